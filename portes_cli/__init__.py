@@ -1,0 +1,3 @@
+"""Portmanteau tests for time series."""
+
+__version__ = "0.1.0"

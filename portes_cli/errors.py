@@ -1,0 +1,34 @@
+"""The errors that portes raises on purpose. Each message names the cause and the remedy."""
+
+from collections.abc import Iterable
+
+
+class PortesError(Exception):
+    """Base of every expected error; the command exits with `exit_code`."""
+
+    exit_code = 1
+
+
+class DataError(PortesError, ValueError):
+    """The data cannot be read, fitted or tested. Among many series it fails only its own."""
+
+
+class FitError(DataError):
+    """A model's estimation did not converge."""
+
+
+class UsageError(PortesError, ValueError):
+    """An option or a spec breaks a rule, whatever the data."""
+
+    exit_code = 2
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """The remedy for an unknown name: the nearest known one, or else the choices."""
+    from difflib import get_close_matches
+
+    names = {name.lower(): name for name in known}
+    if nearest := get_close_matches(word.lower()[:100], names, n=1):
+        return f"did you mean {names[nearest[0]]!r}?"
+    shown = list(names.values())
+    return "choose from " + ", ".join(shown[:20]) + (", ..." if len(shown) > 20 else "")

@@ -1,0 +1,1 @@
+"""Files and the terminal: readers, writers, tables and plots."""

@@ -1,0 +1,20 @@
+"""What the user may say about how a file is read."""
+
+from typing import NamedTuple
+
+
+class ReadOptions(NamedTuple):
+    """The reading flags. `None` and empty mean: detect it."""
+
+    columns: tuple[str, ...] = ()  # each as typed: a name, a position, or several with commas
+    exog: tuple[str, ...] = ()
+    each: bool = False
+    by: tuple[str, ...] = ()  # as typed, like `columns`
+    time: str | None = None
+    missing: str = "error"
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    header: bool | None = None
+    skip_rows: int | None = None
+    day_first: bool | None = None

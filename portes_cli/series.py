@@ -1,0 +1,25 @@
+"""One series, as the readers hand it to the engine."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from portes_cli.arrays import Floats, Ints
+
+
+class Series(NamedTuple):
+    """k columns observed at n times, in time order, finite and without gaps.
+
+    A series that could not be read keeps its name, has `error` set, and holds no values.
+    """
+
+    name: str
+    columns: tuple[str, ...]
+    values: Floats  # (k, n)
+    rows: range | Ints  # (n,) where each observation stands in its source, for messages
+    exog_names: tuple[str, ...] = ()
+    exog: Floats | None = None  # (regressors, n)
+    time_name: str | None = None
+    times: Sequence[str] | None = None  # (n,) labels; sliceable, and made only when asked for
+    warnings: tuple[str, ...] = ()
+    error: str | None = None
+    rounding: Floats | None = None  # (k,) rounding noise that transforms carried over
