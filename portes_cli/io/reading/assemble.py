@@ -1,0 +1,94 @@
+"""A table cut into series. Checks run on whole columns; a clean series costs only its views."""
+
+import numpy as np
+
+from portes_cli.arrays import Mask
+from portes_cli.errors import DataError
+from portes_cli.io.reading.frame import Frame, load_frame
+from portes_cli.io.reading.gaps import mend
+from portes_cli.io.reading.options import ReadOptions
+from portes_cli.io.reading.ordering import Ordered, put_in_order
+from portes_cli.io.reading.roles import assign_roles
+from portes_cli.io.reading.table import Table
+from portes_cli.io.reading.time.labels import TimeLabels
+from portes_cli.series import Series
+
+
+def series_of(table: Table, options: ReadOptions, *, bare: bool = False) -> list[Series]:
+    """The table's series. Among many, a fault is that series' `error`; alone, it is raised."""
+    roles = assign_roles(table, options, bare=bare)
+    ordered = put_in_order(load_frame(table, roles, options, bare=bare))
+    if roles.keys and not options.columns and not bare:
+        ordered = ordered._replace(frame=_without_counters(ordered))
+    found = _cut(ordered, options)
+    if not (roles.keys or options.each) and found[0].error:
+        raise DataError(found[0].error)
+    return found
+
+
+def failed(name: str, columns: tuple[str, ...], error: str) -> Series:
+    return Series(name, columns, np.empty((len(columns), 0)), range(0), error=error)
+
+
+def _without_counters(ordered: Ordered) -> Frame:
+    """Leave out columns that number the rows of each series, which only grouping reveals."""
+    frame, bounds = ordered.frame, ordered.bounds
+    counters = []
+    for at, column in enumerate(frame.values[: len(frame.tested)]):
+        if column[0] in (0, 1) and (column[bounds[:-1]] == column[0]).all():
+            counts = column[1:] == column[:-1] + 1
+            counts[bounds[1:-1] - 1] = True
+            if counts.all():
+                counters.append(at)
+    if not 0 < len(counters) < len(frame.tested):
+        return frame
+    return frame._replace(
+        tested=tuple(name for at, name in enumerate(frame.tested) if at not in counters),
+        values=np.delete(frame.values, counters, axis=0),
+        typos=[typos for at, typos in enumerate(frame.typos) if at not in counters],
+    )
+
+
+def _cut(ordered: Ordered, options: ReadOptions) -> list[Series]:
+    frame, bounds, errors, warnings = ordered
+    values, times, k = frame.values, frame.times, len(frame.tested)
+    finite: Mask = np.logical_and.reduceat(np.isfinite(values), bounds[:-1], axis=1)
+    finite = finite[:k] & finite[k:].all(axis=0)
+    is_clean = (finite if options.each else finite.all(axis=0, keepdims=True)).T.tolist()
+    spans = [slice(at, at + 1) for at in range(k)] if options.each else [slice(0, k)]
+    selections = [(span, frame.tested[span], ",".join(frame.tested[span])) for span in spans]
+    keys = frame.groups.names if frame.groups else None
+    edges = bounds.tolist()
+
+    found = []
+    for group, clean_columns in enumerate(is_clean):
+        within = slice(edges[group], edges[group + 1])
+        rows = frame.rows[within]
+        exog = values[k:, within] if frame.exog else None
+        labels = TimeLabels(times.ticks[within], times.unit, times.utc) if times else None
+        notes = (*frame.warnings, warnings[group]) if group in warnings else frame.warnings
+        for (span, columns, name), clean in zip(selections, clean_columns, strict=True):
+            if keys is not None:
+                name = f"{keys[group]}:{name}" if options.each else keys[group]
+            series = Series(
+                name,
+                columns,
+                values[span, within],
+                rows,
+                frame.exog,
+                exog,
+                frame.time_name,
+                labels,
+                notes,
+            )
+            error = errors.get(group)
+            if not clean and error is None:
+                typos = [*frame.typos[span], *frame.typos[k:]]
+                try:
+                    series = mend(series, typos, options.missing, frame.label)
+                except DataError as fault:
+                    error = str(fault)
+            if error is not None:
+                series = failed(name, columns, error)._replace(warnings=frame.warnings)
+            found.append(series)
+    return found

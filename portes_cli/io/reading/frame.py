@@ -1,0 +1,130 @@
+"""The chosen columns of a table, loaded and made ready to be cut into series."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from portes_cli.arrays import Floats, Ints, Mask
+from portes_cli.errors import DataError
+from portes_cli.io.reading.keys import Groups, find_unmentioned_key, group_rows
+from portes_cli.io.reading.names import shown_names
+from portes_cli.io.reading.options import ReadOptions
+from portes_cli.io.reading.roles import Roles
+from portes_cli.io.reading.table import Column, Numbers, Table, Text, Times, absent
+from portes_cli.io.reading.time.combine import combine_times
+from portes_cli.io.reading.wording import quote
+
+
+class Frame(NamedTuple):
+    label: str
+    tested: tuple[str, ...]
+    exog: tuple[str, ...]
+    values: Floats  # (tested + regressors, rows)
+    typos: Sequence[Mapping[int, str]]  # for each of those columns, by row number
+    rows: range | Ints
+    time_name: str | None
+    times: Times | None  # its typos by row number too
+    key_name: str | None
+    groups: Groups | None
+    warnings: tuple[str, ...]
+
+    def take(self, chosen: Ints) -> "Frame":
+        """The rows at these positions. The codes of the groups are left to the caller."""
+        rows = self.rows
+        times = self.times and self.times._replace(ticks=self.times.ticks[chosen])
+        return self._replace(
+            values=self.values.take(chosen, axis=1),
+            rows=chosen + rows.start if isinstance(rows, range) else rows[chosen],
+            times=times,
+        )
+
+
+def load_frame(table: Table, roles: Roles, options: ReadOptions, *, bare: bool) -> Frame:
+    names = shown_names(table.names)
+    columns, rows, warnings = table.load(roles.readings())
+    if not len(rows):
+        raise DataError(f"{table.label}: holds no rows of data")
+    warnings += roles.warnings
+    numbers = {at: column for at, column in columns.items() if isinstance(column, Numbers)}
+    tested = roles.tested
+    if not options.columns and not bare:
+        tested, more = _without_empty(table, tested, numbers, options.each)
+        warnings += more
+    if not (roles.keys or roles.time or options.time or bare):
+        chosen_for_us = tested if len(tested) > 1 and not options.columns else ()
+        suspects = {at: columns[at] for at in sorted(roles.possible_keys + chosen_for_us)}
+        _refuse_unmentioned_key(table, suspects, names)
+
+    data = [numbers[at] for at in tested + roles.exog]
+    times = combine_times(table, roles.time, columns, options.day_first) if roles.time else None
+    frame = Frame(
+        label=table.label,
+        tested=tuple(names[at] for at in tested),
+        exog=tuple(names[at] for at in roles.exog),
+        values=np.stack([c.values for c in data]) if len(data) > 1 else data[0].values[None],
+        typos=[_by_row(column.typos, rows) for column in data],
+        rows=rows,
+        time_name=",".join(names[at] for at in roles.time) or None,
+        times=times and times._replace(typos=_by_row(times.typos, rows)),
+        key_name=",".join(names[at] for at in roles.keys) or None,
+        groups=None,
+        warnings=warnings,
+    )
+    keys = [column for at in roles.keys if isinstance(column := columns[at], Text)]
+    anchors: list[Column] = [*keys, *(columns[at] for at in roles.time[:1] + roles.row_number)]
+    if (empty := _empty_rows(anchors, data)) is not None:
+        kept = np.flatnonzero(~empty)
+        if not len(kept):
+            raise DataError(f"{table.label}: holds no rows of data")
+        frame = frame.take(kept)
+        keys = [Text(key.labels, key.codes[kept]) for key in keys]
+    return frame._replace(groups=group_rows(keys)) if keys else frame
+
+
+def _by_row(typos: Mapping[int, str], rows: range | Ints) -> dict[int, str]:
+    return {int(rows[at]): cell for at, cell in typos.items()}
+
+
+def _without_empty(
+    table: Table, tested: Sequence[int], numbers: Mapping[int, Numbers], each: bool
+) -> tuple[tuple[int, ...], tuple[str, ...]]:
+    """Leave out the columns that were empty in the first rows and hold no numbers further on."""
+    kept, warnings = [], []
+    for at in tested:
+        values, typos = numbers[at]
+        if values[0] == values[0] or np.count_nonzero(~np.isnan(values)) >= max(len(typos), 1):
+            kept.append(at)
+        elif table.names[at] and not table.names[at].startswith("Unnamed: "):
+            if each and not typos:
+                kept.append(at)  # it fails as a series of its own
+            else:
+                holds = "mostly text" if typos else "no values"
+                name = quote(table.names[at])
+                warnings.append(f"{table.label}, column {name}: left out, as it holds {holds}")
+    return (tuple(kept), tuple(warnings)) if kept else (tuple(tested[:1]), ())
+
+
+def _refuse_unmentioned_key(
+    table: Table, suspects: Mapping[int, Column], names: Sequence[str]
+) -> None:
+    if found := find_unmentioned_key(suspects, names):
+        name = quote(names[found[0]])
+        raise DataError(
+            f"{table.label}, column {name}: looks like the key of {found[1]:,} series in long "
+            f"format; use --by {name}, or --time none to read all rows as one series"
+        )
+
+
+def _empty_rows(anchors: Sequence[Column], data: Sequence[Column]) -> Mask | None:
+    """The rows with no key, time or row number, and no value. Without those, a row is a gap."""
+    if not anchors:
+        return None
+    empty = absent(anchors[0])
+    for column in (*anchors, *data):
+        if not empty.any():
+            return None
+        empty &= absent(column)
+        if not isinstance(column, Text):
+            empty[list(column.typos)] = False
+    return empty if empty.any() else None

@@ -1,0 +1,112 @@
+"""A series with cells that are not finite: refused, trimmed, thinned or filled in."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from portes_cli.arrays import Floats, Ints, Mask
+from portes_cli.errors import DataError
+from portes_cli.io.reading.numbers import is_number
+from portes_cli.io.reading.time.labels import TimeLabels
+from portes_cli.io.reading.wording import counted, place, quote
+from portes_cli.series import Series
+
+
+def mend(series: Series, typos: Sequence[Mapping[int, str]], missing: str, label: str) -> Series:
+    """The series without gaps. `typos` holds the unreadable cells of each column, by row number."""
+    names = series.columns + series.exog_names
+    values = series.values if series.exog is None else np.vstack([series.values, series.exog])
+    rows = series.rows
+    _refuse_bad_cells(values, names, rows, typos, label)
+    gaps = np.isnan(values)
+    complete = np.flatnonzero(~gaps.any(axis=0))
+    if not len(complete):
+        raise _nothing_complete(gaps, names, label)
+
+    first, last = int(complete[0]), int(complete[-1])
+    kept: slice | Ints = slice(first, last + 1)
+    warnings = []
+    if last + 1 - first < len(rows):
+        ends = ((first, "start"), (len(rows) - 1 - last, "end"))
+        trimmed = " and ".join(f"{counted(size, 'row')} at the {end}" for size, end in ends if size)
+        outer = gaps[:, :first].any(axis=1) | gaps[:, last + 1 :].any(axis=1)
+        name = quote(names[int(np.argmax(outer))])
+        warnings.append(f"{label}, column {name}: trimmed {trimmed}, for missing values")
+    if inside := last + 1 - first - len(complete):
+        at = first + int(np.argmax(gaps[:, kept].any(axis=0)))
+        where = place(label, rows[at], names[int(np.argmax(gaps[:, at]))])
+        if missing == "error":
+            more = f" ({inside:,} rows have gaps)" if inside > 1 else ""
+            raise DataError(
+                f"{where}: the value is missing{more}; "
+                "fill it in, or use --missing interpolate or --missing drop"
+            )
+        if missing == "drop":
+            kept = complete
+            warnings.append(
+                f"{where}: dropped {counted(inside, 'row')} with missing values, from this one "
+                f"on, leaving {len(complete):,}; lags across a gap are misaligned"
+            )
+        else:
+            values = _interpolated(values, gaps)
+            count = counted(int(gaps[:, kept].sum()), "missing value")
+            warnings.append(
+                f"{where}: interpolated {count}, from this one on; that adds autocorrelation"
+            )
+    return _with_rows(series, values, kept)._replace(warnings=(*series.warnings, *warnings))
+
+
+def _refuse_bad_cells(
+    values: Floats,
+    names: Sequence[str],
+    rows: range | Ints,
+    typos: Sequence[Mapping[int, str]],
+    label: str,
+) -> None:
+    for column, name, unreadable in zip(values, names, typos, strict=True):
+        for at in np.flatnonzero(np.isnan(column)).tolist() if unreadable else ():
+            if (cell := unreadable.get(int(rows[at]))) is not None:
+                remedy = "correct it, write NA if it is missing, or choose columns with --column"
+                if is_number(cell):
+                    remedy = "correct it, or name the decimal mark with --decimal"
+                elif at == 0:
+                    remedy = "correct it, pass titles with --skip-rows, or choose another --column"
+                raise DataError(
+                    f"{place(label, rows[at], name)}: {quote(cell)} is not a number; {remedy}"
+                )
+        if (infinite := np.isinf(column)).any():
+            raise DataError(
+                f"{place(label, rows[int(np.argmax(infinite))], name)}: the value is infinite; "
+                "correct it, or write NA and use --missing"
+            )
+
+
+def _nothing_complete(gaps: Mask, names: Sequence[str], label: str) -> DataError:
+    if (empty := gaps.all(axis=1)).any():
+        name = quote(names[int(np.argmax(empty))])
+        return DataError(f"{label}, column {name}: every value is missing; choose another --column")
+    return DataError(
+        f"{label}: no row has a value in every column; choose fewer with --column, or use --each"
+    )
+
+
+def _interpolated(values: Floats, gaps: Mask) -> Floats:
+    filled = values.copy()
+    for column, holes in zip(filled, gaps, strict=True):
+        # Halved, so that the difference between two huge neighbours stays finite.
+        known = np.flatnonzero(~holes)
+        column[holes] = 2 * np.interp(np.flatnonzero(holes), known, column[known] / 2)
+    return filled
+
+
+def _with_rows(series: Series, values: Floats, kept: slice | Ints) -> Series:
+    rows, times, k = series.rows, series.times, len(series.columns)
+    if isinstance(kept, slice):
+        rows = rows[kept]
+    else:
+        rows = kept + rows.start if isinstance(rows, range) else rows[kept]
+    if isinstance(times, TimeLabels):
+        times = TimeLabels(times.ticks[kept], times.unit, times.utc)
+    values = np.ascontiguousarray(values[:, kept])
+    exog = None if series.exog is None else values[k:]
+    return series._replace(values=values[:k], exog=exog, rows=rows, times=times)

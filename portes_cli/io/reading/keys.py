@@ -1,0 +1,84 @@
+"""Long format: rows grouped by their key, and keys that the user did not mention."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from portes_cli.arrays import Ints
+from portes_cli.io.reading.table import Column, Numbers, Text, factorize
+from portes_cli.io.reading.time.detection import words_of
+
+_KEY_WORDS = frozenset(
+    {"id", "key", "series", "group", "rep", "replicate", "store", "shop", "sku", "item", "product"}
+    | {"ticker", "symbol", "sensor", "station", "site", "country", "region", "firm", "subject"}
+    | {"variable", "entity", "device", "permno"}
+)
+_FEWEST_ROWS_A_KEY = 5
+
+
+class Groups(NamedTuple):
+    codes: Ints  # a row's series, numbered in order of first appearance
+    names: list[str]
+    keyless: list[int]  # the series of rows whose key is empty
+
+
+def group_rows(keys: Sequence[Text]) -> Groups:
+    codes, firsts = factorize(keys[0].codes)
+    for key in keys[1:]:
+        codes, firsts = factorize(codes.astype(np.int64) * len(key.labels) + key.codes)
+    parts = [[key.labels[code] for code in key.codes[firsts].tolist()] for key in keys]
+    labels = list(zip(*parts, strict=True))
+    keyless = [at for at, label in enumerate(labels) if not any(label)]
+    return Groups(codes, [",".join(label) for label in labels], keyless)
+
+
+def find_unmentioned_key(
+    candidates: Mapping[int, Column], names: Sequence[str]
+) -> tuple[int, int] | None:
+    """The first column that evidently splits the rows into series, and into how many."""
+    for at, column in candidates.items():
+        is_named = not _KEY_WORDS.isdisjoint(words_of(names[at])[-1:])
+        if isinstance(column, Text):
+            cells = column.codes
+            if not is_named and _names_seasons(column.labels):
+                continue
+        elif isinstance(column, Numbers) and _may_be_codes(column.values, is_named):
+            cells = column.values
+        else:
+            continue
+        codes, firsts = factorize(cells)
+        count = len(firsts)
+        if count < 2 or count * _FEWEST_ROWS_A_KEY > len(codes):
+            continue
+        if isinstance(column, Text) and not all(column.labels):
+            continue  # occasional remarks
+        sizes = np.bincount(codes)
+        in_blocks = bool((codes[1:] >= codes[:-1]).all())
+        in_turn = bool((codes[count:] == codes[:-count]).all())
+        if isinstance(column, Text):
+            is_key = is_named or ((in_blocks or in_turn) and sizes.min() >= _FEWEST_ROWS_A_KEY)
+        else:
+            is_even = sizes.min() == sizes.max()
+            is_key = (is_named or (is_even and at == 0)) and (in_blocks or in_turn or is_even)
+        if is_key:
+            return at, count
+    return None
+
+
+def _may_be_codes(values: Ints, is_named: bool) -> bool:
+    """A quick test that spares long columns of measurements a sort."""
+    start = values[:1000]
+    if not (start == np.floor(start)).all():
+        return False
+    steps = np.diff(start.clip(-1e300, 1e300))
+    is_orderly = is_named or not len(steps) or np.mean((steps == 0) | (steps == 1)) >= 0.5
+    return bool(is_orderly and np.isfinite(values).all())
+
+
+def _names_seasons(labels: Sequence[str]) -> bool:
+    from portes_cli.io.reading.time.spellings import MONTHS, WEEKDAYS
+
+    seasons = {*MONTHS, *WEEKDAYS, "q1", "q2", "q3", "q4"}
+    seasons |= {"spring", "summer", "autumn", "fall", "winter"}
+    return all(label.lower() in seasons for label in labels)

@@ -1,0 +1,147 @@
+"""Numbers as people write them: decimal commas, thousands, currency, percent and gaps."""
+
+import re
+from collections.abc import Sequence
+from functools import cache
+from math import nan
+
+import numpy as np
+
+from portes_cli.errors import DataError
+from portes_cli.io.reading.table import Column, Numbers, encode
+from portes_cli.io.reading.wording import quote
+
+MISSING = frozenset(
+    {"", ".", "..", "-", "--", "–", "—", "?", "\\n"}
+    | {"na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "nat", "null", "none"}
+)
+_CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹₩₽₺₪¢]|USD|EUR|GBP|JPY|CHF|CAD|AUD|CNY|INR|SEK|NOK|DKK|kr\.?|zł)"
+_PLAIN_SIGNS = str.maketrans("−–‐‑\u00a0\u202f\u2009’", "----   '", "\u200b\u200e\u200f\ufeff")
+
+
+def is_missing(cell: str) -> bool:
+    return cell.strip().lower() in MISSING
+
+
+@cache
+def _pattern(decimal: str) -> re.Pattern[str]:
+    group, point = ("[, ']", r"\.") if decimal == "." else ("[. ']", ",")
+    # The last branch is the Indian grouping, 12,34,567.
+    whole = rf"\d*|[1-9]\d{{0,2}}(?:{group}\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}"
+    return re.compile(
+        rf"([-+]?) ?(?:{_CURRENCY} ?)?([-+]?)({whole})(?:{point}(\d*))?"
+        rf"(?:[eEdD]([-+]?\d{{1,4}}))? ?(?:(%)|{_CURRENCY})?(-?)",
+        re.ASCII,
+    )
+
+
+def parse_number(cell: str, decimal: str) -> float | None:
+    """The cell's value, NaN if it is missing, or None if it is not a number."""
+    if _is_plain(cell, decimal):
+        try:
+            return float(cell.replace(decimal, "."))
+        except ValueError:
+            pass
+    if is_missing(cell):
+        return nan
+    if not any(map(str.isdigit, cell)):
+        return None
+    text = cell.translate(_PLAIN_SIGNS).strip()
+    if text.endswith(")") and text.lstrip("$€£ ").startswith("("):  # an accountant's minus
+        text = "-" + text[:-1].replace("(", "", 1)
+    match = _pattern(decimal).fullmatch(text)
+    if match is None:
+        return None
+    before, after, whole, fraction, exponent, percent, behind = match.groups("")
+    sign = before + after + behind
+    if len(sign) > 1 or not (whole or fraction):
+        return None
+    # Moving the exponent, unlike dividing, makes 7% exactly 0.07.
+    power = int(exponent or 0) - (2 if percent else 0)
+    return float(f"{sign}{''.join(filter(str.isdigit, whole))}.{fraction}e{power}")
+
+
+def _is_plain(text: str, decimal: str) -> bool:
+    """Whether float() can be trusted, which also accepts 1_000 and other scripts' digits."""
+    return text.isascii() and "_" not in text and (decimal == "." or "." not in text)
+
+
+def parse_numbers(cells: Sequence[str], decimal: str) -> Numbers:
+    if _is_plain("".join(cells), decimal):
+        dotted = cells if decimal == "." else [cell.replace(",", ".") for cell in cells]
+        try:
+            return Numbers(np.fromiter(map(float, dotted), np.float64, len(cells)))
+        except ValueError:
+            pass
+    parsed = [parse_number(cell, decimal) for cell in cells]
+    typos = {at: cells[at].strip() for at, value in enumerate(parsed) if value is None}
+    return Numbers(np.array(parsed, dtype=np.float64), typos)
+
+
+def is_number(cell: str) -> bool:
+    """Whether the cell is a number with either decimal mark."""
+    if is_missing(cell):
+        return False
+    return parse_number(cell, ".") is not None or parse_number(cell, ",") is not None
+
+
+def numbers_or_text(cells: Sequence[str], decimal: str) -> Column:
+    """Numbers unless most cells are text, so that a typo cannot hide a column."""
+    numbers = parse_numbers(cells, decimal)
+    if numbers.typos and len(numbers.typos) > np.count_nonzero(~np.isnan(numbers.values)):
+        return encode(cells)
+    return numbers
+
+
+def decimal_marks(columns: Sequence[Sequence[str]], delimiter: str) -> list[str | None]:
+    """Each column's decimal mark: by its own cells, its neighbours', or the delimiter's custom.
+
+    None stands for a column of values such as 1,234 that nothing settles.
+    """
+    if delimiter == "," and not any("," in "".join(cells) for cells in columns):
+        return ["."] * len(columns)
+    evidence = [_weigh_marks(cells) for cells in columns]
+    shown = {mark for mark, _ in evidence if mark}
+    marks: list[str | None] = []
+    for cells, (mark, doubtful) in zip(columns, evidence, strict=True):
+        if mark is None and len(shown) == 1:
+            mark = next(iter(shown))
+        marks.append(mark or _customary_mark(cells, doubtful, delimiter))
+    return marks
+
+
+def _weigh_marks(cells: Sequence[str]) -> tuple[str | None, list[str]]:
+    """The mark that most telling cells use, and the cells that read either way."""
+    lead, doubtful = 0, []
+    any_comma = "," in "".join(cells)
+    for cell in cells:
+        if not any_comma and "." in cell and cell.strip()[-4:-3] != "." and cell[-1].isdigit():
+            lead += parse_number(cell, ".") is not None  # the usual case, without a pattern
+        elif ("." in cell or "," in cell) and not is_missing(cell):
+            as_point, as_comma = parse_number(cell, "."), parse_number(cell, ",")
+            lead += (as_point is not None) - (as_comma is not None)
+            if as_point is not None and as_comma is not None and as_point != as_comma:
+                doubtful.append(cell)
+        if abs(lead) >= 10:
+            break
+    return (None if lead == 0 else "." if lead > 0 else ","), doubtful
+
+
+def _customary_mark(cells: Sequence[str], doubtful: list[str], delimiter: str) -> str | None:
+    if not doubtful or delimiter == ",":
+        return "."
+    # 987 beside 1.234 is how thousands look; fixed decimals would give 987.000.
+    beside_whole = any(cell.strip().lstrip("-").isdigit() for cell in cells)
+    if beside_whole:
+        return None
+    if "," in doubtful[0]:
+        return "," if delimiter == ";" else None
+    return None if delimiter == ";" else "."
+
+
+def unsettled_mark(label: str, name: str, cells: Sequence[str]) -> DataError:
+    example = _weigh_marks(cells)[1][0].strip()
+    return DataError(
+        f"{label}, column {quote(name)}: {quote(example)} may hold decimals or thousands; "
+        "name the decimal mark with --decimal . or --decimal ,"
+    )

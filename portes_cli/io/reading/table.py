@@ -1,0 +1,109 @@
+"""What every format hands over: a table of columns of numbers, times or text."""
+
+from collections.abc import Mapping, Sequence
+from typing import Literal, NamedTuple, Protocol, TypeAlias
+
+import numpy as np
+
+from portes_cli.arrays import Floats, Ints, Mask
+
+HEAD_ROWS = 500
+NO_TIME = -(2**63)  # NumPy's NaT
+
+
+class Numbers(NamedTuple):
+    values: Floats  # NaN where missing or unreadable
+    typos: Mapping[int, str] = {}  # the unreadable cells, by position
+
+
+class Times(NamedTuple):
+    """Ticks since 1970 in a NumPy unit or in quarters ("Q"), or else a "clock" or a "number".
+
+    A clock counts microseconds since midnight. Only the ticks of a "number" are floats.
+    """
+
+    ticks: Floats
+    unit: str
+    typos: Mapping[int, str] = {}
+    utc: bool = False
+
+
+class Text(NamedTuple):
+    labels: list[str]
+    codes: Ints  # cell i is labels[codes[i]]
+
+    def cells(self) -> list[str]:
+        return [self.labels[code] for code in self.codes.tolist()]
+
+
+Column: TypeAlias = Numbers | Times | Text
+# "numbers" loads as Numbers, "text" as Text, and "time" as whichever the format reads fastest.
+Reading: TypeAlias = Literal["numbers", "text", "time"]
+
+
+class Loaded(NamedTuple):
+    columns: dict[int, Column]
+    rows: range | Ints
+    warnings: tuple[str, ...] = ()
+
+
+class Table(Protocol):
+    label: str  # the source, as messages name it
+    names: list[str]  # empty where a column has none
+    heads: list[Column | None]  # the first rows; None for a type that is never chosen unasked
+    index: frozenset[int]  # the columns that were a pandas index
+
+    def load(self, wanted: Mapping[int, Reading]) -> Loaded:
+        """Read these columns in full. A table may be loaded only once."""
+
+
+def absent(column: Column) -> Mask:
+    """Where a column holds nothing usable."""
+    if isinstance(column, Text):
+        return np.array([not label for label in column.labels], dtype=bool)[column.codes]
+    cells = column[0]
+    return np.isnan(cells) if cells.dtype.kind == "f" else cells == NO_TIME
+
+
+def encode(cells: Sequence[str]) -> Text:
+    """Cells as distinct labels, without the spaces around them, and codes."""
+    seen: dict[str, int] = {}
+    codes = [seen.setdefault(cell.strip(), len(seen)) for cell in cells]
+    return Text(list(seen), np.array(codes, dtype=np.int32))
+
+
+def join_texts(pieces: Sequence[Text]) -> Text:
+    """The pieces end to end, with each label once."""
+    merged = encode([label for piece in pieces for label in piece.labels])
+    codes, start = [merged.codes[:0]], 0
+    for piece in pieces:
+        codes.append(merged.codes[start : start + len(piece.labels)][piece.codes])
+        start += len(piece.labels)
+    return Text(merged.labels, np.concatenate(codes))
+
+
+def spread_typos(text: Text, unreadable: Sequence[int]) -> dict[int, str]:
+    """The cells, by position, that hold one of the unreadable labels."""
+    if not unreadable:
+        return {}
+    marked = np.zeros(len(text.labels), dtype=bool)
+    marked[list(unreadable)] = True
+    return {at: text.labels[text.codes[at]] for at in np.flatnonzero(marked[text.codes]).tolist()}
+
+
+def factorize(keys: Floats) -> tuple[Ints, Ints]:
+    """Codes 0, 1, ... in order of first appearance, and the position where each first appears."""
+    size = len(keys)
+    if size == 0:
+        return np.zeros(0, dtype=np.int32), np.zeros(0, dtype=np.intp)
+    if keys.dtype.kind == "i" and int(keys.max()) - int(keys.min()) <= 2 * size:
+        slots = np.subtract(keys, keys.min(), dtype=np.intp)
+    else:
+        ordered = np.sort(keys)
+        slots = np.searchsorted(ordered[np.append(True, ordered[1:] != ordered[:-1])], keys)
+    first = np.full(int(slots.max()) + 1, size)
+    np.minimum.at(first, slots, np.arange(size))
+    firsts = np.sort(first[first < size])
+    code_of_slot = np.zeros(len(first), dtype=np.int32)
+    code_of_slot[slots[firsts]] = np.arange(len(firsts))
+    return code_of_slot[slots], firsts

@@ -1,0 +1,110 @@
+"""A stream of text in any encoding, as blocks of whole lines in UTF-8."""
+
+import codecs
+from collections.abc import Iterator
+from typing import BinaryIO
+
+from portes_cli.errors import DataError
+from portes_cli.io.reading import limits
+
+BLOCK_BYTES = 4 << 20
+TAIL_BYTES = 64 << 10
+
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_blocks(
+    start: bytes, stream: BinaryIO, encoding: str | None, label: str
+) -> Iterator[tuple[bytes, bool]]:
+    """Each block, and whether it is the last. The last is short, and holds any closing notes."""
+    chunks = _chunks(start, stream)
+    if declared := encoding or _marked_encoding(start):
+        chunks = _transcoded(chunks, declared, label)
+    pending = next(chunks, b"").removeprefix(codecs.BOM_UTF8)
+    while True:
+        if b"\0" in pending.rstrip(b"\0") or pending.startswith(b"\0"):
+            raise DataError(
+                f"{label}: is neither text nor Parquet; save it as CSV, or name its --encoding"
+            )
+        following = next(chunks, None)
+        if following is None:
+            pending = pending.rstrip(b"\0\x1a")  # padding, and the end mark of DOS
+        cut = _cut_before(pending, len(pending) - TAIL_BYTES)
+        if cut:
+            yield _as_utf8(pending[:cut]), False
+        elif len(pending) > limits.MAX_LINE_BYTES:
+            raise DataError(
+                f"{label}: a line is longer than the limit of {limits.MAX_LINE_BYTES >> 20} MiB; "
+                "write one observation a line"
+            )
+        if following is None:
+            yield _as_utf8(pending[cut:]), True
+            return
+        pending = pending[cut:] + following
+
+
+def split_lines(block: bytes) -> list[str]:
+    text = block.decode()
+    if "\r" in text:
+        # Python's csv module writes \r\r\n on Windows unless it is told otherwise.
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    lines = text.split("\n")
+    return lines if lines[-1] else lines[:-1]
+
+
+def _chunks(start: bytes, stream: BinaryIO) -> Iterator[bytes]:
+    yield start + stream.read(BLOCK_BYTES)
+    while chunk := stream.read(BLOCK_BYTES):
+        yield chunk
+
+
+def _marked_encoding(start: bytes) -> str | None:
+    for mark, name in _MARKS:
+        if start.startswith(mark):
+            return name
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) >= 2 and min(even, odd) == 0:
+        return "utf-16-be" if even else "utf-16-le"
+    return None
+
+
+def _transcoded(chunks: Iterator[bytes], encoding: str, label: str) -> Iterator[bytes]:
+    decoder = codecs.getincrementaldecoder(encoding)()
+    try:
+        for chunk in chunks:
+            yield decoder.decode(chunk).encode()
+        if rest := decoder.decode(b"", final=True):
+            yield rest.encode()
+    except UnicodeError:
+        raise DataError(
+            f"{label}: is not valid {encoding} text; name the right --encoding"
+        ) from None
+
+
+def _as_utf8(block: bytes) -> bytes:
+    if not block.isascii():
+        try:
+            block.decode()
+        except UnicodeDecodeError:
+            return block.decode("cp1252", errors="backslashreplace").encode()
+    return block
+
+
+def _cut_before(data: bytes, end: int) -> int:
+    """Where the last line that ends before `end` ends, outside quotes if possible; else 0."""
+    if end <= 0:
+        return 0
+    line_end = b"\n" if b"\n" in data else b"\r"
+    cut = earlier = data.rfind(line_end, 0, end) + 1
+    if b'"' in data and data.count(b'"', 0, cut) % 2:
+        for _ in range(100):
+            earlier = data.rfind(line_end, 0, max(earlier - 1, 0)) + 1
+            if data.count(b'"', earlier, cut) % 2:
+                return earlier or cut
+    return cut

@@ -1,0 +1,98 @@
+"""Which character separates the cells."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from portes_cli.errors import DataError
+from portes_cli.io.reading.numbers import is_missing, is_number
+from portes_cli.io.reading.text.records import NO_DELIMITER, SPACES, is_value, is_word, split_cells
+from portes_cli.io.reading.wording import quote
+
+_BY_PREFERENCE = ("\t", ";", "|", ",", SPACES)
+_JUDGED_LINES = 24
+_JUDGED_CELLS = 12
+
+
+class _Fit(NamedTuple):
+    """How well a delimiter suits the lines; the greater tuple is the better."""
+
+    has_header: bool
+    tidiness: int  # minus the number of cells a line that are neither number nor time
+    preference: int
+    delimiter: str
+
+
+def detect_delimiter(lines: Sequence[str], decimal: str | None, label: str) -> str:
+    lines = [line for line in lines if line.strip() and not line.startswith("#")]
+    with_digits = [line for line in lines if any(map(str.isdigit, line))] or lines
+    body = with_digits[:: len(with_digits) // _JUDGED_LINES + 1]
+    text = "\n".join(body)
+    present = [mark for mark in _BY_PREFERENCE if mark in text]
+    fits = [fit for mark in present if (fit := _fit(mark, body, lines))]
+    if not fits:
+        if 2 * sum(is_value(line.strip('" ')) for line in body) > len(body):
+            return NO_DELIMITER
+        common = (mark for mark in present if 2 * sum(mark in line for line in body) > len(body))
+        return next((mark for mark in common if mark != SPACES), NO_DELIMITER)
+    best = max(fits)
+    whole = [line for line in with_digits if is_value(line)] if best.delimiter in ", " else []
+    if best.has_header or 2 * len(whole) <= len(with_digits):
+        return best.delimiter
+    return _one_column_or_two(best.delimiter, whole, lines, decimal, label)
+
+
+def _fit(delimiter: str, body: Sequence[str], lines: Sequence[str]) -> _Fit | None:
+    rows = [split_cells(line, delimiter) for line in body]
+    rows = [cells for cells in rows if len(cells) > 1 and _holds_value(cells)]
+    if 2 * len(rows) < len(body) - 1 or not rows:
+        return None
+    width = Counter(map(len, rows)).most_common(1)[0][0]
+    words = sorted(sum(map(is_word, cells[:_JUDGED_CELLS])) for cells in rows)
+    has_header = False
+    for line in lines:
+        cells = split_cells(line, delimiter)
+        if len(cells) == width and is_value(cells[-1]) and not is_word(cells[0]):
+            has_header = has_header or not cells[0]  # pandas writes ",0"
+            break
+        if _holds_value(cells[1:]) and len(cells) == width and has_header:
+            break
+        has_header = len(cells) == width and not is_value(line) and any(map(is_word, cells))
+    return _Fit(has_header, -words[len(words) // 2], -_BY_PREFERENCE.index(delimiter), delimiter)
+
+
+def _holds_value(cells: Sequence[str]) -> bool:
+    return any(map(is_value, reversed(cells)))
+
+
+def _one_column_or_two(
+    delimiter: str, whole: Sequence[str], lines: Sequence[str], decimal: str | None, label: str
+) -> str:
+    """Settle lines such as 12,5, which are one number or two, when no header has two names."""
+    if not all(map(is_number, whole)):
+        return NO_DELIMITER  # a date and its clock
+    rows = [split_cells(line, delimiter) for line in whole]
+    if decimal == "," == delimiter or len(set(map(len, rows))) > 1:
+        return NO_DELIMITER
+    if any(
+        cells[0] == "-0" or (cells[-1][:1] == "0" and cells[-1][1:2].isdigit()) for cells in rows
+    ):
+        return NO_DELIMITER
+    firsts = [int(cells[0]) for cells in rows if cells[0].isdecimal() and len(cells[0]) < 20]
+    steps = {after - before for before, after in pairwise(firsts)}
+    if len(firsts) == len(rows) and len(steps) == 1 and steps != {0}:
+        return delimiter
+    if not all(is_number(cell) for cell in rows[0]):
+        return NO_DELIMITER  # a number and its currency
+    if not is_value(lines[0]) and not is_missing(lines[0]):
+        return NO_DELIMITER  # under a single name
+    if decimal == "." and delimiter == ",":
+        return delimiter
+    if delimiter == "," and min(firsts, default=0) >= 1000 and firsts == sorted(set(firsts)):
+        return delimiter  # years or dates
+    flag = "--delimiter ," if delimiter == "," else "--delimiter space"
+    raise DataError(
+        f"{label}: with no header, {quote(whole[0])} may be one number or several; "
+        f"use --delimiter none for one, or {flag} for several"
+    )

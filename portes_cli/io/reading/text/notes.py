@@ -1,0 +1,85 @@
+"""Notes, totals and empty rows below the data."""
+
+import re
+from collections.abc import Sequence
+
+from portes_cli.io.reading.numbers import is_missing
+from portes_cli.io.reading.text.layout import Layout
+from portes_cli.io.reading.text.records import (
+    SPACES,
+    Record,
+    is_comment,
+    is_value,
+    is_word,
+    split_cells,
+)
+from portes_cli.io.reading.wording import quote
+
+_SUMMARIES = frozenset({"total", "totals", "grand total", "sum", "mean", "average"})
+
+
+def end_of_data(
+    lines: Sequence[str], layout: Layout, label: str, first_row: int
+) -> tuple[int, list[str]]:
+    """How many of the closing lines are data, and a warning if a note might have been data."""
+    below: list[Record] = []
+    for at in reversed(range(len(lines))):
+        record = Record(at, lines[at], split_cells(lines[at], layout.delimiter))
+        if _is_data(record, layout, lines):
+            break
+        below.append(record)
+    end = len(lines) - len(below)
+    for record in reversed(below):
+        if not record.filled or is_comment(record, len(layout.names)):
+            if record.line.strip() == '""':  # how pandas writes a gap in a single column
+                end = record.start + 1
+                continue
+            break
+        if _is_marked_note(record, layout):
+            break
+        if _is_summary(record) or _is_prose(record):
+            return end, [
+                f"{label}, row {first_row + record.start}: {quote(record.line)} and what follows "
+                "was skipped as a note below the data"
+            ]
+        end = record.start + 1  # a typo in the last row, to be reported as one
+    return end, []
+
+
+def _is_summary(record: Record) -> bool:
+    return record.cells[0].strip(" :").lower() in _SUMMARIES
+
+
+def _is_prose(record: Record) -> bool:
+    return len(re.findall(r"[^\W\d]{2,}", record.line)) > 1 and " " in record.line.strip()
+
+
+def _is_marked_note(record: Record, layout: Layout) -> bool:
+    text = record.filled[0]
+    if not re.search(r"[^\W\d]{3}|^[-=_*]{3}", record.line) or _is_summary(record):
+        return False
+    alone = len(record.filled) == 1 and len(layout.names) > 1 and len(record.cells) == 1
+    return alone or text[0] in "*(©-=_" or bool(re.search(r"[^\W\d]:", record.line))
+
+
+def _is_data(record: Record, layout: Layout, lines: Sequence[str]) -> bool:
+    if not record.filled or is_comment(record, len(layout.names)):
+        return False
+    if all(map(is_missing, record.cells)):
+        return True
+    if record.line.count('"') % 2 and record.line.rstrip().endswith('"') and record.start:
+        return any(line.count('"') % 2 for line in lines[max(record.start - 20, 0) : record.start])
+    cells = [record.cells[at] for at in layout.valued if at < len(record.cells)]
+    if layout.valued[:1] == [0] and is_word(cells[0]):
+        # A mistyped time or value keeps its digits; a note opens with words.
+        opens_with_words = re.match(r"\W*[^\W\d]{3}|\S+ [^\W\d]{3}", cells[0].strip())
+        return not opens_with_words and any(map(is_value, cells[1:]))
+    if layout.delimiter == SPACES and len(record.cells) != len(layout.names):
+        return not _is_prose(record)
+    if any(map(is_value, cells)):
+        once = record.start > 0 and not lines[record.start - 1].startswith(record.cells[0])
+        return not (_is_summary(record) and once and any(map(is_missing, cells)))
+    first = record.cells[0]
+    return not layout.valued or any(
+        line.startswith((first + layout.delimiter, f'"{first}"')) for line in lines[: record.start]
+    )

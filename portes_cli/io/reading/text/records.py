@@ -1,0 +1,96 @@
+"""Lines as records of cells, and what a cell looks like."""
+
+import csv
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from portes_cli.io.reading.numbers import is_missing, is_number
+from portes_cli.io.reading.time.dates import is_time
+
+SPACES = " "  # as a delimiter: any run of spaces and tabs
+NO_DELIMITER = "\x1f"  # a single column
+_LONGEST_CELL_LINES = 100
+
+
+class Record(NamedTuple):
+    start: int  # the position of its first line among those given
+    line: str
+    cells: list[str]
+    unclosed: bool = False  # a quote opens and never closes
+
+    @property
+    def filled(self) -> list[str]:
+        return [cell.strip() for cell in self.cells if cell.strip()]
+
+
+def split_cells(line: str, delimiter: str) -> list[str]:
+    if '"' not in line:
+        return _split_unquoted(line, delimiter)
+    if delimiter == SPACES:
+        line = line.replace("\t", " ").strip()
+    try:
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        return _split_unquoted(line, delimiter)
+
+
+def _split_unquoted(line: str, delimiter: str) -> list[str]:
+    if delimiter != SPACES:
+        return line.split(delimiter)
+    # str.split() would also split at the no-break space that groups thousands.
+    return [cell for cell in line.replace("\t", " ").split(" ") if cell]
+
+
+def split_records(lines: Sequence[str], delimiter: str) -> Iterator[Record]:
+    """One record a line, except where a quoted cell runs over several."""
+    at = 0
+    while at < len(lines):
+        line, span = lines[at], 1
+        unclosed = '"' in line and _ends_inside_quotes(line, delimiter)
+        if unclosed and (closing := _lines_to_close(lines, at, delimiter)):
+            line, span, unclosed = "\n".join(lines[at : at + closing]), closing, False
+        yield Record(at, line, split_cells(line, delimiter), unclosed)
+        at += span
+
+
+def _ends_inside_quotes(line: str, delimiter: str) -> bool:
+    if line.startswith("#") or line.count('"') % 2 == 0:
+        return False
+    reader = csv.reader([line, ""], delimiter=delimiter, skipinitialspace=True)
+    try:
+        next(reader)
+    except csv.Error:
+        return True
+    return reader.line_num > 1
+
+
+def _lines_to_close(lines: Sequence[str], at: int, delimiter: str) -> int:
+    """How many lines the record takes, or 0 if its quote is not closed by the rules."""
+    following = lines[at : at + _LONGEST_CELL_LINES]
+    reader = csv.reader(following, delimiter=delimiter, skipinitialspace=True, strict=True)
+    try:
+        next(reader)
+    except csv.Error:
+        return 0
+    return reader.line_num
+
+
+def is_value(cell: str) -> bool:
+    """Whether the cell is a number or a time."""
+    return is_number(cell) or is_time(cell)
+
+
+def is_word(cell: str) -> bool:
+    return not is_missing(cell) and not is_value(cell)
+
+
+def is_comment(record: Record, width: int) -> bool:
+    """A line that opens with #, unless that is a key such as #12 or a spreadsheet's #DIV/0!."""
+    if not record.line.startswith("#"):
+        return False
+    first = record.cells[0].strip()
+    if is_missing(first) or (first.isupper() and first.endswith(("!", "?")) and " " not in first):
+        return False
+    if len(record.cells) != width or first == "#" or first.startswith("# "):
+        return True
+    return width == 1 or all(map(is_word, record.cells))

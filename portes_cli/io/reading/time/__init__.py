@@ -1,0 +1,1 @@
+"""Time columns: finding, parsing, checking and labelling them."""

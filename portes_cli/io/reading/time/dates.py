@@ -1,0 +1,139 @@
+"""A column of written times as ticks."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from portes_cli.arrays import Ints
+from portes_cli.errors import DataError
+from portes_cli.io.reading.numbers import is_missing
+from portes_cli.io.reading.table import NO_TIME, Text, Times, spread_typos
+from portes_cli.io.reading.wording import quote
+
+DAY_MICROS = 86_400_000_000
+_LAST_SHORT_YEAR = 2040
+_ZEROED = str.maketrans("123456789T", "000000000 ")
+# NumPy parses these itself, far faster than the general patterns can even be compiled.
+_ISO_UNITS = {"0000-00": "M"} | {
+    "0000-00-00" + clock: "us"
+    for clock in ("", " 00:00", " 00:00:00", " 00:00:00.000", " 00:00:00.000000")
+}
+
+
+def is_time(cell: str) -> bool:
+    shape = cell.strip().translate(_ZEROED)
+    if shape in _ISO_UNITS or "0" not in shape:
+        return shape in _ISO_UNITS
+    from portes_cli.io.reading.time.spellings import split_stamp
+
+    return split_stamp(cell) is not None
+
+
+def is_iso_instant(cell: str) -> bool:
+    return cell.translate(_ZEROED).startswith("0000-00-00")
+
+
+def has_zone(cell: str) -> bool:
+    return any(mark in cell.strip()[10:] for mark in "Z+-")
+
+
+def days_since_1970(year: Ints, month: Ints, day: Ints) -> Ints:
+    """NO_TIME where the calendar has no such day."""
+    months = (year - 1970) * 12 + month - 1
+    first, following = (
+        (months + ahead).astype("M8[M]").astype("M8[D]").astype(np.int64) for ahead in (0, 1)
+    )
+    valid = (month >= 1) & (month <= 12) & (day >= 1) & (day <= following - first)
+    return np.where(valid, first + day - 1, NO_TIME)
+
+
+def parse_instants(text: Text, day_first: bool | None, where: tuple[str, str]) -> Times:
+    return parse_times(text, day_first, where, "us")
+
+
+def parse_times(
+    text: Text, day_first: bool | None, where: tuple[str, str], unit: str | None = None
+) -> Times:
+    """Times in the given unit, or in that of most cells; a cell in another unit is a typo.
+
+    `where` is the file and the column, for the refusal of dates that read two ways.
+    """
+    times = _parse_iso(text.labels, unit) or _parse_any(text.labels, day_first, where, unit)
+    failed = np.flatnonzero(times.ticks == NO_TIME).tolist()
+    typos = spread_typos(text, [at for at in failed if not is_missing(text.labels[at])])
+    return times._replace(ticks=times.ticks[text.codes], typos=typos)
+
+
+def _parse_iso(labels: Sequence[str], unit: str | None) -> Times | None:
+    shapes = set("\0".join(labels).translate(_ZEROED).split("\0")) - {""}
+    units = {_ISO_UNITS.get(shape) for shape in shapes}
+    if len(units) != 1 or (found := units.pop()) is None or unit not in (None, found):
+        return None
+    try:
+        return Times(np.array(labels, dtype=f"M8[{found}]").astype(np.int64), found)
+    except ValueError:
+        return None
+
+
+def _parse_any(
+    labels: Sequence[str], day_first: bool | None, where: tuple[str, str], unit: str | None
+) -> Times:
+    from portes_cli.io.reading.time.spellings import split_stamp
+
+    split = [split_stamp(label) for label in labels]
+    units = Counter(stamp.unit for stamp in split if stamp)
+    unit = unit or (units.most_common(1)[0][0] if units else "us")
+    ticks = np.full(len(labels), NO_TIME)
+    known = [at for at, stamp in enumerate(split) if stamp and stamp.unit == unit]
+    if not known:
+        return Times(ticks, unit)
+    _, *fields, separators = zip(*(split[at] or () for at in known), strict=True)
+    year, month, day, micros, zoned, short_year = (np.array(field) for field in fields)
+    year = _with_century(year, short_year)
+    days = days_since_1970(year, month, day)
+    if any(separators):
+        either = np.array(separators) != ""
+        swapped = np.where(either, days_since_1970(year, day, month), days)
+        if day_first is None:
+            day_first = _is_day_first(swapped, days, dotted="." in separators)
+        if day_first is None:
+            example = labels[known[int(np.argmax(swapped != days))]]
+            raise DataError(
+                f"{where[0]}, column {quote(where[1])}: {quote(example)} may have the day or the "
+                "month first, and the order of the rows depends on it; "
+                "use --day-first or --month-first"
+            )
+        days = swapped if day_first else days
+    if unit in ("Y", "Q", "M"):
+        counts = ((year - 1970) * 12 + month - 1) // {"Y": 12, "Q": 3, "M": 1}[unit]
+    else:
+        counts = days * DAY_MICROS + micros
+    ticks[known] = np.where(days == NO_TIME, NO_TIME, counts)
+    return Times(ticks, unit, utc=bool(zoned.any()))
+
+
+def _with_century(year: Ints, is_short: Ints) -> Ints:
+    """Two-digit years as one unbroken span, where a fixed pivot would tear 1960-1975 in two."""
+    if not is_short.any():
+        return year
+    seen = np.flatnonzero(np.bincount(year[is_short]))
+    last = int(seen[np.argmax(np.diff(seen, append=seen[0] + 100))])
+    last_in_full = last + (2000 if 2000 + last <= _LAST_SHORT_YEAR else 1900)
+    return np.where(is_short, last_in_full - (last - year) % 100, year)
+
+
+def _is_day_first(day_first: Ints, month_first: Ints, *, dotted: bool) -> bool | None:
+    """Which reading of the dates is right; None if both are possible and order them differently."""
+    lead = np.count_nonzero(day_first != NO_TIME) - np.count_nonzero(month_first != NO_TIME)
+    if lead or dotted:
+        return bool(lead >= 0)
+    valid = (day_first != NO_TIME) & (month_first != NO_TIME)
+    if (valid != (day_first != NO_TIME)).any():
+        return None
+    order = np.argsort(day_first[valid], kind="stable")
+    day_steps, month_steps = np.diff(day_first[valid][order]), np.diff(month_first[valid][order])
+    if (month_steps < 0).any():
+        return None
+    # The firsts of twelve months are likelier than twelve days of each January.
+    return bool(day_steps.max(initial=0) <= month_steps.max(initial=0))

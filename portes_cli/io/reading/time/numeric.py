@@ -1,0 +1,73 @@
+"""Times written as numbers: years, 19260130, 192601, epoch seconds and spreadsheet days."""
+
+import numpy as np
+
+from portes_cli.arrays import Floats, Ints
+from portes_cli.io.reading.table import NO_TIME, Numbers, Times
+from portes_cli.io.reading.time.dates import days_since_1970
+
+_SPREADSHEET_DAY_OF_1970 = 25_569
+_EPOCH_SCALES = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
+
+
+def numeric_form(values: Floats, *, named_date: bool = False) -> str:
+    """The form: "ymd", "ym", "sheet", an epoch's unit, "Y", or else "number"."""
+    sample = values[:: len(values) // 997 + 1]
+    sample = sample[np.isfinite(sample)]
+    if not len(sample):
+        return "number"
+    is_whole = bool((sample == np.floor(sample)).all())
+
+    def mostly_within(low: float, high: float) -> bool:
+        return bool(np.mean((sample >= low) & (sample <= high)) >= 0.9)
+
+    for form, scale in (("ymd", 10_000), ("ym", 100)):
+        in_range = is_whole and mostly_within(1600 * scale, 2200 * scale)
+        if in_range and np.mean(_unpack(sample, form) != NO_TIME) >= 0.9:
+            return form
+    if is_whole and mostly_within(1000, 2200):
+        return "Y"
+    if named_date and mostly_within(3000, 80_000):
+        return "sheet"
+    for unit, per_second in _EPOCH_SCALES.items():
+        if mostly_within(1e8 * per_second, 5e9 * per_second):
+            return unit
+    return "number"
+
+
+def times_from_numbers(numbers: Numbers, *, named_date: bool = False) -> Times:
+    values = numbers.values
+    form = numeric_form(values, named_date=named_date)
+    if form == "number":
+        infinite = np.isinf(values)
+        ticks = np.where(infinite, np.nan, values) if infinite.any() else values
+        return Times(ticks, "number", numbers.typos)
+    unit = {"ymd": "D", "ym": "M", "sheet": "s"}.get(form, form)
+    if form in ("ymd", "ym"):
+        ticks = _unpack(values, form)
+    elif form == "sheet":
+        ticks = _whole((values.clip(-1e9, 1e9) - _SPREADSHEET_DAY_OF_1970) * 86_400)
+    elif form == "Y":
+        ticks = _whole(np.where(values == np.floor(values), values - 1970, np.nan))
+    elif form in ("s", "ms") and (values > np.floor(values)).any():
+        ticks, unit = _whole(values.clip(-1e18, 1e18) * (1e6 / _EPOCH_SCALES[form])), "us"
+    else:
+        ticks = _whole(values)
+    failed = np.flatnonzero((ticks == NO_TIME) & ~np.isnan(values)).tolist()
+    typos = {**numbers.typos, **{at: f"{values[at]:.15g}" for at in failed}}
+    return Times(ticks, unit, typos, utc=form in _EPOCH_SCALES)
+
+
+def _whole(values: Floats) -> Ints:
+    ticks = np.full(len(values), NO_TIME)
+    return np.rint(values, out=ticks, where=(values > -9e18) & (values < 9e18), casting="unsafe")
+
+
+def _unpack(values: Floats, form: str) -> Ints:
+    low, high = (1e7, 1e8) if form == "ymd" else (1e5, 1e6)
+    valid = (values >= low) & (values < high) & (values == np.floor(values))
+    packed = np.where(valid, values, 0).astype(np.int64)
+    if form == "ymd":
+        return days_since_1970(packed // 10_000, packed // 100 % 100, packed % 100)
+    month = packed % 100
+    return np.where((month >= 1) & (month <= 12), (packed // 100 - 1970) * 12 + month - 1, NO_TIME)

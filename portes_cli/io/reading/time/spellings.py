@@ -1,0 +1,137 @@
+"""One written date, period or clock time, split into its fields."""
+
+import re
+from datetime import date
+from functools import lru_cache
+from typing import NamedTuple
+
+_MONTH_NAMES = (
+    "january januar janvier enero ene",
+    "february februar février febrero",
+    "march märz mrz mars marzo",
+    "april avril abril",
+    "may mai mayo",
+    "june juni juin junio",
+    "july juli juillet julio",
+    "august août agosto",
+    "september septembre septiembre",
+    "october oktober octobre octubre",
+    "november novembre noviembre",
+    "december dezember décembre diciembre",
+)
+MONTHS = {
+    name[:length]: number
+    for number, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for length in (3, 4, None)
+    if name[:length] != "jui"
+}
+WEEKDAYS = frozenset(
+    name[:length]
+    for name in ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+    for length in (3, 4, 5, None)
+)
+_CLOCK = re.compile(
+    r"(?:^|(?<=\d)t|[ _])(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)? ?([ap]m)? ?"
+    r"(z|utc|gmt|([-+])(\d\d):?(\d\d)?)?$",
+    re.ASCII,
+)
+_TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
+_ONLY_DATE_CHARACTERS = re.compile(r"\w[\w\s,./:'-]*")
+
+
+class Stamp(NamedTuple):
+    unit: str  # "Y", "Q", "M", "us" or "clock"
+    year: int = 1970
+    month: int = 1
+    day: int = 1
+    micros: int = 0  # since midnight, less any offset from UTC
+    zoned: bool = False
+    short_year: bool = False
+    either_order: str = ""  # the separator of a date whose month and day may be the other way
+
+
+def split_stamp(cell: str) -> Stamp | None:
+    """The fields as written, not yet checked against the calendar; None if it is not a time."""
+    text = cell.strip().lower()
+    if len(text) > 60:
+        return None
+    clock = _CLOCK.search(text) if ":" in text else None
+    if clock is None:
+        return _split_date(text)
+    hour, minute, second, fraction, half, zone, sign, zone_hours, zone_minutes = clock.groups("")
+    if int(hour) > (12 if half else 24) or int(minute) > 59 or int(second or 0) > 60:
+        return None
+    hours = int(hour) % 12 + (12 if half == "pm" else 0) if half else int(hour)
+    offset = int(sign + "1") * (int(zone_hours or 0) * 60 + int(zone_minutes or 0))
+    seconds = (hours * 60 + int(minute) - offset) * 60 + int(second or 0)
+    micros = seconds * 1_000_000 + int(fraction.ljust(6, "0")[:6])
+    if clock.start() == 0:
+        return Stamp("clock", micros=micros)
+    day = _split_date(text[: clock.start()].strip(", "))
+    if day is None or day.unit != "us":
+        return None
+    return Stamp("us", day.year, day.month, day.day, micros, bool(zone), *day[6:])
+
+
+@lru_cache(maxsize=4096)
+def _split_date(text: str) -> Stamp | None:
+    if not _ONLY_DATE_CHARACTERS.fullmatch(text):
+        return None
+    ignored = ("st", "nd", "rd", "th", "年", "月", "日")
+    tokens = [t for t in _TOKEN.findall(text) if t not in WEEKDAYS and t not in ignored]
+    shape = " ".join(map(_shape_of, tokens))
+    fields = [MONTHS.get(t) or int(t) for t in tokens if t in MONTHS or _is_digits(t)]
+    separator = text.strip("0123456789")[:1]
+    match shape, fields:
+        case "yyyy", [year] if text.isdigit():
+            return Stamp("Y", year)
+        case "yyyymmdd", [packed] if text.isdigit():
+            return Stamp("us", packed // 10_000, packed // 100 % 100, packed % 100)
+        case ("yyyy q n", [year, quarter]) | ("q n yyyy" | "n q yyyy", [quarter, year]):
+            return Stamp("Q", year, 3 * quarter - 2)
+        case ("yyyy n", [year, month]) | ("n yyyy", [month, year]) if separator in "-/年":
+            return Stamp("M", year, month)
+        case ("yyyy m n" | "yyyy mon", [year, month]) | ("mon yyyy", [month, year]):
+            return Stamp("M", year, month)
+        case "mon n", [month, year] if len(tokens[1]) == 2 and " " not in text:
+            return Stamp("M", year, month, short_year=True)
+        case "yyyy w n", [year, week]:
+            return _monday_of(year, week)
+        case "yyyy n n", [year, month, day] if separator == "年" or _is_even(text, separator):
+            return Stamp("us", year, month, day)
+        case "yyyy mon n", [year, month, day]:
+            return Stamp("us", year, month, day)
+        case ("n mon yyyy" | "n mon n", [day, month, year]) | (
+            "mon n yyyy" | "mon n n",
+            [month, day, year],
+        ):
+            return Stamp("us", year, month, day, short_year=shape.endswith(" n"))
+        case "n n yyyy" | "n n n", [month, day, year] if (
+            _is_even(text, separator) and len(tokens[2]) > 1
+        ):
+            return Stamp("us", year, month, day, 0, False, shape == "n n n", separator)
+    return None
+
+
+def _is_digits(token: str) -> bool:
+    return token.isascii() and token.isdigit()
+
+
+def _is_even(text: str, separator: str) -> bool:
+    """Whether the same separator stands between all three numbers."""
+    return separator in ("-", "/", ".") and text.rstrip(".").count(separator) == 2
+
+
+def _shape_of(token: str) -> str:
+    if _is_digits(token):
+        return {1: "n", 2: "n", 4: "yyyy", 8: "yyyymmdd"}.get(len(token), "?")
+    return "mon" if token in MONTHS else token if token in ("q", "m", "w") else "?"
+
+
+def _monday_of(year: int, week: int) -> Stamp | None:
+    try:
+        monday = date.fromisocalendar(year, week, 1)
+    except ValueError:
+        return None
+    return Stamp("us", monday.year, monday.month, monday.day)
