@@ -54,14 +54,15 @@ def _cut(ordered: Ordered, options: ReadOptions) -> list[Series]:
     values, times, k = frame.values, frame.times, len(frame.tested)
     finite: Mask = np.logical_and.reduceat(np.isfinite(values), bounds[:-1], axis=1)
     finite = finite[:k] & finite[k:].all(axis=0)
-    is_clean = (finite if options.each else finite.all(axis=0, keepdims=True)).T.tolist()
+    if not options.each:
+        finite = np.atleast_2d(finite.all(axis=0))
     spans = [slice(at, at + 1) for at in range(k)] if options.each else [slice(0, k)]
     selections = [(span, frame.tested[span], ",".join(frame.tested[span])) for span in spans]
     keys = frame.groups.names if frame.groups else None
     edges = bounds.tolist()
 
     found = []
-    for group, clean_columns in enumerate(is_clean):
+    for group, clean_columns in enumerate(finite.T.tolist()):
         within = slice(edges[group], edges[group + 1])
         rows = frame.rows[within]
         exog = values[k:, within] if frame.exog else None

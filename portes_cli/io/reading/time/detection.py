@@ -28,6 +28,7 @@ PART_RANGES = {
     "hour": (0, 24),
     "minute": (0, 59),
 }
+_PARTS_OF_A_YEAR: tuple[str, ...] = ("month", "quarter", "week")
 _PART_ALIASES = {"qtr": "quarter", "mon": "month", "mo": "month", "monat": "month", "hr": "hour"}
 
 
@@ -124,7 +125,7 @@ def _refinements(table: Table, base: int, parts: dict[str, int]) -> list[int]:
     if isinstance(head, Numbers) and (
         _is_year(table.names[base]) or numeric_form(head.values) == "Y"
     ):
-        chain = [part for part in ("month", "quarter", "week") if part in parts][:1]
+        chain = [part for part in _PARTS_OF_A_YEAR if part in parts][:1]
         if "day" in parts and chain in ([], ["month"]):
             chain.append("day")
         if "day" not in chain:

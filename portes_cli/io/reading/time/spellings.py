@@ -37,7 +37,7 @@ _CLOCK = re.compile(
     re.ASCII,
 )
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
-_ONLY_DATE_CHARACTERS = re.compile(r"\w[\w\s,./:'-]*")
+_ONLY_DATE_CHARACTERS = re.compile(r"\w(?:[\w\s./:'-]|, )*(?<![-/:])")
 
 
 class Stamp(NamedTuple):
