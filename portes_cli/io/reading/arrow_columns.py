@@ -7,7 +7,8 @@ import numpy as np
 import pyarrow as pa
 
 from portes_cli.arrays import Floats, Mask
-from portes_cli.io.reading.table import NO_TIME, Column, Numbers, Text, Times, join_texts
+from portes_cli.io.reading.builder import ColumnBuilder
+from portes_cli.io.reading.table import NO_TIME, Column, Numbers, Text, Times
 from portes_cli.io.reading.typed import from_periods
 
 _MICROS = {"s": 1e6, "ms": 1e3, "us": 1.0, "ns": 1e-3}
@@ -47,7 +48,10 @@ def to_column(array: Any) -> Column:
     if types.is_temporal(kind) and not types.is_interval(kind):
         return _times(chunks, kind)
     if types.is_dictionary(kind) and is_text(kind.value_type):
-        return join_texts([_dictionary_text(chunk) for chunk in chunks])
+        builder = ColumnBuilder(len(array))
+        for chunk in chunks:
+            builder.add(_dictionary_text(chunk))
+        return builder.column()
     if types.is_dictionary(kind):
         return to_column(array.cast(kind.value_type))
     if is_text(kind):
@@ -76,17 +80,25 @@ def _period_frequency(field: Any) -> str | None:
 
 
 def _values(chunks: list[Any], stored: str, wanted: str, null: float) -> Floats:
+    """The cells end to end; a read-only view of Arrow's memory where that is possible."""
+    if len(chunks) == 1 and stored == wanted and not chunks[0].null_count:
+        return _view(chunks[0], stored)
     values = np.empty(sum(map(len, chunks)), dtype=wanted)
     start = 0
     for chunk in chunks:
         target = values[start : start + len(chunk)]
-        end = chunk.offset + len(chunk)
         with np.errstate(invalid="ignore"):  # the bytes under a null are arbitrary
-            target[:] = np.frombuffer(chunk.buffers()[1], stored, end)[chunk.offset :]
+            target[:] = _view(chunk, stored)
         if chunk.null_count:
             target[_nulls(chunk)] = null
         start += len(chunk)
     return values
+
+
+def _view(chunk: Any, stored: str) -> Floats:
+    cells = np.frombuffer(chunk.buffers()[1], stored, chunk.offset + len(chunk))[chunk.offset :]
+    cells.flags.writeable = False
+    return cells
 
 
 def _nulls(chunk: Any) -> Mask:

@@ -5,9 +5,7 @@ import numpy as np
 from portes_cli.arrays import Mask
 from portes_cli.errors import DataError
 from portes_cli.io.reading.frame import Frame, load_frame
-from portes_cli.io.reading.gaps import mend
 from portes_cli.io.reading.options import ReadOptions
-from portes_cli.io.reading.ordering import Ordered, put_in_order
 from portes_cli.io.reading.roles import assign_roles
 from portes_cli.io.reading.table import Table
 from portes_cli.io.reading.time.labels import TimeLabels
@@ -17,10 +15,14 @@ from portes_cli.series import Series
 def series_of(table: Table, options: ReadOptions, *, bare: bool = False) -> list[Series]:
     """The table's series. Among many, a fault is that series' `error`; alone, it is raised."""
     roles = assign_roles(table, options, bare=bare)
-    ordered = put_in_order(load_frame(table, roles, options, bare=bare))
+    frame = load_frame(table, roles, options, bare=bare)
+    if frame.times is not None:
+        from portes_cli.io.reading.time.order import order_by_time
+
+        frame = order_by_time(frame)
     if roles.keys and not options.columns and not bare:
-        ordered = ordered._replace(frame=_without_counters(ordered))
-    found = _cut(ordered, options)
+        frame = _without_counters(frame)
+    found = _cut(frame, options)
     if not (roles.keys or options.each) and found[0].error:
         raise DataError(found[0].error)
     return found
@@ -30,9 +32,9 @@ def failed(name: str, columns: tuple[str, ...], error: str) -> Series:
     return Series(name, columns, np.empty((len(columns), 0)), range(0), error=error)
 
 
-def _without_counters(ordered: Ordered) -> Frame:
+def _without_counters(frame: Frame) -> Frame:
     """Leave out columns that number the rows of each series, which only grouping reveals."""
-    frame, bounds = ordered.frame, ordered.bounds
+    bounds = frame.bounds
     counters = []
     for at, column in enumerate(frame.values[: len(frame.tested)]):
         if column[0] in (0, 1) and (column[bounds[:-1]] == column[0]).all():
@@ -49,8 +51,8 @@ def _without_counters(ordered: Ordered) -> Frame:
     )
 
 
-def _cut(ordered: Ordered, options: ReadOptions) -> list[Series]:
-    frame, bounds, errors, warnings = ordered
+def _cut(frame: Frame, options: ReadOptions) -> list[Series]:
+    bounds, keys, warnings = frame.bounds, frame.keys, frame.series_warnings
     values, times, k = frame.values, frame.times, len(frame.tested)
     finite: Mask = np.logical_and.reduceat(np.isfinite(values), bounds[:-1], axis=1)
     finite = finite[:k] & finite[k:].all(axis=0)
@@ -58,7 +60,6 @@ def _cut(ordered: Ordered, options: ReadOptions) -> list[Series]:
         finite = np.atleast_2d(finite.all(axis=0))
     spans = [slice(at, at + 1) for at in range(k)] if options.each else [slice(0, k)]
     selections = [(span, frame.tested[span], ",".join(frame.tested[span])) for span in spans]
-    keys = frame.groups.names if frame.groups else None
     edges = bounds.tolist()
 
     found = []
@@ -82,14 +83,21 @@ def _cut(ordered: Ordered, options: ReadOptions) -> list[Series]:
                 labels,
                 notes,
             )
-            error = errors.get(group)
-            if not clean and error is None:
-                typos = [*frame.typos[span], *frame.typos[k:]]
-                try:
-                    series = mend(series, typos, options.missing, frame.label)
-                except DataError as fault:
-                    error = str(fault)
-            if error is not None:
-                series = failed(name, columns, error)._replace(warnings=frame.warnings)
+            if not clean or group in frame.errors:
+                series = _repaired(series, frame, group, span, options.missing)
             found.append(series)
     return found
+
+
+def _repaired(series: Series, frame: Frame, group: int, span: slice, missing: str) -> Series:
+    """The series without its gaps, or else with its fault as `error`."""
+    from portes_cli.io.reading.gaps import mend
+
+    error = frame.errors.get(group)
+    if error is None:
+        typos = [*frame.typos[span], *frame.typos[len(frame.tested) :]]
+        try:
+            return mend(series, typos, missing, frame.label)
+        except DataError as fault:
+            error = str(fault)
+    return failed(series.name, series.columns, error)._replace(warnings=frame.warnings)

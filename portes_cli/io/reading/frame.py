@@ -7,13 +7,11 @@ import numpy as np
 
 from portes_cli.arrays import Floats, Ints, Mask
 from portes_cli.errors import DataError
-from portes_cli.io.reading.keys import Groups, find_unmentioned_key, group_rows
 from portes_cli.io.reading.names import shown_names
 from portes_cli.io.reading.options import ReadOptions
 from portes_cli.io.reading.roles import Roles
 from portes_cli.io.reading.table import Column, Numbers, Table, Text, Times, absent
-from portes_cli.io.reading.time.combine import combine_times
-from portes_cli.io.reading.wording import quote
+from portes_cli.io.reading.wording import place, quote
 
 
 class Frame(NamedTuple):
@@ -25,12 +23,14 @@ class Frame(NamedTuple):
     rows: range | Ints
     time_name: str | None
     times: Times | None  # its typos by row number too
-    key_name: str | None
-    groups: Groups | None
     warnings: tuple[str, ...]
+    bounds: Ints  # series i is rows bounds[i] to bounds[i + 1]
+    keys: Sequence[str] | None = None  # of each series, in long format
+    errors: Mapping[int, str] = {}  # by series
+    series_warnings: Mapping[int, str] = {}
 
     def take(self, chosen: Ints) -> "Frame":
-        """The rows at these positions. The codes of the groups are left to the caller."""
+        """The rows at these positions. The bounds are left to the caller."""
         rows = self.rows
         times = self.times and self.times._replace(ticks=self.times.ticks[chosen])
         return self._replace(
@@ -54,10 +54,15 @@ def load_frame(table: Table, roles: Roles, options: ReadOptions, *, bare: bool) 
     if not (roles.keys or roles.time or options.time or bare):
         chosen_for_us = tested if len(tested) > 1 and not options.columns else ()
         suspects = {at: columns[at] for at in sorted(roles.possible_keys + chosen_for_us)}
-        _refuse_unmentioned_key(table, suspects, names)
+        if suspects:
+            _refuse_unmentioned_key(table, suspects, names)
 
     data = [numbers[at] for at in tested + roles.exog]
-    times = combine_times(table, roles.time, columns, options.day_first) if roles.time else None
+    times = None
+    if roles.time:
+        from portes_cli.io.reading.time.combine import combine_times
+
+        times = combine_times(table, roles.time, columns, options.day_first)
     frame = Frame(
         label=table.label,
         tested=tuple(names[at] for at in tested),
@@ -67,9 +72,8 @@ def load_frame(table: Table, roles: Roles, options: ReadOptions, *, bare: bool) 
         rows=rows,
         time_name=",".join(names[at] for at in roles.time) or None,
         times=times and times._replace(typos=_by_row(times.typos, rows)),
-        key_name=",".join(names[at] for at in roles.keys) or None,
-        groups=None,
         warnings=warnings,
+        bounds=np.array([0, len(rows)]),
     )
     keys = [column for at in roles.keys if isinstance(column := columns[at], Text)]
     anchors: list[Column] = [*keys, *(columns[at] for at in roles.time[:1] + roles.row_number)]
@@ -77,9 +81,24 @@ def load_frame(table: Table, roles: Roles, options: ReadOptions, *, bare: bool) 
         kept = np.flatnonzero(~empty)
         if not len(kept):
             raise DataError(f"{table.label}: holds no rows of data")
-        frame = frame.take(kept)
+        frame = frame.take(kept)._replace(bounds=np.array([0, len(kept)]))
         keys = [Text(key.labels, key.codes[kept]) for key in keys]
-    return frame._replace(groups=group_rows(keys)) if keys else frame
+    return _grouped(frame, keys, ",".join(names[at] for at in roles.keys)) if keys else frame
+
+
+def _grouped(frame: Frame, keys: Sequence[Text], key_name: str) -> Frame:
+    from portes_cli.io.reading.keys import group_rows
+
+    order, bounds, labels = group_rows(keys)
+    if order is not None:
+        frame = frame.take(order)
+    errors = {
+        series: f"{place(frame.label, frame.rows[bounds[series]], key_name)}: the key is empty; "
+        "fill it in on every row"
+        for series, label in enumerate(labels)
+        if not any(label)
+    }
+    return frame._replace(bounds=bounds, keys=list(map(",".join, labels)), errors=errors)
 
 
 def _by_row(typos: Mapping[int, str], rows: range | Ints) -> dict[int, str]:
@@ -108,6 +127,8 @@ def _without_empty(
 def _refuse_unmentioned_key(
     table: Table, suspects: Mapping[int, Column], names: Sequence[str]
 ) -> None:
+    from portes_cli.io.reading.keys import find_unmentioned_key
+
     if found := find_unmentioned_key(suspects, names):
         name = quote(names[found[0]])
         raise DataError(

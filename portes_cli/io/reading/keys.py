@@ -1,12 +1,11 @@
 """Long format: rows grouped by their key, and keys that the user did not mention."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from portes_cli.arrays import Ints
-from portes_cli.io.reading.table import Column, Numbers, Text, factorize
+from portes_cli.io.reading.table import Column, Numbers, Text, factorize, stable_order
 from portes_cli.io.reading.time.detection import words_of
 
 _KEY_WORDS = frozenset(
@@ -17,20 +16,22 @@ _KEY_WORDS = frozenset(
 _FEWEST_ROWS_A_KEY = 5
 
 
-class Groups(NamedTuple):
-    codes: Ints  # a row's series, numbered in order of first appearance
-    names: list[str]
-    keyless: list[int]  # the series of rows whose key is empty
+def group_rows(keys: Sequence[Text]) -> tuple[Ints | None, Ints, list[tuple[str, ...]]]:
+    """The order that gathers each series' rows (None if they are), the bounds, and the keys.
 
-
-def group_rows(keys: Sequence[Text]) -> Groups:
+    Series come in order of first appearance.
+    """
     codes, firsts = factorize(keys[0].codes)
     for key in keys[1:]:
         codes, firsts = factorize(codes.astype(np.int64) * len(key.labels) + key.codes)
     parts = [[key.labels[code] for code in key.codes[firsts].tolist()] for key in keys]
-    labels = list(zip(*parts, strict=True))
-    keyless = [at for at, label in enumerate(labels) if not any(label)]
-    return Groups(codes, [",".join(label) for label in labels], keyless)
+    labels, count = list(zip(*parts, strict=True)), len(firsts)
+    if (codes[1:] >= codes[:-1]).all():
+        return None, np.append(firsts, len(codes)), labels
+    if len(codes) % count == 0 and (codes[count:] == codes[:-count]).all():  # the keys take turns
+        order = np.arange(count)[:, None] + np.arange(0, len(codes), count)
+        return order.ravel(), np.arange(count + 1) * (len(codes) // count), labels
+    return stable_order(codes), np.append(0, np.cumsum(np.bincount(codes))), labels
 
 
 def find_unmentioned_key(

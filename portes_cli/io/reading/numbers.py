@@ -16,6 +16,7 @@ MISSING = frozenset(
     | {"na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "nat", "null", "none"}
 )
 _CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹₩₽₺₪¢]|USD|EUR|GBP|JPY|CHF|CAD|AUD|CNY|INR|SEK|NOK|DKK|kr\.?|zł)"
+_GLANCE = 20  # cells enough to tell a column of text
 _PLAIN_SIGNS = str.maketrans("−–‐‑\u00a0\u202f\u2009’", "----   '", "\u200b\u200e\u200f\ufeff")
 
 
@@ -85,8 +86,15 @@ def is_number(cell: str) -> bool:
     return parse_number(cell, ".") is not None or parse_number(cell, ",") is not None
 
 
+def _may_be_number(cell: str) -> bool:
+    is_iso_date = cell[4:5] == "-" and cell[:4].isdigit() and cell[5:6].isdigit()
+    return not is_iso_date and (is_missing(cell) or is_number(cell))
+
+
 def numbers_or_text(cells: Sequence[str], decimal: str) -> Column:
     """Numbers unless most cells are text, so that a typo cannot hide a column."""
+    if len(cells) > _GLANCE and not any(map(_may_be_number, cells[:: len(cells) // _GLANCE])):
+        return encode(cells)
     numbers = parse_numbers(cells, decimal)
     if numbers.typos and len(numbers.typos) > np.count_nonzero(~np.isnan(numbers.values)):
         return encode(cells)
@@ -112,27 +120,42 @@ def decimal_marks(columns: Sequence[Sequence[str]], delimiter: str) -> list[str 
 
 def _weigh_marks(cells: Sequence[str]) -> tuple[str | None, list[str]]:
     """The mark that most telling cells use, and the cells that read either way."""
+    marked = [cell for cell in cells if ("." in cell or "," in cell) and cell.strip(" .")]
+    if "," not in "".join(marked):
+        # A shortcut for plain decimals, which spares compiling the patterns.
+        telling = [cell for cell in marked[:100] if cell[-4:-3] != "." or cell[:2] in ("0.", "-0")]
+        if len(telling) * 20 > len(marked[:100]) and all(map(_is_float, telling[:10])):
+            return ".", []
     lead, doubtful = 0, []
-    any_comma = "," in "".join(cells)
-    for cell in cells:
-        if not any_comma and "." in cell and cell.strip()[-4:-3] != "." and cell[-1].isdigit():
-            lead += parse_number(cell, ".") is not None  # the usual case, without a pattern
-        elif ("." in cell or "," in cell) and not is_missing(cell):
-            as_point, as_comma = parse_number(cell, "."), parse_number(cell, ",")
-            lead += (as_point is not None) - (as_comma is not None)
-            if as_point is not None and as_comma is not None and as_point != as_comma:
-                doubtful.append(cell)
+    for cell in marked:
+        as_point, as_comma = parse_number(cell, "."), parse_number(cell, ",")
+        lead += (as_point is not None) - (as_comma is not None)
+        if as_point is not None and as_comma is not None and not is_missing(cell):
+            doubtful.append(cell)
         if abs(lead) >= 10:
             break
-    return (None if lead == 0 else "." if lead > 0 else ","), doubtful
+    if lead == 0 or (abs(lead) == 1 and len(doubtful) > 20 and _has_whole(cells)):  # or a typo
+        return None, doubtful
+    return ("." if lead > 0 else ","), doubtful
+
+
+def _is_float(cell: str) -> bool:
+    try:
+        float(cell)
+    except ValueError:
+        return False
+    return cell == cell.rstrip()
+
+
+def _has_whole(cells: Sequence[str]) -> bool:
+    return any(cell.strip().lstrip("-").isdigit() for cell in cells)
 
 
 def _customary_mark(cells: Sequence[str], doubtful: list[str], delimiter: str) -> str | None:
     if not doubtful or delimiter == ",":
         return "."
     # 987 beside 1.234 is how thousands look; fixed decimals would give 987.000.
-    beside_whole = any(cell.strip().lstrip("-").isdigit() for cell in cells)
-    if beside_whole:
+    if _has_whole(cells):
         return None
     if "," in doubtful[0]:
         return "," if delimiter == ";" else None

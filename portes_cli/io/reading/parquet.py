@@ -10,11 +10,20 @@ import pyarrow as pa
 from pyarrow.parquet import ParquetFile
 
 from portes_cli.errors import DataError
-from portes_cli.io.reading.arrow_columns import is_text, pandas_index, to_head, to_readable
+from portes_cli.io.reading.arrow_columns import (
+    is_text,
+    pandas_index,
+    to_column,
+    to_head,
+    to_readable,
+)
+from portes_cli.io.reading.builder import ColumnBuilder
 from portes_cli.io.reading.limits import check_width
-from portes_cli.io.reading.table import HEAD_ROWS, Column
+from portes_cli.io.reading.table import HEAD_ROWS, Column, Text
 from portes_cli.io.reading.typed import TypedTable
 from portes_cli.io.reading.wording import quote, reason
+
+_BATCH_ROWS = 1 << 18
 
 
 def open_parquet(
@@ -43,14 +52,7 @@ def open_parquet(
 
     def fetch(wanted: Sequence[int]) -> list[Column | None]:
         with _refusing_damage(label):
-            table = file.read([names[at] for at in wanted])
-            if table.num_rows != size:
-                raise ValueError("its rows do not match their count")
-            arrays = dict(zip(table.column_names, table.columns, strict=True))
-            del table
-            columns = [to_readable(arrays.pop(names[at]), fields[at]) for at in wanted]
-        pa.default_memory_pool().release_unused()
-        return columns
+            return _read_columns(file, [fields[at] for at in wanted])
 
     return TypedTable(label, names, heads, size, fetch, decimal, pandas_index(schema))
 
@@ -63,6 +65,25 @@ def _seekable(source: str, start: bytes, stream: BinaryIO) -> Any:
     buffer = pa.allocate_buffer(len(content))
     np.frombuffer(buffer, dtype=np.uint8)[:] = np.frombuffer(content, dtype=np.uint8)
     return pa.BufferReader(buffer)
+
+
+def _read_columns(file: Any, fields: Sequence[Any]) -> list[Column | None]:
+    size = file.metadata.num_rows
+    # Floats and times are copied batch by batch, so that a long column is never held twice.
+    streamed = [f for f in fields if pa.types.is_floating(f.type) or pa.types.is_timestamp(f.type)]
+    builders = {field.name: ColumnBuilder(size) for field in streamed}
+    for batch in file.iter_batches(_BATCH_ROWS, columns=list(builders)) if builders else ():
+        for name, array in zip(batch.schema.names, batch.columns, strict=True):
+            if name in builders:
+                builders[name].add(to_column(array))
+    columns: dict[str, Column | None] = {name: built.column() for name, built in builders.items()}
+    if others := [field for field in fields if field.name not in builders]:
+        table = file.read([field.name for field in others])
+        columns |= {field.name: to_readable(table[field.name], field) for field in others}
+    for column in filter(None, columns.values()):
+        if len(column.codes if isinstance(column, Text) else column[0]) != size:
+            raise ValueError("its rows do not match their count")
+    return [columns[field.name] for field in fields]
 
 
 def _heads(file: Any, fields: Sequence[Any]) -> list[Column | None]:

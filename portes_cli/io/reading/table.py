@@ -72,16 +72,6 @@ def encode(cells: Sequence[str]) -> Text:
     return Text(list(seen), np.array(codes, dtype=np.int32))
 
 
-def join_texts(pieces: Sequence[Text]) -> Text:
-    """The pieces end to end, with each label once."""
-    merged = encode([label for piece in pieces for label in piece.labels])
-    codes, start = [merged.codes[:0]], 0
-    for piece in pieces:
-        codes.append(merged.codes[start : start + len(piece.labels)][piece.codes])
-        start += len(piece.labels)
-    return Text(merged.labels, np.concatenate(codes))
-
-
 def spread_typos(text: Text, unreadable: Sequence[int]) -> dict[int, str]:
     """The cells, by position, that hold one of the unreadable labels."""
     if not unreadable:
@@ -91,11 +81,22 @@ def spread_typos(text: Text, unreadable: Sequence[int]) -> dict[int, str]:
     return {at: text.labels[text.codes[at]] for at in np.flatnonzero(marked[text.codes]).tolist()}
 
 
+def stable_order(codes: Ints) -> Ints:
+    # NumPy sorts 16-bit integers by radix, in linear time.
+    return np.argsort(codes.astype(np.uint16) if codes.max() < 2**16 else codes, kind="stable")
+
+
 def factorize(keys: Floats) -> tuple[Ints, Ints]:
     """Codes 0, 1, ... in order of first appearance, and the position where each first appears."""
     size = len(keys)
     if size == 0:
         return np.zeros(0, dtype=np.int32), np.zeros(0, dtype=np.intp)
+    if keys.dtype == np.int32 and keys[0] == 0 <= keys.min():
+        # Dictionary codes are usually in that order already.
+        highest = np.maximum.accumulate(keys)
+        firsts = np.append(0, np.flatnonzero(highest[1:] != highest[:-1]) + 1)
+        if len(firsts) == highest[-1] + 1:
+            return keys, firsts
     if keys.dtype.kind == "i" and int(keys.max()) - int(keys.min()) <= 2 * size:
         slots = np.subtract(keys, keys.min(), dtype=np.intp)
     else:

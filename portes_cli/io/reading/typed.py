@@ -75,7 +75,7 @@ class TypedTable:
         if reading == "text":
             return column if isinstance(column, Text) else _as_text(column)
         if isinstance(column, Numbers):
-            return Numbers(column.values.astype(np.float64, copy=False))
+            return Numbers(column.values.astype(np.float64, copy=not column.values.flags.writeable))
         if isinstance(column, Text) and (
             reading == "numbers" or isinstance(self.heads[at], Numbers)
         ):

@@ -64,7 +64,9 @@ class ArrowParser:
         # Arrow's own memory: its threads would need the interpreter to let go of Python's.
         buffer = pa.allocate_buffer(len(codes))
         np.frombuffer(buffer, dtype=np.uint8)[:] = codes
-        parse = csv.ParseOptions(delimiter=self._delimiter, ignore_empty_lines=self._skips_empty_lines)
+        parse = csv.ParseOptions(
+            delimiter=self._delimiter, ignore_empty_lines=self._skips_empty_lines
+        )
         try:
             table = csv.read_csv(pa.BufferReader(buffer), self._read, parse, self._convert)
         except pa.ArrowInvalid:

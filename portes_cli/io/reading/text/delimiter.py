@@ -37,8 +37,10 @@ def detect_delimiter(lines: Sequence[str], decimal: str | None, label: str) -> s
         common = (mark for mark in present if 2 * sum(mark in line for line in body) > len(body))
         return next((mark for mark in common if mark != SPACES), NO_DELIMITER)
     best = max(fits)
-    whole = [line for line in with_digits if is_value(line)] if best.delimiter in ", " else []
-    if best.has_header or 2 * len(whole) <= len(with_digits):
+    if best.has_header or best.delimiter not in (",", SPACES):
+        return best.delimiter
+    whole = [line for line in with_digits if is_value(line)]
+    if 2 * len(whole) <= len(with_digits):
         return best.delimiter
     return _one_column_or_two(best.delimiter, whole, lines, decimal, label)
 
@@ -53,17 +55,18 @@ def _fit(delimiter: str, body: Sequence[str], lines: Sequence[str]) -> _Fit | No
     has_header = False
     for line in lines:
         cells = split_cells(line, delimiter)
-        if len(cells) == width and is_value(cells[-1]) and not is_word(cells[0]):
-            has_header = has_header or not cells[0]  # pandas writes ",0"
-            break
-        if _holds_value(cells[1:]) and len(cells) == width and has_header:
-            break
+        if len(cells) == width and _holds_value(cells):
+            if has_header or not is_word(cells[0]):
+                has_header = has_header or not cells[0]  # pandas writes ",0"
+                break
+            if len(rows) > 1 and is_word(rows[-1][0]):
+                break  # a row that opens with its key
         has_header = len(cells) == width and not is_value(line) and any(map(is_word, cells))
     return _Fit(has_header, -words[len(words) // 2], -_BY_PREFERENCE.index(delimiter), delimiter)
 
 
 def _holds_value(cells: Sequence[str]) -> bool:
-    return any(map(is_value, reversed(cells)))
+    return any(map(is_value, [*cells[:-_JUDGED_CELLS:-1], *cells[:_JUDGED_CELLS]]))
 
 
 def _one_column_or_two(

@@ -56,10 +56,12 @@ def _is_prose(record: Record) -> bool:
 
 def _is_marked_note(record: Record, layout: Layout) -> bool:
     text = record.filled[0]
-    if not re.search(r"[^\W\d]{3}|^[-=_*]{3}", record.line) or _is_summary(record):
+    if re.match(r"[-=_*`]{3}", text):
+        return True
+    if not re.search(r"[^\W\d]{3}", record.line) or _is_summary(record):
         return False
     alone = len(record.filled) == 1 and len(layout.names) > 1 and len(record.cells) == 1
-    return alone or text[0] in "*(©-=_" or bool(re.search(r"[^\W\d]:", record.line))
+    return alone or text[0] in "*(©" or bool(re.search(r"[^\W\d]:", record.line))
 
 
 def _is_data(record: Record, layout: Layout, lines: Sequence[str]) -> bool:

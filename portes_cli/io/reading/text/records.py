@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from portes_cli.io.reading.numbers import is_missing, is_number
-from portes_cli.io.reading.time.dates import is_time
+from portes_cli.io.reading.time.dates import is_iso_time, is_time
 
 SPACES = " "  # as a delimiter: any run of spaces and tabs
 NO_DELIMITER = "\x1f"  # a single column
@@ -77,7 +77,7 @@ def _lines_to_close(lines: Sequence[str], at: int, delimiter: str) -> int:
 
 def is_value(cell: str) -> bool:
     """Whether the cell is a number or a time."""
-    return is_number(cell) or is_time(cell)
+    return is_iso_time(cell) or is_number(cell) or is_time(cell)
 
 
 def is_word(cell: str) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 
 from portes_cli.arrays import Ints
 from portes_cli.errors import DataError
+from portes_cli.io.reading.builder import ColumnBuilder
 from portes_cli.io.reading.limits import check_cells
 from portes_cli.io.reading.numbers import (
     decimal_marks,
@@ -20,21 +21,21 @@ from portes_cli.io.reading.table import (
     HEAD_ROWS,
     Column,
     Loaded,
-    Numbers,
     Reading,
     Text,
     encode,
-    join_texts,
 )
 from portes_cli.io.reading.text.blocks import read_blocks, split_lines
 from portes_cli.io.reading.text.cells import split_columns
 from portes_cli.io.reading.text.delimiter import detect_delimiter
 from portes_cli.io.reading.text.layout import detect_layout
 from portes_cli.io.reading.text.notes import end_of_data
-from portes_cli.io.reading.time.dates import is_iso_instant, parse_instants
+from portes_cli.io.reading.time.dates import has_zone, is_iso_instant, parse_times
 
 # Below this size, importing pyarrow takes longer than it saves.
 ARROW_FROM_BYTES = 1 << 20
+# With more, a block has so few rows that the cost of each column outweighs the gain.
+_ARROW_MOST_COLUMNS = 1000
 _LAYOUT_LINES = 200
 
 
@@ -116,15 +117,18 @@ class TextTable:
 
     def load(self, wanted: Mapping[int, Reading]) -> Loaded:
         forms = {at: self._form(at, reading) for at, reading in wanted.items()}
-        pieces, size = [], 0
+        builders = {at: ColumnBuilder() for at in forms}
+        short_rows: list[str] = []
+        rows, size = [], 0
         for piece in self._pieces(forms):
-            pieces.append(piece)
             size += len(piece.rows)
             check_cells(self.label, size, len(forms))
-        rows = _join_rows([piece.rows for piece in pieces])
-        columns = {at: _join([piece.columns.pop(at) for piece in pieces]) for at in forms}
-        short_rows = [warning for piece in pieces for warning in piece.warnings]
-        return Loaded(columns, rows, (*self._warnings, *short_rows[:1]))
+            for at, builder in builders.items():
+                builder.add(piece.columns[at])
+            rows.append(piece.rows)
+            short_rows += piece.warnings
+        columns = {at: builder.column() for at, builder in builders.items()}
+        return Loaded(columns, _join_rows(rows), (*self._warnings, *short_rows[:1]))
 
     def _form(self, at: int, reading: Reading) -> str:
         """How to parse a column: as "text", "iso" times, or numbers with this decimal mark."""
@@ -140,7 +144,7 @@ class TextTable:
 
     def _pieces(self, forms: Mapping[int, str]) -> Iterator[Loaded]:
         blocks = chain([(self._block, self._is_last)], self._blocks)
-        if len(self._block) < ARROW_FROM_BYTES:
+        if len(self._block) < ARROW_FROM_BYTES or len(forms) > _ARROW_MOST_COLUMNS:
             for block, is_last in blocks:
                 yield self._parse(block, is_last, forms)
             return
@@ -177,25 +181,9 @@ class TextTable:
             return encode(cells)
         if form == "iso":
             where = (self.label, self.names[at])
-            return parse_instants(encode(cells), self._day_first, where)
+            times = parse_times(encode(cells), self._day_first, where, "us")
+            return times._replace(utc=has_zone(self._head_cells[at][0]))
         return parse_numbers(cells, form)
-
-
-def _join(pieces: Sequence[Column]) -> Column:
-    first = pieces[0]
-    if len(pieces) == 1:
-        return first
-    if isinstance(first, Text):
-        return join_texts([piece for piece in pieces if isinstance(piece, Text)])
-    arrays, typos, start = [], {}, 0
-    for piece in pieces:
-        assert not isinstance(piece, Text)
-        arrays.append(piece[0])
-        typos.update({start + at: cell for at, cell in piece.typos.items()})
-        start += len(piece[0])
-    if isinstance(first, Numbers):
-        return Numbers(np.concatenate(arrays), typos)
-    return first._replace(ticks=np.concatenate(arrays), typos=typos)
 
 
 def _join_rows(pieces: Sequence[range | Ints]) -> range | Ints:

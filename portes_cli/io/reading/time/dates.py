@@ -21,10 +21,15 @@ _ISO_UNITS = {"0000-00": "M"} | {
 }
 
 
+def is_iso_time(cell: str) -> bool:
+    return "-" in cell[4:5] and cell.translate(_ZEROED) in _ISO_UNITS
+
+
 def is_time(cell: str) -> bool:
-    shape = cell.strip().translate(_ZEROED)
-    if shape in _ISO_UNITS or "0" not in shape:
-        return shape in _ISO_UNITS
+    if is_iso_time(cell.strip()):
+        return True
+    if sum(map(str.isdigit, cell)) < 2:
+        return False
     from portes_cli.io.reading.time.spellings import split_stamp
 
     return split_stamp(cell) is not None
@@ -46,10 +51,6 @@ def days_since_1970(year: Ints, month: Ints, day: Ints) -> Ints:
     )
     valid = (month >= 1) & (month <= 12) & (day >= 1) & (day <= following - first)
     return np.where(valid, first + day - 1, NO_TIME)
-
-
-def parse_instants(text: Text, day_first: bool | None, where: tuple[str, str]) -> Times:
-    return parse_times(text, day_first, where, "us")
 
 
 def parse_times(

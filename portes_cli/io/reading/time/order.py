@@ -1,38 +1,22 @@
-"""Rows put in order of series and time, with the faults of each series' times."""
-
-from typing import NamedTuple
+"""Each series' rows put in time order, with the faults of its times."""
 
 import numpy as np
 
 from portes_cli.arrays import Floats, Ints
 from portes_cli.io.reading.frame import Frame
-from portes_cli.io.reading.table import absent
-from portes_cli.io.reading.time.calendar import find_skips
+from portes_cli.io.reading.table import absent, stable_order
 from portes_cli.io.reading.time.labels import TimeLabels
 from portes_cli.io.reading.wording import counted, place, quote
 
-
-class Ordered(NamedTuple):
-    frame: Frame
-    bounds: Ints  # series i is rows bounds[i] to bounds[i + 1]
-    errors: dict[int, str]
-    warnings: dict[int, str]
+_CHUNK = 1 << 16
 
 
-def put_in_order(frame: Frame) -> Ordered:
-    bounds = np.array([0, len(frame.rows)])
-    errors: dict[int, str] = {}
-    if (groups := frame.groups) is not None:
-        bounds = np.append(0, np.cumsum(np.bincount(groups.codes)))
-        if (groups.codes[1:] < groups.codes[:-1]).any():
-            frame = frame.take(_stable_order(groups.codes))
-        for series in groups.keyless:
-            where = place(frame.label, frame.rows[bounds[series]], frame.key_name or "")
-            errors[series] = f"{where}: the key is empty; fill it in on every row"
-    if frame.times is None:
-        return Ordered(frame, bounds, errors, {})
-
-    errors = _unknown_times(frame, bounds) | errors
+def order_by_time(frame: Frame) -> Frame:
+    assert frame.times is not None
+    bounds = frame.bounds
+    if len(bounds) == 2 and _rises_evenly(frame.times.ticks):
+        return frame
+    errors = {**_unknown_times(frame, bounds), **frame.errors}
     failed = list(errors)
     steps = _steps(frame, bounds, failed)
     if (steps < 0).any():
@@ -40,12 +24,16 @@ def put_in_order(frame: Frame) -> Ordered:
         steps = _steps(frame, bounds, failed)
     if len(steps) - np.count_nonzero(steps) > len(bounds) - 2:
         errors = _repeated_times(frame, bounds, steps, failed) | errors
-    return Ordered(frame, bounds, errors, _skipped_periods(frame, bounds, steps))
+    return frame._replace(errors=errors, series_warnings=_skipped_periods(frame, bounds, steps))
 
 
-def _stable_order(codes: Ints) -> Ints:
-    # NumPy sorts 16-bit integers by radix, in linear time.
-    return np.argsort(codes.astype(np.uint16) if codes.max() < 2**16 else codes, kind="stable")
+def _rises_evenly(ticks: Floats) -> bool:
+    """The usual case, tested in chunks so that a long series needs no second array."""
+    if len(ticks) < 2 or not -1e18 < ticks[0] < ticks[1] < 9e18:
+        return False
+    chunks = (ticks[at : at + _CHUNK + 1] for at in range(0, len(ticks), _CHUNK))
+    with np.errstate(over="ignore"):
+        return all((np.diff(chunk) == ticks[1] - ticks[0]).all() for chunk in chunks)
 
 
 def _steps(frame: Frame, bounds: Ints, failed: list[int]) -> Floats:
@@ -92,7 +80,7 @@ def _sorted_by_time(frame: Frame, bounds: Ints, steps: Floats) -> Frame:
             order = (np.argsort(ticks.reshape(len(sizes), -1), axis=1) + bounds[:-1, None]).ravel()
         else:
             order = np.argsort(ticks)
-            order = order[_stable_order(np.repeat(np.arange(len(sizes)), sizes)[order])]
+            order = order[stable_order(np.repeat(np.arange(len(sizes)), sizes)[order])]
     warning = (
         f"{frame.label}: the rows {found}, and were sorted by {quote(frame.time_name or '')}; "
         "use --time none to keep their order"
@@ -110,7 +98,7 @@ def _repeated_times(frame: Frame, bounds: Ints, steps: Floats, failed: list[int]
     repeats[bounds[1:-1] - 1] = False
     for series in failed:
         repeats[bounds[series] : bounds[series + 1]] = False
-    remedy = "name the key of each series with --by" if frame.groups is None else "add to --by"
+    remedy = "name the key of each series with --by" if frame.keys is None else "add to --by"
     errors = {}
     for series, at in _first_in_each(np.flatnonzero(repeats), bounds):
         earlier, later = sorted(frame.rows[at : at + 2])
@@ -123,6 +111,8 @@ def _repeated_times(frame: Frame, bounds: Ints, steps: Floats, failed: list[int]
 
 
 def _skipped_periods(frame: Frame, bounds: Ints, steps: Floats) -> dict[int, str]:
+    from portes_cli.io.reading.time.calendar import find_skips
+
     assert frame.times is not None
     if not len(steps):
         return {}

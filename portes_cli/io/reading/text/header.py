@@ -1,0 +1,157 @@
+"""Which line is the header, and which the first of the data."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from portes_cli.io.reading.numbers import is_missing
+from portes_cli.io.reading.text.records import SPACES, Record, is_value, is_word
+
+_JUDGED_ROWS = 16
+_JUDGED_COLUMNS = 40
+
+
+class Start(NamedTuple):
+    """Positions among the records."""
+
+    header: int | None
+    data: int
+    in_doubt: bool = False  # the header might be data, or the first row a header
+
+
+class Body:
+    """What the rows of data look like, so that other lines can be told from them."""
+
+    def __init__(self, records: Sequence[Record], delimiter: str) -> None:
+        self.delimiter = delimiter
+        rows = [record.cells for record in records if not record.line.startswith("# ")]
+        rows = [cells for cells in rows if any(map(str.isdigit, "".join(cells)))] or rows
+        spread = rows[:: len(rows) // _JUDGED_ROWS + 1]
+        spread = [c for c in spread if any(map(is_value, c[-1:] + c[:_JUDGED_COLUMNS]))] or spread
+        self.width = Counter(map(len, reversed(spread))).most_common(1)[0][0] if spread else 1
+        self.rows = [cells for cells in rows if len(cells) == self.width]
+        spread = [cells for cells in spread if len(cells) == self.width]
+        self.valued = [
+            at
+            for at in range(min(self.width, _JUDGED_COLUMNS))
+            if sum(is_word(cells[at]) for cells in spread) * 2 <= len(spread)
+            and any(is_value(cells[at]) for cells in spread)
+        ]
+
+    def under_values(self, record: Record) -> list[str]:
+        return [record.cells[at] for at in self.valued if at < len(record.cells)]
+
+    def header_cells(self, record: Record) -> list[str]:
+        if self.delimiter == SPACES and len(record.cells) > self.width:
+            return re.split(r"\s{2,}|\t", record.line.strip())  # aligned names that hold spaces
+        return record.cells
+
+    def fits(self, record: Record) -> bool:
+        cells = self.under_values(record)
+        complete = len(cells) == len(self.valued)
+        return complete and any(map(is_value, cells)) and not any(map(is_word, cells))
+
+    def repeats_a_key(self, record: Record) -> bool:
+        keys = (at for at in range(min(self.width, _JUDGED_COLUMNS)) if at not in self.valued)
+        return len(record.cells) == self.width and any(
+            record.cells[at].strip()
+            and sum(row[at] == record.cells[at] for row in self.rows if row != record.cells) > 1
+            for at in keys
+        )
+
+    def has_row_names(self, first: Record) -> bool:
+        """R writes no name above its row names, so its header is one cell short."""
+        starts = [cells[0].strip() for cells in self.rows[-3:]]
+        counts = first.cells[0].strip() in ("0", "1") and all(map(str.isdigit, starts))
+        return (counts or first.line.startswith('"')) and len(set(starts)) == len(starts)
+
+
+def find_header(records: Sequence[Record], body: Body) -> Start:
+    """Find the first row that looks like the rest, and work upwards from it."""
+    if not body.valued:
+        return Start(0, 1)
+    first = next((at for at, record in enumerate(records) if body.fits(record)), 0)
+    while first > 0 and _is_flawed_row(records, first - 1, body):
+        first -= 1
+    if first == 0 or not _could_name(records[first - 1], records[first], body):
+        return _numbered_header(records, first)
+    top = first - 1
+    while top > 0 and _is_second_line(records[top], body) and _is_names(records[top - 1], body):
+        top -= 1
+    if body.width == 1 and top > 0 and _is_name_above_typo(records[top - 1], records[top]):
+        return Start(top - 1, top)
+    words = [cell for cell in body.under_values(records[top]) if is_word(cell)]
+    is_mistyped = any(re.search(r"\d[.,]\d|^\d{4}-\d|^#.*[!?]", cell) for cell in words)
+    return Start(top, first, is_mistyped)
+
+
+def _is_flawed_row(records: Sequence[Record], at: int, body: Body) -> bool:
+    """Whether a line that does not fit is data all the same, with a gap or a typo."""
+    record = records[at]
+    cells = body.under_values(record)
+    if body.width > 1 and set(record.filled) == {"-"}:
+        return False  # a line of units, where there are none
+    if all(map(is_missing, record.cells)):
+        return True
+    if cells and is_value(cells[0]) and body.width > 1:
+        return True
+    if len(record.cells) != body.width:
+        return False
+    if all(map(is_missing, cells)) and any(cell.strip() for cell in cells):
+        return True
+    if at > 0 and records[at - 1].start + 1 == record.start and any(map(is_value, cells)):
+        return _is_names(records[at - 1], body) or _has_value(records[at - 1], body)
+    return body.repeats_a_key(record)
+
+
+def _has_value(record: Record, body: Body) -> bool:
+    return len(record.filled) == body.width > 2 and any(map(is_value, body.under_values(record)))
+
+
+def _could_name(record: Record, first: Record, body: Body) -> bool:
+    size = len(body.header_cells(record))
+    if size == body.width - 1 and body.has_row_names(first):
+        return True
+    if size == body.width:
+        is_padded_title = len(record.filled) == 1 < len(first.filled) - 1 and record.cells[0]
+        return not is_padded_title or record.cells[0].lower() == "date"
+    if size == 1:
+        return len(first.filled) == 1
+    return body.delimiter != SPACES and ", " not in record.line
+
+
+def _is_names(record: Record, body: Body) -> bool:
+    """Whether the line has a name for every column, and is not a title that holds a comma."""
+    if len(record.cells) != body.width or len(record.filled) < max(body.width - 1, 2):
+        return False
+    return not any(map(is_value, body.under_values(record)))
+
+
+def _is_second_line(record: Record, body: Body) -> bool:
+    """Whether the line gives units or a group for the names above it."""
+    if body.width == 1:
+        return False
+    filled = record.filled
+    is_bracketed = any(cell[0] in "([" for cell in filled[-1:]) or filled[-1] in ("%", "-")
+    has_gaps = any(not cell.strip() for cell in body.under_values(record)[1:])
+    return is_bracketed or has_gaps or len(set(filled)) * 3 <= len(filled) * 2
+
+
+def _is_name_above_typo(upper: Record, lower: Record) -> bool:
+    """In a single column, a title holds a space; a bare word above text is the name."""
+    return upper.start + 1 == lower.start and upper.line.strip('" ').isidentifier()
+
+
+def _numbered_header(records: Sequence[Record], first: int) -> Start:
+    """pandas names columns 0, 1, ..., which looks like a row of data."""
+    cells = [cell.strip() for cell in records[first].cells]
+    below = [record.cells for record in records[first + 1 : first + 1 + _JUDGED_ROWS]]
+    if below and not cells[0] and all(map(str.isdigit, cells[1:])) and all(r[0] for r in below):
+        return Start(first, first + 1)
+    counts = cells == [str(at) for at in range(len(cells))]
+    if below and counts and not any(cell.strip("- ").isdigit() for row in below for cell in row):
+        if len(cells) == 1:
+            return Start(None, first, in_doubt=True)
+        return Start(first, first + 1, in_doubt=len(cells) == 2)
+    return Start(None, first)
