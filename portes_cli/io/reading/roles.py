@@ -59,6 +59,8 @@ def assign_roles(table: Table, options: ReadOptions, *, bare: bool = False) -> R
     rest = [at for at in free if at not in left_out]
     texts = [at for at in rest if isinstance(table.heads[at], Text)]
     warnings = [] if time or no_time else _unread_dates(table, texts)
+    if bare:
+        tested = tested or tuple(free)
     if not tested:
         tested = tuple(at for at in rest if isinstance(table.heads[at], Numbers))
         nearly_numeric = _nearly_numeric(table, texts, names)

@@ -33,7 +33,9 @@ def detect_delimiter(lines: Sequence[str], decimal: str | None, label: str) -> s
     fits = [fit for mark in present if (fit := _fit(mark, body, lines))]
     if not fits:
         if 2 * sum(is_value(line.strip('" ')) for line in body) > len(body):
-            return NO_DELIMITER
+            # Only a writer of comma-separated files has reason to quote 1,234.
+            is_quoted = "," in present and all('"' in line for line in body if "," in line)
+            return "," if is_quoted else NO_DELIMITER
         common = (mark for mark in present if 2 * sum(mark in line for line in body) > len(body))
         return next((mark for mark in common if mark != SPACES), NO_DELIMITER)
     best = max(fits)

@@ -56,6 +56,10 @@ def split_stamp(cell: str) -> Stamp | None:
     text = cell.strip().lower()
     if len(text) > 60:
         return None
+    if (
+        text[10:11] == "t" and text[11:13].isdigit() and text[13:14] in ("", "z", "+", "-")
+    ):  # ISO allows a bare hour
+        text = f"{text[:13]}:00{text[13:]}"
     clock = _CLOCK.search(text) if ":" in text else None
     if clock is None:
         return _split_date(text)
