@@ -1,0 +1,123 @@
+"""The exact factorisation of a stationary ARMA covariance matrix, for batches of models.
+
+Time is the first axis. Coefficients are (order, batch), of 1 − φ₁B − ... and 1 + θ₁B + ....
+The Kalman gains come from the Chandrasekhar recursions, which need no covariance matrix.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from portes_cli.arrays import Floats
+from portes_cli.numerics import recursions
+from portes_cli.numerics.filters import autoregress, moving_average
+from portes_cli.numerics.polynomials import step_down
+
+# The gains change by the square of this, which no printed digit can show.
+_STEADY = 1e-6
+
+
+def autocovariances(ar: Floats, ma: Floats, count: int) -> Floats:
+    """γ₀..γ_{count−1} under unit innovations; NaN for a model that is not stationary."""
+    p, q = len(ar), len(ma)
+    pure = np.zeros((count + q, ar.shape[1]))
+    pure[0] = 1
+    predictors = step_down(ar)
+    for predictor in predictors:
+        kept = 1 - predictor[-1] ** 2
+        pure[0] /= np.where(kept > 0, kept, np.nan)
+    for lag in range(1, count + q if p else 0):
+        predictor = predictors[min(lag, p) - 1]
+        pure[lag] = np.einsum("jb,jb->b", predictor[::-1], pure[lag - len(predictor) : lag])
+    theta = np.concatenate([np.ones_like(pure[:1]), ma])
+    lags = np.arange(count)
+    total = np.zeros_like(pure[:count])
+    for lag in range(q + 1):
+        overlap = np.einsum("jb,jb->b", theta[lag:], theta[: q + 1 - lag])
+        if not p:
+            total[lag : lag + 1] = overlap
+        elif overlap.any():
+            both_sides = pure[np.abs(lags - lag)] + pure[lag : lag + count]
+            total += overlap * both_sides if lag else overlap * pure[:count]
+    return total
+
+
+def _gains(ar: Floats, ma: Floats, n: int) -> Iterator[tuple[Floats, Floats]]:
+    """Each one-step error's variance, and its covariances with the next values of φ(B)y.
+
+    Stops once these have settled at 1 and θ. The arrays are reused from step to step.
+    """
+    p, q = len(ar), len(ma)
+    column = autocovariances(ar, ma, max(p, q) + 1)
+    variance = column[0].copy()
+    recursions.multiply(column, -ar)
+    drift = np.zeros_like(column)
+    drift[:-1] = column[1:]
+    drift[:p] += ar * variance
+    # After p steps only the moving average is left, and the arrays can be cut to its order.
+    for width, steps in ((max(p, q), range(min(p, n))), (q, range(p, n if q else 0))):
+        column, drift = column[: width + 1], drift[: width + 1]
+        drift[-1] = 0
+        variance, ahead, leading = column[0], column[1:], column[:-1]
+        first, early, late = drift[0], drift[:-1], drift[1:]
+        ratio, shifted, change = np.empty_like(first), np.empty_like(ahead), np.empty_like(ahead)
+        for t in steps:
+            if t >= p and (t - p) % 16 == 15 and not (np.abs(early) > _STEADY).any():
+                return
+            yield variance, ahead
+            np.divide(first, variance, ratio)
+            np.multiply(early, ratio, change)
+            np.multiply(ahead, ratio, shifted)
+            np.subtract(late, shifted, shifted)
+            np.subtract(leading, change, leading)
+            early[...] = shifted
+
+
+def whiten(y: Floats, ar: Floats, ma: Floats) -> Floats:
+    """Turn y (n, batch), in place, into one-step errors over their relative standard deviations.
+
+    Returns the logs of those deviations for the first steps; the later ones are 0.
+    """
+    n = len(y)
+    recursions.multiply(y, -ar)
+    variances = np.empty((n if len(ma) else min(n, len(ar)), y.shape[1]))
+    weight, change = np.empty_like(y[0]), np.empty((0, y.shape[1]))
+    steps = 0
+    for (variance, ahead), error in zip(_gains(ar, ma, n), y, strict=False):
+        variances[steps] = variance
+        steps += 1
+        later = y[steps : steps + len(ahead)]
+        if len(later) != len(change):
+            change = np.empty_like(later)
+        np.divide(error, variance, weight)
+        np.subtract(later, np.multiply(ahead[: len(later)], weight, change), later)
+    recursions.divide(y[steps:], ma)
+    deviations = np.sqrt(variances[:steps], out=variances[:steps])
+    y[:steps] /= deviations
+    return np.log(deviations, out=deviations)
+
+
+class Colouring:
+    """The inverse of `whiten` for one model: n innovations make n stationary values."""
+
+    def __init__(self, ar: Floats, ma: Floats, n: int) -> None:
+        self._ar, self._ma = ar[:, None, None], ma[:, None, None]
+        columns = [
+            np.append(variance, ahead) / np.sqrt(variance)
+            for variance, ahead in _gains(ar[:, None], ma[:, None], n)
+        ]
+        self._start = np.zeros((max(len(ar), len(ma)) + 1, len(columns)))
+        for t, column in enumerate(columns):
+            self._start[: len(column), t] = column
+
+    def __call__(self, innovations: Floats) -> Floats:
+        """Innovations and result are (batch, 1, n): time is last here."""
+        n, steps = innovations.shape[-1], self._start.shape[1]
+        x = np.zeros_like(innovations)
+        if steps < n:
+            x[..., steps:] = moving_average(innovations[..., steps:], self._ma)
+        for lag, weights in enumerate(self._start[:n]):
+            if weights.any():
+                count = min(steps, n - lag)
+                x[..., lag : lag + count] += weights[:count] * innovations[..., :count]
+        return autoregress(x, self._ar)

@@ -1,0 +1,94 @@
+"""Least squares for batches of problems. Variables are rows, and observations the last axis."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from portes_cli.arrays import Floats
+
+
+def _each_or_nan(operation: Callable[..., Floats], *stacks: Floats) -> Floats:
+    """NumPy fails a whole stack for one bad matrix; halve it until only that one is lost."""
+    try:
+        return operation(*stacks)
+    except np.linalg.LinAlgError:
+        if len(stacks[0]) == 1:
+            return np.full(stacks[-1].shape, np.nan)
+        half = len(stacks[0]) // 2
+        parts = (slice(half), slice(half, None))
+        return np.concatenate(
+            [_each_or_nan(operation, *(s[part] for s in stacks)) for part in parts]
+        )
+
+
+def cholesky(matrices: Floats) -> Floats:
+    """Lower factors of a stack; NaN for a matrix that is not positive definite."""
+    return _each_or_nan(np.linalg.cholesky, matrices)
+
+
+def solve(matrices: Floats, right: Floats) -> Floats:
+    """Solutions for a stack; NaN for a singular matrix."""
+    if matrices.shape[-1] == 1:
+        return right / matrices
+    return _each_or_nan(np.linalg.solve, matrices, right)
+
+
+def diagonal(matrices: Floats) -> Floats:
+    return np.einsum("...ii->...i", matrices)
+
+
+def _triangle(variables: Floats) -> Floats:
+    return np.asarray(np.linalg.qr(variables.swapaxes(-1, -2), mode="r"))
+
+
+def gram_factor(variables: Floats) -> Floats:
+    """Lower L with LL′ = XX′ for X (batch, variables, n).
+
+    Row i of L holds the coordinates of variable i on the orthonormalised earlier ones, so one
+    factor gives the residual sums of squares of all the nested regressions.
+    """
+    gram = variables @ variables.swapaxes(1, 2)
+    factor = cholesky(gram)
+    # Cross-products square the condition number; QR is slower, and does not.
+    kept = (diagonal(factor) ** 2 / diagonal(gram)).min(axis=1)
+    shaky = ~(kept > 1e-5) & np.isfinite(diagonal(gram)).all(axis=1)
+    if shaky.any():
+        factor[shaky] = _triangle(variables[shaky]).swapaxes(1, 2)
+    return factor
+
+
+class Basis:
+    """Regressors (count, n) that a whole batch shares, orthonormalised once."""
+
+    def __init__(self, regressors: Floats) -> None:
+        columns, triangle = np.linalg.qr(regressors.T)
+        self.vectors: Floats = np.ascontiguousarray(columns.T)
+        self.to_coefficients: Floats = np.linalg.inv(triangle)
+
+    def __len__(self) -> int:
+        return len(self.vectors)
+
+    def remove(self, y: Floats) -> Floats:
+        """What the regressors leave of y (..., n)."""
+        if not len(self):
+            return y
+        flat = y.reshape(-1, y.shape[-1])
+        fitted = (flat @ self.vectors.T) @ self.vectors
+        return np.subtract(flat, fitted, out=fitted).reshape(y.shape)
+
+    def coefficients(self, y: Floats) -> Floats:
+        """The least-squares coefficients (..., count) of y on the regressors."""
+        return y @ self.vectors.T @ self.to_coefficients.T
+
+
+def collinear(variables: Floats, names: Sequence[str], tolerance: float) -> list[str]:
+    """The names in the first linear dependence among the variables (count, n), if any."""
+    lengths = np.sqrt(np.vecdot(variables, variables))
+    unit = variables / np.where(lengths > 0, lengths, 1)[:, None]
+    triangle = _triangle(unit)
+    for last, kept in enumerate(np.abs(np.diag(triangle))):
+        if kept <= tolerance:
+            weights = np.linalg.solve(triangle[:last, :last], triangle[:last, last])
+            involved = np.abs(weights) > 1e-6 * np.abs(weights).max(initial=0)
+            return [names[index] for index in (*np.flatnonzero(involved), last)]
+    return []

@@ -1,0 +1,100 @@
+"""Stable laws in Nolan's S0 parameterization: draws, and McCulloch's quantile estimator."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from portes_cli.arrays import Floats
+from portes_cli.errors import DataError
+from portes_cli.numerics import mcculloch_tables as tables
+
+# With fewer points, the 5% and 95% quantiles are the sample's extremes.
+FEWEST_POINTS = 20
+
+
+class StableLaw(NamedTuple):
+    alpha: float
+    beta: float
+    scale: float
+    location: float
+
+    @property
+    def location_s1(self) -> float:
+        if self.alpha == 1:
+            return self.location - self.beta * self.scale * 2 / math.pi * math.log(self.scale)
+        return self.location - self.beta * self.scale * _tangent(self.alpha)
+
+
+def _tangent(alpha: float) -> float:
+    return 0.0 if alpha == 2 else math.tan(math.pi * alpha / 2)
+
+
+def draw_stable(law: StableLaw, rng: "np.random.Generator", shape: tuple[int, ...]) -> Floats:
+    """Draws by the method of Chambers, Mallows and Stuck (1976)."""
+    alpha, beta = law.alpha, law.beta
+    angle = rng.uniform(-math.pi / 2, math.pi / 2, shape)
+    wait = rng.standard_exponential(shape)
+    # S0 is continuous in α. This near to 1, the limit is closer than the cancelling general form.
+    if abs(alpha - 1) < 1e-8:
+        tilted = math.pi / 2 + beta * angle
+        correction = beta * np.log(math.pi / 2 * wait * np.cos(angle) / tilted)
+        standard = (tilted * np.tan(angle) - correction) * 2 / math.pi
+    else:
+        skew = beta * _tangent(alpha)
+        turned = alpha * angle + math.atan(skew)
+        cosine = np.cos(angle)
+        spread = math.hypot(1, skew)
+        radius = (np.cos(angle - turned) * spread / (wait * cosine)) ** ((1 - alpha) / alpha)
+        standard = spread * np.sin(turned) / cosine * radius - skew
+    return law.location + law.scale * standard
+
+
+def estimate_stable(sample: Floats, name: str) -> tuple[StableLaw, list[str]]:
+    """McCulloch's (1986) estimate, and a warning wherever the sample leaves his tables."""
+    if len(sample) < FEWEST_POINTS:
+        raise DataError(
+            f"{name} has {len(sample)} values, and estimating a stable law needs at least "
+            f"{FEWEST_POINTS}; use a longer series"
+        )
+    positions = np.array([0.05, 0.25, 0.5, 0.75, 0.95]) * (len(sample) - 1)
+    quantiles = np.interp(positions, np.arange(len(sample)), np.sort(sample))
+    q05, q25, median, q75, q95 = quantiles.tolist()
+    if q75 - q25 <= 4 * math.ulp(median):
+        raise DataError(
+            f"{name} has no spread between its quartiles (both are {median:g}), so no stable law "
+            "fits it; use a column in which fewer than half of the values are equal"
+        )
+    tail_weight = (q95 - q05) / (q75 - q25)
+    skewness = ((q95 - median) - (median - q05)) / (q95 - q05)
+    alpha, beta, warnings = _shape(tail_weight, abs(skewness), name)
+    scale = (q75 - q25) / _interpolate(tables.SPREAD, alpha, beta)
+    side = (skewness > 0) - (skewness < 0)
+    location = median + side * scale * _interpolate(tables.SHIFT, alpha, beta)
+    return StableLaw(alpha, side * beta + 0.0, scale, location), warnings
+
+
+def _shape(tail_weight: float, skewness: float, name: str) -> tuple[float, float, list[str]]:
+    """α and |β| from the two quantile ratios."""
+    if tail_weight < tables.ALPHA.rows[0]:
+        note = (
+            f"{name} has tails no heavier than a normal law's, outside McCulloch's tables: "
+            "alpha is set to 2, where beta has no effect"
+        )
+        return 2.0, 1.0, [note]
+    warnings = []
+    alpha = _interpolate(tables.ALPHA, tail_weight, skewness)
+    beta = _interpolate(tables.BETA, tail_weight, skewness)
+    if tail_weight > tables.ALPHA.rows[-1]:
+        warnings.append(
+            f"{name} has tails heavier than McCulloch's tables reach: alpha is their last "
+            "value, and the true one is smaller"
+        )
+    if beta > 1:
+        warnings.append(f"{name} is more skewed than any stable law: beta is set to its bound")
+    return alpha, min(beta, 1.0), warnings
+
+
+def _interpolate(table: tables.Table, row: float, column: float) -> float:
+    across = [np.interp(column, table.columns, values) for values in table.values]
+    return float(np.interp(row, table.rows, across))

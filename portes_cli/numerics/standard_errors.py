@@ -1,0 +1,47 @@
+"""Standard errors from the observed information, by finite differences."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from portes_cli.arrays import Floats
+from portes_cli.numerics.least_squares import cholesky, solve
+from portes_cli.numerics.optimiser import Bounds, Objective, Optimum
+
+
+def standard_errors(
+    objective: Objective, optimum: Optimum, bounds: Bounds, reported: Callable[[Floats], Floats]
+) -> Floats:
+    """For the quantities that `reported` makes of parameters (count, variants).
+
+    A parameter on a bound is held there. NaN marks a quantity that moves with no free parameter,
+    and every quantity where the information is singular.
+    """
+    point, curvature = optimum.parameters[0], optimum.curvature[0]
+    room = np.minimum(point - bounds.lower, bounds.upper - point)
+    steps = np.minimum(0.01 / np.sqrt(np.maximum(np.diag(curvature), 1.0)), room / 20)
+    moves = np.diag(steps)[room > 1e-6]
+    first, second = np.triu_indices(len(moves))
+
+    def value(offsets: Floats) -> Floats:
+        parts = np.array_split(point + offsets, len(offsets) // (len(point) + 1) + 1)
+        only = np.zeros(1, dtype=int)
+        return np.concatenate([objective(p.T[..., None], only).value[:, 0] for p in parts])
+
+    slopes = (reported((point + moves).T) - reported((point - moves).T)) / 2
+    if not len(moves):
+        return np.full(len(slopes), np.nan)
+    together, apart = moves[first] + moves[second], moves[first] - moves[second]
+    information = np.empty((len(moves), len(moves)))
+    mixed = (value(together) + value(-together) - value(apart) - value(-apart)) / 4
+    information[first, second] = information[second, first] = mixed
+    root = cholesky(information[None])[0]
+    if np.isnan(root).any():
+        return np.full(len(slopes), np.nan)
+    errors = np.linalg.norm(np.linalg.solve(root, slopes.T), axis=0)
+    return np.where(errors > 0, errors, np.nan)
+
+
+def rough_errors(curvature: Floats) -> Floats:
+    """From the optimiser's own curvature; NaN if that is singular."""
+    return np.sqrt(np.diag(solve(curvature[None], np.eye(len(curvature))[None])[0]))

@@ -1,0 +1,82 @@
+"""Upper tails of the reference distributions.
+
+The gamma tail is computed here because importing scipy.special takes longer than a whole test.
+"""
+
+import math
+import sys
+
+import numpy as np
+
+from portes_cli.arrays import Floats
+
+# Stands for every tail too small for a float, so that a p-value is never 0.
+SMALLEST_P = sys.float_info.min
+
+
+def gamma_tail(shape: Floats, x: Floats) -> Floats:
+    """P(X > x) for a unit-scale gamma X; `shape` (m,) runs along the last axis of `x`.
+
+    Each element is computed to convergence on its own, whatever stands beside it.
+    """
+    log_gamma = np.array([math.lgamma(a) for a in shape])
+    x = np.maximum(x, SMALLEST_P)
+    kernel = np.exp(shape * np.log(x) - x - log_gamma)
+    shapes = np.broadcast_to(shape, x.shape)
+    left = x < shapes + 1
+    tail = np.empty(x.shape)
+    tail[left] = 1 - kernel[left] * _lower_series(shapes[left], x[left])
+    tail[~left] = kernel[~left] * _upper_fraction(shapes[~left], x[~left])
+    return np.clip(tail, SMALLEST_P, 1.0)
+
+
+def _lower_series(a: Floats, x: Floats) -> Floats:
+    term = 1 / a
+    total = term.copy()
+    step = 0
+    while (term > 1e-17 * total).any():
+        step += 1
+        term *= x / (a + step)
+        total += term
+    return total
+
+
+def _upper_fraction(a: Floats, x: Floats) -> Floats:
+    """Legendre's continued fraction, by Lentz's method."""
+    denominator = x + 1 - a
+    forward = np.full(a.shape, np.inf)
+    backward = 1 / denominator
+    value = backward.copy()
+    moving = np.ones(a.shape, dtype=bool)
+    step = 0
+    while moving.any():
+        step += 1
+        numerator = step * (a - step)
+        denominator += 2
+        backward = 1 / (denominator + numerator * backward)
+        forward = denominator + numerator / forward
+        change = forward * backward
+        np.multiply(value, change, out=value, where=moving)
+        moving &= np.abs(change - 1) > 1e-15
+    return value
+
+
+def fisher_tail(share: float, ordinates: int) -> float:
+    """P(the largest of so many periodogram ordinates of Gaussian noise holds this share)."""
+    if ordinates == 1:
+        return 1.0
+    expected = ordinates * max(1 - share, 0.0) ** (ordinates - 1)
+    # 1 − p is below exp(−expected), while the alternating terms reach exp(expected).
+    if expected > 38:
+        return 1.0
+    from decimal import Decimal, localcontext
+
+    with localcontext(prec=50):
+        total = Decimal(0)
+        for j in range(1, min(ordinates, int(1 / share)) + 1):
+            rest = max(1 - j * Decimal(share), Decimal(0))
+            term = math.comb(ordinates, j) * rest ** (ordinates - 1)
+            total += term if j % 2 else -term
+            if term <= abs(total).scaleb(-18):
+                break
+    return min(max(float(total), SMALLEST_P), 1.0)
