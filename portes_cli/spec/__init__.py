@@ -1,0 +1,1 @@
+"""YAML files and shorthands into typed, frozen specs, and back."""
