@@ -23,3 +23,9 @@ class Series(NamedTuple):
     warnings: tuple[str, ...] = ()
     error: str | None = None
     rounding: Floats | None = None  # (k,) rounding noise that transforms carried over
+
+    def last_times(self, count: int) -> Sequence[str] | None:
+        """The labels of residuals, which end where the series ends."""
+        if self.times is None or count > len(self.times):
+            return None
+        return self.times[len(self.times) - count :]

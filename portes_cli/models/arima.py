@@ -1,0 +1,135 @@
+"""`arima` for one series: a regression with seasonal ARIMA errors, by exact likelihood."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from portes_cli import limits
+from portes_cli.arrays import Floats
+from portes_cli.errors import DataError
+from portes_cli.models import design
+from portes_cli.models.arma_likelihood import ExactLikelihood, maximise
+from portes_cli.models.base import (
+    OBSERVED_TOLERANCE,
+    REPLICATE_ITERATIONS,
+    REPLICATE_TOLERANCE,
+    FittedSpec,
+    Noise,
+    block_size,
+)
+from portes_cli.models.differenced import Differenced, orders_of
+from portes_cli.numerics.arma import Colouring, autocovariances
+from portes_cli.numerics.filters import difference
+from portes_cli.numerics.optimiser import minimise
+from portes_cli.numerics.standard_errors import standard_errors
+from portes_cli.series import Series
+from portes_cli.spec.types import Spec
+
+_DIFFUSE_VARIANCE = 1e6
+
+
+class Arima(FittedSpec):
+    def __init__(self, spec: Spec, series: Series) -> None:
+        orders = self._orders = orders_of(spec)
+        data = self._data = Differenced(spec, series)
+        self._n, self._fixed, self._scale = data.n, len(data.regressors), float(data.scales[0])
+        self.order = orders.total
+        variants = orders.total + self._fixed + 1
+        size = variants * (data.n + orders.reach)
+        limits.within(size, limits.MAX_DESIGN_VALUES, "n × coefficients", "use less", DataError)
+        likelihood = self._likelihood(data.standardised)
+        self._optimum = maximise(likelihood, orders, data.n, self._fixed)
+        if not self._optimum.converged[0]:
+            raise design.no_convergence(spec)
+        self._point = self._optimum.parameters[0]
+        self._innovations = self._scale * likelihood.residuals(self._optimum.parameters)
+        self._ar, self._ma = (part[:, 0] for part in orders.polynomials(self._point[:, None]))
+        self.spec = self._fitted_spec(spec)
+        self._start_up = self._diffuse_start(series) if spec.residuals == "diffuse" else np.zeros(0)
+        self.residuals = self._behind_start_up(self._innovations)
+        self.block_size = block_size(size, 1 << 21, most=1000)
+        if (np.abs(self._point[: orders.total]) > 1 - 1 / data.n)[orders.is_ma].any():
+            self.notes = (
+                "A moving-average root is on the unit circle: "
+                "the model may be over-differenced or have too many terms.",
+            )
+
+    def _likelihood(self, series: Floats) -> ExactLikelihood:
+        return ExactLikelihood(series, self._data.regressors, self._orders.polynomials)
+
+    def _reported(self, points: Floats) -> Floats:
+        """The coefficients in the data's units, from parameters (count, variants)."""
+        regression = self._data.coefficients(points[self._orders.total :, None])[:, 0]
+        return np.concatenate([*self._orders.factors(points), regression])
+
+    def _fitted_spec(self, spec: Spec) -> Spec:
+        ar, ma, seasonal_ar, seasonal_ma = self._orders.factors(self._point[:, None, None])
+        seasonal = spec.seasonal._replace(ar=seasonal_ar, ma=seasonal_ma)
+        spec = spec._replace(
+            model="arima", k=1, ar=ar, ma=ma, seasonal=seasonal, cov=self.covariance
+        )
+        regression = self._reported(self._point[:, None])[self._orders.total :]
+        return design.with_mean_function(spec, regression, self._ar[:, None, None])
+
+    def _diffuse_start(self, series: Series) -> Floats:
+        """The first d + sD observations, whitened under a wide prior on the values before them."""
+        lost, spec = self._data.lost, self.spec
+        if not lost:
+            return np.zeros(0)
+        regression = self._reported(self._point[:, None])[self._orders.total :, 0]
+        first = series.values[0, :lost]
+        if series.exog is not None:
+            first = first - regression[len(spec.terms) :] @ series.exog[:, :lost]
+        # Row i holds the weight of value i, presample then sample, in each of the differences.
+        weights = difference(np.eye(2 * lost), 1, self._data.d[0])
+        weights = difference(weights, spec.seasonal.period, self._data.seasonal_d[0])
+        differences = first @ weights[lost:]
+        for term, coefficient in zip(spec.terms, regression, strict=False):
+            differences -= coefficient * (1 if term == "constant" else np.arange(1, lost + 1))
+        gamma = autocovariances(self._ar[:, None], self._ma[:, None], lost)[:, 0]
+        covariance = _DIFFUSE_VARIANCE * weights[:lost].T @ weights[:lost]
+        covariance += gamma[np.abs(np.arange(lost) - np.arange(lost)[:, None])]
+        return np.linalg.solve(np.linalg.cholesky(covariance), differences)
+
+    def _behind_start_up(self, residuals: Floats) -> Floats:
+        """A replicate starts from the observed values, so it has their start-up residuals."""
+        if not len(self._start_up):
+            return residuals
+        return np.concatenate([np.tile(self._start_up, (len(residuals), 1)), residuals], axis=1)
+
+    @property
+    def innovations(self) -> Floats:
+        return self._innovations
+
+    @cached_property
+    def _colouring(self) -> Colouring:
+        return Colouring(self._ar, self._ma, self._n)
+
+    def simulate(self, noise: Noise, size: int) -> Floats:
+        """The differences, less their regression part: neither changes a refit's residuals."""
+        return self._colouring(noise.draw(size, self._n))
+
+    def refit(self, batch: Floats) -> list[Floats]:
+        likelihood = self._likelihood(batch[:, 0] / self._scale)
+        start = np.tile(self._point, (len(batch), 1))
+        start[:, self._orders.total :] = 0
+        bounds = self._orders.bounds(self._n, REPLICATE_TOLERANCE, self._fixed)
+        found = minimise(likelihood, start, bounds, REPLICATE_TOLERANCE, REPLICATE_ITERATIONS)
+        residuals = likelihood.residuals(found.parameters)[found.converged]
+        residuals *= self._scale
+        return [self._behind_start_up(residuals)[:, None]]
+
+    def estimates(self) -> list[tuple[str, float]]:
+        names = [*self._orders.names(), *design.mean_function_names(self.spec)]
+        values = self._reported(self._point[:, None])
+        return design.named(names, values) + design.named_covariance(self.covariance)
+
+    def standard_errors(self) -> Floats:
+        likelihood = self._likelihood(self._data.standardised)
+        bounds = self._orders.bounds(self._n, OBSERVED_TOLERANCE, self._fixed)
+        return standard_errors(likelihood, self._optimum, bounds, self._reported)
+
+    def log_likelihood(self) -> tuple[float, int]:
+        constant = math.log(2 * math.pi) + 1 + 2 * math.log(self._scale)
+        return float(-self._optimum.value[0] - self._n / 2 * constant), self._n

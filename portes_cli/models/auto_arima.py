@@ -1,0 +1,160 @@
+"""`auto`: differences and orders chosen as in Hyndman and Khandakar (2008)."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from portes_cli.arrays import Floats
+from portes_cli.errors import DataError
+from portes_cli.models import design
+from portes_cli.models.arima import Arima
+from portes_cli.numerics.correlation import centre, lagged_products
+from portes_cli.numerics.filters import difference
+from portes_cli.numerics.least_squares import Basis
+from portes_cli.numerics.polynomials import largest_modulus
+from portes_cli.results.estimates import Criteria
+from portes_cli.series import Series
+from portes_cli.spec.types import Spec
+
+_KPSS_5_PERCENT = 0.463
+_STRONG_SEASON = 0.64
+_NEAREST_ROOT = 1.01
+
+
+class _Candidate(NamedTuple):
+    p: int
+    q: int
+    seasonal_p: int
+    seasonal_q: int
+    constant: bool
+
+
+def kpss(y: Floats) -> float:
+    """The KPSS statistic for level stationarity, with a Bartlett window of 3√n/13 lags."""
+    n, centred = len(y), centre(y)
+    lags = int(3 * math.sqrt(n) / 13)
+    sums = lagged_products(centred, lags)
+    long_run = sums[0] + 2 * sums[1:] @ (1 - np.arange(1, lags + 1) / (lags + 1))
+    return float((centred.cumsum() ** 2).sum() / (n * long_run))
+
+
+def seasonal_strength(y: Floats, period: int) -> float:
+    """The share of the detrended variance that an STL decomposition gives to the season."""
+    from statsmodels.tsa.seasonal import STL
+
+    parts = STL(centre(y) / y.std(), period, seasonal=11, seasonal_deg=0).fit(2, 0)
+    return float(1 - np.var(parts.resid) / np.var(parts.resid + parts.seasonal))
+
+
+def _choose_differences(spec: Spec, series: Series) -> Spec:
+    y, season = series.values[0], spec.seasonal
+    if series.exog is not None:
+        level = spec._replace(deterministic="constant", d=(0,), seasonal=season._replace(d=(0,)))
+        design.require_observations(series, level._replace(p=0, q=0), len(series.exog) + 4)
+        y = Basis(design.regressors(level, series.exog, 0, len(y))).remove(y)
+    if season.d is None:
+        long_enough = len(y) > 2 * season.period + 3
+        strong = long_enough and seasonal_strength(y, season.period) > _STRONG_SEASON
+        season = season._replace(d=(int(strong),))
+    d = spec.d
+    if d is None:
+        y, count = difference(y, season.period, (season.d or (0,))[0]), 0
+        while count < 2 and len(y) > 4 and kpss(y) > _KPSS_5_PERCENT:
+            y, count = difference(y, 1), count + 1
+        d = (count,)
+    return spec._replace(d=d, seasonal=season)
+
+
+class _Search:
+    def __init__(self, spec: Spec, series: Series) -> None:
+        self._spec, self._series = spec, series
+        n, season = series.values.shape[1], spec.seasonal
+        d, seasonal_d = (spec.d or (0,))[0], (season.d or (0,))[0]
+        regular = min(5, n // 3, season.period - 1 if season.period > 1 else 5)
+        seasonal = min(2, n // (3 * season.period))
+        given = (spec.p, spec.q, season.p, season.q)
+        self._ranges = [
+            (0, most) if order is None else (order, order)
+            for order, most in zip(given, (regular, regular, seasonal, seasonal), strict=True)
+        ]
+        self._tries_constant = spec.deterministic is None and d + seasonal_d <= 1
+        self._tried: set[_Candidate] = set()
+        self._best: tuple[float, _Candidate, Arima] | None = None
+        self._failure: DataError | None = None
+
+    def run(self) -> Arima:
+        for orders in ((2, 2, 1, 1), (0, 0, 0, 0), (1, 0, 1, 0), (0, 1, 0, 1)):
+            self._improves(self._allowed(orders, True))
+        self._improves(self._allowed((0, 0, 0, 0), False))
+        if self._best is None:
+            raise self._failure or design.no_convergence(self._spec)
+        while any(self._improves(near) for near in self._neighbours(self._best[1])):
+            pass
+        return self._best[2]
+
+    def _allowed(self, orders: tuple[int, ...], constant: bool) -> _Candidate:
+        p, q, seasonal_p, seasonal_q = (
+            min(max(order, low), high)
+            for order, (low, high) in zip(orders, self._ranges, strict=True)
+        )
+        return _Candidate(p, q, seasonal_p, seasonal_q, constant and self._tries_constant)
+
+    def _neighbours(self, current: _Candidate) -> Iterator[_Candidate]:
+        p, q, seasonal_p, seasonal_q, constant = current
+        moves = ((-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 1))
+        for ar, ma in moves:
+            yield self._allowed((p, q, seasonal_p + ar, seasonal_q + ma), constant)
+        for ar, ma in moves:
+            yield self._allowed((p + ar, q + ma, seasonal_p, seasonal_q), constant)
+        yield self._allowed((p, q, seasonal_p, seasonal_q), not constant)
+
+    def _improves(self, candidate: _Candidate) -> bool:
+        if candidate in self._tried:
+            return False
+        self._tried.add(candidate)
+        spec = self._spec._replace(
+            p=candidate.p,
+            q=candidate.q,
+            seasonal=self._spec.seasonal._replace(p=candidate.seasonal_p, q=candidate.seasonal_q),
+            deterministic=self._spec.deterministic
+            or ("constant" if candidate.constant else "none"),
+            criterion="aicc",
+        )
+        try:
+            fit = Arima(spec, self._series)
+        except DataError as failure:
+            self._failure = failure
+            return False
+        score = Criteria.of(*fit.log_likelihood(), len(fit.estimates())).aicc or 0.0
+        simplest = all(o == low for o, (low, _) in zip(candidate, self._ranges, strict=False))
+        if not simplest and _near_unit_root(fit.spec):
+            return False
+        if self._best is not None and score >= self._best[0]:
+            return False
+        self._best = score, candidate, fit
+        return True
+
+
+def _near_unit_root(spec: Spec) -> bool:
+    season = spec.seasonal
+    parts = (
+        (spec.ar, 1, 1),
+        (spec.ma, -1, 1),
+        (season.ar, 1, season.period),
+        (season.ma, -1, season.period),
+    )
+    # Hyndman and Khandakar's margin is for each lag. Past a year of months it would bar every
+    # ordinary seasonal coefficient, so it stops growing there.
+    return any(
+        part is not None and largest_modulus(sign * part) * _NEAREST_ROOT ** min(period, 12) > 1
+        for part, sign, period in parts
+    )
+
+
+def auto_arima(spec: Spec, series: Series) -> Arima:
+    spec = _choose_differences(spec, series)
+    if None not in (spec.p, spec.q, spec.seasonal.p, spec.seasonal.q):
+        return Arima(spec, series)
+    return _Search(spec, series).run()

@@ -1,0 +1,68 @@
+"""A series made ready for an ARMA search: differenced, rid of its regression, and standardised."""
+
+import math
+
+import numpy as np
+
+from portes_cli import limits
+from portes_cli.arrays import Floats
+from portes_cli.errors import DataError
+from portes_cli.models import design
+from portes_cli.models.arma_likelihood import Orders
+from portes_cli.models.perfect_fit import refuse_perfect_fit
+from portes_cli.numerics.filters import difference
+from portes_cli.numerics.least_squares import Basis
+from portes_cli.series import Series
+from portes_cli.spec.types import Spec
+
+
+def orders_of(spec: Spec) -> Orders:
+    season = spec.seasonal
+    return Orders(spec.p or 0, spec.q or 0, season.p or 0, season.q or 0, season.period)
+
+
+def each_series(orders: tuple[int, ...] | None, k: int) -> tuple[int, ...]:
+    """Orders of differencing, one for each of k series."""
+    orders = orders or (0,)
+    return orders * k if len(orders) == 1 else orders
+
+
+class Differenced:
+    """In these units every parameter is near 1 in size, whatever the units of the data."""
+
+    def __init__(self, spec: Spec, series: Series) -> None:
+        k, rows = series.values.shape
+        orders, self._period = orders_of(spec), spec.seasonal.period
+        self.d, self.seasonal_d = each_series(spec.d, k), each_series(spec.seasonal.d, k)
+        pairs = list(zip(self.d, self.seasonal_d, strict=True))
+        self.lost = max(d + self._period * seasonal for d, seasonal in pairs)
+        self.n = rows - self.lost
+        per_equation = k * orders.total + len(design.regressor_names(spec))
+        needed = self.lost + max(orders.reach + 2, per_equation + k + 2)
+        design.require_observations(series, spec._replace(k=k), needed)
+        count = k * per_equation + k * (k - 1) // 2
+        limits.within(
+            count, limits.MAX_SEARCHED, "the number of coefficients", "use fewer", DataError
+        )
+        if series.exog is not None and len(set(pairs)) > 1:
+            raise DataError("exog needs the same differences for every series; give d one number")
+        values = np.array(
+            [self._apply(y, *pair) for y, pair in zip(series.values, pairs, strict=True)]
+        )
+        exog = None if series.exog is None else self._apply(series.exog, *pairs[0])
+        self._basis = Basis(design.regressors(spec, exog, self.lost, rows))
+        self._least_squares = self._basis.coefficients(values).T
+        # The second pass removes the rounding that a large level leaves in the first.
+        left = self._basis.remove(self._basis.remove(values))
+        refuse_perfect_fit(left, series, spec)
+        self.scales: Floats = np.sqrt(np.vecdot(left, left) / self.n)
+        self.standardised: Floats = left / self.scales[:, None]
+        self.regressors: Floats = self._basis.vectors * math.sqrt(self.n)
+
+    def _apply(self, values: Floats, d: int, seasonal_d: int) -> Floats:
+        return difference(difference(values, 1, d), self._period, seasonal_d)[..., -self.n :]
+
+    def coefficients(self, parameters: Floats) -> Floats:
+        """The original regressors' coefficients from the search's, both (count, k, variants)."""
+        offsets = np.tensordot(self._basis.to_coefficients, parameters, 1)
+        return self._least_squares[..., None] + offsets * math.sqrt(self.n) * self.scales[:, None]

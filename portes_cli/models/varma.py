@@ -1,0 +1,124 @@
+"""`varma`, and `arima` for several series, by exact likelihood."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from portes_cli import limits
+from portes_cli.arrays import Floats
+from portes_cli.errors import DataError
+from portes_cli.models import design
+from portes_cli.models.arma_likelihood import PREFIXES, best_of
+from portes_cli.models.base import (
+    REPLICATE_ITERATIONS,
+    REPLICATE_TOLERANCE,
+    FittedSpec,
+    Noise,
+    block_size,
+)
+from portes_cli.models.differenced import Differenced, orders_of
+from portes_cli.models.varma_likelihood import Layout, VectorLikelihood, starts
+from portes_cli.numerics.optimiser import Optimum, minimise
+from portes_cli.numerics.polynomials import largest_modulus
+from portes_cli.numerics.standard_errors import standard_errors
+from portes_cli.numerics.varma import Colouring, invertible_twin
+from portes_cli.series import Series
+from portes_cli.spec.types import Spec
+
+
+class Varma(FittedSpec):
+    def __init__(self, spec: Spec, series: Series) -> None:
+        data = self._data = Differenced(spec, series)
+        orders, k = orders_of(spec), len(series.columns)
+        spec = spec._replace(k=k)
+        layout = self._layout = Layout(orders, k, len(data.regressors))
+        self._columns, self.order = series.columns, orders.total
+        size = (layout.size + 1) * (data.n * k + 3 * (k * (orders.reach + 1)) ** 2)
+        limits.within(
+            4 * size, limits.MAX_DESIGN_VALUES, "the size of the fit", "use lower orders", DataError
+        )
+        likelihood = self._likelihood(data.standardised[None])
+        self._optimum = self._maximise(likelihood)
+        if not self._optimum.converged[0]:
+            raise design.no_convergence(spec, "try lower orders, or a var model")
+        self._point = self._optimum.parameters[0]
+        self._parts = layout.unpack(self._point)
+        self.residuals = likelihood.residuals(self._optimum.parameters)[0] * data.scales[:, None]
+        self.spec = self._fitted_spec(spec)
+        self.block_size = block_size(size, 1 << 20, most=250)
+
+    def _likelihood(self, series: Floats) -> VectorLikelihood:
+        return VectorLikelihood(series, self._data.regressors, self._layout)
+
+    def _maximise(self, likelihood: VectorLikelihood) -> Optimum:
+        layout = self._layout
+        optimum = best_of(likelihood, starts(self._data.standardised, layout), layout.bounds)
+        parts = layout.unpack(optimum.parameters[0])
+        ar, ma, seasonal_ar, seasonal_ma = parts.factors
+        # Nothing bounds the search, and a twin that is not invertible has the same likelihood.
+        if len(seasonal_ma) or largest_modulus(-ma) < 1.001:
+            return optimum
+        ma, root = invertible_twin(ma, parts.root)
+        twin = parts._replace(factors=[ar, ma, seasonal_ar, seasonal_ma], root=root)
+        return best_of(likelihood, layout.pack(twin)[None], layout.bounds)
+
+    def _in_data_units(self, points: Floats) -> tuple[list[Floats], Floats]:
+        parts, scales = self._layout.unpack(points), self._data.scales
+        ratios = (scales[:, None] / scales)[..., None]
+        return [f * ratios for f in parts.factors], self._data.coefficients(parts.regression)
+
+    def _reported(self, points: Floats) -> Floats:
+        factors, regression = self._in_data_units(points)
+        return np.concatenate(
+            [part.reshape(-1, points.shape[1]) for part in (*factors, regression)]
+        )
+
+    def _fitted_spec(self, spec: Spec) -> Spec:
+        factors, regression = self._in_data_units(self._point[:, None])
+        parts = self._parts._replace(factors=[factor[..., 0] for factor in factors])
+        ar, ma, seasonal_ar, seasonal_ma = parts.factors
+        seasonal = spec.seasonal._replace(ar=seasonal_ar, ma=seasonal_ma)
+        spec = spec._replace(ar=ar, ma=ma, seasonal=seasonal, cov=self.covariance)
+        whole_ar = parts.polynomials(seasonal.period)[0]
+        return design.with_mean_function(spec, regression[..., 0], whole_ar)
+
+    @property
+    def covariance(self) -> Floats:
+        root = self._parts.root * self._data.scales[:, None]
+        return root @ root.T
+
+    @cached_property
+    def _colouring(self) -> Colouring:
+        polynomials = self._parts.polynomials(self._layout.orders.period)
+        return Colouring(*polynomials, self._parts.root, self._data.n)
+
+    def simulate(self, noise: Noise, size: int) -> Floats:
+        """The standardised differences, less their regression part."""
+        to_unit = np.linalg.inv(self._parts.root) / self._data.scales
+        return self._colouring(to_unit @ noise.draw(size, self._data.n))
+
+    def refit(self, batch: Floats) -> list[Floats]:
+        likelihood, layout = self._likelihood(batch), self._layout
+        truth = layout.pack(self._parts._replace(regression=np.zeros_like(self._parts.regression)))
+        start = np.tile(truth, (len(batch), 1))
+        tolerance = REPLICATE_TOLERANCE * layout.size
+        found = minimise(likelihood, start, layout.bounds, tolerance, 2 * REPLICATE_ITERATIONS)
+        residuals = likelihood.residuals(found.parameters)[found.converged]
+        return [residuals * self._data.scales[:, None]]
+
+    def estimates(self) -> list[tuple[str, float]]:
+        names = []
+        for prefix, size in zip(PREFIXES, self._layout.orders.sizes, strict=True):
+            names += design.lag_names(prefix, range(1, size + 1), self._columns)
+        names += design.equation_names(design.mean_function_names(self.spec), self._columns)
+        values = self._reported(self._point[:, None])
+        return design.named(names, values) + design.named_covariance(self.covariance, self._columns)
+
+    def standard_errors(self) -> Floats:
+        likelihood = self._likelihood(self._data.standardised[None])
+        return standard_errors(likelihood, self._optimum, self._layout.bounds, self._reported)
+
+    def log_likelihood(self) -> tuple[float, int]:
+        constant = np.log(math.sqrt(2 * math.pi) * self._data.scales).sum()
+        return float(-self._optimum.value[0] - self._data.n * constant), self._data.n

@@ -1,0 +1,1 @@
+"""Frozen results. Each converts to plain records, and to a report that any printer can show."""

@@ -1,0 +1,92 @@
+"""What all results share, and the results of many series."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Generic, NamedTuple, Self, TypeVar, overload
+
+from portes_cli.results.report import Report, plain
+
+OUTPUT_SCHEMA = 1
+
+
+class Records(NamedTuple):
+    """A flat table: each field's name and type, and the rows."""
+
+    fields: Mapping[str, type]
+    rows: list[tuple[Any, ...]]
+
+
+class Result(ABC):
+    warnings: tuple[str, ...]
+
+    @abstractmethod
+    def records(self) -> Records: ...
+
+    @abstractmethod
+    def report(self) -> Report: ...
+
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]:
+        """The result as plain data, as in the JSON output."""
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """The rows of the CSV output, ready for `pandas.DataFrame`."""
+        fields, rows = self.records()
+        return [dict(zip(fields, row, strict=True)) for row in rows]
+
+    def __repr__(self) -> str:
+        return plain(self.report())
+
+
+class SeriesResult(Result):
+    """The result for one series. Among many, a series that failed has `error` set."""
+
+    series: str
+    error: str | None
+
+    @classmethod
+    @abstractmethod
+    def tabulate(cls, results: Sequence[Self]) -> Records: ...
+
+    @classmethod
+    @abstractmethod
+    def summarise(cls, results: Sequence[Self]) -> Report: ...
+
+    def records(self) -> Records:
+        return self.tabulate([self])
+
+
+One = TypeVar("One", bound=SeriesResult)
+
+
+class Results(Result, Sequence[One], Generic[One]):
+    """The results of many series, in their order in the data. Index by position or by name."""
+
+    _results: tuple[One, ...]
+
+    def __init__(self, results: Iterable[One], warnings: Iterable[str] = ()) -> None:
+        vars(self).update(_results=tuple(results), warnings=tuple(warnings))
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("results are frozen")
+
+    def __len__(self) -> int:
+        return len(self._results)
+
+    @overload
+    def __getitem__(self, key: int | str) -> One: ...
+    @overload
+    def __getitem__(self, key: slice) -> tuple[One, ...]: ...
+    def __getitem__(self, key: int | str | slice) -> One | tuple[One, ...]:
+        if isinstance(key, str):
+            return {result.series: result for result in self._results}[key]
+        return self._results[key]
+
+    def records(self) -> Records:
+        return self[0].tabulate(self._results)
+
+    def report(self) -> Report:
+        return self[0].summarise(self._results)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"schema": OUTPUT_SCHEMA, "results": [result.to_dict() for result in self._results]}

@@ -1,0 +1,27 @@
+"""The numbers that describe a fit."""
+
+import math
+from typing import NamedTuple
+
+
+class Estimate(NamedTuple):
+    """One coefficient. It has no standard error on a bound, or where none is defined."""
+
+    parameter: str
+    estimate: float
+    std_error: float | None
+
+
+class Criteria(NamedTuple):
+    log_likelihood: float
+    aic: float
+    aicc: float | None
+    bic: float
+
+    @classmethod
+    def of(cls, log_likelihood: float, observations: int, parameters: int) -> "Criteria":
+        aic = 2 * parameters - 2 * log_likelihood
+        spare = observations - parameters - 1
+        aicc = aic + 2 * parameters * (parameters + 1) / spare if spare > 0 else None
+        bic = parameters * math.log(observations) - 2 * log_likelihood
+        return cls(log_likelihood, aic, aicc, bic)

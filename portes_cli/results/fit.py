@@ -1,0 +1,101 @@
+"""The result of `portes fit`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+from portes_cli.arrays import Floats
+from portes_cli.results.base import Records, SeriesResult
+from portes_cli.results.estimates import Criteria, Estimate
+from portes_cli.results.report import Report, Table, fixed, number
+
+_FIELDS = {
+    "series": str,
+    "model": str,
+    "parameter": str,
+    "estimate": float,
+    "std_error": float,
+    **dict.fromkeys(Criteria._fields, float),
+    "n": int,
+    "error": str,
+}
+_CRITERIA = ("log-likelihood", "AIC", "AICc", "BIC")
+
+
+@dataclass(frozen=True, repr=False)
+class FitResult(SeriesResult):
+    """A model fitted to one series. `model` is a spec that `simulate` and `invertq` take."""
+
+    series: str
+    n: int | None = None
+    k: int | None = None
+    model: dict[str, Any] | None = None
+    description: str | None = None
+    estimates: tuple[Estimate, ...] = ()
+    log_likelihood: float | None = None
+    aic: float | None = None
+    aicc: float | None = None
+    bic: float | None = None
+    warnings: tuple[str, ...] = ()
+    error: str | None = None
+    notes: tuple[str, ...] = ()
+    columns: tuple[str, ...] = ()
+    residuals: Floats | None = field(default=None, compare=False)  # (n,) or (n, k)
+    time_name: str | None = None
+    times: Sequence[str] | None = field(default=None, compare=False)
+
+    @property
+    def _criteria(self) -> dict[str, float | None]:
+        return {name: getattr(self, name) for name in Criteria._fields}
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            **{key: getattr(self, key) for key in ("series", "n", "k", "model")},
+            "estimates": [estimate._asdict() for estimate in self.estimates],
+            **self._criteria,
+            "warnings": list(self.warnings),
+            "error": self.error,
+        }
+
+    def to_spec(self) -> dict[str, Any]:
+        """The document of the YAML output. A failed fit gives one that no command accepts."""
+        if self.model is None:
+            return {"series": self.series, "error": self.error}
+        return self.model | {"fit": {"series": self.series, "n": self.n, **self._criteria}}
+
+    @classmethod
+    def tabulate(cls, results: Sequence[Self]) -> Records:
+        rows = [
+            (one.series, one.description, *estimate, *one._criteria.values(), one.n, one.error)
+            for one in results
+            for estimate in one.estimates or [(None, None, None)]
+        ]
+        return Records(_FIELDS, rows)
+
+    def report(self) -> Report:
+        facts = [("Series", self.series)]
+        if self.error is not None:
+            return Report("Model fit", facts, verdict=self.error, good=False)
+        facts += [("Model", self.description or ""), ("Residuals", f"n = {self.n}")]
+        if self.log_likelihood is None:
+            return Report("Model fit", facts)
+        rows = [(name, number(value, 6), number(se, 4)) for name, value, se in self.estimates]
+        tables = [
+            Table(("parameter", "estimate", "std. error"), rows, "<>>"),
+            Table(_CRITERIA, [[fixed(value) for value in self._criteria.values()]], ">>>>"),
+        ]
+        return Report("Model fit", facts, tables, self.notes)
+
+    @classmethod
+    def summarise(cls, results: Sequence[Self]) -> Report:
+        if len(results) == 1:
+            return results[0].report()
+        ordered = sorted(results, key=lambda one: one.error is None)
+        rows = [
+            (r.series, r.description or "failed", number(r.n, 9), *map(fixed, r._criteria.values()))
+            for r in ordered
+        ]
+        failed = frozenset(i for i, one in enumerate(ordered) if one.error)
+        table = Table(("series", "model", "n", *_CRITERIA), rows, "<<>>>>>", failed)
+        note = "--format csv, json or yaml gives the estimates."
+        return Report(f"Model fits of {len(results)} series", (), [table], [note])

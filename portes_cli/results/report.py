@@ -1,0 +1,61 @@
+"""What a result has to say to a person, and the plain-text way to print it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+
+class Table(NamedTuple):
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    align: str  # "<" or ">" for each column
+    flagged: frozenset[int] = frozenset()  # rows that call for attention
+
+
+class Report(NamedTuple):
+    title: str
+    facts: Sequence[tuple[str, str]] = ()
+    tables: Sequence[Table] = ()
+    notes: Sequence[str] = ()
+    verdict: str = ""
+    good: bool | None = None
+
+
+def printable(text: str) -> str:
+    """Users' text with control characters spelled out, so that no terminal obeys them."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def number(value: float | None, digits: int = 5) -> str:
+    return "" if value is None else f"{value:.{digits}g}"
+
+
+def fixed(value: float | None, decimals: int = 3) -> str:
+    """For columns, where equal decimals line up."""
+    if value is None:
+        return ""
+    return f"{value:.{decimals}f}" if value == 0 or 1e-3 <= abs(value) < 1e9 else f"{value:.2e}"
+
+
+def probability(value: float | None) -> str:
+    if value is None:
+        return ""
+    return f"{value:.4f}" if value >= 1e-4 else f"{value:.1e}" if value > 1e-300 else "<1e-300"
+
+
+def table_lines(table: Table) -> list[str]:
+    """The header, a rule, and then the rows."""
+    cells = [[printable(cell) for cell in row] for row in (table.headers, *table.rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    layout = "  ".join(f"{{:{side}{w}}}" for side, w in zip(table.align, widths, strict=True))
+    header, *rows = (layout.format(*row).rstrip() for row in cells)
+    return [header, "─" * max(map(len, (header, *rows))), *rows]
+
+
+def plain(report: Report) -> str:
+    width = max((len(label) for label, _ in report.facts), default=0)
+    facts = [f"{label:<{width}}  {printable(text)}" for label, text in report.facts]
+    closing = [printable(line) for line in (*report.notes, report.verdict) if line]
+    blocks = [[printable(report.title), *facts], *map(table_lines, report.tables), closing]
+    return "\n\n".join("\n".join(block) for block in blocks if block)
