@@ -1,0 +1,108 @@
+"""The laws from which innovations are drawn. Each gives (size, k, length)."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from portes_cli.arrays import Floats
+from portes_cli.models.base import Fitted
+from portes_cli.numerics.correlation import centre
+
+Law: TypeAlias = Callable[["np.random.Generator", int, int], Floats]
+
+
+class Draws(NamedTuple):
+    """A law with the random numbers of one block."""
+
+    law: Law
+    rng: "np.random.Generator"
+
+    @classmethod
+    def for_block(cls, law: Law, seed: int, block: int) -> "Draws":
+        sequence = np.random.SeedSequence(seed, spawn_key=(block,))
+        return cls(law, np.random.Generator(np.random.SFC64(sequence)))
+
+    def draw(self, size: int, length: int) -> Floats:
+        return self.law(self.rng, size, length)
+
+
+def elliptical(covariance: Floats, df: float | None) -> Law:
+    """Gaussian, or with `df` multivariate t, which has this covariance where df > 2."""
+    return partial(_elliptical, np.linalg.cholesky(covariance), df)
+
+
+def _elliptical(
+    root: Floats, df: float | None, rng: "np.random.Generator", size: int, length: int
+) -> Floats:
+    draws = rng.standard_normal((size, len(root), length))
+    if len(root) > 1:
+        draws = root @ draws
+    elif root[0, 0] != 1:
+        draws *= root
+    if df is not None:
+        draws *= np.sqrt((df - 2 if df > 2 else df) / rng.chisquare(df, (size, 1, length)))
+    return draws
+
+
+def stable(laws: Sequence[tuple[float, float, float, float]]) -> Law:
+    """Independent components, each with its α, β, scale and S0 location."""
+    return partial(_stable, laws)
+
+
+def _stable(
+    laws: Sequence[tuple[float, ...]], rng: "np.random.Generator", size: int, length: int
+) -> Floats:
+    from portes_cli.numerics.stable import StableLaw, draw_stable
+
+    return np.stack([draw_stable(StableLaw(*law), rng, (size, length)) for law in laws], axis=1)
+
+
+def estimated_stable(rows: Floats, columns: Sequence[str]) -> tuple[Law, list[str]]:
+    """With McCulloch's estimates from each column, and his tables' warnings."""
+    from portes_cli.numerics.stable import estimate_stable
+
+    fits = [estimate_stable(row, repr(name)) for row, name in zip(rows, columns, strict=True)]
+    return stable([law for law, _ in fits]), [text for _, texts in fits for text in texts]
+
+
+def bootstrap(rows: Floats) -> Law:
+    """Whole time points of (k, n), drawn with replacement."""
+    return partial(_bootstrap, rows)
+
+
+def _bootstrap(rows: Floats, rng: "np.random.Generator", size: int, length: int) -> Floats:
+    picks = rng.integers(rows.shape[1], size=(size, length))
+    return np.ascontiguousarray(rows.take(picks, axis=1).swapaxes(0, 1))
+
+
+def as_given(rows: Floats) -> Law:
+    """The first time points of (k, n), with no randomness."""
+    return partial(_as_given, rows)
+
+
+def _as_given(rows: Floats, rng: "np.random.Generator", size: int, length: int) -> Floats:
+    return np.tile(rows[:, :length], (size, 1, 1))
+
+
+def _wild(rows: Floats, rng: "np.random.Generator", size: int, length: int) -> Floats:
+    """Each row in its place, counted from the end; a burn-in before them is resampled."""
+    kept = min(length, rows.shape[1])
+    draws = np.empty((size, len(rows), length))
+    draws[..., : length - kept] = _bootstrap(rows, rng, size, length - kept)
+    draws[..., length - kept :] = rows[:, rows.shape[1] - kept :]
+    draws *= 2 * rng.integers(2, size=(size, 1, length), dtype=np.int8) - 1
+    return draws
+
+
+def law_of_fit(
+    name: str, df: float | None, fitted: Fitted, columns: Sequence[str]
+) -> tuple[Law, list[str]]:
+    """The named law, estimated from a fit, with any remarks on that estimate."""
+    if name in ("gaussian", "t"):
+        return elliptical(fitted.covariance, df), []
+    rows = centre(fitted.innovations)
+    if name == "stable":
+        return estimated_stable(rows, columns)
+    return (bootstrap(rows) if name == "bootstrap" else partial(_wild, rows)), []

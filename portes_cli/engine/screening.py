@@ -1,0 +1,109 @@
+"""Faults that would make a p-value meaningless, and patterns that deserve a warning.
+
+Each check takes a whole stack (series, k, n), so that thousands of series cost one pass.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from portes_cli import limits
+from portes_cli.arrays import Floats
+from portes_cli.numerics.correlation import centre
+from portes_cli.numerics.filters import difference
+from portes_cli.numerics.least_squares import cholesky, collinear, diagonal
+from portes_cli.series import Series
+
+# Fourth powers of the values must fit in a float.
+_LARGEST_SCALE = 1e70
+# How many standard deviations of the other values make one value a spike.
+_SPIKE = 8
+
+
+def faults(values: Floats, group: Sequence[Series], what: str = "") -> dict[int, str]:
+    """Why each series that cannot be tested cannot, by its place in the stack."""
+    _, k, n = values.shape
+    if k > limits.MAX_COMPONENTS:
+        text = (
+            f"{k} columns are past the limit of {limits.MAX_COMPONENTS} in one multivariate "
+            "series; choose some with --column, or take them one by one with --each"
+        )
+        return dict.fromkeys(range(len(group)), text)
+    if n < k + 2:
+        text = f"too few values: there are {n}, and at least {k + 3} are needed"
+        return dict.fromkeys(range(len(group)), text + "; is each series a column?" * (k > 1))
+    low, high = values.min(axis=2), values.max(axis=2)
+    size = np.maximum(np.abs(low), np.abs(high))
+    rounding = 4 * np.spacing(size)
+    for index, series in enumerate(group if not what else ()):
+        if series.rounding is not None:
+            rounding[index] += 2 * series.rounding
+    constant = high - low <= rounding
+    out_of_range = ~((size < _LARGEST_SCALE) & (size > 1 / _LARGEST_SCALE))
+    found = {}
+    for index, column in np.argwhere(constant | out_of_range)[::-1].tolist():
+        name, value = f"{what}{group[index].columns[column]!r}", values[index, column, 0]
+        if constant[index, column]:
+            after = " after --transform" * (group[index].rounding is not None and not what)
+            found[index] = (
+                f"{name} is constant{after} (always {value:.6g}), so it has no autocorrelation "
+                "to test; choose other columns with --column"
+            )
+        else:
+            found[index] = f"{name} has values of size {size[index, column]:.1e}; rescale it"
+    for index in _maybe_collinear(values) if k > 1 else ():
+        if index not in found and (
+            names := collinear(centre(values[index]), group[index].columns, 1e-5)
+        ):
+            found[index] = (
+                f"{what}{', '.join(map(repr, names))} are collinear: one is a combination of the "
+                "others; leave one out with --column"
+            )
+    return found
+
+
+def _maybe_collinear(values: Floats) -> list[int]:
+    centred = centre(values)
+    gram = centred @ centred.swapaxes(1, 2)
+    kept = (diagonal(cholesky(gram)) ** 2 / diagonal(gram)).min(axis=1)
+    return np.flatnonzero(~(kept > 1e-9)).tolist()
+
+
+def spike_warnings(residuals: Floats, group: Sequence[Series]) -> dict[int, str]:
+    """One or two values that hold most of the variance pull every autocorrelation to zero."""
+    n = residuals.shape[2]
+    squares = centre(residuals)
+    np.square(squares, out=squares)
+    found = {}
+    for index, column in np.argwhere(4 * squares.max(axis=2) > squares.sum(axis=2)).tolist():
+        series, own, total = group[index], squares[index, column], squares[index, column].sum()
+        largest = np.argsort(-own, kind="stable")[:2]
+        others = np.delete(residuals[index, column], largest)
+        spikes = largest[
+            np.abs(residuals[index, column, largest] - others.mean()) > _SPIKE * others.std()
+        ]
+        if n >= 10 and len(spikes) and (share := own[spikes].sum() / total) > 0.5:
+            first = len(series.rows) - n
+            rows = " and ".join(str(series.rows[max(first + at, 0)]) for at in sorted(spikes))
+            found[index] = (
+                f"{'rows' if len(spikes) > 1 else 'row'} {rows} of {series.columns[column]!r} "
+                f"{'hold' if len(spikes) > 1 else 'holds'} {share:.0%} of the variance, which can "
+                "make any test pass; remove outliers, or a differenced fit's start-up residuals"
+            )
+    return found
+
+
+def level_warnings(values: Floats, group: Sequence[Series]) -> dict[int, str]:
+    """Series that wander as a random walk does, by von Neumann's ratio."""
+    changes, centred = difference(values, 1), centre(values)
+    ratios = np.vecdot(changes, changes) / np.vecdot(centred, centred)
+    # A random walk's ratio is below 50/n nearly always, and white noise's is near 2.
+    wandering = ratios < np.clip(50 / values.shape[2], 0.02, 0.4)
+    found = {}
+    for index, column in np.argwhere(wandering)[::-1].tolist():
+        remedy = "log,diff" if values[index, column].min() > 0 else "diff"
+        found[index] = (
+            f"{group[index].columns[column]!r} looks like a price or level series, which is never "
+            f"white noise; to test its changes, use --transform {remedy}"
+        )
+    return found
