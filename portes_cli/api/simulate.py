@@ -1,0 +1,189 @@
+"""`simulate`: draw series from a model."""
+
+import os
+from typing import Any
+
+import numpy as np
+
+from portes_cli import limits
+from portes_cli.api.arguments import choice, degrees_of_freedom, whole
+from portes_cli.api.inputs import load_series, spec_from
+from portes_cli.arrays import Floats
+from portes_cli.engine import innovations
+from portes_cli.engine.pools import Progress, open_pool
+from portes_cli.engine.simulation import Simulation
+from portes_cli.errors import DataError, UsageError
+from portes_cli.models import make_process
+from portes_cli.models.base import Process
+from portes_cli.results.simulation import SimulationResult
+from portes_cli.series import Series
+from portes_cli.spec.equation import require_coefficients
+from portes_cli.spec.types import MULTIVARIATE, InnovationSpec, Spec
+
+DEFAULT_LENGTH = 100
+LAWS = ("gaussian", "t", "stable", "bootstrap")
+_AS_GIVEN = "as given"
+
+
+def simulate(
+    spec: Any = None,
+    n: int | None = None,
+    *,
+    ncores: int = 1,
+    progress: Progress | None = None,
+    **options: Any,
+) -> SimulationResult:
+    """Draw series from `spec`: a path, a mapping or a `FitResult`. With none, white noise.
+
+    The options are the flags of `portes simulate`: `k`, `seed`, `reps`, `ar`, `ma`, `ma_sign`,
+    `innov`, `dft`, `burn_in`, and `innov_file` and `exog_file`, each a path or data in memory.
+    """
+    simulation = prepare(spec, n, **options)
+    with open_pool(ncores, None, progress) as pool:
+        series = np.concatenate(list(simulation.blocks(pool)))
+    series.flags.writeable = False
+    return SimulationResult(
+        series, options.get("reps"), simulation.seed, simulation.exog, simulation.warnings
+    )
+
+
+def prepare(
+    spec: Any = None,
+    n: int | None = None,
+    *,
+    k: int | None = None,
+    seed: int | None = None,
+    reps: int | None = None,
+    ar: Any = None,
+    ma: Any = None,
+    ma_sign: str | None = None,
+    innov: str | None = None,
+    dft: float | None = None,
+    innov_file: Any = None,
+    exog_file: Any = None,
+    burn_in: int | None = None,
+) -> Simulation:
+    """Everything checked and nothing drawn yet, so that the command can write block by block."""
+    model = spec_from(spec, ar=ar, ma=ma, ma_sign=ma_sign)
+    require_coefficients(model)
+    reps = 1 if reps is None else whole("--reps", reps, 1, limits.MAX_REPS)
+    seed = int.from_bytes(os.urandom(8)) if seed is None else whole("--seed", seed, 0)
+    if burn_in is not None:
+        burn_in = whole("--burn-in", burn_in, 0)
+    rows = None if innov_file is None else _one_series(innov_file, "--innov-file")
+    law = _choose_law(model, innov, dft, rows is not None)
+    model = _sized(model, k, rows)
+    regressors = _regressors(model, exog_file)
+    if law.dist == _AS_GIVEN and rows is not None:
+        burn_in = burn_in or 0
+        n = _length_of_rows(rows, n, burn_in, reps)
+    if n is None:
+        n = DEFAULT_LENGTH if regressors is None else regressors.shape[1]
+    n = whole("-n", n, 1, limits.MAX_SIMULATED_VALUES // (model.k or 1))
+    if regressors is not None and regressors.shape[1] < n:
+        raise DataError(f"--exog-file has {regressors.shape[1]} rows, but -n is {n}; lower -n")
+    exog = None if regressors is None else regressors[:, :n]
+    with np.errstate(all="ignore"):
+        process = make_process(model, n, burn_in, exog)
+    size = process.k * (n + process.burn_in)
+    remedy = "set a shorter --burn-in, or keep the AR roots further from 1"
+    limits.within(size, limits.MAX_SIMULATED_VALUES, "(-n + burn-in) × k", remedy)
+    draw, warnings = _make_law(law, process, rows)
+    if model.cov is not None and law.dist not in ("gaussian", "t"):
+        warnings.append("cov is not applied: these innovations bring their own scale")
+    columns = {} if exog is None else dict(zip(model.exog, exog, strict=True))
+    warnings = [*(rows.warnings if rows else ()), *process.warnings, *warnings]
+    return Simulation(process, draw, n, reps, seed, columns, tuple(warnings))
+
+
+def _one_series(data: Any, flag: str, **reading: Any) -> Series:
+    inputs = load_series(data, **reading)
+    if inputs.many:
+        raise DataError(f"{flag} holds many series; give it one, with no rep column")
+    return inputs.series[0]
+
+
+def _regressors(spec: Spec, data: Any) -> Floats | None:
+    if not spec.exog and data is not None:
+        raise UsageError("--exog-file is given, but the model has no exog; drop it")
+    if spec.exog and data is None:
+        names = ", ".join(map(repr, spec.exog))
+        raise UsageError(f"the model needs the regressors {names}; give their file as --exog-file")
+    if data is None:
+        return None
+    if taken := {"rep", *(f"y{i + 1}" for i in range(spec.k or 1))} & set(spec.exog):
+        raise UsageError(f"exog: {taken.pop()!r} is the name of an output column; rename it")
+    return _one_series(data, "--exog-file", columns=spec.exog).values
+
+
+def _choose_law(spec: Spec, innov: str | None, dft: float | None, has_file: bool) -> InnovationSpec:
+    """The flags win over the spec, which still lends them its parameters for the same law."""
+    law = spec.innovations or InnovationSpec()
+    if spec.family != "gaussian" and (innov or has_file or spec.innovations):
+        raise UsageError(f"a {spec.family} glm draws from its own family; drop the innovations")
+    if innov is not None and (dist := choice("--innov", innov, LAWS)) != law.dist:
+        law = InnovationSpec(dist)
+    if has_file and innov is None and not _needs_file(law):
+        law = InnovationSpec(_AS_GIVEN)
+    elif has_file and law.dist == "stable":
+        law = InnovationSpec("stable")
+    elif has_file and law.dist != "bootstrap":
+        raise UsageError(f"--innov {law.dist} makes no use of --innov-file; drop one of them")
+    elif _needs_file(law) and not has_file:
+        other = " or set innovations.alpha in the spec" * (law.dist == "stable")
+        raise UsageError(f"{law.dist} innovations come from data; add --innov-file{other}")
+    return law._replace(df=degrees_of_freedom(law.dist, law.df if dft is None else dft))
+
+
+def _needs_file(law: InnovationSpec) -> bool:
+    return law.dist == "bootstrap" or (law.dist == "stable" and law.alpha is None)
+
+
+def _sized(spec: Spec, k: int | None, rows: Series | None) -> Spec:
+    """The spec with its number of series, on which every source must agree."""
+    if k is not None:
+        k = whole("-k", k, 1, limits.MAX_COMPONENTS)
+    own = spec.k if spec.model in MULTIVARIATE else 1
+    if None not in (k, own) and k != own:
+        raise UsageError(
+            f"-k is {k}, but the model is for {own} series; drop -k, or give k × k matrices"
+        )
+    k = k or own
+    if rows is not None and k not in (None, len(rows.columns)):
+        raise DataError(
+            f"--innov-file has {len(rows.columns)} columns of numbers, but the model is for {k} "
+            "series; give it one column for each"
+        )
+    return spec._replace(k=k or (len(rows.columns) if rows else 1))
+
+
+def _length_of_rows(rows: Series, n: int | None, burn_in: int, reps: int) -> int:
+    remedy = "add --innov bootstrap to resample them"
+    if reps > 1:
+        raise UsageError(f"the rows of --innov-file would make all --reps the same; {remedy}")
+    available = rows.values.shape[1]
+    n = max(available - burn_in, 1) if n is None else n
+    if n + burn_in > available:
+        raise DataError(
+            f"--innov-file has {available} rows, and {n + burn_in} are needed; "
+            f"lower -n, or {remedy}"
+        )
+    return n
+
+
+def _make_law(
+    law: InnovationSpec, process: Process, rows: Series | None
+) -> tuple[innovations.Law, list[str]]:
+    if rows is not None:
+        if law.dist == "stable":
+            return innovations.estimated_stable(rows.values, rows.columns)
+        return (innovations.bootstrap if law.dist == "bootstrap" else innovations.as_given)(
+            rows.values
+        ), []
+    if law.dist != "stable":
+        return innovations.elliptical(process.covariance, law.df), []
+    given = zip((law.alpha, law.beta, law.scale, law.location), (2.0, 0.0, 1.0, 0.0), strict=True)
+    columns = [
+        np.broadcast_to(default if v is None else v, process.k).tolist() for v, default in given
+    ]
+    return innovations.stable(list(zip(*columns, strict=True))), []

@@ -1,0 +1,56 @@
+"""`portes fit`."""
+
+from typing import Annotated, Any
+
+from portes_cli.api.fit import fit as fit_model
+from portes_cli.cli import options
+from portes_cli.cli.options import option
+from portes_cli.cli.output import Output, refuse_overwrites
+from portes_cli.io.writing.destination import Destination
+from portes_cli.io.writing.formats import FORMATS, choose_format
+from portes_cli.io.writing.progress import ProgressBar
+from portes_cli.io.writing.residuals import write_residuals
+from portes_cli.io.writing.results import each_result
+from portes_cli.results.base import Results
+
+
+@options.reads_series
+def fit(
+    files: options.Files = None,
+    model: options.Model = None,
+    exog: options.Exog = None,
+    residuals: Annotated[
+        str | None, option("--residuals", value="FILE", help="Write the residuals here too.")
+    ] = None,
+    ncores: options.Ncores = 1,
+    scheduler: options.Scheduler = None,
+    form: options.Format = None,
+    output_file: options.OutputFile = None,
+    quiet: options.Quiet = False,
+    **reading: Any,
+) -> int:
+    """Fit a model: estimates, likelihood and a reusable spec.
+
+    \b
+    Examples:
+      portes fit air.csv --transform log --model 'auto[12]'
+      portes fit air.csv --model 'arma(2,1)' -o air.yaml --residuals resid.csv
+      portes fit sales.csv --by store --model auto --format csv
+    """
+    output = Output(output_file, form, quiet, allowed=(*FORMATS, "yaml"))
+    beside = None if residuals is None else Destination(residuals, "--residuals")
+    beside_format = choose_format(None, beside, "csv") if beside else ""
+    refuse_overwrites(files or (), output.destination, beside)
+    with ProgressBar(not quiet) as progress:
+        result = fit_model(
+            files,
+            model,
+            exog=exog,
+            ncores=ncores,
+            scheduler=scheduler,
+            progress=progress,
+            **reading,
+        )
+    if beside:
+        write_residuals(each_result(result), isinstance(result, Results), beside_format, beside)
+    return output.finish(result)

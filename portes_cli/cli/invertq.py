@@ -1,0 +1,46 @@
+"""`portes invertq`."""
+
+from typing import Annotated
+
+from portes_cli.api.invertq import invertq as check_roots
+from portes_cli.cli import options
+from portes_cli.cli.exits import REJECTED
+from portes_cli.cli.options import coefficients, option
+from portes_cli.cli.output import Output, refuse_overwrites
+
+
+def invertq(
+    spec: options.SpecFile = None,
+    ar: options.Ar = None,
+    ma: options.Ma = None,
+    ma_sign: options.MaSign = None,
+    impulse: Annotated[
+        int | None, option("--impulse", value="N", help="Add the weights Ψ₀ to Ψ_N.")
+    ] = None,
+    fail_on_reject: Annotated[
+        bool, option("--fail-on-reject", help="Exit 3 unless stationary and invertible.")
+    ] = False,
+    form: options.Format = None,
+    output_file: options.OutputFile = None,
+    quiet: options.Quiet = False,
+) -> int:
+    """Check that a model is stationary and invertible.
+
+    \b
+    Examples:
+      portes invertq --ar 0.7,-0.3,0.6
+      portes invertq --ma '[[0.9,0.4],[0.3,0.1]]' --ma-sign minus
+      portes invertq varma.yaml --impulse 10 --format json
+    """
+    output = Output(output_file, form, quiet)
+    refuse_overwrites([spec], output.destination)
+    result = check_roots(
+        spec,
+        ar=coefficients("--ar", ar),
+        ma=coefficients("--ma", ma),
+        ma_sign=ma_sign,
+        impulse=impulse,
+    )
+    if impulse is not None and output.format in ("csv", "parquet"):
+        output.warn([f"{output.format} has no place for the Ψ weights; use --format json"])
+    return output.finish(result) or REJECTED * (fail_on_reject and not result.ok)

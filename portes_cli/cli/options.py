@@ -1,0 +1,172 @@
+"""The options that several commands share, declared once."""
+
+import inspect
+import sys
+from collections.abc import Callable
+from functools import wraps
+from typing import Annotated, Any
+
+import typer
+
+from portes_cli.errors import UsageError
+
+
+def option(*names: str, help: str, value: str | None = None, **more: Any) -> Any:
+    return typer.Option(*names, help=help, metavar=value, **more)
+
+
+def completing(*choices: str) -> Callable[[str], list[str]]:
+    def complete(incomplete: str) -> list[str]:
+        return [choice for choice in choices if choice.startswith(incomplete)]
+
+    return complete
+
+
+Files = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="[FILE]...",
+        help="CSV, TSV or Parquet, plain or compressed; - or a pipe is standard input.",
+        show_default=False,
+    ),
+]
+SpecFile = Annotated[
+    str | None,
+    typer.Argument(metavar="[SPEC]", help="A YAML spec with coefficients; - is standard input."),
+]
+Model = Annotated[
+    str | None,
+    option(
+        "-m",
+        "--model",
+        value="SPEC",
+        help="A YAML spec; file.py:Name; or a shorthand: ar(2), ma(1), arma(1,1), "
+        "arima(0,1,1)(0,1,1)[12], auto, auto[12], var(3), varma(1,1), garch(1,1), "
+        "ar(3)+garch(1,1), arfima(0,0), tar(2,2), regression.",
+    ),
+]
+Exog = Annotated[
+    list[str] | None, option("--exog", value="A,B", help="Columns that are the model's regressors.")
+]
+Ar = Annotated[
+    str | None, option("--ar", value="LIST", help="AR coefficients: 0.7,-0.3 or [[.5,.1],[.4,.5]].")
+]
+Ma = Annotated[
+    str | None, option("--ma", value="LIST", help="MA coefficients, written as for --ar.")
+]
+MaSign = Annotated[
+    str | None,
+    option(
+        "--ma-sign",
+        value="SIGN",
+        help="plus for 1 + θB (the default, as in R and statsmodels), minus for 1 − θB.",
+        autocompletion=completing("plus", "minus"),
+    ),
+]
+Dft = Annotated[float | None, option("--dft", value="N", help="Degrees of freedom for --innov t.")]
+Ncores = Annotated[
+    int, option("--ncores", value="N", help="Cores to use; -1 for all. No result depends on it.")
+]
+Scheduler = Annotated[
+    str | None, option("--scheduler", value="ADDRESS", help="Run on this Dask cluster instead.")
+]
+Plot = Annotated[str | None, option("--plot", value="FILE", help="Draw a PNG, SVG or PDF picture.")]
+Format = Annotated[
+    str | None,
+    option(
+        "-f",
+        "--format",
+        value="NAME",
+        help="table, csv, json or jsonl; with -o also parquet; for fit also yaml.",
+        autocompletion=completing("table", "csv", "json", "jsonl", "parquet", "yaml"),
+    ),
+]
+OutputFile = Annotated[
+    str | None,
+    option("-o", "--output", value="FILE", help="Write here; the extension picks the format."),
+]
+Quiet = Annotated[bool, option("-q", "--quiet", help="Show no warnings and no progress.")]
+
+
+def _reading_options(
+    columns: Annotated[
+        list[str] | None,
+        option(
+            "-c",
+            "--column",
+            value="A,B",
+            help="Names or 1-based positions. Default: every numeric column that is not time, a "
+            "row number, a key or a regressor.",
+        ),
+    ] = None,
+    each: Annotated[bool, option("--each", help="Each column is a series of its own.")] = False,
+    by: Annotated[
+        list[str] | None, option("--by", value="KEY,KEY", help="Long format: one series a key.")
+    ] = None,
+    transform: Annotated[
+        list[str] | None,
+        option("--transform", value="STEPS", help="Applied in order: log, diff, diff:12, abs."),
+    ] = None,
+    time: Annotated[
+        str | None, option("--time", value="COL", help="The time column, or none.")
+    ] = None,
+    missing: Annotated[
+        str,
+        option(
+            "--missing",
+            value="RULE",
+            help="For gaps inside a series: error, drop or interpolate.",
+            autocompletion=completing("error", "drop", "interpolate"),
+        ),
+    ] = "error",
+    delimiter: Annotated[
+        str | None, option("--delimiter", value="MARK", help="The separator; also tab or space.")
+    ] = None,
+    decimal: Annotated[
+        str | None, option("--decimal", value="MARK", help="The decimal mark: . or ,")
+    ] = None,
+    encoding: Annotated[
+        str | None, option("--encoding", value="NAME", help="The encoding, such as cp1252.")
+    ] = None,
+    header: Annotated[
+        bool | None, option("--header/--no-header", help="Whether the first row holds names.")
+    ] = None,
+    skip_rows: Annotated[
+        int | None, option("--skip-rows", value="N", help="Lines to skip above the header.")
+    ] = None,
+    day_first: Annotated[
+        bool | None, option("--day-first/--month-first", help="How to read 01/02/2024.")
+    ] = None,
+) -> None:
+    """Only its signature is used."""
+
+
+def reads_series(command: Callable[..., int]) -> Callable[..., int]:
+    """Give a command the reading options in place of its `**reading`, and `-` for a pipe."""
+
+    @wraps(command)
+    def run(files: list[str] | None, **arguments: object) -> int:
+        if not files and (sys.stdin is None or sys.stdin.isatty()):
+            raise UsageError("there is no data; name a file, or pipe one in")
+        return command(files or ["-"], **arguments)
+
+    *own, _ = inspect.signature(command).parameters.values()
+    parameters = [*own, *inspect.signature(_reading_options).parameters.values()]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run
+
+
+def coefficients(flag: str, text: str | None) -> object:
+    """Inline coefficients, written as the inside of a YAML list."""
+    if text is None:
+        return None
+    from portes_cli.spec.document import load_document
+
+    try:
+        values: Any = load_document(f"[{text.replace(',', ', ')}]".encode(errors="replace"))
+    except UsageError:
+        raise UsageError(
+            f"{flag} cannot be {text!r}; write 0.7,-0.3 or [[.5,.1],[.4,.5]]"
+        ) from None
+    return values[0] if len(values) == 1 else values

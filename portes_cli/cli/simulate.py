@@ -1,0 +1,124 @@
+"""`portes simulate`."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import chain
+from typing import Annotated
+
+import numpy as np
+
+from portes_cli.api.simulate import DEFAULT_LENGTH, LAWS, prepare
+from portes_cli.arrays import Floats
+from portes_cli.cli import options
+from portes_cli.cli.options import coefficients, completing, option
+from portes_cli.cli.output import Output, refuse_overwrites
+from portes_cli.engine.pools import open_pool
+from portes_cli.io.plots import PlotFile
+from portes_cli.io.plots.simulation import SHOWN_REPS, draw_simulation
+from portes_cli.io.writing.columns import write_columns
+from portes_cli.io.writing.progress import ProgressBar
+from portes_cli.results.simulation import long_columns
+
+Length = Annotated[
+    int | None,
+    option(
+        "-n", "--length", value="N", help=f"Rows. Default: {DEFAULT_LENGTH}, or a given file's."
+    ),
+]
+Innov = Annotated[
+    str | None,
+    option(
+        "--innov",
+        value="LAW",
+        help=f"{', '.join(LAWS)}. Default: the spec's, else gaussian.",
+        autocompletion=completing(*LAWS),
+    ),
+]
+InnovFile = Annotated[
+    str | None,
+    option(
+        "--innov-file",
+        value="FILE",
+        help="Rows to bootstrap or to estimate a stable law from; with no --innov, the "
+        "innovations themselves.",
+    ),
+]
+BurnIn = Annotated[
+    int | None,
+    option("--burn-in", value="N", help="Rows to discard first. Default: from the largest root."),
+]
+
+
+def simulate(
+    spec: options.SpecFile = None,
+    n: Length = None,
+    k: Annotated[int | None, option("-k", value="N", help="Columns. Default: the spec's.")] = None,
+    seed: Annotated[int | None, option("--seed", value="N", help="Default: a fresh one.")] = None,
+    reps: Annotated[
+        int | None, option("--reps", value="R", help="Draw R series, after a rep column.")
+    ] = None,
+    ar: options.Ar = None,
+    ma: options.Ma = None,
+    ma_sign: options.MaSign = None,
+    innov: Innov = None,
+    dft: options.Dft = None,
+    innov_file: InnovFile = None,
+    exog_file: Annotated[
+        str | None, option("--exog-file", value="FILE", help="The columns that exog names.")
+    ] = None,
+    burn_in: BurnIn = None,
+    plot: options.Plot = None,
+    ncores: options.Ncores = 1,
+    form: options.Format = None,
+    output_file: options.OutputFile = None,
+    quiet: options.Quiet = False,
+) -> int:
+    """Draw series from a model, or white noise, as CSV.
+
+    \b
+    Examples:
+      portes simulate --ar 0.7,0.2 --ma -0.5 -n 500 --seed 1
+      portes simulate varma.yaml -n 500 | portes test - --model 'var(2)'
+      portes simulate air.yaml -n 144 --reps 1000 -o replicates.parquet
+    """
+    output = Output(output_file, form, quiet, default="csv")
+    picture = None if plot is None else PlotFile(plot)
+    inputs = [spec, innov_file, exog_file]
+    refuse_overwrites(inputs, output.destination, picture)
+    simulation = prepare(
+        spec,
+        n,
+        k=k,
+        seed=seed,
+        reps=reps,
+        ar=coefficients("--ar", ar),
+        ma=coefficients("--ma", ma),
+        ma_sign=ma_sign,
+        innov=innov,
+        dft=dft,
+        innov_file=innov_file,
+        exog_file=exog_file,
+        burn_in=burn_in,
+    )
+    output.warn(simulation.warnings)
+    shown: list[Floats] = []
+
+    def tables(blocks: Iterator[Floats]) -> Iterator[dict[str, Floats]]:
+        done = 0
+        for block in blocks:
+            if picture:
+                shown.extend(block[: SHOWN_REPS - len(shown)])
+            yield long_columns(block, done + 1 if reps else None, simulation.exog)
+            done += len(block)
+
+    wants_progress = not quiet and not output.destination.is_terminal
+    with ProgressBar(wants_progress) as progress, open_pool(ncores, None, progress) as pool:
+        rest = tables(simulation.blocks(pool))
+        first = next(rest)
+        fields = {name: int if name == "rep" else float for name in first}
+        with output.destination.open() as file:
+            blocks = (list(table.values()) for table in chain([first], rest))
+            write_columns(file, output.format, fields, blocks)
+    if picture:
+        picture.save(partial(draw_simulation, np.array(shown), simulation.reps, simulation.seed))
+    return 0

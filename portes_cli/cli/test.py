@@ -1,0 +1,142 @@
+"""`portes test`."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Annotated, Any
+
+from portes_cli.api.portest import METHODS, portest
+from portes_cli.cli import options
+from portes_cli.cli.exits import REJECTED
+from portes_cli.cli.options import completing, option
+from portes_cli.cli.output import Output, refuse_overwrites
+from portes_cli.io.plots import PlotFile
+from portes_cli.io.writing.progress import ProgressBar
+from portes_cli.io.writing.results import each_result
+from portes_cli.spec.types import INNOVATION_LAWS
+from portes_cli.statistics import STATISTICS
+
+Tests = Annotated[
+    list[str] | None,
+    option(
+        "-t",
+        "--test",
+        value="NAME,NAME",
+        help=f"{', '.join(STATISTICS)}; all; or file.py:function. Default: mahdi-mcleod.",
+        autocompletion=completing(*STATISTICS, "all"),
+    ),
+]
+Lags = Annotated[
+    list[str] | None,
+    option(
+        "-l",
+        "--lags",
+        value="LIST",
+        help="5,10 or 1:5 or 5:30:5, ends included. Default: 5:30:5, cut to the length.",
+    ),
+]
+Method = Annotated[
+    str,
+    option(
+        "--method",
+        value="NAME",
+        help="monte-carlo refits the model to every replicate; asymptotic is the χ² law.",
+        autocompletion=completing(*METHODS),
+    ),
+]
+Order = Annotated[
+    int | None,
+    option(
+        "--order", value="N", help="ARMA coefficients behind the residuals. Default: the model's."
+    ),
+]
+Innov = Annotated[
+    str,
+    option(
+        "--innov",
+        value="LAW",
+        help=f"The replicates' innovations: {', '.join(INNOVATION_LAWS)}.",
+        autocompletion=completing(*INNOVATION_LAWS),
+    ),
+]
+
+
+@options.reads_series
+def test(
+    files: options.Files = None,
+    model: options.Model = None,
+    exog: options.Exog = None,
+    tests: Tests = None,
+    lags: Lags = None,
+    method: Method = "monte-carlo",
+    order: Order = None,
+    season: Annotated[
+        int, option("--season", value="S", help="Test the lags S, 2S, ... only.")
+    ] = 1,
+    squared: Annotated[
+        bool, option("--squared", help="Test the squares, for changing variance.")
+    ] = False,
+    innov: Innov = "gaussian",
+    dft: options.Dft = None,
+    nrep: Annotated[int, option("--nrep", value="N", help="Monte Carlo replicates.")] = 1000,
+    seed: Annotated[int, option("--seed", value="N", help="The replicates' seed.")] = 123,
+    alpha: Annotated[float, option("--alpha", value="P", help="The level of the verdict.")] = 0.05,
+    fail_on_reject: Annotated[
+        bool, option("--fail-on-reject", help="Exit 3 on a rejection.")
+    ] = False,
+    acf: Annotated[
+        bool, option("--acf", help="Draw the autocorrelations under the table.")
+    ] = False,
+    plot: options.Plot = None,
+    ncores: options.Ncores = 1,
+    scheduler: options.Scheduler = None,
+    form: options.Format = None,
+    output_file: options.OutputFile = None,
+    quiet: options.Quiet = False,
+    **reading: Any,
+) -> int:
+    """Test a series, or a model's residuals, for white noise.
+
+    \b
+    Examples:
+      portes test returns.csv
+      portes test prices.csv --transform log,diff --test ljung-box,robust --acf
+      portes test air.csv --transform log --model 'arima(0,1,1)(0,1,1)[12]'
+      portes test macro.parquet --model 'var(2)' --ncores 4 --format json
+      portes test sales.csv --by store --model auto --fail-on-reject -o out.csv
+    """
+    output = Output(output_file, form, quiet)
+    picture = None if plot is None else PlotFile(plot)
+    refuse_overwrites([*(files or ()), model], output.destination, picture)
+    with ProgressBar(not quiet) as progress:
+        result = portest(
+            files,
+            model,
+            exog=exog,
+            test=tests or None,
+            lags=lags or None,
+            method=method,
+            order=order,
+            season=season,
+            squared=squared,
+            innov=innov,
+            dft=dft,
+            nrep=nrep,
+            seed=seed,
+            alpha=alpha,
+            acf=acf or picture is not None,
+            ncores=ncores,
+            scheduler=scheduler,
+            progress=progress,
+            **reading,
+        )
+    results = each_result(result)
+    if picture and any(one.diagnostics or one.joint_p_value for one in results):
+        from portes_cli.io.plots.portest import draw_tests
+
+        picture.save(partial(draw_tests, results))
+    if acf and (len(results) > 1 or output.format != "table"):
+        output.warn(["--acf draws under the table of a single series only; --plot serves any run"])
+    if len(results) == 1 and not acf and results[0] is result:
+        result = replace(result, diagnostics=None)
+    status = output.finish(result)
+    return status or REJECTED * (fail_on_reject and any(one.reject for one in results))

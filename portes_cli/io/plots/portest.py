@@ -1,0 +1,143 @@
+"""The picture of one series' test, and of many series' p-values."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from portes_cli.io.plots import BAND, BLUE, GREY, RED
+from portes_cli.io.plots.common import draw_line, heading, label, label_times
+from portes_cli.results.portest import Correlogram, Diagnostics, PortestResult
+from portes_cli.results.portest_report import method_text
+from portes_cli.results.report import probability
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_MARKERS = "osD^vP<>Xph*d"
+_NAMED_SERIES = 8
+
+
+def draw_tests(results: Sequence[PortestResult], figure: "Figure") -> None:
+    if results[0].diagnostics is None:
+        _draw_many([r for r in results if r.joint_p_value is not None], figure)
+    else:
+        _draw_one(results[0], results[0].diagnostics, figure)
+
+
+def _draw_one(result: PortestResult, diagnostics: Diagnostics, figure: "Figure") -> None:
+    k, curves = len(diagnostics.columns), diagnostics.correlograms
+    shown = len(curves) - (k > 1)
+    what = "squared " * result.context.squared + ("residuals" if result.model else "values")
+    grid: list[list[Any]]
+    if k == 1:
+        figure.set_size_inches(11, 6.6)
+        panels = figure.subplot_mosaic([["series", "series"], ["acf", "p"]])
+        grid = [[panels["series"], panels["acf"]], [None, panels["p"]]]
+    else:
+        figure.set_size_inches(11, 1.3 + 2.1 * (shown + 1))
+        grid = figure.subplots(shown + 1, 2).tolist()
+        _draw_correlogram(grid[-1][0], curves[-1], result, legend=False)
+        grid[-1][0].set_title(f"Correlations of all {k * k} pairs (root mean square)")
+    for index, (left, right) in enumerate(grid[:-1]):
+        name = label(diagnostics.columns[index], 30)
+        draw_line(left, diagnostics.residuals[index], BLUE)
+        label_times(left, diagnostics.times)
+        left.set_title(
+            f"{name}: {what}" + f" ({shown} of {k} series shown)" * (k > shown and not index)
+        )
+        _draw_correlogram(right, curves[index], result, legend=not index)
+        right.set_title("Autocorrelations" if k == 1 else f"{name}: autocorrelations")
+    _draw_p_values(grid[-1][1], result)
+    subject = ", ".join([label(result.series), *result.context.transforms])
+    model = f"; {result.fit.description}" if result.fit.description else ""
+    heading(figure, subject + model, result.report().verdict)
+
+
+def _whole_ticks(axes: "Axes") -> None:
+    axes.locator_params(axis="x", integer=True)
+    axes.set_xlabel("lag")
+
+
+def _draw_correlogram(
+    axes: "Axes", curve: Correlogram, result: PortestResult, legend: bool
+) -> None:
+    lags, step = np.array(curve.lags), curve.lags[0]
+    source = "Monte Carlo" if result.nrep else "asymptotic"
+    edges = np.append(lags - step / 2, lags[-1] + step / 2)
+    band = f"{100 * (1 - result.context.alpha):g}% {source} band"
+    axes.stairs(curve.upper, edges, baseline=curve.lower, fill=True, color=BAND, label=band)
+    colours = [RED if out else BLUE for out in curve.outside()]
+    axes.vlines(lags, 0, curve.values, colors=colours, linewidth=min(2.5, 100 / len(lags)))
+    axes.axhline(0, color=GREY, linewidth=0.6)
+    axes.use_sticky_edges = False
+    axes.margins(0.01, 0.08)
+    _whole_ticks(axes)
+    if legend:
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), borderpad=0, borderaxespad=0.3)
+
+
+def _probability_axis(axes: "Axes", smallest: float) -> None:
+    axes.set_yscale("log")
+    axes.set_ylim(max(smallest / 2, 1e-305), 1.3 if smallest > 1e-8 else smallest**-0.03)
+    # The default labels are formulas, which are switched off.
+    axes.yaxis.set_major_formatter(lambda value, _: f"{value:g}")
+    axes.yaxis.set_minor_formatter(lambda value, _: "")
+
+
+def _draw_p_values(axes: "Axes", result: PortestResult) -> None:
+    alpha, rows = result.context.alpha, [row for row in result.rows if row.p_value is not None]
+    tests = list(dict.fromkeys(row.test for row in rows))
+    for index, test in enumerate(tests):
+        lags, p_values = zip(*((r.lag, r.p_value) for r in rows if r.test == test), strict=True)
+        colour = BLUE if len(tests) == 1 else f"C{index}"
+        if lags[0] is None:
+            axes.axhline(p_values[0], color=colour, linestyle=":", label=f"{test} (no lag)")
+        else:
+            marker = _MARKERS[index % len(_MARKERS)]
+            axes.plot(lags, p_values, color=colour, marker=marker, ms=4, lw=0.9, label=label(test))
+    axes.axhline(alpha, color=RED, linewidth=0.9, linestyle="--")
+    axes.annotate(
+        f"{alpha:g}", (1, alpha), xycoords=("axes fraction", "data"), color=RED, va="center"
+    )
+    _probability_axis(axes, min(alpha / 3, *(row.p_value or 1 for row in rows), 1))
+    _whole_ticks(axes)
+    source = "Monte Carlo" if result.nrep else "Asymptotic"
+    axes.set_title(f"{source} p-values" + (f", {label(tests[0])}" if len(tests) == 1 else ""))
+    if len(tests) > 1:
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=3)
+
+
+def _draw_many(results: Sequence[PortestResult], figure: "Figure") -> None:
+    ordered = sorted(results, key=lambda result: result.joint_p_value or 0)
+    p_values, count = np.array([result.joint_p_value for result in ordered]), len(ordered)
+    alpha, ranks = ordered[0].context.alpha, np.arange(1, count + 1)
+    rejected = np.array([bool(result.reject) for result in ordered])
+    figure.set_size_inches(11, 4.8)
+    left, right = figure.subplots(1, 2)
+    bins = 20 if count >= 100 else 10
+    left.hist(p_values, bins=bins, range=(0, 1), color=BLUE, edgecolor="white")
+    left.axhline(
+        count / bins, color=GREY, linestyle="--", label="even spread, as under white noise"
+    )
+    left.set(title="Joint p-values", xlabel="p-value", ylabel="series")
+    left.locator_params(axis="y", integer=True)
+    left.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15))
+    for chosen, colour, name in ((~rejected, BLUE, "not rejected"), (rejected, RED, "rejected")):
+        right.plot(ranks[chosen], p_values[chosen], "o", color=colour, markersize=4, label=name)
+    right.plot(ranks, alpha * ranks / count, "--", color=GREY, label="rejection line")
+    if count > 30:
+        right.set_xscale("log")
+        right.xaxis.set_major_formatter(lambda value, _: f"{value:g}")
+        right.xaxis.set_minor_formatter(lambda value, _: "")
+    else:
+        right.locator_params(axis="x", integer=True)
+    _probability_axis(right, min(p_values[0], alpha / count))
+    right.set(title="The same, smallest first", xlabel="rank", ylabel="p-value")
+    right.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=3)
+    if worst := [r for r in ordered[:_NAMED_SERIES] if r.reject]:
+        names = "\n".join(f"{label(r.series, 24)}  {probability(r.joint_p_value)}" for r in worst)
+        right.text(0.98, 0.03, names, transform=right.transAxes, ha="right", color=RED, size=9)
+    verdict = f"{rejected.sum()} of {count} series rejected at a false discovery rate of {alpha:g}"
+    heading(figure, verdict, method_text(ordered[0]))

@@ -1,0 +1,1 @@
+"""Results into files, pipes and terminals."""

@@ -1,0 +1,4 @@
+# Two regimes, for lynx.csv with --transform log.
+model: tar
+p: [7, 2]
+delay: 2
