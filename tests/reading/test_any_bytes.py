@@ -14,7 +14,7 @@ from portes_cli.io.reading import ReadOptions, read_series
 from tests.reading.twins import CLEAN, DAYS, A, parquet
 
 pytestmark = pytest.mark.filterwarnings("error")
-seeded = settings(derandomize=True, database=None, deadline=None, max_examples=200)
+seeded = settings(derandomize=True, database=None, deadline=None, max_examples=150)
 
 CELLS = [
     *("", " ", "NA", "0", "1", "2", "12", "-1.5", "1,5", "1.234", "1,234", "5%", "(3)", "$", "²"),

@@ -78,6 +78,7 @@ FORMS = {
     "padded title": "Daily figures,,\n,,\n" + CLEAN,
     "metadata": "Station,12\nMade,2021-03-04\n\n" + CLEAN,
     "comments": '# made by hand, in 2020, 5" apart\n#\n' + CLEAN,
+    "many comments": "# about the data\n" * 500 + CLEAN,
     "comment among the rows": lines(HEADER, *ROWS[:9], "# recalibrated", *ROWS[9:]),
     "commented header": "# " + dated(delimiter=" "),
     "units": lines(HEADER, ",(kg),(m)", *ROWS),
@@ -162,6 +163,22 @@ def test_numbers_as_names(read):
     assert read(dated(header="date,2019,2020")).columns == ("2019", "2020")
     three = read(pd.DataFrame({0: A, 1: B, 2: A}).to_csv(index=False))
     assert (three.name, three.warnings) == ("0,1,2", ())
+
+
+@pytest.mark.parametrize("header", ["inf,gdp", "NA,EU", "PM2.5,PM10", "3M,10Y", "x,[bold]y"])
+def test_names_that_resemble_values(read, header):
+    series = read("A title, with a comma\n" + table(header, A, B))
+    assert (series.name, series.values.tolist(), series.warnings) == (header, [A, B], ())
+
+
+def test_metadata_shaped_like_the_rows(read):
+    text = "Latitude,45.5\nLongitude,3.2\n\n" + table("site,x", ["a"] * N, A)
+    assert read(text).values.tolist() == [A]
+
+
+def test_closing_words_that_might_be_data_are_told(read):
+    series = read(lines("x", *A, "error: timed out"))
+    assert "row 42: 'error: timed out'" in series.warnings[0]
 
 
 def test_a_lone_zero_above_floats_is_doubted(read):

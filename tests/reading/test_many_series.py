@@ -113,6 +113,16 @@ def test_long_format_with_times_points_to_by(refusal):
     assert "--by" in refusal(table("k,date,y", KEYS, ISO_DAYS * 2, A + B))
 
 
+def test_a_key_beside_times_that_never_repeat(read, refusal):
+    text = table("date,sensor,y", ISO_DAYS, ["a", "b"] * (N // 2), A)
+    assert "--by 'sensor'" in refusal(text)
+    assert "--by 'sensor'" in read(text, time="date").warnings[0]
+
+
+def test_an_identifier_is_not_data(read):
+    assert read(table("store_id,date,y", [7] * N, ISO_DAYS, A)).name == "y"
+
+
 def test_labels_that_are_no_key(read):
     weekdays = ["Mon", "Tue", "Wed", "Thu", "Fri"] * 8
     assert read(table("day,unit,y", weekdays, ["kg"] * N, A)).values.tolist() == [A]
@@ -127,3 +137,8 @@ def test_several_files(tmp_path, monkeypatch):
     assert (gap.name, absent.name) == ("gap.csv", "absent.csv")
     assert "row 7" in gap.error
     assert "no such file" in absent.error
+
+
+def test_a_dummy_is_no_key(read):
+    text = table("y,law", A, [0] * 25 + [1] * 15)
+    assert read(text, columns=("y",)).values.tolist() == [A]

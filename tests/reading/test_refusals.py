@@ -64,6 +64,8 @@ def test_infinities(refusal, infinity):
         ("a\tb\n1,234\t7\n2,345\t5\n", "'1,234' may hold decimals or thousands"),
         ("a;b\n1.234;7\n987;5\n", "--decimal"),
         ("12,5\n17,25\n11,5\n", "use --delimiter none for one, or --delimiter , for several"),
+        ("My counts\n12,5\n17,25\n11,5\n", "one number or several"),
+        (table(",a", [*range(N)] * 2, A + B), "the row numbers start again"),
         ('{"a": [1, 2]}', "JSON"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "neither text nor Parquet"),
         (CLEAN.encode("utf-16")[:-1], "--encoding"),

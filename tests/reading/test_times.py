@@ -35,6 +35,7 @@ FORMS = {
     "quarters": (QUARTERS, QUARTERS),
     "quarters first": ([f"{label[4:]} {label[:4]}" for label in QUARTERS], QUARTERS),
     "years": (YEARS, YEARS),
+    "fiscal years": ([f"{year}-{(int(year) + 1) % 100:02}" for year in YEARS], YEARS),
     "firsts, day first": (spelled(MONTHS, "%d/%m/%Y"), spelled(MONTHS, "%Y-%m-%d")),
     "firsts, month first": (spelled(MONTHS, "%m/%d/%Y"), spelled(MONTHS, "%Y-%m-%d")),
 }
@@ -55,6 +56,7 @@ def test_form_is_found_without_a_telling_name_and_ordered(read, form):
     [
         ("year,month", [spelled(MONTHS, "%Y"), spelled(MONTHS, "%m")], ISO_MONTHS),
         ("Month,Year", [spelled(MONTHS, "%b"), spelled(MONTHS, "%Y")], ISO_MONTHS),
+        ("Year,Period", [spelled(MONTHS, "%Y"), spelled(MONTHS, "M%m")], ISO_MONTHS),
         ("year,quarter", [[q[:4] for q in QUARTERS], [q[4:] for q in QUARTERS]], QUARTERS),
         ("year,month,day", [spelled(DAYS, part) for part in ("%Y", "%m", "%d")], ISO_DAYS),
         ("date,time", [spelled(HOURS, "%Y-%m-%d"), spelled(HOURS, "%H:%M")], ISO_HOURS),

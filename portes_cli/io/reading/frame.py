@@ -9,7 +9,7 @@ from portes_cli.arrays import Floats, Ints, Mask
 from portes_cli.errors import DataError
 from portes_cli.io.reading.names import shown_names
 from portes_cli.io.reading.options import ReadOptions
-from portes_cli.io.reading.roles import Roles
+from portes_cli.io.reading.roles import Roles, names_a_key
 from portes_cli.io.reading.table import Column, Numbers, Table, Text, Times, absent
 from portes_cli.io.reading.wording import place, quote
 
@@ -42,7 +42,7 @@ class Frame(NamedTuple):
 
 def load_frame(table: Table, roles: Roles, options: ReadOptions, *, bare: bool) -> Frame:
     names = shown_names(table.names)
-    columns, rows, warnings = table.load(roles.readings())
+    columns, rows, warnings = table.load(roles.readings(table))
     if not len(rows):
         raise DataError(f"{table.label}: holds no rows of data")
     warnings += roles.warnings
@@ -51,11 +51,13 @@ def load_frame(table: Table, roles: Roles, options: ReadOptions, *, bare: bool) 
     if not options.columns and not bare:
         tested, more = _without_empty(table, tested, numbers, options.each)
         warnings += more
-    if not (roles.keys or roles.time or options.time or bare):
-        chosen_for_us = tested if len(tested) > 1 and not options.columns else ()
-        suspects = {at: columns[at] for at in sorted(roles.possible_keys + chosen_for_us)}
-        if suspects:
-            _refuse_unmentioned_key(table, suspects, names)
+    if not (roles.keys or bare) and (options.time or "").strip().lower() != "none":
+        unasked = tested if len(tested) > 1 and not options.columns else ()
+        unasked = tuple(at for at in unasked if not roles.time or names_a_key(names[at]))
+        if suspects := {at: columns[at] for at in sorted(roles.possible_keys + unasked)}:
+            warnings += _check_for_key(table, suspects, names, options.time)
+        for at in roles.row_number:
+            _refuse_restart(table.label, numbers[at].values, rows)
 
     data = [numbers[at] for at in tested + roles.exog]
     times = None
@@ -124,16 +126,28 @@ def _without_empty(
     return (tuple(kept), tuple(warnings)) if kept else (tuple(tested[:1]), ())
 
 
-def _refuse_unmentioned_key(
-    table: Table, suspects: Mapping[int, Column], names: Sequence[str]
-) -> None:
+def _check_for_key(
+    table: Table, suspects: Mapping[int, Column], names: Sequence[str], time: str | None
+) -> tuple[str, ...]:
+    """Refuse long format without --by. Naming the time shows intent, so that only warns."""
     from portes_cli.io.reading.keys import find_unmentioned_key
 
-    if found := find_unmentioned_key(suspects, names):
-        name = quote(names[found[0]])
+    if (found := find_unmentioned_key(suspects, names)) is None:
+        return ()
+    at, count = found
+    name = quote(names[at])
+    finding = f"{table.label}, column {name}: looks like the key of {count:,} series in long format"
+    if time is None:
+        raise DataError(f"{finding}; use --by {name}, or --time none to read them as one")
+    return (f"{finding}, but they were read as one; use --by {name} to test each",)
+
+
+def _refuse_restart(label: str, row_numbers: Floats, rows: range | Ints) -> None:
+    again = np.flatnonzero(row_numbers[1:] == row_numbers[0])
+    if len(again):
         raise DataError(
-            f"{table.label}, column {name}: looks like the key of {found[1]:,} series in long "
-            f"format; use --by {name}, or --time none to read all rows as one series"
+            f"{label}, row {rows[again[0] + 1]}: the row numbers start again, as in tables joined "
+            "end to end; add a key and use --by, or use --time none to read them as one"
         )
 
 

@@ -5,14 +5,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from portes_cli.arrays import Ints
+from portes_cli.io.reading.roles import names_a_key
 from portes_cli.io.reading.table import Column, Numbers, Text, factorize, stable_order
 from portes_cli.io.reading.time.detection import words_of
 
-_KEY_WORDS = frozenset(
-    {"id", "key", "series", "group", "rep", "replicate", "store", "shop", "sku", "item", "product"}
-    | {"ticker", "symbol", "sensor", "station", "site", "country", "region", "firm", "subject"}
-    | {"variable", "entity", "device", "permno"}
-)
 _FEWEST_ROWS_A_KEY = 5
 
 
@@ -39,10 +35,10 @@ def find_unmentioned_key(
 ) -> tuple[int, int] | None:
     """The first column that evidently splits the rows into series, and into how many."""
     for at, column in candidates.items():
-        is_named = not _KEY_WORDS.isdisjoint(words_of(names[at])[-1:])
+        is_named = names_a_key(names[at])
         if isinstance(column, Text):
             cells = column.codes
-            if not is_named and _names_seasons(column.labels):
+            if not is_named and _are_attributes(column.labels):
                 continue
         elif isinstance(column, Numbers) and _may_be_codes(column.values, is_named):
             cells = column.values
@@ -50,9 +46,9 @@ def find_unmentioned_key(
             continue
         codes, firsts = factorize(cells)
         count = len(firsts)
-        if count < 2 or count * _FEWEST_ROWS_A_KEY > len(codes):
+        if count < 2 or count * (2 if is_named else _FEWEST_ROWS_A_KEY) > len(codes):
             continue
-        if isinstance(column, Text) and not all(column.labels):
+        if isinstance(column, Text) and not is_named and not all(column.labels):
             continue  # occasional remarks
         sizes = np.bincount(codes)
         in_blocks = bool((codes[1:] >= codes[:-1]).all())
@@ -61,7 +57,8 @@ def find_unmentioned_key(
             is_key = is_named or ((in_blocks or in_turn) and sizes.min() >= _FEWEST_ROWS_A_KEY)
         else:
             is_even = sizes.min() == sizes.max()
-            is_key = (is_named or (is_even and at == 0)) and (in_blocks or in_turn or is_even)
+            is_orderly = (in_blocks or in_turn) and (is_named or (is_even and at == 0))
+            is_key = is_orderly or (is_named and is_even) or words_of(names[at])[-1:] == ["id"]
         if is_key:
             return at, count
     return None
@@ -77,9 +74,10 @@ def _may_be_codes(values: Ints, is_named: bool) -> bool:
     return bool(is_orderly and np.isfinite(values).all())
 
 
-def _names_seasons(labels: Sequence[str]) -> bool:
+def _are_attributes(labels: Sequence[str]) -> bool:
+    """Whether the labels describe a row, as a weekday or a flag does, rather than name a series."""
     from portes_cli.io.reading.time.spellings import MONTHS, WEEKDAYS
 
     seasons = {*MONTHS, *WEEKDAYS, "q1", "q2", "q3", "q4"}
-    seasons |= {"spring", "summer", "autumn", "fall", "winter"}
+    seasons |= {"spring", "summer", "autumn", "fall", "winter", "true", "false", "yes", "no"}
     return all(label.lower() in seasons for label in labels)

@@ -11,8 +11,20 @@ from portes_cli.io.reading.names import ColumnFinder, shown_names
 from portes_cli.io.reading.numbers import is_missing, is_number
 from portes_cli.io.reading.options import ReadOptions
 from portes_cli.io.reading.table import Numbers, Reading, Table, Text
-from portes_cli.io.reading.time.detection import TimeColumns, detect_time, holds_times, names_a_date
+from portes_cli.io.reading.time.detection import (
+    TimeColumns,
+    detect_time,
+    holds_times,
+    names_a_date,
+    words_of,
+)
 from portes_cli.io.reading.wording import listing, quote
+
+_KEY_WORDS = frozenset(
+    {"id", "key", "series", "group", "rep", "replicate", "store", "shop", "sku", "item", "product"}
+    | {"ticker", "symbol", "sensor", "station", "site", "country", "region", "firm", "subject"}
+    | {"variable", "entity", "device", "permno"}
+)
 
 
 class Roles(NamedTuple):
@@ -26,8 +38,10 @@ class Roles(NamedTuple):
     possible_keys: tuple[int, ...]
     warnings: tuple[str, ...]
 
-    def readings(self) -> dict[int, Reading]:
-        wanted: dict[int, Reading] = dict.fromkeys(self.possible_keys + self.keys, "text")
+    def readings(self, table: Table) -> dict[int, Reading]:
+        wanted: dict[int, Reading] = dict.fromkeys(self.keys, "text")
+        for at in self.possible_keys:
+            wanted[at] = "text" if isinstance(table.heads[at], Text) else "numbers"
         wanted.update(dict.fromkeys(self.time, "time"))
         wanted.update(dict.fromkeys(self.tested + self.exog + self.row_number, "numbers"))
         return wanted
@@ -52,7 +66,8 @@ def assign_roles(table: Table, options: ReadOptions, *, bare: bool = False) -> R
     found = TimeColumns()
     if not bare and not is_lone:
         found = detect_time(table, free, grouped=bool(keys))
-    left_out = {*found.row_numbers, *table.index, *_unnamed_index(table, free)}
+    row_numbers = (*found.row_numbers, *_unnamed_index(table, free))
+    left_out = {*row_numbers, *table.index}
     if not no_time:
         left_out |= {*found.chosen, *found.others}
         time = time or found.chosen
@@ -62,16 +77,19 @@ def assign_roles(table: Table, options: ReadOptions, *, bare: bool = False) -> R
     if bare:
         tested = tested or tuple(free)
     if not tested:
-        tested = tuple(at for at in rest if isinstance(table.heads[at], Numbers))
+        numeric = [at for at in rest if isinstance(table.heads[at], Numbers)]
+        tested = tuple(at for at in numeric if is_lone or not _is_identifier(table, at))
         nearly_numeric = _nearly_numeric(table, texts, names)
         if not tested:
             raise DataError(nearly_numeric[0] if nearly_numeric else _nothing_to_test(table, names))
         warnings += nearly_numeric
     possible_keys: list[int] = []
-    if not (keys or time or no_time or bare):
-        ignored = {*tested, *exog, *found.others, *found.row_numbers} - table.index
-        possible_keys = [at for at in free if at not in ignored and _could_be_key(table, at)]
-    row_number = () if time or keys else found.row_numbers[:1]
+    if not (keys or no_time or bare):
+        ignored = {*tested, *exog, *time, *found.others, *row_numbers} - table.index
+        # Beside a time, most keys give themselves away by repeating it.
+        suspects = [at for at in free if at not in ignored and (not time or names_a_key(names[at]))]
+        possible_keys = [at for at in suspects if at not in time and _could_be_key(table, at)]
+    row_number = () if time or keys else row_numbers[:1]
     return Roles(tested, exog, keys, time, row_number, tuple(possible_keys), tuple(warnings))
 
 
@@ -101,6 +119,14 @@ def _unnamed_index(table: Table, free: Sequence[int]) -> list[int]:
     values = head.values[np.isfinite(head.values)]
     is_index = (values == np.floor(values)).all() or (values[1:] > values[:-1]).all()
     return [0] if is_index else []
+
+
+def names_a_key(name: str) -> bool:
+    return not _KEY_WORDS.isdisjoint(words_of(name)[-1:])
+
+
+def _is_identifier(table: Table, at: int) -> bool:
+    return words_of(table.names[at])[-1:] == ["id"] and _could_be_key(table, at)
 
 
 def _could_be_key(table: Table, at: int) -> bool:
@@ -149,5 +175,6 @@ def _nearly_numeric(table: Table, texts: Sequence[int], names: Sequence[str]) ->
 def _nothing_to_test(table: Table, names: Sequence[str]) -> str:
     return (
         f"{table.label}: no column of numbers to test among {listing(names)}, leaving out times, "
-        "row numbers, keys and regressors; name one with --column, or check --delimiter"
+        "row numbers, keys and regressors; name one with --column, "
+        "or check --delimiter and --skip-rows"
     )

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from portes_cli.errors import DataError
-from portes_cli.io.reading.numbers import is_missing, is_number
+from portes_cli.io.reading.numbers import is_number
 from portes_cli.io.reading.text.records import NO_DELIMITER, SPACES, is_value, is_word, split_cells
 from portes_cli.io.reading.wording import quote
 
@@ -88,16 +88,16 @@ def _one_column_or_two(
     steps = {after - before for before, after in pairwise(firsts)}
     if len(firsts) == len(rows) and len(steps) == 1 and steps != {0}:
         return delimiter
-    if not all(is_number(cell) for cell in rows[0]):
+    if not all(map(is_number, rows[0])):
         return NO_DELIMITER  # a number and its currency
-    if not is_value(lines[0]) and not is_missing(lines[0]):
-        return NO_DELIMITER  # under a single name
+    if is_word(lines[0]) and " " not in lines[0].strip():
+        return NO_DELIMITER  # under a single name, which a title would not be
     if decimal == "." and delimiter == ",":
         return delimiter
     if delimiter == "," and min(firsts, default=0) >= 1000 and firsts == sorted(set(firsts)):
         return delimiter  # years or dates
     flag = "--delimiter ," if delimiter == "," else "--delimiter space"
     raise DataError(
-        f"{label}: with no header, {quote(whole[0])} may be one number or several; "
+        f"{label}: {quote(whole[0])} may be one number or several; "
         f"use --delimiter none for one, or {flag} for several"
     )

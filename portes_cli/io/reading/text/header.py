@@ -72,6 +72,8 @@ def find_header(records: Sequence[Record], body: Body) -> Start:
     if not body.valued:
         return Start(0, 1)
     first = next((at for at, record in enumerate(records) if body.fits(record)), 0)
+    if first == 0 and (top := _after_metadata(records, body)):
+        return Start(top, top + 1)
     while first > 0 and _is_flawed_row(records, first - 1, body):
         first -= 1
     if first == 0 or not _could_name(records[first - 1], records[first], body):
@@ -82,8 +84,22 @@ def find_header(records: Sequence[Record], body: Body) -> Start:
     if body.width == 1 and top > 0 and _is_name_above_typo(records[top - 1], records[top]):
         return Start(top - 1, top)
     words = [cell for cell in body.under_values(records[top]) if is_word(cell)]
-    is_mistyped = any(re.search(r"\d[.,]\d|^\d{4}-\d|^#.*[!?]", cell) for cell in words)
+    is_mistyped = bool(words) and all(map(_is_mistyped_value, words))
     return Start(top, first, is_mistyped)
+
+
+def _is_mistyped_value(word: str) -> bool:
+    return not word.isalpha() and bool(re.match(r"\W?\w?\d*[.,]\d|\d{4}-\d|#.*[!?]", word))
+
+
+def _after_metadata(records: Sequence[Record], body: Body) -> int:
+    """Where a header follows lines such as "Latitude,45.5" and an empty one; else 0."""
+    for at, record in enumerate(records[: len(records) // 2]):
+        if at and records[at - 1].start + 1 < record.start and _is_names(record, body):
+            return at
+        if not is_word(record.cells[0]) or len(record.filled) > 2:
+            break
+    return 0
 
 
 def _is_flawed_row(records: Sequence[Record], at: int, body: Body) -> bool:
@@ -124,6 +140,8 @@ def _could_name(record: Record, first: Record, body: Body) -> bool:
 def _is_names(record: Record, body: Body) -> bool:
     """Whether the line has a name for every column, and is not a title that holds a comma."""
     if len(record.cells) != body.width or len(record.filled) < max(body.width - 1, 2):
+        return False
+    if ", " in record.line and body.delimiter == "," and not body.rows[-1][-1].startswith(" "):
         return False
     return not any(map(is_value, body.under_values(record)))
 

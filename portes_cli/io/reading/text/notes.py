@@ -15,6 +15,7 @@ from portes_cli.io.reading.text.records import (
 )
 from portes_cli.io.reading.wording import quote
 
+_NOTE_OPENINGS = ("source", "note", "footnote", "copyright", "quelle", "last updated")
 _SUMMARIES = frozenset({"total", "totals", "grand total", "sum", "mean", "average"})
 
 
@@ -61,7 +62,7 @@ def _is_marked_note(record: Record, layout: Layout) -> bool:
     if not re.search(r"[^\W\d]{3}", record.line) or _is_summary(record):
         return False
     alone = len(record.filled) == 1 and len(layout.names) > 1 and len(record.cells) == 1
-    return alone or text[0] in "*(©" or bool(re.search(r"[^\W\d]:", record.line))
+    return alone or text[0] in "*(©" or text.lower().startswith(_NOTE_OPENINGS)
 
 
 def _is_data(record: Record, layout: Layout, lines: Sequence[str]) -> bool:

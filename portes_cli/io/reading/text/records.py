@@ -77,6 +77,8 @@ def _lines_to_close(lines: Sequence[str], at: int, delimiter: str) -> int:
 
 def is_value(cell: str) -> bool:
     """Whether the cell is a number or a time."""
+    if cell.strip().isalpha():
+        return False  # not even "inf", which also names inflation
     return is_iso_time(cell) or is_number(cell) or is_time(cell)
 
 

@@ -51,6 +51,9 @@ class TextTable:
         self._skip(options.skip_rows or 0)
         delimiter = self._declared_delimiter()
         lines = self._first_lines(_LAYOUT_LINES)
+        while (comments := _leading_comments(lines)) > _LAYOUT_LINES // 2:
+            self._skip(comments - 1)  # the last may hold the names
+            lines = self._first_lines(_LAYOUT_LINES)
         if not "".join(lines).strip():
             raise DataError(f"{label}: " + ("is empty" if self._row == 1 else "holds no data"))
         if lines[0].lstrip().startswith(('{"', "[{", "<?xml", "<!", "<html")) or lines[0] in "[{":
@@ -184,6 +187,11 @@ class TextTable:
             times = parse_times(encode(cells), self._day_first, where, "us")
             return times._replace(utc=has_zone(self._head_cells[at][0]))
         return parse_numbers(cells, form)
+
+
+def _leading_comments(lines: Sequence[str]) -> int:
+    others = (at for at, line in enumerate(lines) if line.rstrip()[:2] not in ("", "#", "# ", "##"))
+    return next(others, len(lines))
 
 
 def _join_rows(pieces: Sequence[range | Ints]) -> range | Ints:

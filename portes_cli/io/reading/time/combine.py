@@ -56,13 +56,14 @@ def _as_times(column: Column, day_first: bool | None, where: tuple[str, str]) ->
 def _part_values(part: str, column: Column) -> Ints:
     if isinstance(column, Times):
         return column.ticks
+    if part == "clock":
+        if isinstance(column, Numbers):  # it was also named as data
+            return np.full(len(column.values), NO_TIME)
+        return parse_times(column, None, ("", ""), "clock").ticks
     if isinstance(column, Numbers):
         values = column.values
-    elif part == "clock":
-        return parse_times(column, None, ("", ""), "clock").ticks
     else:
         values = np.array(list(map(part_number, column.labels)), dtype=float)[column.codes]
-    # An hour or a day may count on past the first rows' range only by mistake.
     low, high = PART_RANGES[part]
     return np.where((values >= low) & (values <= high), values, NO_TIME).astype(np.int64)
 

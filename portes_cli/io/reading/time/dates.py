@@ -60,10 +60,26 @@ def parse_times(
 
     `where` is the file and the column, for the refusal of dates that read two ways.
     """
-    times = _parse_iso(text.labels, unit) or _parse_any(text.labels, day_first, where, unit)
+    times = (
+        _parse_fiscal_years(text.labels, unit)
+        or _parse_iso(text.labels, unit)
+        or _parse_any(text.labels, day_first, where, unit)
+    )
     failed = np.flatnonzero(times.ticks == NO_TIME).tolist()
     typos = spread_typos(text, [at for at in failed if not is_missing(text.labels[at])])
     return times._replace(ticks=times.ticks[text.codes], typos=typos)
+
+
+def _parse_fiscal_years(labels: Sequence[str], unit: str | None) -> Times | None:
+    """2010-11, 2011-12, 2012-13: only the whole column tells them from months."""
+    if unit or len(labels) < 2:
+        return None
+    for label in labels:
+        if label.translate(_ZEROED) not in ("0000-00", "0000/00") or (
+            (int(label[:4]) + 1) % 100 != int(label[5:])
+        ):
+            return None
+    return Times(np.array([int(label[:4]) - 1970 for label in labels]), "Y")
 
 
 def _parse_iso(labels: Sequence[str], unit: str | None) -> Times | None:

@@ -58,8 +58,10 @@ def part_of(name: str, head: Column | None) -> str | None:
         cells = [label for label in head.labels[:20] if label]
         if cells and all(":" in cell[:3] and is_time(cell) for cell in cells):
             return "clock"
-        is_named = word in ("month", "quarter") and not any(map(is_time, cells))
-        return word if is_named and cells and part_number(cells[0]) else None
+        if word == "period" and cells:  # as statistics offices write it: M01, Q01
+            word = {"M": "month", "Q": "quarter"}.get(cells[0][0], word)
+        is_named = word in ("month", "quarter") and all(map(part_number, cells[:2]))
+        return word if is_named and cells else None
     if head is None or word not in PART_RANGES:
         return None
     values = head.values[np.isfinite(head.values)]

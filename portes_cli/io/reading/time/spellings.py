@@ -90,6 +90,8 @@ def _split_date(text: str) -> Stamp | None:
     match shape, fields:
         case "yyyy", [year] if text.isdigit():
             return Stamp("Y", year)
+        case "yyyy yyyy", [year, following] if following == year + 1 and separator in "-/":
+            return Stamp("Y", year)
         case "yyyymmdd", [packed] if text.isdigit():
             return Stamp("us", packed // 10_000, packed // 100 % 100, packed % 100)
         case ("yyyy q n", [year, quarter]) | ("q n yyyy" | "n q yyyy", [quarter, year]):
