@@ -216,3 +216,16 @@ def test_a_total_is_skipped_with_a_warning(read):
 )
 def test_what_settles_an_ambiguity(read, text, options, expected):
     assert read(text, **options).values.tolist() == expected
+
+
+def test_integers_that_could_be_thousands_under_a_line_of_units(read):
+    series = read("a,b,c\n-,-,-\n180,451,415\n179,465,421\n185,485,434\n")
+    assert (series.name, series.values[:, 0].tolist()) == ("a,b,c", [180, 451, 415])
+
+
+def test_a_stray_byte_spoils_no_other_text(read):
+    assert read(b"caf\xe9 report\n\n" + dated(header="date,Größe,b").encode()).name == "Größe,b"
+
+
+def test_another_code_page_is_doubted(read):
+    assert "--encoding" in read(dated(header="date,цена,b").encode("cp1251")).warnings[0]

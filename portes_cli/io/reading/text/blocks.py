@@ -1,6 +1,7 @@
 """A stream of text in any encoding, as blocks of whole lines in UTF-8."""
 
 import codecs
+import re
 from collections.abc import Iterator
 from typing import BinaryIO
 
@@ -20,9 +21,12 @@ _MARKS = (
 
 
 def read_blocks(
-    start: bytes, stream: BinaryIO, encoding: str | None, label: str
+    start: bytes, stream: BinaryIO, encoding: str | None, label: str, warnings: list[str]
 ) -> Iterator[tuple[bytes, bool]]:
-    """Each block, and whether it is the last. The last is short, and holds any closing notes."""
+    """Each block, and whether it is the last. The last is short, and holds any closing notes.
+
+    A doubt about the encoding is added to `warnings`.
+    """
     chunks = _chunks(start, stream)
     if declared := encoding or _marked_encoding(start):
         chunks = _transcoded(chunks, declared, label)
@@ -37,14 +41,14 @@ def read_blocks(
             pending = pending.rstrip(b"\0\x1a")  # padding, and the end mark of DOS
         cut = _cut_before(pending, len(pending) - TAIL_BYTES)
         if cut:
-            yield _as_utf8(pending[:cut]), False
+            yield _as_utf8(pending[:cut], label, warnings), False
         elif len(pending) > limits.MAX_LINE_BYTES:
             raise DataError(
                 f"{label}: a line is longer than the limit of {limits.MAX_LINE_BYTES >> 20} MiB; "
                 "write one observation a line"
             )
         if following is None:
-            yield _as_utf8(pending[cut:]), True
+            yield _as_utf8(pending[cut:], label, warnings), True
             return
         pending = pending[cut:] + following
 
@@ -87,13 +91,22 @@ def _transcoded(chunks: Iterator[bytes], encoding: str, label: str) -> Iterator[
         ) from None
 
 
-def _as_utf8(block: bytes) -> bytes:
-    if not block.isascii():
-        try:
-            block.decode()
-        except UnicodeDecodeError:
-            return block.decode("cp1252", errors="backslashreplace").encode()
-    return block
+def _as_utf8(block: bytes, label: str, warnings: list[str]) -> bytes:
+    """Only the bytes that are not UTF-8 count as Windows-1252, so a stray one spoils no others."""
+    if block.isascii():
+        return block
+    text = block.decode(errors="surrogateescape")
+    if not re.search("[\udc80-\udcff]", text):
+        return block
+    warning = (
+        f"{label}: was read as Windows-1252, but its text looks like another code page; "
+        "name it with --encoding"
+    )
+    # Western words seldom have several accented letters in a row.
+    if warning not in warnings and re.search("[\udc80-\udcff]{3}", text):
+        warnings.append(warning)
+    western = {0xDC00 + b: bytes([b]).decode("cp1252", "backslashreplace") for b in range(128, 256)}
+    return text.translate(western).encode()
 
 
 def _cut_before(data: bytes, end: int) -> int:

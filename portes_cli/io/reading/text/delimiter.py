@@ -57,6 +57,8 @@ def _fit(delimiter: str, body: Sequence[str], lines: Sequence[str]) -> _Fit | No
     has_header = False
     for line in lines:
         cells = split_cells(line, delimiter)
+        if all(map(is_missing, cells)):
+            continue
         if len(cells) == width and _holds_value(cells):
             if has_header or not is_word(cells[0]):
                 has_header = has_header or not cells[0]  # pandas writes ",0"
@@ -90,7 +92,7 @@ def _one_column_or_two(
         return delimiter
     if not all(map(is_number, rows[0])):
         return NO_DELIMITER  # a number and its currency
-    if is_word(lines[0]) and " " not in lines[0].strip():
+    if is_word(lines[0]) and {" ", delimiter}.isdisjoint(lines[0].strip()):
         return NO_DELIMITER  # under a single name, which a title would not be
     if decimal == "." and delimiter == ",":
         return delimiter

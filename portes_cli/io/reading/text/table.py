@@ -45,7 +45,8 @@ class TextTable:
     def __init__(self, start: bytes, stream: BinaryIO, options: ReadOptions, label: str) -> None:
         self.label = label
         self._day_first = options.day_first
-        self._blocks = read_blocks(start, stream, options.encoding, label)
+        self._warnings: list[str] = []
+        self._blocks = read_blocks(start, stream, options.encoding, label, self._warnings)
         self._row = 1  # of the next line to be parsed
         self._block, self._is_last = b"", False
         self._skip(options.skip_rows or 0)
@@ -61,7 +62,7 @@ class TextTable:
         delimiter = options.delimiter or delimiter
         delimiter = delimiter or detect_delimiter(lines, options.decimal, label)
         self._layout = detect_layout(lines, delimiter, options.header, label, self._row)
-        self._warnings = list(self._layout.warnings)
+        self._warnings += self._layout.warnings
         self.names = self._layout.names
         self._skip(self._layout.start)
         self._read_heads(options.decimal)
