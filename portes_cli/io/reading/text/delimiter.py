@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from portes_cli.errors import DataError
-from portes_cli.io.reading.numbers import is_number
+from portes_cli.io.reading.numbers import is_missing, is_number
 from portes_cli.io.reading.text.records import NO_DELIMITER, SPACES, is_value, is_word, split_cells
 from portes_cli.io.reading.wording import quote
 
