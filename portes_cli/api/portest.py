@@ -81,7 +81,7 @@ def portest(
         seed=whole("--seed", seed, 0),
         alpha=alpha,
     )
-    warnings = _check_innovations(plan)
+    warnings = _check_innovations(plan) + _check_order(plan)
     with open_pool(ncores, scheduler, progress) as pool:
         inputs = load_series(data, plan.model, **reading)
         plan = plan._replace(diagnostics=acf and len(inputs.series) == 1)
@@ -129,3 +129,12 @@ def _check_innovations(plan: Plan) -> list[str]:
     if isinstance(plan.model, Spec) and plan.model.family != "gaussian":
         raise UsageError(f"a {plan.model.family} glm draws from its own family; drop --innov")
     return [] if plan.monte_carlo else ["--innov has no effect with --method asymptotic"]
+
+
+def _check_order(plan: Plan) -> list[str]:
+    if not (plan.order and plan.monte_carlo and plan.model is None):
+        return []
+    return [
+        "--order changes only the df: with no --model the replicates are plain white noise, so "
+        "these p-values are too large for residuals; add the --model, or use --method asymptotic"
+    ]

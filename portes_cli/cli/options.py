@@ -108,7 +108,8 @@ def _reading_options(
         option("--transform", value="STEPS", help="Applied in order: log, diff, diff:12, abs."),
     ] = None,
     time: Annotated[
-        str | None, option("--time", value="COL", help="The time column, or none.")
+        str | None,
+        option("--time", value="COL", help="The time column, its parts (year,month), or none."),
     ] = None,
     missing: Annotated[
         str,
@@ -120,7 +121,8 @@ def _reading_options(
         ),
     ] = "error",
     delimiter: Annotated[
-        str | None, option("--delimiter", value="MARK", help="The separator; also tab or space.")
+        str | None,
+        option("--delimiter", value="MARK", help="The separator; also tab, space or none."),
     ] = None,
     decimal: Annotated[
         str | None, option("--decimal", value="MARK", help="The decimal mark: . or ,")

@@ -98,12 +98,15 @@ class ExactLikelihood:
             series = series.take(members, axis=1)
         errors = np.empty((n, variants, size))
         columns = errors.reshape(n, variants * size)
-        if fixed:
-            np.dot(self._design, flat[count - fixed :], out=columns)
-            errors += series[:, None]
-        else:
-            errors[...] = series[:, None]
-        logs = whiten(columns, ar, ma)
+
+        def fill(rows: slice) -> None:
+            if fixed:
+                np.dot(self._design[rows], flat[count - fixed :], out=columns[rows])
+                errors[rows] += series[rows, None]
+            else:
+                errors[rows] = series[rows, None]
+
+        logs = whiten(columns, ar, ma, fill)
         return errors, logs.reshape(len(logs), variants, size), len(ar)
 
     def residuals(self, points: Floats) -> Floats:

@@ -9,10 +9,10 @@ from portes_cli.arrays import Floats
 from portes_cli.spec.export import describe, to_document
 from portes_cli.spec.types import Document, Spec
 
-# A search stops when the log-likelihood has less than this to gain. A replicate's estimates are
-# then within about a hundredth of a standard error, which no Monte Carlo p-value can resolve.
+# A search stops when the log-likelihood has less than this to gain. That moves a replicate's
+# statistic by some thousandths of its standard deviation, which no Monte Carlo p-value can resolve.
 OBSERVED_TOLERANCE = 1e-10
-REPLICATE_TOLERANCE = 1e-4
+REPLICATE_TOLERANCE = 1e-3
 OBSERVED_ITERATIONS = 500
 REPLICATE_ITERATIONS = 150
 

@@ -58,32 +58,31 @@ def _gains(ar: Floats, ma: Floats, n: int) -> Iterator[tuple[Floats, Floats]]:
     for width, steps in ((max(p, q), range(min(p, n))), (q, range(p, n if q else 0))):
         column, drift = column[: width + 1], drift[: width + 1]
         drift[-1] = 0
-        variance, ahead, leading = column[0], column[1:], column[:-1]
-        first, early, late = drift[0], drift[:-1], drift[1:]
+        variance, ahead, leading = column[:1], column[1:], column[:-1]
+        first, early, late = drift[:1], drift[:-1], drift[1:]
         ratio, shifted, change = np.empty_like(first), np.empty_like(ahead), np.empty_like(ahead)
         for t in steps:
-            if t >= p and (t - p) % 16 == 15 and not (np.abs(early) > _STEADY).any():
+            if t >= p and (t - p) % 8 == 7 and not (np.abs(early) > _STEADY).any():
                 return
             yield variance, ahead
             np.divide(first, variance, ratio)
             np.multiply(early, ratio, change)
             np.multiply(ahead, ratio, shifted)
-            np.subtract(late, shifted, shifted)
+            np.subtract(late, shifted, early)
             np.subtract(leading, change, leading)
-            early[...] = shifted
 
 
-def whiten(y: Floats, ar: Floats, ma: Floats) -> Floats:
+def whiten(y: Floats, ar: Floats, ma: Floats, fill: recursions.Fill | None = None) -> Floats:
     """Turn y (n, batch), in place, into one-step errors over their relative standard deviations.
 
     Returns the logs of those deviations for the first steps; the later ones are 0.
     """
     n = len(y)
-    recursions.multiply(y, -ar)
+    recursions.multiply(y, -ar, fill=fill)
     variances = np.empty((n if len(ma) else min(n, len(ar)), y.shape[1]))
-    weight, change = np.empty_like(y[0]), np.empty((0, y.shape[1]))
+    weight, change = np.empty_like(y[:1]), np.empty((0, y.shape[1]))
     steps = 0
-    for (variance, ahead), error in zip(_gains(ar, ma, n), y, strict=False):
+    for (variance, ahead), error in zip(_gains(ar, ma, n), y[:, None], strict=False):
         variances[steps] = variance
         steps += 1
         later = y[steps : steps + len(ahead)]
@@ -103,7 +102,7 @@ class Colouring:
     def __init__(self, ar: Floats, ma: Floats, n: int) -> None:
         self._ar, self._ma = ar[:, None, None], ma[:, None, None]
         columns = [
-            np.append(variance, ahead) / np.sqrt(variance)
+            np.append(variance, ahead) / np.sqrt(variance[0])
             for variance, ahead in _gains(ar[:, None], ma[:, None], n)
         ]
         self._start = np.zeros((max(len(ar), len(ma)) + 1, len(columns)))

@@ -24,7 +24,7 @@ def lagged_products(x: Floats, count: int, stride: int = 1) -> Floats:
     sums = np.empty((count + 1, *x.shape[:-1]))
     for index in range(count + 1):
         lag = index * stride
-        np.vecdot(x[..., lag:], x[..., : n - lag], out=sums[index])
+        np.vecdot(x[..., lag:], x[..., : n - lag], out=sums[index, ...])
     return np.moveaxis(sums, 0, -1)
 
 

@@ -121,7 +121,7 @@ def minimise(
     values, gradients, curvatures = _differentiate(objective, points, np.arange(size), bounds)
     converged = np.zeros(size, dtype=bool)
     scales = np.maximum(diagonal(curvatures), 1.0)
-    damping = np.full(size, 1e-6)
+    damping, gains = np.full(size, 1e-6), np.zeros(size)
     active = np.flatnonzero(np.isfinite(values))
     for _ in range(iterations):
         gradient, curvature = gradients[active], curvatures[active]
@@ -130,7 +130,15 @@ def minimise(
         slope = np.vecdot(gradient, step)
         bend = np.einsum("bi,bij,bj->b", step, damped, step)
         promised = -slope - bend / 2
-        done = np.abs(promised) < tolerance
+        # Where the gains are shrinking fast, the next step is the last and needs no checking.
+        last = (
+            (promised > 0)
+            & (promised < gains[active] / 10)
+            & (promised**2 < tolerance * gains[active] / 10)
+        )
+        points[active[last]] += step[last]
+        values[active[last]] -= promised[last]
+        done = last | (np.abs(promised) < tolerance)
         converged[active[done]] = True
         going = ~done & np.isfinite(promised)
         active, step, slope, bend = active[going], step[going], slope[going], bend[going]
@@ -140,6 +148,8 @@ def minimise(
         value, gradient, curvature = _differentiate(objective, trial, active, bounds)
         gain = values[active] - value
         better = gain > 0
+        foreseen = np.abs(gain + slope + bend / 2) < gain / 3
+        gains[active] = np.where(foreseen, gain, 0.0)
         # After a miss, add the curvature that was lacking along the step, within limits.
         lacking = np.clip(np.nan_to_num(-2 * (gain + slope) - bend, nan=np.inf), bend, 4 * bend)
         stiffer = damping[active] + lacking / np.vecdot(step**2, scales[active])
@@ -149,4 +159,4 @@ def minimise(
         curvatures[moved] = _secant_update(base, step[better], gradient[better] - gradients[moved])
         points[moved], values[moved] = trial[better], value[better]
         gradients[moved] = gradient[better]
-    return Optimum(points, values, curvatures, converged)
+    return Optimum(np.clip(points, *bounds), values, curvatures, converged)

@@ -3,11 +3,16 @@
 Time is the FIRST axis here, so that one step of a recursion is one call on contiguous memory.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from portes_cli.arrays import Floats
 
 _CACHED_VALUES = 1 << 15
+
+# Writes these rows of the input just before they are needed, which saves a pass over memory.
+Fill = Callable[[slice], None]
 
 
 def _used_lags(coefficients: Floats) -> list[int]:
@@ -15,12 +20,19 @@ def _used_lags(coefficients: Floats) -> list[int]:
     return [lag for lag, row in enumerate(coefficients, 1) if row.any()]
 
 
-def multiply(x: Floats, coefficients: Floats, stride: int = 1) -> None:
+def multiply(x: Floats, coefficients: Floats, stride: int = 1, fill: Fill | None = None) -> None:
     """x_t becomes x_t + c₁x_{t−stride} + c₂x_{t−2·stride} + ..."""
     lags = _used_lags(coefficients)
     rows = max(_CACHED_VALUES // max(x[0].size, 1), 1)
     # Backwards in slabs: each reads only values that are still unchanged, and stays in the cache.
+    filled = len(x)
     for stop in range(len(x), 0, -rows):
+        if (
+            fill is not None
+            and (needed := max(stop - rows - len(coefficients) * stride, 0)) < filled
+        ):
+            fill(slice(needed, filled))
+            filled = needed
         changes = []
         for lag in lags:
             shift = lag * stride

@@ -16,7 +16,8 @@ def _level(result: PortestResult) -> str:
 def method_text(result: PortestResult) -> str:
     if result.nrep is None:
         return "asymptotic"
-    law = f"t({result.context.dft:g})" if result.innov == "t" else result.innov
+    spelled = {"t": f"t({result.context.dft or 0:g})", "gaussian": "Gaussian", "poisson": "Poisson"}
+    law = spelled.get(result.innov or "", result.innov)
     text = f"Monte Carlo, {result.nrep} {law} replicates, seed {result.seed}"
     return (
         f"{text}; {result.failed_reps} failed and were drawn again" if result.failed_reps else text
@@ -139,7 +140,7 @@ def many_series(results: Sequence[PortestResult]) -> Report:
         ]
     rejected, failed = sum(bool(r.reject) for r in results), len(results) - len(tested)
     verdict = (
-        f"Not white noise: {rejected or 'none'} of {len(tested)} series, at a false discovery "
+        f"{rejected} of {len(tested)} series rejected as not white noise, at a false discovery "
         f"rate of {_level(results[0])}."
     )
     if failed:

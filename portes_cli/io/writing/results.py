@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, BinaryIO
 
+import numpy as np
+
 from portes_cli.io.writing.columns import json_text, write_columns, write_json_results
 from portes_cli.io.writing.destination import Destination
 from portes_cli.results.base import Result, Results, SeriesResult
@@ -58,6 +60,12 @@ def _write_specs(file: BinaryIO, result: Result) -> None:
         def represent_keys(self, mapping: dict[str, Any]) -> yaml.Node:
             return self.represent_mapping("tag:yaml.org,2002:map", mapping.items(), False)
 
+        def represent_numbers(self, items: list[Any]) -> yaml.Node:
+            # One matrix to a line.
+            matrices = np.ndim(items) == 3
+            return self.represent_sequence("tag:yaml.org,2002:seq", items, not matrices)
+
+    Dumper.add_representer(list, Dumper.represent_numbers)
     Dumper.add_representer(str, Dumper.represent_text)
     Dumper.add_representer(dict, Dumper.represent_keys)
     specs = [one.to_spec() for one in each_result(result)]

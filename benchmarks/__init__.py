@@ -1,0 +1,1 @@
+"""Speed, the dependability of ARIMA fits, and the level and power of the tests."""

@@ -1,0 +1,177 @@
+"""`make bench`. Name parts to run only those: one-series many-series cores growth baselines."""
+
+import shlex
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks.data import provide
+from benchmarks.reporting import PORTES, machine, print_table
+from benchmarks.timing import Timing, measure
+
+RATES = "test rates.csv --transform log,diff"
+ARMA = "test arma.csv --model arma(1,1)"
+AIRLINE = "test air_passengers.csv --transform log --model arima(0,1,1)(0,1,1)[12]"
+BATCH = "--by store --ncores 2 -q -o out.csv"
+ASYMPTOTIC = "--method asymptotic"
+
+# The work, its command, and its targets in units and in MB.
+Case = tuple[str, str, float | None, int | None]
+ONE_SERIES: list[Case] = [
+    ("2512 returns, asymptotic", f"{RATES} {ASYMPTOTIC}", 3.5, None),
+    ("2512 returns, Monte Carlo", RATES, 3, 200),
+    ("VAR(3) with trend, k = 4, n = 84", "test macro.csv -m var3.yaml -l 4:16:4", 3.5, None),
+    ("ARMA(1,1), n = 1000", ARMA, 5, None),
+    ("Airline model, n = 144", AIRLINE, 5, None),
+    (
+        "Regression, Durbin–Watson, n = 1000",
+        "test regression.csv -m regression --exog x1,x2 -t durbin-watson",
+        3,
+        None,
+    ),
+    ("AR(3)+GARCH(1,1), n = 253", "test garch.csv -q -m ar(3)+garch(1,1)", 10, None),
+    ("TAR(4,4), n = 57", "test tar.csv -m tar(4,4,3)", 4, None),
+    ("ARFIMA(0,d,0), n = 1000", "test arfima.csv -m arfima(0,0)", 6, None),
+    ("VARMA(1,1) with trend, k = 2, n = 200", "test varma.csv -m varma11.yaml", None, None),
+    (
+        "Simulate 10⁶ rows of ARMA(2,1) to Parquet",
+        "simulate arma_t.yaml -n 1000000 -o out.parquet",
+        6,
+        None,
+    ),
+    (
+        "The same of a trivariate VARMA(1,1)",
+        "simulate trivariate.yaml -n 1000000 -o out.parquet",
+        12,
+        None,
+    ),
+]
+MANY_SERIES: list[Case] = [
+    ("10,000 series of 200, asymptotic", f"test stores_10k.parquet {BATCH} {ASYMPTOTIC}", 12, None),
+    ("The same, 9,999 replicates", f"test stores_10k.parquet {BATCH} --nrep 9999", 25, None),
+    (
+        "200 series of 200, ARMA(1,1) refitted",
+        f"test stores_arma.parquet {BATCH} -m arma(1,1)",
+        100,
+        None,
+    ),
+    ("One series of 10⁷, asymptotic", f"test long_10m.parquet --ncores 2 {ASYMPTOTIC}", 15, 1000),
+]
+# What grows, a command with a gap, and the two sizes that fill it.
+GROWTH = [
+    ("Series, 10⁴ to 10⁵", f"test stores_{{}}.parquet {BATCH} --nrep 9999", "10k", "100k"),
+    ("Length, 10⁶ to 10⁷", f"test long_{{}}.parquet {ASYMPTOTIC}", "1m", "10m"),
+    ("`--nrep`, 10⁴ to 10⁵", f"{RATES} --nrep {{}}", "10000", "100000"),
+    (
+        "`simulate --reps`, 10⁴ to 10⁵",
+        "simulate arma_t.yaml --reps {} -o out.parquet",
+        "10000",
+        "100000",
+    ),
+]
+
+
+def timed(folder: Path, *commands: str) -> list[Timing]:
+    arguments = [shlex.split(command) for command in commands]
+    for words in arguments:
+        provide(folder, words)
+    return measure(folder, *([*PORTES, *words] for words in arguments))
+
+
+def against_targets(title: str, cases: list[Case], folder: Path) -> None:
+    def rows() -> Iterator[list[str]]:
+        for name, command, units, megabytes in cases:
+            (timing,) = timed(folder, command)
+            met = timing.units <= (units or 1e9) and timing.megabytes <= (megabytes or 1e9)
+            target = (
+                f"{units or ''}" + f", {megabytes} MB" * bool(megabytes) + " MISSED" * (not met)
+            )
+            yield [
+                name,
+                f"{timing.seconds:.2f}",
+                f"{timing.units:.1f}",
+                f"{timing.megabytes:.0f}",
+                target,
+            ]
+
+    print_table(title, ["Work", "Seconds", "Units", "Peak MB", "Target, units"], rows())
+
+
+def cores(folder: Path) -> None:
+    def rows() -> Iterator[list[str]]:
+        for name, command in (
+            ("ARMA(1,1), n = 1000, 50,000 replicates", f"{ARMA} --nrep 50000"),
+            ("2512 returns, 100,000 replicates", f"{RATES} --nrep 100000"),
+            ("ARMA(1,1), n = 1000, 1000 replicates", ARMA),
+            ("2512 returns, 1000 replicates", RATES),
+        ):
+            one, two = timed(folder, command, f"{command} --ncores 2")
+            yield [
+                name,
+                f"{one.seconds:.2f}",
+                f"{two.seconds:.2f}",
+                f"{one.seconds / two.seconds:.2f}×",
+            ]
+
+    print_table("Two cores", ["Work", "One core, s", "Two cores, s", "Gain"], rows())
+
+
+def growth(folder: Path) -> None:
+    def rows() -> Iterator[list[str]]:
+        for name, command, *sizes in GROWTH:
+            small, large = timed(folder, *map(command.format, sizes))
+            yield [
+                name,
+                f"{small.seconds:.2f} to {large.seconds:.2f} ({large.seconds / small.seconds:.1f}×)",
+                f"{small.megabytes:.0f} to {large.megabytes:.0f} ({large.megabytes / small.megabytes:.1f}×)",
+            ]
+
+    print_table("Ten times the work", ["What grows", "Seconds", "Peak MB"], rows())
+
+
+def baselines(folder: Path) -> None:
+    here = Path(__file__).parent
+    loops = [
+        ([sys.executable, str(here / "statsmodels_loop.py")], 30),
+        (["Rscript", str(here / "arima_loop.R")], 300),
+    ]
+
+    def rows() -> Iterator[list[str]]:
+        for name, case, command in (
+            ("ARMA(1,1), n = 1000", "arma", ARMA),
+            ("Airline model", "airline", AIRLINE),
+        ):
+            (ours,) = timed(folder, command)
+            cells = [name, f"{ours.seconds:.2f}"]
+            for program, replicates in loops:
+                if shutil.which(program[0]) is None:
+                    cells.append("not installed")
+                    continue
+                arguments = [*program, command.split()[1], case, str(replicates)]
+                seconds = 1000 * float(subprocess.check_output(arguments, cwd=folder))
+                cells.append(f"{seconds:.1f} ({seconds / ours.seconds:.0f}×)")
+            yield cells
+
+    print_table(
+        "The same loop elsewhere",
+        ["Seconds for 1000 replicates", "portes", "statsmodels", "base R"],
+        rows(),
+    )
+
+
+PARTS = {
+    "one-series": lambda folder: against_targets("One series, one core", ONE_SERIES, folder),
+    "many-series": lambda folder: against_targets("Large jobs, two cores", MANY_SERIES, folder),
+    "cores": cores,
+    "growth": growth,
+    "baselines": baselines,
+}
+
+if __name__ == "__main__":
+    print(machine())
+    with tempfile.TemporaryDirectory() as scratch:
+        for part in sys.argv[1:] or PARTS:
+            PARTS[part](Path(scratch))
