@@ -120,13 +120,16 @@ def cores(folder: Path) -> None:
 
 
 def growth(folder: Path) -> None:
+    def rise(small: float, large: float, decimals: int) -> str:
+        return f"{small:.{decimals}f} to {large:.{decimals}f} ({large / small:.1f}×)"
+
     def rows() -> Iterator[list[str]]:
         for name, command, *sizes in GROWTH:
             small, large = timed(folder, *map(command.format, sizes))
             yield [
                 name,
-                f"{small.seconds:.2f} to {large.seconds:.2f} ({large.seconds / small.seconds:.1f}×)",
-                f"{small.megabytes:.0f} to {large.megabytes:.0f} ({large.megabytes / small.megabytes:.1f}×)",
+                rise(small.seconds, large.seconds, 2),
+                rise(small.megabytes, large.megabytes, 0),
             ]
 
     print_table("Ten times the work", ["What grows", "Seconds", "Peak MB"], rows())

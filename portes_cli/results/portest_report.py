@@ -36,12 +36,16 @@ def _subject(result: PortestResult) -> str:
     return f"the {squared}residuals" if result.model else f"the {squared}series"
 
 
+def series_text(result: PortestResult) -> str:
+    steps = ", ".join(result.context.transforms)
+    return f"{result.series} after {steps}" if steps else result.series
+
+
 def _facts(result: PortestResult) -> list[tuple[str, str]]:
-    after = f" after {', '.join(result.context.transforms)}" * bool(result.context.transforms)
     sizes = f"n = {result.n}" + f", k = {result.k}" * (result.k != 1)
     if result.order:
         sizes += f", order {result.order}"
-    facts = [("Series", result.series + after), ("Model", result.fit.description or "none")]
+    facts = [("Series", series_text(result)), ("Model", result.fit.description or "none")]
     if estimates := result.fit.estimates:
         shown = [f"{name}={number(value, 4)}" for name, value in estimates[:_MOST_ESTIMATES]]
         if more := len(estimates) - len(shown):
@@ -68,7 +72,7 @@ def _rows_table(result: PortestResult) -> Table:
     return Table(list(columns), cells, "<" + ">" * (len(columns) - 1), frozenset(flagged))
 
 
-def _verdict(result: PortestResult) -> str:
+def verdict_text(result: PortestResult) -> str:
     if result.joint_p_value is None:
         return "No verdict: none of the lags has a p-value."
     figure = f"joint p-value {probability(result.joint_p_value)}"
@@ -94,7 +98,7 @@ def one_series(result: PortestResult) -> Report:
         tables += map(correlogram_table, result.diagnostics.correlograms)
         band = f"{100 * (1 - result.context.alpha):g}%"
         notes.append(f"The dots are the {band} band under white noise; a bar past it is solid.")
-    return Report("Portmanteau test", _facts(result), tables, notes, _verdict(result), good)
+    return Report("Portmanteau test", _facts(result), tables, notes, verdict_text(result), good)
 
 
 def _strongest(rows: Sequence[Row]) -> str:

@@ -1,5 +1,6 @@
 """The picture of one series' test, and of many series' p-values."""
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from portes_cli.io.plots import BAND, BLUE, GREY, RED
 from portes_cli.io.plots.common import draw_line, heading, label, label_times
 from portes_cli.results.portest import Correlogram, Diagnostics, PortestResult
-from portes_cli.results.portest_report import method_text
+from portes_cli.results.portest_report import method_text, series_text, verdict_text
 from portes_cli.results.report import probability
 
 if TYPE_CHECKING:
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
 
 _MARKERS = "osD^vP<>Xph*d"
 _NAMED_SERIES = 8
+# Smaller p-values are drawn here, or they would squeeze the ones that decide anything.
+_FLOOR = 1e-8
 
 
 def draw_tests(results: Sequence[PortestResult], figure: "Figure") -> None:
@@ -50,9 +53,9 @@ def _draw_one(result: PortestResult, diagnostics: Diagnostics, figure: "Figure")
         _draw_correlogram(right, curves[index], result, legend=not index)
         right.set_title("Autocorrelations" if k == 1 else f"{name}: autocorrelations")
     _draw_p_values(grid[-1][1], result)
-    subject = ", ".join([label(result.series), *result.context.transforms])
+    subject = series_text(result)
     model = f"; {result.fit.description}" if result.fit.description else ""
-    heading(figure, subject + model, result.report().verdict)
+    heading(figure, subject + model, verdict_text(result))
 
 
 def _whole_ticks(axes: "Axes") -> None:
@@ -79,39 +82,52 @@ def _draw_correlogram(
 
 
 def _probability_axis(axes: "Axes", smallest: float) -> None:
+    """Logarithmic, from the decade of the smallest p-value up to 1."""
+    decades = math.ceil(-math.log10(smallest) - 1e-3)
     axes.set_yscale("log")
-    axes.set_ylim(max(smallest / 2, 1e-305), 1.3 if smallest > 1e-8 else smallest**-0.03)
-    # The default labels are formulas, which are switched off.
-    axes.yaxis.set_major_formatter(lambda value, _: f"{value:g}")
-    axes.yaxis.set_minor_formatter(lambda value, _: "")
+    axes.set_ylim(min(smallest, 10.0**-decades) / 1.5, 1.5)
+    ticks = [10.0**-power for power in range(0, decades + 1, 1 + decades // 7)]
+    axes.set_yticks(ticks, ["≤ " * (tick <= _FLOOR) + f"{tick:g}" for tick in ticks])
+    axes.minorticks_off()
 
 
 def _draw_p_values(axes: "Axes", result: PortestResult) -> None:
     alpha, rows = result.context.alpha, [row for row in result.rows if row.p_value is not None]
     tests = list(dict.fromkeys(row.test for row in rows))
     for index, test in enumerate(tests):
-        lags, p_values = zip(*((r.lag, r.p_value) for r in rows if r.test == test), strict=True)
+        lags = [row.lag for row in rows if row.test == test]
+        p_values = [max(row.p_value or 1, _FLOOR) for row in rows if row.test == test]
         colour = BLUE if len(tests) == 1 else f"C{index}"
         if lags[0] is None:
             axes.axhline(p_values[0], color=colour, linestyle=":", label=f"{test} (no lag)")
         else:
             marker = _MARKERS[index % len(_MARKERS)]
-            axes.plot(lags, p_values, color=colour, marker=marker, ms=4, lw=0.9, label=label(test))
+            axes.plot(
+                np.array(lags),
+                p_values,
+                color=colour,
+                marker=marker,
+                ms=4,
+                lw=0.9,
+                label=label(test),
+            )
     axes.axhline(alpha, color=RED, linewidth=0.9, linestyle="--")
-    axes.annotate(
-        f"{alpha:g}", (1, alpha), xycoords=("axes fraction", "data"), color=RED, va="center"
+    axes.text(
+        1.01, alpha, f"α = {alpha:g}", transform=axes.get_yaxis_transform(), color=RED, va="center"
     )
-    _probability_axis(axes, min(alpha / 3, *(row.p_value or 1 for row in rows), 1))
+    _probability_axis(axes, max(min([alpha, *(row.p_value or 1 for row in rows)]), _FLOOR))
     _whole_ticks(axes)
     source = "Monte Carlo" if result.nrep else "Asymptotic"
     axes.set_title(f"{source} p-values" + (f", {label(tests[0])}" if len(tests) == 1 else ""))
     if len(tests) > 1:
-        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=3)
+        handles = axes.get_legend_handles_labels()[0]
+        axes.figure.legend(handles=handles, loc="outside lower right", ncols=min(len(tests), 5))
 
 
 def _draw_many(results: Sequence[PortestResult], figure: "Figure") -> None:
     ordered = sorted(results, key=lambda result: result.joint_p_value or 0)
-    p_values, count = np.array([result.joint_p_value for result in ordered]), len(ordered)
+    p_values = np.array([max(result.joint_p_value or 1, _FLOOR) for result in ordered])
+    count = len(ordered)
     alpha, ranks = ordered[0].context.alpha, np.arange(1, count + 1)
     rejected = np.array([bool(result.reject) for result in ordered])
     figure.set_size_inches(11, 4.8)
@@ -133,11 +149,21 @@ def _draw_many(results: Sequence[PortestResult], figure: "Figure") -> None:
         right.xaxis.set_minor_formatter(lambda value, _: "")
     else:
         right.locator_params(axis="x", integer=True)
-    _probability_axis(right, min(p_values[0], alpha / count))
+    _probability_axis(right, max(min(p_values[0], alpha / count), _FLOOR))
     right.set(title="The same, smallest first", xlabel="rank", ylabel="p-value")
     right.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=3)
     if worst := [r for r in ordered[:_NAMED_SERIES] if r.reject]:
-        names = "\n".join(f"{label(r.series, 24)}  {probability(r.joint_p_value)}" for r in worst)
-        right.text(0.98, 0.03, names, transform=right.transAxes, ha="right", color=RED, size=9)
+        names = "\n".join(
+            f"{label(r.series, 24)}: p = {probability(r.joint_p_value)}" for r in worst
+        )
+        right.text(
+            0.98,
+            0.03,
+            "worst series\n" + names,
+            transform=right.transAxes,
+            ha="right",
+            color=RED,
+            size=9,
+        )
     verdict = f"{rejected.sum()} of {count} series rejected at a false discovery rate of {alpha:g}"
     heading(figure, verdict, method_text(ordered[0]))
