@@ -4,6 +4,7 @@ Time is the first axis. Coefficients are (order, batch), of 1 − φ₁B − ...
 The Kalman gains come from the Chandrasekhar recursions, which need no covariance matrix.
 """
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -75,25 +76,57 @@ def _gains(ar: Floats, ma: Floats, n: int) -> Iterator[tuple[Floats, Floats]]:
 def whiten(y: Floats, ar: Floats, ma: Floats, fill: recursions.Fill | None = None) -> Floats:
     """Turn y (n, batch), in place, into one-step errors over their relative standard deviations.
 
-    Returns the logs of those deviations for the first steps; the later ones are 0.
+    Returns rows that sum to the logs of those deviations, the first p of them one a step.
     """
     n = len(y)
     recursions.multiply(y, -ar, fill=fill)
-    variances = np.empty((n if len(ma) else min(n, len(ar)), y.shape[1]))
+    variances = np.empty((n if len(ma) > 1 else min(n, len(ar) + 1), y.shape[1]))
     weight, change = np.empty_like(y[:1]), np.empty((0, y.shape[1]))
     steps = 0
     for (variance, ahead), error in zip(_gains(ar, ma, n), y[:, None], strict=False):
         variances[steps] = variance
+        if len(ma) == 1 and steps == len(ar):
+            break
         steps += 1
         later = y[steps : steps + len(ahead)]
         if len(later) != len(change):
             change = np.empty_like(later)
         np.divide(error, variance, weight)
         np.subtract(later, np.multiply(ahead[: len(later)], weight, change), later)
-    recursions.divide(y[steps:], ma)
     deviations = np.sqrt(variances[:steps], out=variances[:steps])
     y[:steps] /= deviations
-    return np.log(deviations, out=deviations)
+    logs = np.log(deviations, out=deviations)
+    if len(ma) == 1 and steps < n:
+        return np.concatenate([logs, _whiten_first_order(y[steps:], ma, variances[steps])])
+    recursions.divide(y[steps:], ma)
+    return logs
+
+
+def _whiten_first_order(x: Floats, ma: Floats, first_variance: Floats) -> Floats:
+    """The rest of `whiten` when only an MA(1) is left, with no loop over the gains.
+
+    The product D_t of the variances before t grows by a geometric series in θ², and D_t times the
+    one-step error obeys the plain recursion 1/θ(B). Returns the sum of the log deviations.
+    """
+    ratio = ma[0] ** 2
+    slowest = float(np.fmax.reduce(ratio, initial=1e-9))
+    span = min(len(x), math.ceil(-36 / math.log(min(slowest, 1 - 1e-12))))
+    products = np.empty((span + 1, x.shape[1]))
+    products[0], products[1] = 1, first_variance
+    done = 1
+    while done < span:
+        following = products[done + 1 : 2 * done + 1]
+        np.multiply(products[1 : len(following) + 1], ratio, out=following)
+        following += products[done] - ratio
+        done, ratio = 2 * done, ratio**2
+    total = products[-1:].copy()
+    # Scaled so that the products settle at 1, and the later rows need no scaling at all.
+    products /= total
+    x[:span] *= products[:-1]
+    recursions.divide(x, ma)
+    scales = products[:-1] * products[1:]
+    x[:span] /= np.sqrt(scales, out=scales)
+    return np.log(total) / 2
 
 
 class Colouring:
