@@ -65,37 +65,42 @@ def draw_case(kind: str, seed: int) -> Case:
     return Case(series, model, 1e-9 if kind == "values near 1e-9" else 1.0)
 
 
-def statsmodels_likelihood(case: Case) -> float:
-    """Fitted in the friendly units, where it does best, and converted to the case's."""
+def statsmodels_gain(case: Case, fitted: dict[str, Any]) -> float:
+    """By statsmodels' own likelihood, how much our estimates gain on its estimates.
+
+    It gets the series in friendly units, where it does best.
+    """
     from statsmodels.tsa.arima.model import ARIMA
 
-    model, season = case.model, case.model.get("seasonal", {"period": 0, "p": 0, "d": 0, "q": 0})
-    y = np.diff(case.series, model.get("d", 0))
+    season = fitted.get("seasonal", {"period": 0, "p": 0, "d": 0, "q": 0})
+    y = np.diff(case.series, fitted["d"])
     if season["d"]:
         y = y[season["period"] :] - y[: -season["period"]]
-    seasonal_order = (season["p"], 0, season["q"], season["period"])
+    mean = [(fitted["mean"] - case.level) / case.scale] if "mean" in fitted else []
+    lags = [
+        value for part in (fitted, season) for key in ("ar", "ma") for value in part.get(key, [])
+    ]
+    orders = (fitted["p"], 0, fitted["q"]), (season["p"], 0, season["q"], season["period"])
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        arima = ARIMA(
-            y, None, (model["p"], 0, model["q"]), seasonal_order, "n" if "d" in model else "c"
-        )
+        arima = ARIMA(y, None, *orders, "c" if mean else "n")
+        ours = arima.loglike(np.array([*mean, *lags, fitted["cov"] / case.scale**2]))
         try:
-            likelihood = arima.fit(cov_type="none", low_memory=True).llf
+            return float(ours - arima.fit(cov_type="none", low_memory=True).llf)
         except np.linalg.LinAlgError:
-            return -np.inf
-    return float(likelihood - len(y) * np.log(case.scale))
+            return np.inf
 
 
 def compare(kind: str, seed: int) -> tuple[str, float, int]:
-    """Our log-likelihood less statsmodels', and the refits that failed."""
+    """The gain on statsmodels, and the refits that failed."""
     case = draw_case(kind, seed)
     y = case.series * case.scale + case.level
     try:
-        ours = portes_cli.fit(y, case.model).log_likelihood
+        fitted = portes_cli.fit(y, case.model).model
         failed = portes_cli.portest(y, case.model, nrep=REFITS, lags=3).failed_reps
     except portes_cli.DataError:
         return kind, -np.inf, REFITS
-    return kind, ours - statsmodels_likelihood(case), failed
+    return kind, statsmodels_gain(case, fitted), failed
 
 
 def main(each: int = 60) -> None:
