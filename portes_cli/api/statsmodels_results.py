@@ -36,16 +36,15 @@ def _assemble(
 ) -> _Read:
     values = np.asarray(endog, dtype=float).reshape(len(endog), -1)
     names = names if isinstance(names, list) else [names]
-    columns = {str(name): column for name, column in zip(names, values.T, strict=True)}
-    regressors = {}
+    _refuse(spec["model"], {"a response of several columns": len(names) != values.shape[1]})
+    regressors = []
     if exog is not None:
         table = np.asarray(exog, dtype=float).reshape(len(values), -1)
-        last = exog_names[len(exog_names) - table.shape[1] :]
-        regressors = {str(name): column for name, column in zip(last, table.T, strict=True)}
-    _refuse(
-        spec["model"], {"a regressor named as the response": columns.keys() & regressors.keys()}
-    )
-    return columns | regressors, spec | {"exog": list(regressors)}
+        regressors = [str(name) for name in exog_names[len(exog_names) - table.shape[1] :]]
+        values = np.concatenate([values, table], axis=1)
+    names = [*map(str, names), *regressors]
+    _refuse(spec["model"], {f"two columns named {name!r}": names.count(name) > 1 for name in names})
+    return dict(zip(names, values.T, strict=True)), spec | {"exog": regressors}
 
 
 def _sarimax(result: Any, owner: str) -> _Read:
@@ -58,14 +57,14 @@ def _sarimax(result: Any, owner: str) -> _Read:
         powers = [int(power) - d - seasonal_d for power in model._spec_arima.trend_terms]
         exog = None if exog is None else np.asarray(exog)[:, len(powers) :]
     trend = {(): "n", (0,): "c", (1,): "t", (0, 1): "ct"}.get(tuple(powers))
-    # A lone t is the same model in both only where no filter or difference turns it into t − 1.
-    filtered = model.k_ar + model.k_seasonal_ar if owner == "SARIMAX" else d + seasonal_d
+    # A lone t is our model only if it starts at 1. SARIMAX's reaches the data one step late.
+    shifted = owner == "SARIMAX" or d + seasonal_d or model.trend_offset != 1
     lags = ("ar", "ma", "seasonal_ar", "seasonal_ma")
     _refuse(
         owner,
         {
             "a polynomial trend of degree 2 or more": trend is None,
-            "a trend with no constant": trend == "t" and (filtered or model.trend_offset != 1),
+            "a trend with no constant": trend == "t" and shifted,
             "a subset of lags": any(
                 getattr(model, f"k_{part}")
                 != getattr(model, f"k_{part}_params") * (period if "seasonal" in part else 1)
@@ -82,7 +81,9 @@ def _sarimax(result: Any, owner: str) -> _Read:
     seasonal = {"p": model.k_seasonal_ar_params, "d": seasonal_d, "q": model.k_seasonal_ma_params}
     if any(seasonal.values()):
         spec["seasonal"] = seasonal | {"period": period}
-    name = getattr(model.orig_endog, "name", None) or model.endog_names
+    # Under simple_differencing, statsmodels renames the series after its differences.
+    own_name = getattr(model.orig_endog, "name", None) if model.orig_endog.ndim == 1 else None
+    name = own_name or model.endog_names
     return _assemble(spec, name, model.orig_endog, model.exog_names or [], exog)
 
 
@@ -115,8 +116,6 @@ def _with_design(spec: Document, model: Any) -> _Read:
     names = [
         name for name, is_constant in zip(model.exog_names, ones, strict=True) if not is_constant
     ]
-    dropped = len(getattr(model.data, "missing_row_idx", ()))
-    _refuse(type(model).__name__, {"rows dropped for missing values": dropped})
     spec["deterministic"] = "constant" if ones.any() else "none"
     return _assemble(
         spec, model.endog_names, model.endog, names, design[:, ~ones] if names else None
@@ -167,4 +166,13 @@ def read_result(result: Any) -> _Read:
         raise UsageError(
             f"portes cannot read a statsmodels {owner} fit; it reads {', '.join(_READERS)}"
         )
+    _refuse(
+        owner,
+        {
+            "had its data removed": result.model.endog is None,
+            "rows dropped for missing values": len(
+                getattr(result.model.data, "missing_row_idx", ())
+            ),
+        },
+    )
     return _READERS[owner](result, owner)

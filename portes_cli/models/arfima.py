@@ -13,6 +13,8 @@ from portes_cli.models.base import (
     Process,
     block_size,
 )
+from portes_cli.models.observed_start import replicating
+from portes_cli.models.perfect_fit import refuse_exact_recursion
 from portes_cli.models.varima_process import ArmaFilter, per_series
 from portes_cli.numerics import recursions
 from portes_cli.numerics.correlation import centre
@@ -79,6 +81,7 @@ class Arfima(FittedSpec):
         orders = self._orders = Orders(spec.p or 0, spec.q or 0)
         design.require_observations(series, spec, 3 * (orders.total + 3))
         y = self._y = series.values
+        refuse_exact_recursion(centre(y), range(1, orders.p + 1), np.ones_like(y), series, spec)
         lower, upper = orders.bounds(y.size, REPLICATE_TOLERANCE, 1)
         lower[-1], upper[-1] = -_LARGEST_D, _LARGEST_D
         self._bounds = Bounds(lower, upper)
@@ -99,12 +102,18 @@ class Arfima(FittedSpec):
         self.spec = spec._replace(
             ar=ar, ma=ma, fraction=d, mean=y.mean(axis=1), cov=self.covariance
         )
-        self._process = ArfimaProcess(self.spec._replace(mean=None), y.size, None, None)
+        self._process = replicating(
+            self.spec._replace(mean=None),
+            centre(y),
+            lambda part: ArfimaProcess(part, y.size, None, None),
+        )
+        self.warnings = design.edge_warnings(point[: orders.p])
         self.block_size = block_size(y.size * (orders.total + 2) + self._process.burn_in)
         if abs(d) >= _LARGEST_D:
             cause = "is not stationary: add --transform diff" if d > 0 else "is over-differenced"
-            self.warnings = (
-                f"the fractional d is at its bound of {d:g}; perhaps the series {cause}",
+            rival = ", or an AR root near 1 stands in for d: lower p" * (d < 0 < orders.p)
+            self.warnings += (
+                f"the fractional d is at its bound of {d:g}; perhaps the series {cause}{rival}",
             )
 
     def simulate(self, noise: Noise, size: int) -> Floats:

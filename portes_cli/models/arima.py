@@ -49,6 +49,7 @@ class Arima(FittedSpec):
         self._start_up = self._diffuse_start(series) if spec.residuals == "diffuse" else np.zeros(0)
         self.residuals = self._behind_start_up(self._innovations)
         self.block_size = block_size(size, 1 << 21, most=1000)
+        self.warnings = design.edge_warnings(self._point[: orders.total][~orders.is_ma])
         if (np.abs(self._point[: orders.total]) > 1 - 1 / data.n)[orders.is_ma].any():
             self.notes = (
                 "A moving-average root is on the unit circle: "

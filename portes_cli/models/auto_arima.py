@@ -10,10 +10,12 @@ from portes_cli.arrays import Floats
 from portes_cli.errors import DataError
 from portes_cli.models import design
 from portes_cli.models.arima import Arima
+from portes_cli.models.perfect_fit import PerfectFitError
 from portes_cli.numerics.correlation import centre, lagged_products
 from portes_cli.numerics.filters import difference
 from portes_cli.numerics.least_squares import Basis
 from portes_cli.numerics.polynomials import largest_modulus
+from portes_cli.numerics.stl import season_and_remainder
 from portes_cli.results.estimates import Criteria
 from portes_cli.series import Series
 from portes_cli.spec.types import Spec
@@ -42,10 +44,8 @@ def kpss(y: Floats) -> float:
 
 def seasonal_strength(y: Floats, period: int) -> float:
     """The share of the detrended variance that an STL decomposition gives to the season."""
-    from statsmodels.tsa.seasonal import STL
-
-    parts = STL(centre(y) / y.std(), period, seasonal=11, seasonal_deg=0).fit(2, 0)
-    return float(1 - np.var(parts.resid) / np.var(parts.resid + parts.seasonal))
+    season, remainder = season_and_remainder(centre(y), period)
+    return float(1 - np.var(remainder) / np.var(remainder + season))
 
 
 def _choose_differences(spec: Spec, series: Series) -> Spec:
@@ -124,6 +124,8 @@ class _Search:
         )
         try:
             fit = Arima(spec, self._series)
+        except PerfectFitError:
+            raise
         except DataError as failure:
             self._failure = failure
             return False

@@ -11,6 +11,7 @@ from portes_cli.errors import DataError
 from portes_cli.models import design
 from portes_cli.models.base import FittedSpec, Noise, block_size
 from portes_cli.models.lagged_regression import choose_orders, regress, stack_lags
+from portes_cli.models.perfect_fit import refuse_exact_recursion
 from portes_cli.numerics.correlation import centre
 from portes_cli.numerics.filters import autoregress, moving_average
 from portes_cli.numerics.least_squares import Basis, collinear
@@ -32,6 +33,8 @@ class Autoregression(FittedSpec):
         self._y = y = y - self._level
         ((lags, _),) = self._choose(y[None])
         self._check_lags(lags)
+        if spec.method != "ols" or spec.residuals == "backcast":
+            refuse_exact_recursion(y, lags, self._regressors(0), series, spec._replace(p=len(lags)))
         weights, residuals = self._estimate(y[None], lags)
         if not np.isfinite(residuals).all():
             raise design.no_convergence(spec._replace(p=max(lags, default=0)))

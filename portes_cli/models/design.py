@@ -25,19 +25,36 @@ def no_convergence(spec: Spec, remedy: str = "try lower orders or a --transform"
     return FitError(f"the fit of {model_name(spec)} did not converge; {remedy}")
 
 
-def regressors(spec: Spec, exog: Floats | None, first: int, n: int) -> Floats:
-    """The deterministic terms and exog for rows first + 1..n of the data, as (count, n − first)."""
+def edge_warnings(ar_partials: Floats) -> tuple[str, ...]:
+    """A search keeps the AR part stationary, so it can end on its bound and not at a peak."""
+    if not (np.abs(ar_partials) > 1 - 2e-6).any():
+        return ()
+    return (
+        "the AR part is held at the edge of stationarity; difference the series, or give the "
+        "model a constant if it has none",
+    )
+
+
+def rounding_of(rows: Floats) -> Floats:
+    """How far rounding alone may move the values of each row."""
+    return 4 * np.spacing(np.abs(rows).max(axis=1))
+
+
+def regressors(
+    spec: Spec, exog: Floats | None, first: int, n: int, carried: Floats | float = 0.0
+) -> Floats:
+    """The deterministic terms and exog for rows first + 1..n of the data, as (count, n − first).
+
+    `carried` is the rounding that differences of exog have kept from its levels.
+    """
     columns = {"constant": np.ones(n - first), "trend": np.arange(first + 1.0, n + 1)}
     rows = [columns[term] for term in spec.terms]
     if exog is not None:
         rows.extend(exog[:, exog.shape[1] - (n - first) :])
     design = np.array(rows).reshape(len(rows), n - first)
-    checked = design.copy()
-    if "constant" in spec.terms:
-        # A regressor far from zero is no multiple of the constant, unless only rounding moves it.
-        flat = np.ptp(design[1:], axis=1) <= 4 * np.spacing(np.abs(design[1:]).max(axis=1))
-        checked[1:] -= design[1:].mean(axis=1, keepdims=True) * ~flat[:, None]
-    if names := collinear(checked, regressor_names(spec), 1e-9):
+    rounding = rounding_of(design)
+    rounding[len(spec.terms) :] += carried
+    if names := _collinear_up_to_rounding(spec, design, rounding):
         after = " after differencing" if spec.differenced else ""
         if len(names) == 1:
             raise DataError(f"the regressor {names[0]!r} is all zeros{after}; take it out of exog")
@@ -46,6 +63,17 @@ def regressors(spec: Spec, exog: Floats | None, first: int, n: int) -> Floats:
             "out of exog, or change `deterministic`"
         )
     return design
+
+
+def _collinear_up_to_rounding(spec: Spec, design: Floats, rounding: Floats) -> list[str]:
+    checked = design * (np.abs(design).max(axis=1) > rounding)[:, None]
+    if "constant" in spec.terms:
+        # A regressor far from zero is no multiple of the constant, unless only rounding moves it.
+        moving = np.ptp(design, axis=1) > rounding
+        checked[moving] -= design[moving].mean(axis=1, keepdims=True)
+    sizes = np.sqrt((checked**2).mean(axis=1))
+    blur = (rounding[sizes > 0] / sizes[sizes > 0]).max(initial=1e-9)
+    return collinear(checked, regressor_names(spec), min(blur, 0.1))
 
 
 def regressor_names(spec: Spec) -> list[str]:

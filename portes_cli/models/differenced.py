@@ -9,7 +9,7 @@ from portes_cli.arrays import Floats
 from portes_cli.errors import DataError
 from portes_cli.models import design
 from portes_cli.models.arma_likelihood import Orders
-from portes_cli.models.perfect_fit import refuse_perfect_fit
+from portes_cli.models.perfect_fit import refuse_exact_recursion, refuse_perfect_fit
 from portes_cli.numerics.filters import difference
 from portes_cli.numerics.least_squares import Basis
 from portes_cli.series import Series
@@ -49,8 +49,13 @@ class Differenced:
         values = np.array(
             [self._apply(y, *pair) for y, pair in zip(series.values, pairs, strict=True)]
         )
-        exog = None if series.exog is None else self._apply(series.exog, *pairs[0])
-        self._basis = Basis(design.regressors(spec, exog, self.lost, rows))
+        if series.exog is None:
+            fixed = design.regressors(spec, None, self.lost, rows)
+        else:
+            exog = self._apply(series.exog, *pairs[0])
+            carried = design.rounding_of(series.exog) * (2 ** sum(pairs[0]) - 1)
+            fixed = design.regressors(spec, exog, self.lost, rows, carried)
+        self._basis = Basis(fixed)
         self._least_squares = self._basis.coefficients(values).T
         # The second pass removes the rounding that a large level leaves in the first.
         left = self._basis.remove(self._basis.remove(values))
@@ -58,6 +63,9 @@ class Differenced:
         self.scales: Floats = np.sqrt(np.vecdot(left, left) / self.n)
         self.standardised: Floats = left / self.scales[:, None]
         self.regressors: Floats = self._basis.vectors * math.sqrt(self.n)
+        cycles = range(0, self._period * orders.seasonal_p + 1, self._period)
+        lags = sorted({cycle + lag for cycle in cycles for lag in range(orders.p + 1)} - {0})
+        refuse_exact_recursion(left, lags, self.regressors, series, spec)
 
     def _apply(self, values: Floats, d: int, seasonal_d: int) -> Floats:
         return difference(difference(values, 1, d), self._period, seasonal_d)[..., -self.n :]

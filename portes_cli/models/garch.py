@@ -15,7 +15,8 @@ from portes_cli.models.base import (
     block_size,
 )
 from portes_cli.models.garch_process import GarchProcess, persistence
-from portes_cli.models.perfect_fit import refuse_perfect_fit
+from portes_cli.models.observed_start import replicating
+from portes_cli.models.perfect_fit import refuse_exact_recursion, refuse_perfect_fit
 from portes_cli.numerics import recursions
 from portes_cli.numerics.correlation import autocorrelations, partial_autocorrelations
 from portes_cli.numerics.optimiser import Bounds, Evaluation, minimise
@@ -81,6 +82,8 @@ class Garch(FittedSpec):
         design.require_observations(series, spec, 3 * (orders.total + weights + 2))
         self._level, self._scale = float(y.mean()), float(y.std())
         self._y = (y - self._level) / self._scale
+        lags = range(1, orders.p + 1)
+        refuse_exact_recursion(y - self._level, lags, np.ones_like(y), series, spec)
         lower, upper = orders.bounds(y.size, REPLICATE_TOLERANCE, 2 + weights)
         lower[orders.total + 1 :] = [1e-8, *[0.0] * weights]
         upper[orders.total + 2 :] = 1
@@ -95,8 +98,11 @@ class Garch(FittedSpec):
         self.residuals = likelihood.residuals(point)[0]
         self.spec = self._with_values(spec, self._reported(point.T)[:, 0])
         standard = self._with_values(spec, self._reported(point.T, in_data_units=False)[:, 0])
-        self._process = GarchProcess(standard, y.size, None, None, float(variances[0, 0, 0]))
-        self.warnings = self._process.warnings
+        first_variance = float(variances[0, 0, 0])
+        self._process = replicating(
+            standard, self._y, lambda part: GarchProcess(part, y.size, None, None, first_variance)
+        )
+        self.warnings = self._process.warnings + design.edge_warnings(point[0, : orders.p])
         self.notes = (
             f"The persistence of the variance, Σα + Σβ, is {persistence(self.spec):.4f}.",
         )

@@ -16,16 +16,25 @@ from portes_cli.series import Series
 from portes_cli.spec.types import Spec
 
 _ITERATIONS = 100
+# With these, finite coefficients can put a mean on the edge of what the family allows.
+_REACH_THE_EDGE = (("poisson", "identity"), ("poisson", "sqrt"), ("binomial", "log"))
+
+
+def _draw(spec: Spec, means: Floats, noise: Noise, size: int) -> Floats:
+    draw = FAMILIES[spec.family].draw
+    if draw is None:
+        return means + noise.draw(size, len(means))
+    return draw(noise.rng, np.tile(means, (size, 1, 1)), spec.dispersion or 1.0)
 
 
 class GlmProcess(Process):
     def __init__(self, spec: Spec, n: int, burn_in: int | None, exog: Floats | None) -> None:
-        self._family, self._dispersion = spec.family, spec.dispersion or 1.0
+        self._spec = spec
         predictor = per_series(spec.constant, 1) + per_series(spec.trend, 1) * np.arange(1, n + 1)
         if exog is not None and spec.slopes is not None:
             predictor += spec.slopes[:, 0] @ exog
         self._means = LINKS[spec.link].mean(predictor)
-        self.covariance = np.array([[self._dispersion]])
+        self.covariance = np.array([[spec.dispersion or 1.0]])
         if not (allowed := FAMILIES[spec.family].allows_mean(self._means)).all():
             row = int(allowed.argmin())
             raise UsageError(
@@ -34,10 +43,7 @@ class GlmProcess(Process):
             )
 
     def __call__(self, noise: Noise, size: int) -> Floats:
-        draw = FAMILIES[self._family].draw
-        if draw is None:
-            return self._means + noise.draw(size, len(self._means))
-        return draw(noise.rng, np.tile(self._means, (size, 1, 1)), self._dispersion)
+        return _draw(self._spec, self._means, noise, size)
 
 
 class Glm(FittedSpec):
@@ -68,7 +74,15 @@ class Glm(FittedSpec):
         coefficients = self._basis.to_coefficients @ self._weights.T
         dispersion = pearson if family.has_dispersion else None
         self.spec = design.with_regression(spec, coefficients)._replace(dispersion=dispersion)
-        self._process = GlmProcess(self.spec, y.size, None, series.exog)
+        self._fitted_means, self._refit_start = means[0], self._weights
+        if (spec.family, spec.link) in _REACH_THE_EDGE and family.variance(means).min() < 1e-6:
+            row = series.rows[int(family.variance(means).argmin())]
+            self.warnings = (
+                f"the fitted mean of row {row} is on the edge of what the {spec.family} family "
+                "allows, so the standard errors do not hold; try another `link`",
+            )
+            # The weights of the scoring step have no bound there, so no search can start there.
+            self._refit_start = self._start()
         self.block_size = block_size(y.size * count)
         if spec.family == "poisson" and pearson > 2:
             self.notes = (f"The counts vary {pearson:.1f} times as much as Poisson counts do.",)
@@ -106,13 +120,15 @@ class Glm(FittedSpec):
         weights = np.repeat(start, len(y), axis=0)
         losses, converged = self._loss(y, weights), np.zeros(len(y), dtype=bool)
         active = np.flatnonzero(np.isfinite(losses))
+        # The size of a weight that matters, for weights that are themselves near zero.
+        unit = np.full(len(y), 0.0 if self.spec.link == "inverse" else math.sqrt(y.shape[1]))
+        if self.spec.link == "identity":
+            unit *= y.std(axis=1)
         for _ in range(_ITERATIONS):
             information, score = self._scoring(y[active], weights[active])
             step = solve(information, score[..., None])[..., 0]
             # Under separation the loss settles while the weights run on, so they are the test.
-            size = np.abs(weights[active]).max(axis=1) + math.sqrt(y.shape[1]) * (
-                self.spec.link not in ("identity", "inverse")
-            )
+            size = np.abs(weights[active]).max(axis=1) + unit[active]
             settled = np.abs(step).max(axis=1) <= 1e-9 * size
             for _ in range(30):
                 trial = self._loss(y[active], weights[active] + step)
@@ -120,7 +136,8 @@ class Glm(FittedSpec):
                 if not worse.any():
                     break
                 step[worse] /= 2
-            weights[active[~worse]] += step[~worse]
+            taken = ~worse & np.isfinite(trial)
+            weights[active[taken]] += step[taken]
             losses[active], converged[active] = trial, settled
             active = active[~settled & ~worse]
             if not len(active):
@@ -128,10 +145,10 @@ class Glm(FittedSpec):
         return weights, converged
 
     def simulate(self, noise: Noise, size: int) -> Floats:
-        return self._process(noise, size)
+        return _draw(self.spec, self._fitted_means, noise, size)
 
     def refit(self, batch: Floats) -> list[Floats]:
-        weights, converged = self._reweight(batch[:, 0], self._weights)
+        weights, converged = self._reweight(batch[:, 0], self._refit_start)
         return [self._pearson(batch[converged, 0], self._means(weights[converged]))]
 
     def estimates(self) -> list[tuple[str, float]]:
@@ -146,6 +163,6 @@ class Glm(FittedSpec):
 
     def log_likelihood(self) -> tuple[float, int]:
         """As in R, the mean deviance stands for the dispersion."""
-        y, means = self._y, self._means(self._weights)[0]
+        y, means = self._y, self._fitted_means
         dispersion = float(self._loss(y[None], self._weights)[0]) / len(y)
         return float(FAMILIES[self.spec.family].log_density(y, means, dispersion).sum()), len(y)

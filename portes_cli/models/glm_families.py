@@ -28,7 +28,8 @@ LINKS = {
     "identity": Link(lambda mu: mu, lambda eta: eta, lambda eta, mu: np.ones_like(eta)),
     "log": Link(np.log, np.exp, lambda eta, mu: mu),
     "inverse": Link(lambda mu: 1 / mu, lambda eta: 1 / eta, lambda eta, mu: -(mu**2)),
-    "sqrt": Link(np.sqrt, np.square, lambda eta, mu: 2 * eta),
+    # A negative predictor has no mean, so it gets one that no family allows.
+    "sqrt": Link(np.sqrt, lambda eta: eta * np.abs(eta), lambda eta, mu: 2 * eta),
     "logit": Link(
         lambda mu: np.log(mu / (1 - mu)),
         lambda eta: _short_of_certain(1 / (1 + np.exp(-eta))),

@@ -1,12 +1,31 @@
 """Residuals that are only rounding error look autocorrelated, and must never be tested."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from portes_cli.arrays import Floats
 from portes_cli.errors import DataError
+from portes_cli.models.lagged_regression import stack_lags
 from portes_cli.series import Series
 from portes_cli.spec.export import model_name
 from portes_cli.spec.types import Spec
+
+# With fewer spare rows than this, whole numbers can obey a recursion by chance.
+_SPARE_ROWS = 8
+
+
+class PerfectFitError(DataError):
+    """The series holds no noise under the model."""
+
+
+def perfect_fit(column: str, spec: Spec | None) -> PerfectFitError:
+    model = model_name(spec) if spec else "the model"
+    return PerfectFitError(
+        f"{model} fits {column!r} perfectly: its residuals are constant up to rounding, so "
+        "there is nothing to test; check that the column is not computed from time or "
+        "from the regressors"
+    )
 
 
 def refuse_perfect_fit(residuals: Floats, series: Series, spec: Spec | None) -> None:
@@ -17,9 +36,22 @@ def refuse_perfect_fit(residuals: Floats, series: Series, spec: Spec | None) -> 
     spreads = residuals.std(axis=1)
     for column, spread, floor in zip(series.columns, spreads, rounding, strict=True):
         if spread <= floor:
-            model = model_name(spec) if spec else "the model"
-            raise DataError(
-                f"{model} fits {column!r} perfectly: its residuals are constant up to rounding, so "
-                "there is nothing to test; check that the column is not computed from time or "
-                "from the regressors"
-            )
+            raise perfect_fit(column, spec)
+
+
+def refuse_exact_recursion(
+    y: Floats, lags: Sequence[int], regressors: Floats, series: Series, spec: Spec
+) -> None:
+    """Refuse y (k, n) if these lags and the regressors (count, n) predict it exactly.
+
+    Start-up values and the bounds of a search hide that from an estimator's own residuals.
+    """
+    rows = y.shape[1] - max(lags, default=0)
+    count = len(lags) * len(y) + (len(lags) + 1) * len(regressors)
+    if not lags or rows < count + _SPARE_ROWS:
+        return
+    scales = np.sqrt(np.vecdot(y, y) / y.shape[1])[:, None]
+    variables = stack_lags(np.concatenate([regressors, y / scales])[None], lags)[0]
+    known, response = variables[: -len(y)], variables[-len(y) :]
+    weights = np.linalg.lstsq(known.T, response.T, rcond=1e-13)[0]
+    refuse_perfect_fit((response - weights.T @ known) * scales, series, spec._replace(k=len(y)))

@@ -11,6 +11,7 @@ from portes_cli.arrays import Floats
 from portes_cli.errors import DataError
 from portes_cli.models import design
 from portes_cli.models.base import FittedSpec, Noise, Process, block_size, steps
+from portes_cli.models.perfect_fit import perfect_fit
 from portes_cli.models.tar_search import first_row, fit_thresholds
 from portes_cli.series import Series
 from portes_cli.spec.types import Regime, Spec
@@ -57,6 +58,8 @@ class Tar(FittedSpec):
         limits.within(size, limits.MAX_DESIGN_VALUES, "2n(p + 2)²", "lower p", DataError)
         self._y, self._level, self._scale = y[0], float(y.mean()), float(y.std())
         fits = fit_thresholds((y - self._level) / self._scale, spec)
+        if fits is not None and fits.exact[0]:
+            raise perfect_fit(series.columns[0], spec)
         if fits is None or not fits.found[0]:
             raise DataError(
                 "no threshold inside `trim` leaves each regime 2p + 1 points and some noise; "

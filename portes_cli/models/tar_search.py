@@ -23,6 +23,7 @@ class RegimeFits(NamedTuple):
 
 class ThresholdFits(NamedTuple):
     found: Mask
+    exact: Mask  # some threshold leaves no noise in either regime
     is_lower: Mask  # (batch, rows)
     regimes: list[RegimeFits]
     residuals: Floats  # (batch, rows), each over its regime's deviation
@@ -39,24 +40,27 @@ def _lower_counts(spec: Spec, rows: int) -> Ints:
     return np.arange(first, min(math.floor(most + 1e-9), rows - 2 * spec.regime_p[1] - 1) + 1)
 
 
-def _scores(gram: Floats, counts: Ints, largest: int, select: bool) -> tuple[Floats, Ints]:
+def _scores(gram: Floats, counts: Ints, largest: int, select: bool) -> tuple[Floats, Ints, Mask]:
     """Each candidate's least n·log(RSS/n) + 2k and its order, eliminating one lag at a time.
 
-    `gram` is (variables, variables, batch, candidates). Only its upper triangle is used, and it
-    is overwritten.
+    An order that fits exactly gets no score; the mask marks the candidates that have one. `gram`
+    is (variables, variables, batch, candidates). Only its upper triangle is used, and it is
+    overwritten.
     """
     floors = [1e-11 * gram[i, i] for i in range(len(gram))]
     best, orders = np.full(gram.shape[2:], np.inf), np.zeros(gram.shape[2:], dtype=int)
+    exact = np.zeros(gram.shape[2:], dtype=bool)
     for order in range(largest + 1):
         pivot = np.where(gram[order, order] > floors[order], gram[order, order], np.nan)
         for row in (*range(order + 1, largest + 1), len(gram) - 1):
             gram[row, row:] -= gram[order, row] / pivot * gram[order, row:]
+        exact |= gram[-1, -1] <= floors[-1]
         if select or order == largest:
-            squares = np.where(gram[-1, -1] > floors[-1], gram[-1, -1], np.nan)
+            squares = np.where(exact, np.nan, gram[-1, -1])
             score = counts * np.log(squares / counts) + 2 * (order + 1)
             better = score < best
             best[better], orders[better] = score[better], order
-    return best, orders
+    return best, orders, exact
 
 
 def _fit_regime(variables: Floats, inside: Mask, orders: Ints) -> tuple[RegimeFits, Floats]:
@@ -87,11 +91,15 @@ def fit_thresholds(y: Floats, spec: Spec) -> ThresholdFits | None:
         grams[0, i, i:] = sums[..., counts[0] - 1 : counts[-1]]
         np.subtract(sums[..., -1:], grams[0, i, i:], out=grams[1, i, i:])
     sides = zip(grams, (counts, n - first - counts), spec.regime_p, strict=True)
-    scores, orders = zip(*(_scores(*side, spec.select == "aic") for side in sides), strict=True)
+    scored = [_scores(*side, spec.select == "aic") for side in sides]
+    scores, orders, exact = zip(*scored, strict=True)
     # Equal values of the threshold variable cannot fall on different sides.
-    total = np.where(levels[:, counts - 1] < levels[:, counts], scores[0] + scores[1], np.inf)
+    distinct = levels[:, counts - 1] < levels[:, counts]
+    total = np.where(distinct, scores[0] + scores[1], np.inf)
     batch, best = np.arange(len(y)), total.argmin(axis=1)
     is_lower = switch <= levels[batch, counts[best] - 1, None]
     lower, below = _fit_regime(variables.swapaxes(0, 1), is_lower, orders[0][batch, best])
     upper, above = _fit_regime(variables.swapaxes(0, 1), ~is_lower, orders[1][batch, best])
-    return ThresholdFits(np.isfinite(total[batch, best]), is_lower, [lower, upper], below + above)
+    noiseless = (distinct & exact[0] & exact[1]).any(axis=1)
+    found = np.isfinite(total[batch, best]) & ~noiseless
+    return ThresholdFits(found, noiseless, is_lower, [lower, upper], below + above)

@@ -26,6 +26,9 @@ from portes_cli.numerics.varma import Colouring, invertible_twin
 from portes_cli.series import Series
 from portes_cli.spec.types import Spec
 
+# A maximum on the unit circle is found only to within this.
+_NOT_INVERTIBLE = 1.001
+
 
 class Varma(FittedSpec):
     def __init__(self, spec: Spec, series: Series) -> None:
@@ -47,6 +50,11 @@ class Varma(FittedSpec):
         self.residuals = likelihood.residuals(self._optimum.parameters)[0] * data.scales[:, None]
         self.spec = self._fitted_spec(spec)
         self.block_size = block_size(size, 1 << 20, most=250)
+        if max(largest_modulus(-ma) for ma in self._parts.factors[1::2]) >= _NOT_INVERTIBLE:
+            self.warnings = (
+                "the fitted moving average is not invertible, so its coefficients and cov are not "
+                "those of the one-step errors; try lower orders or fewer differences",
+            )
 
     def _likelihood(self, series: Floats) -> VectorLikelihood:
         return VectorLikelihood(series, self._data.regressors, self._layout)
@@ -57,9 +65,12 @@ class Varma(FittedSpec):
         parts = layout.unpack(optimum.parameters[0])
         ar, ma, seasonal_ar, seasonal_ma = parts.factors
         # Nothing bounds the search, and a twin that is not invertible has the same likelihood.
-        if len(seasonal_ma) or largest_modulus(-ma) < 1.001:
+        # Only the factor that acts on the innovations directly has such a twin.
+        inner = seasonal_ma if len(seasonal_ma) else ma
+        if largest_modulus(-inner) < _NOT_INVERTIBLE:
             return optimum
-        ma, root = invertible_twin(ma, parts.root)
+        inner, root = invertible_twin(inner, parts.root)
+        ma, seasonal_ma = (ma, inner) if len(seasonal_ma) else (inner, seasonal_ma)
         twin = parts._replace(factors=[ar, ma, seasonal_ar, seasonal_ma], root=root)
         return best_of(likelihood, layout.pack(twin)[None], layout.bounds)
 
