@@ -11,7 +11,7 @@ from portes_cli.models.base import FittedSpec, Noise, Process, block_size
 from portes_cli.models.glm_families import FAMILIES, LINKS
 from portes_cli.models.perfect_fit import refuse_perfect_fit
 from portes_cli.models.varima_process import per_series
-from portes_cli.numerics.least_squares import Basis, solve
+from portes_cli.numerics.least_squares import Basis, cholesky, solve
 from portes_cli.series import Series
 from portes_cli.spec.types import Spec
 
@@ -64,7 +64,9 @@ class Glm(FittedSpec):
         means = self._means(self._weights)
         if np.isfinite(means).all():
             refuse_perfect_fit(y - means, series, spec)
-        if not converged[0]:
+        # Means that underflow stop the search too, with no information left on some weight.
+        self._root = cholesky(self._scoring(y, self._weights)[0])[0]
+        if not (converged[0] and np.isfinite(self._root).all()):
             raise design.no_convergence(
                 spec,
                 "a regressor may predict some responses exactly: take it out, or change `link`",
@@ -157,9 +159,8 @@ class Glm(FittedSpec):
         return found if dispersion is None else [*found, ("dispersion", dispersion)]
 
     def standard_errors(self) -> Floats:
-        to_units = self._basis.to_coefficients
-        inverse = np.linalg.inv(self._scoring(self._y[None], self._weights)[0][0])
-        return np.sqrt((self.spec.dispersion or 1.0) * np.diag(to_units @ inverse @ to_units.T))
+        spread = np.linalg.solve(self._root, self._basis.to_coefficients.T)
+        return math.sqrt(self.spec.dispersion or 1.0) * np.linalg.norm(spread, axis=0)
 
     def log_likelihood(self) -> tuple[float, int]:
         """As in R, the mean deviance stands for the dispersion."""

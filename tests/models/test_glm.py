@@ -44,6 +44,25 @@ def test_coefficients_of_zero_converge():
     assert fit(y, {"model": "glm"}).residuals == pytest.approx(y)
 
 
+@pytest.mark.parametrize("family", ["gaussian", "gamma"])
+@pytest.mark.parametrize("link", ["identity", "log", "inverse"])
+def test_units_change_no_statistic(family, link):
+    x, e = noise(2, 100)
+    rows = [
+        portest({"y": scale * (9 + x + e), "x": x}, glm(family, link), nrep=19, lags=5).rows[0]
+        for scale in (1, 1e9, 1e-9)
+    ]
+    assert [row.statistic for row in rows] == pytest.approx([rows[0].statistic] * 3)
+    assert len({row.p_value for row in rows}) == 1
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_means_that_underflow_get_no_p_value(seed):
+    y = (-1.0) ** np.arange(60) + 1e-4 * noise(60, seed=seed)
+    with pytest.raises(DataError, match=r"did not converge|could not be refitted"):
+        portest(y, {"model": "glm", "link": "log", "deterministic": "both"}, nrep=20)
+
+
 def with_constant_group(family, value, seed):
     rng = np.random.default_rng(seed)
     y = rng.poisson(3, 60) if family == "poisson" else rng.integers(2, size=60)
