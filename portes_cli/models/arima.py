@@ -30,7 +30,8 @@ _DIFFUSE_VARIANCE = 1e6
 
 
 class Arima(FittedSpec):
-    def __init__(self, spec: Spec, series: Series) -> None:
+    def __init__(self, spec: Spec, series: Series, explore: bool = True) -> None:
+        """Without `explore`, the fit is the peak nearest to white noise."""
         orders = self._orders = orders_of(spec)
         data = self._data = Differenced(spec, series)
         self._n, self._fixed, self._scale = data.n, len(data.regressors), float(data.scales[0])
@@ -39,7 +40,7 @@ class Arima(FittedSpec):
         size = variants * (data.n + orders.reach)
         limits.within(size, limits.MAX_DESIGN_VALUES, "n × coefficients", "use less", DataError)
         likelihood = self._likelihood(data.standardised)
-        self._optimum = maximise(likelihood, orders, data.n, self._fixed)
+        self._optimum = maximise(likelihood, orders, data.n, self._fixed, explore)
         if not self._optimum.converged[0]:
             raise design.no_convergence(spec)
         self._point = self._optimum.parameters[0]

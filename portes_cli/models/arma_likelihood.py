@@ -157,7 +157,9 @@ def best_of(objective: Objective, starts: Floats, bounds: Bounds, rough: float =
     return minimise(objective, starts, bounds, OBSERVED_TOLERANCE, OBSERVED_ITERATIONS)
 
 
-def maximise(likelihood: ExactLikelihood, orders: Orders, n: int, fixed: int) -> Optimum:
+def maximise(
+    likelihood: ExactLikelihood, orders: Orders, n: int, fixed: int, explore: bool
+) -> Optimum:
     """The fit of one observed series: from white noise, then from afar if there may be more."""
     bounds = orders.bounds(n, OBSERVED_TOLERANCE, fixed)
     first = best_of(likelihood, np.zeros((1, orders.total + fixed)), bounds)
@@ -166,7 +168,7 @@ def maximise(likelihood: ExactLikelihood, orders: Orders, n: int, fixed: int) ->
     # A lone sharp peak, well inside the bounds, leaves no room for a higher one.
     sharp = (errors < 0.1).all() and (np.abs(partials) + 3 * errors < 1)[orders.is_ma].all()
     simple = max(orders.p + orders.q, orders.seasonal_p + orders.seasonal_q) <= 2
-    if not orders.is_ma.any() or (first.converged[0] and sharp and simple):
+    if not (explore and orders.is_ma.any()) or (first.converged[0] and sharp and simple):
         return first
     starts = np.pad(scattered_starts(orders), ((0, 0), (0, fixed)))
     return best_of(likelihood, np.concatenate([first.parameters, starts]), bounds)

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from portes_cli.arrays import Floats
-from portes_cli.errors import DataError
+from portes_cli.errors import DataError, FitError
 from portes_cli.models import design
 from portes_cli.models.arima import Arima
 from portes_cli.models.perfect_fit import PerfectFitError
@@ -92,7 +93,11 @@ class _Search:
             raise self._failure or design.no_convergence(self._spec)
         while any(self._improves(near) for near in self._neighbours(self._best[1])):
             pass
-        return self._best[2]
+        nearest = self._best[2]
+        with suppress(FitError):
+            highest = Arima(nearest.spec, self._series)
+            return nearest if _near_unit_root(highest.spec) else highest
+        return nearest
 
     def _allowed(self, orders: tuple[int, ...], constant: bool) -> _Candidate:
         p, q, seasonal_p, seasonal_q = (
@@ -123,7 +128,8 @@ class _Search:
             criterion="aicc",
         )
         try:
-            fit = Arima(spec, self._series)
+            # Far peaks mostly have near-unit roots, which would bar the candidate and end the search.
+            fit = Arima(spec, self._series, explore=False)
         except PerfectFitError:
             raise
         except DataError as failure:
