@@ -5,7 +5,6 @@ from typing import Annotated
 
 import typer
 
-from portes_cli.cli.exits import keeping_closed_pipes
 from portes_cli.version import VERSION
 
 COMMANDS = ("test", "fit", "simulate", "fitstable", "invertq")
@@ -13,7 +12,7 @@ COMMANDS = ("test", "fit", "simulate", "fitstable", "invertq")
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        print(f"portes {VERSION}")
+        print(f"portes {VERSION}", flush=True)
         raise typer.Exit
 
 
@@ -47,5 +46,5 @@ def build_app(first_argument: str | None = None) -> typer.Typer:
     app.callback()(_portes)
     for name in [first_argument] if first_argument in COMMANDS else COMMANDS:
         command = getattr(import_module(f"portes_cli.cli.{name}"), name)
-        app.command(name)(keeping_closed_pipes(command))
+        app.command(name)(command)
     return app

@@ -150,6 +150,8 @@ def reads_series(command: Callable[..., int]) -> Callable[..., int]:
     def run(files: list[str] | None, **arguments: object) -> int:
         if not files and (sys.stdin is None or sys.stdin.isatty()):
             raise UsageError("there is no data; name a file, or pipe one in")
+        if arguments.get("model") == "-" and "-" in (files or ["-"]):
+            raise UsageError("standard input cannot hold both the data and --model; name a file")
         return command(files or ["-"], **arguments)
 
     *own, _ = inspect.signature(command).parameters.values()
@@ -165,6 +167,8 @@ def coefficients(flag: str, text: str | None) -> object:
         return None
     from portes_cli.spec.document import load_document
 
+    if not text.strip():
+        raise UsageError(f"{flag} is empty; give coefficients such as 0.7,-0.3, or leave it out")
     try:
         values: Any = load_document(f"[{text.replace(',', ', ')}]".encode(errors="replace"))
     except UsageError:

@@ -16,13 +16,14 @@ _NAMED = 3
 
 def refuse_overwrites(inputs: Iterable[str | None], *outputs: Destination | None) -> None:
     """No output may replace an input of the same run, or another output."""
-    taken = [path for path in inputs if path]
+    paths = [path for path in inputs if path]
+    earlier: list[Destination] = []
     for output in filter(None, outputs):
-        if any(map(output.replaces, taken)):
+        if any(map(output.replaces, paths)) or any(map(output.collides, earlier)):
             raise UsageError(
-                f"{output.path} is already used by this command; write to another file"
+                f"{output.name} is already used by this command; write to another file"
             )
-        taken.append(output.path)
+        earlier.append(output)
 
 
 def _summarised(messages: Iterable[tuple[str, str]], total: int) -> list[str]:

@@ -21,7 +21,12 @@ _CELL_WIDTH = 14
 def json_text(value: object, indent: int | None = None) -> str:
     import json
 
-    return json.dumps(value, indent=indent, allow_nan=False)
+    try:
+        return json.dumps(value, indent=indent, allow_nan=False)
+    except ValueError:
+        # JSON has no NaN or Infinity. They are rare, so only then is the text made twice.
+        nulled = json.loads(json.dumps(value), parse_constant=lambda _: None)
+        return json.dumps(nulled, indent=indent)
 
 
 def _pieces(blocks: Iterable[Block]) -> Iterator[Block]:

@@ -1,23 +1,44 @@
 """Where output goes. A file is replaced whole or not at all."""
 
+import io
 import os
 import stat
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from portes_cli.errors import PortesError, UsageError
 
 _DESCRIPTORS = {"-": 1, "/dev/stdout": 1, "/dev/stderr": 2}
+_MOST_LINKS = 8
 
 
 def _descriptor(path: str) -> int | None:
     """These must be written as they stand: reopening one would truncate what `>>` appends to."""
-    folder, _, name = path.rpartition("/")
-    if folder in ("/dev/fd", "/proc/self/fd") and name.isdecimal():
-        return int(name)
+    for _ in range(_MOST_LINKS):
+        folder, name = os.path.split(path)
+        if folder in ("/dev/fd", "/proc/self/fd") and name.isdecimal() and len(name) < 10:
+            return int(name)
+        if path in _DESCRIPTORS or not os.path.islink(path):
+            break
+        path = os.path.join(folder or ".", os.readlink(path))
     return _DESCRIPTORS.get(path)
+
+
+class _Stream(io.FileIO):
+    """Writes every byte or raises. It holds none back, so a stalled reader cannot block a stop."""
+
+    def write(self, data: Any) -> int:
+        rest = whole = memoryview(data).cast("B")
+        while rest:
+            written = super().write(rest)
+            if written is None:  # a full pipe that the parent left non-blocking
+                import select
+
+                select.select([], [self], [])
+            rest = rest[written:]
+        return len(whole)
 
 
 class Destination:
@@ -27,7 +48,12 @@ class Destination:
         self.path = "-" if path is None else path
         self.extension = os.path.splitext(self.path)[1].lower()
         self._descriptor = _descriptor(self.path)
+        self.name = "standard output" if self._descriptor == 1 else self.path
         self._target: str | None = None  # a regular file, replaced through a temporary one
+        if not self.path:
+            raise UsageError(f"{flag} is empty; name a file, or leave it out")
+        if self._descriptor == 1 and sys.stdout is None:
+            raise UsageError(f"standard output is closed; name a file with {flag}")
         try:
             self._check()
         except OSError as error:
@@ -40,7 +66,9 @@ class Destination:
         if self._descriptor is not None:
             os.fstat(self._descriptor)
             return
-        exists = os.path.exists(self.path)
+        exists = False
+        with suppress(FileNotFoundError):
+            exists = bool(os.stat(self.path))
         if os.path.isdir(self.path) or not os.path.basename(self.path):
             raise OSError(0, "it is a folder")
         if exists and not os.access(self.path, os.W_OK):
@@ -63,31 +91,32 @@ class Destination:
         return self._descriptor is not None and os.isatty(self._descriptor)
 
     def replaces(self, path: str) -> bool:
+        """Whether writing would destroy an input; `-` is standard input, which may be a file."""
+        if self._target is not None and path == "-":
+            with suppress(OSError):
+                return os.path.samestat(os.fstat(0), os.stat(self._target))
         return self._target is not None and self._target == os.path.realpath(path)
+
+    def collides(self, other: "Destination") -> bool:
+        if self._descriptor is not None:
+            return self._descriptor == other._descriptor
+        return self._target is not None and self._target == other._target
 
     @contextmanager
     def open(self) -> Iterator[BinaryIO]:
         try:
-            if self._descriptor == 1:
-                yield sys.stdout.buffer
-                sys.stdout.buffer.flush()
-            elif self._target is None:
-                borrowed = self._descriptor is not None
-                with open(
-                    self.path if self._descriptor is None else self._descriptor,
-                    "wb",
-                    closefd=not borrowed,
-                ) as file:
+            if self._target is None:
+                where = self.path if self._descriptor is None else self._descriptor
+                with _Stream(where, "wb", closefd=self._descriptor is None) as file:
                     yield file
             else:
                 yield from self._replacing(self._target)
         except BrokenPipeError:
             raise
         except OSError as error:
-            name = "standard output" if self._descriptor == 1 else self.path
             kept = ", and any earlier file is kept" * (self._target is not None)
             raise PortesError(
-                f"cannot write {name}: {error.strerror or error}{kept}; "
+                f"cannot write {self.name}: {error.strerror or error}{kept}; "
                 "free some space or write elsewhere"
             ) from None
 
