@@ -8,7 +8,7 @@ from concurrent.futures import CancelledError
 from contextlib import suppress
 from typing import Any
 
-from portes_cli.engine.pools import one_blas_thread
+from portes_cli.engine.pools import UNSENDABLE, one_blas_thread
 from portes_cli.errors import PortesError, UsageError
 from portes_cli.version import VERSION
 
@@ -67,7 +67,10 @@ class DaskWorkers:
     def submit(self, function: Callable[..., Any], *arguments: object) -> Any:
         import cloudpickle
 
-        payload = pickle.dumps((VERSION, cloudpickle.dumps((function, arguments))))
+        try:
+            payload = pickle.dumps((VERSION, cloudpickle.dumps((function, arguments))))
+        except (pickle.PicklingError, TypeError) as error:
+            raise UsageError(f"{UNSENDABLE}, or drop --scheduler") from error
         return self._guarded(lambda: self._client.submit(_run_pickled, payload, pure=False))
 
     def result(self, handle: Any) -> Any:
@@ -93,7 +96,7 @@ class DaskWorkers:
                 "its scheduler is up, and that portes is installed on every machine"
             ) from error
 
-    def close(self, abandon: bool) -> None:
+    def close(self) -> None:
         with suppress(Exception):
             self._client.close(timeout=2)
         self._logger.setLevel(self._level)

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from portes_cli import limits
 from portes_cli.engine.p_values import benjamini_hochberg
 from portes_cli.engine.plan import Plan
 from portes_cli.engine.pools import Pool
@@ -42,7 +43,8 @@ def test_all(
 ) -> list[PortestResult]:
     outcomes = _outcomes(plan, series, pool)
     joint = np.array([outcome.joint_p_value for outcome in outcomes], dtype=float)
-    q_values = [None if math.isnan(q) else q for q in benjamini_hochberg(joint).tolist()]
+    adjusted = benjamini_hochberg(joint, plan.nrep + 1 if plan.monte_carlo else None)
+    q_values = [None if math.isnan(q) else q for q in adjusted.tolist()]
     method, innov, nrep, seed = "asymptotic", None, None, None
     if plan.monte_carlo:
         from_family = isinstance(plan.model, Spec) and plan.model.family != "gaussian"
@@ -81,11 +83,12 @@ def test_all(
 
 def resolution_warning(plan: Plan, tested: int) -> list[str]:
     """The smallest possible q-value of a lone bad series is tested/(nrep + 1)."""
-    needed = math.ceil(tested / plan.alpha - 1e-9) - 1
+    needed = math.ceil(min(tested / plan.alpha, 1e18) - 1e-9) - 1
     if not plan.monte_carlo or plan.nrep >= needed:
         return []
     who = f"a lone bad series among {tested}" if tested > 1 else "the series"
+    remedy = f"--nrep {needed} or more" if needed <= limits.MAX_NREP else "a larger --alpha"
     return [
         f"with --nrep {plan.nrep}, {who} cannot be rejected at alpha = {plan.alpha:g}; "
-        f"use --nrep {needed} or more, or --method asymptotic"
+        f"use {remedy}, or --method asymptotic"
     ]

@@ -52,10 +52,18 @@ def bonferroni(p_values: Floats) -> Floats:
     return np.minimum(np.fmin.reduce(p_values, axis=1) * count, 1.0)
 
 
-def benjamini_hochberg(p_values: Floats) -> Floats:
-    """The q-values. A NaN stays NaN, and is not counted among the tests."""
+def benjamini_hochberg(p_values: Floats, rows: int | None = None) -> Floats:
+    """The q-values. A NaN stays NaN, and is not counted among the tests.
+
+    Monte Carlo p-values are counts over `rows`, and their q-values often equal alpha exactly.
+    One division of whole numbers keeps rounding from turning such a verdict.
+    """
     order = p_values.argsort()[: np.isfinite(p_values).sum()]
-    scaled = p_values[order] * (len(order) / np.arange(1, len(order) + 1))
+    ranks = np.arange(1, len(order) + 1)
+    if rows is None:
+        scaled = p_values[order] * (len(order) / ranks)
+    else:
+        scaled = np.rint(p_values[order] * rows) * len(order) / (rows * ranks)
     q_values = np.full(len(p_values), np.nan)
     q_values[order] = np.minimum.accumulate(scaled[::-1])[::-1]
     return q_values

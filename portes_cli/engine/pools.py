@@ -21,10 +21,14 @@ Value = TypeVar("Value")
 Progress: TypeAlias = Callable[[str, int, int], None]
 
 _CHUNK_SECONDS = 0.1
+UNSENDABLE = (
+    "your model or statistic holds something that cannot be pickled for the workers, such as an "
+    "open file or a generator; keep to plain data"
+)
 
 
 class Workers(Protocol):
-    """A back end. `submit` gives a handle, which `result` waits for and `cancel` gives up."""
+    """A back end. `submit` gives a handle, which `result` waits for."""
 
     # The remaining work, in seconds, that repays starting the workers.
     worthwhile: float
@@ -32,7 +36,7 @@ class Workers(Protocol):
     def count(self) -> int: ...
     def submit(self, function: Callable[..., Any], *arguments: object) -> Any: ...
     def result(self, handle: Any) -> Any: ...
-    def close(self, abandon: bool) -> None: ...
+    def close(self) -> None: ...
 
 
 def one_blas_thread() -> ExitStack:
@@ -64,10 +68,10 @@ class Pool:
         self._stack.enter_context(one_blas_thread())
         return self
 
-    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+    def __exit__(self, *_: object) -> None:
         with self._stack:
             if self._workers is not None:
-                self._workers.close(abandon=kind is not None)
+                self._workers.close()
 
     def map(
         self, function: Callable[[Item], Value], items: Sequence[Item], unit: str
@@ -130,26 +134,25 @@ def _spread(
     """Send chunks of about a tenth of a second, a few ahead, so that memory stays bounded."""
     pending: deque[Any] = deque()
     sent = 0
-    try:
-        while sent < len(items) or pending:
-            ahead = 4 * workers.count()
-            while sent < len(items) and len(pending) < ahead:
-                size = int(_CHUNK_SECONDS / (seconds + 1e-9)) if seconds else 1
-                size = max(min(size, (len(items) - sent) // ahead), 1)
-                pending.append(workers.submit(_run_chunk, function, items[sent : sent + size]))
-                sent += size
-            values, seconds = workers.result(pending.popleft())
-            yield from values
-    finally:
-        for handle in pending:
-            handle.cancel()
+    while sent < len(items) or pending:
+        ahead = 4 * workers.count()
+        while sent < len(items) and len(pending) < ahead:
+            size = int(_CHUNK_SECONDS / (seconds + 1e-9)) if seconds else 1
+            size = max(min(size, (len(items) - sent) // ahead), 1)
+            pending.append(workers.submit(_run_chunk, function, items[sent : sent + size]))
+            sent += size
+        values, seconds = workers.result(pending.popleft())
+        yield from values
 
 
 def open_pool(ncores: int, scheduler: str | None, progress: Progress | None) -> Pool:
-    if ncores < 1 and ncores != -1:
-        raise UsageError(f"--ncores must be at least 1, or -1 for all cores, not {ncores}")
+    if not isinstance(ncores, int | np.integer) or (ncores < 1 and ncores != -1):
+        raise UsageError(f"--ncores must be at least 1, or -1 for all cores, not {ncores!r}")
     limits.within(ncores, limits.MAX_WORKERS, "--ncores", "use -1 for all cores")
     if scheduler is not None:
+        # Dask would fill in a missing address with a guess of its own.
+        if not isinstance(scheduler, str) or not scheduler.strip():
+            raise UsageError("--scheduler needs an address, such as tcp://host:8786")
         from portes_cli.engine.dask_workers import DaskWorkers
 
         return Pool(DaskWorkers(scheduler), progress)

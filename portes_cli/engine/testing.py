@@ -24,6 +24,7 @@ from portes_cli.spec.types import Document
 from portes_cli.statistics.base import Law, Setting
 
 _SLAB_VALUES = 1 << 17
+_SINGULAR = "the replicates met a singular matrix; use a simpler model or fewer columns"
 
 
 class Outcome(NamedTuple):
@@ -48,6 +49,8 @@ def test_group(plan: Plan, group: Sequence[Series], pool: Pool | None = None) ->
         return _GroupTest(plan, group, pool or Pool()).outcomes()
     except DataError as error:
         return [Outcome(error=str(error))] * len(group)
+    except np.linalg.LinAlgError:
+        return [Outcome(error=_SINGULAR)] * len(group)
 
 
 def _or_none(values: Floats) -> list[float | None]:

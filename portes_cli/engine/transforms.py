@@ -36,8 +36,10 @@ def transformed(series: Series, transforms: Sequence[Transform]) -> Series:
     if not transforms or series.error is not None:
         return series
     try:
-        for transform in transforms:
-            series = _apply(series, transform)
+        # A difference that overflows is refused later, with any other value out of range.
+        with np.errstate(all="ignore"):
+            for transform in transforms:
+                series = _apply(series, transform)
     except DataError as error:
         return series._replace(error=str(error))
     return series
