@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Iterable, Sequence
+from numbers import Real
 from typing import Any
 
 from portes_cli import limits
@@ -49,8 +50,8 @@ def degrees_of_freedom(innov: str | None, dft: float | None) -> float | None:
         raise UsageError("t innovations need their degrees of freedom; add --dft, such as --dft 5")
     if dft is not None and innov != "t":
         raise UsageError("--dft sets the degrees of freedom of the t law; add --innov t")
-    if dft is not None and not (dft > 0 and math.isfinite(dft)):
-        raise UsageError(f"--dft must be a number above 0, not {dft:g}")
+    if dft is not None and not (isinstance(dft, Real) and 0 < float(dft) < math.inf):
+        raise UsageError(f"--dft must be a number above 0, not {dft!r}")
     return dft
 
 

@@ -13,6 +13,9 @@ from portes_cli.results.base import One, Results
 from portes_cli.series import Series
 from portes_cli.spec.types import Spec
 
+# What the callers take themselves, so that a slip in one of these is recognised too.
+_KEYWORDS = ("transform", "model", "exog", "test", "lags", "method", "innov", "nrep", "ncores")
+
 
 class Inputs(NamedTuple):
     series: list[Series]
@@ -91,7 +94,9 @@ def load_series(
     """Takes the reading options as keywords."""
     known = [name for name in ReadOptions._fields if name != "exog"]
     for name in reading.keys() - known:
-        raise TypeError(f"unexpected keyword argument {name!r}; {suggest(name, known)}")
+        raise TypeError(
+            f"unexpected keyword argument {name!r}; {suggest(name, [*known, *_KEYWORDS])}"
+        )
     for name in ("columns", "by"):
         reading[name] = tuple(map(str, listed(reading.get(name))))
     options = ReadOptions(exog=model.exog if isinstance(model, Spec) else (), **reading)

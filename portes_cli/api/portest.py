@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from numbers import Real
 from typing import Any, Literal, overload
 
 from portes_cli import limits
@@ -65,8 +66,9 @@ def portest(
     data, model = unpack_fitted(data, model, reading)
     monte_carlo = choice("--method", method, METHODS) == "monte-carlo"
     innov = choice("--innov", innov, INNOVATION_LAWS)
-    if not 0 < alpha < 1:
-        raise UsageError(f"--alpha must lie between 0 and 1, such as 0.05, not {alpha:g}")
+    if not (isinstance(alpha, Real) and 0 < float(alpha) < 1):
+        raise UsageError(f"--alpha must lie between 0 and 1, such as 0.05, not {alpha!r}")
+    alpha = float(alpha)
     plan = Plan(
         *_statistics(comma_separated(test) or ["mahdi-mcleod"], monte_carlo),
         lags=lag_list(lags),
@@ -103,6 +105,8 @@ def _statistics(
         if isinstance(item, str) and item.lower() == "all":
             found |= {n: s for n, s in STATISTICS.items() if monte_carlo or s.has_reference}
             continue
+        if not (isinstance(item, str) or callable(item)):
+            raise UsageError(f"--test takes a name or a function, not {item!r:.40}")
         if isinstance(item, str) and ".py" not in item:
             statistic = find_statistic(item)
         else:

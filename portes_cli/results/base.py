@@ -1,7 +1,8 @@
 """What all results share, and the results of many series."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any, Generic, NamedTuple, Self, TypeVar, overload
 
 from portes_cli.results.report import Report, plain
@@ -14,6 +15,13 @@ class Records(NamedTuple):
 
     fields: Mapping[str, type]
     rows: list[tuple[Any, ...]]
+
+
+def copied(document: Any) -> Any:
+    """Plain data that the caller may change without changing the result that it came from."""
+    if isinstance(document, dict):
+        return {key: copied(value) for key, value in document.items()}
+    return list(map(copied, document)) if isinstance(document, list) else document
 
 
 class Result(ABC):
@@ -70,6 +78,27 @@ class Results(Result, Sequence[One], Generic[One]):
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("results are frozen")
 
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError("results are frozen")
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Results):
+            return NotImplemented
+        return (self._results, self.warnings) == (other._results, other.warnings)
+
+    def __hash__(self) -> int:
+        return hash(self._results)
+
+    def __iter__(self) -> Iterator[One]:
+        return iter(self._results)
+
+    def __contains__(self, key: object) -> bool:
+        return key in (self._by_name if isinstance(key, str) else self._results)
+
+    @cached_property
+    def _by_name(self) -> dict[str, One]:
+        return {result.series: result for result in self._results}
+
     def __len__(self) -> int:
         return len(self._results)
 
@@ -79,7 +108,7 @@ class Results(Result, Sequence[One], Generic[One]):
     def __getitem__(self, key: slice) -> tuple[One, ...]: ...
     def __getitem__(self, key: int | str | slice) -> One | tuple[One, ...]:
         if isinstance(key, str):
-            return {result.series: result for result in self._results}[key]
+            return self._by_name[key]
         return self._results[key]
 
     def records(self) -> Records:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 from portes_cli.arrays import Floats
-from portes_cli.results.base import Records, SeriesResult
+from portes_cli.results.base import Records, SeriesResult, copied
 from portes_cli.results.estimates import Criteria, Estimate
 from portes_cli.results.report import Report, Table, fixed, number
 
@@ -29,7 +29,7 @@ class FitResult(SeriesResult):
     series: str
     n: int | None = None
     k: int | None = None
-    model: dict[str, Any] | None = None
+    model: dict[str, Any] | None = field(default=None, hash=False)
     description: str | None = None
     estimates: tuple[Estimate, ...] = ()
     log_likelihood: float | None = None
@@ -44,13 +44,22 @@ class FitResult(SeriesResult):
     time_name: str | None = None
     times: Sequence[str] | None = field(default=None, compare=False)
 
+    def __post_init__(self) -> None:
+        if self.residuals is not None:
+            self.residuals.flags.writeable = False
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
+
     @property
     def _criteria(self) -> dict[str, float | None]:
         return {name: getattr(self, name) for name in Criteria._fields}
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            **{key: getattr(self, key) for key in ("series", "n", "k", "model")},
+            **{key: getattr(self, key) for key in ("series", "n", "k")},
+            "model": copied(self.model),
             "estimates": [estimate._asdict() for estimate in self.estimates],
             **self._criteria,
             "warnings": list(self.warnings),
@@ -61,7 +70,7 @@ class FitResult(SeriesResult):
         """The document of the YAML output. A failed fit gives one that no command accepts."""
         if self.model is None:
             return {"series": self.series, "error": self.error}
-        return self.model | {"fit": {"series": self.series, "n": self.n, **self._criteria}}
+        return copied(self.model) | {"fit": {"series": self.series, "n": self.n, **self._criteria}}
 
     @classmethod
     def tabulate(cls, results: Sequence[Self]) -> Records:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
 
 from portes_cli.arrays import Floats
-from portes_cli.results.base import Records, SeriesResult
+from portes_cli.results.base import Records, SeriesResult, copied
 from portes_cli.results.report import Report
 
 _FIELDS = {
@@ -81,7 +81,7 @@ class PortestResult(SeriesResult):
     series: str
     n: int | None
     k: int | None
-    model: dict[str, Any] | None
+    model: dict[str, Any] | None = field(hash=False)
     order: int | None
     method: str
     innov: str | None
@@ -100,7 +100,8 @@ class PortestResult(SeriesResult):
 
     def to_dict(self) -> dict[str, Any]:
         values = {key: getattr(self, key) for key in _KEYS.split()}
-        return values | {"rows": [r._asdict() for r in self.rows], "warnings": list(self.warnings)}
+        rows = [row._asdict() for row in self.rows]
+        return values | {"model": copied(self.model), "rows": rows, "warnings": list(self.warnings)}
 
     @classmethod
     def tabulate(cls, results: Sequence[Self]) -> Records:

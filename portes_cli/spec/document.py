@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 from portes_cli import limits
@@ -19,12 +20,26 @@ def load_document(raw: bytes) -> object:
         import json
 
         try:
-            return json.loads(text, object_pairs_hook=_mapping)
+            return _within_limits(json.loads(text, object_pairs_hook=_mapping))
         except UsageError:
             raise
         except (ValueError, RecursionError):
             pass
     return _load_yaml(text)
+
+
+def _within_limits(document: object) -> object:
+    """For JSON, the limits that YAML meets while it is being built."""
+    level, depth, values = [document], 0, 0
+    while level:
+        values += len(level)
+        limits.within(depth, limits.MAX_SPEC_DEPTH, "the nesting", "flatten it")
+        limits.within(values, limits.MAX_SPEC_VALUES, "the number of values", "use a smaller model")
+        nested = (
+            v.values() if isinstance(v, dict) else v for v in level if isinstance(v, dict | list)
+        )
+        level, depth = list(chain.from_iterable(nested)), depth + 1
+    return document
 
 
 def _decode(raw: bytes) -> str:

@@ -25,13 +25,15 @@ def load_spec(source: object, **overrides: object) -> Spec:
             f"a model is a shorthand, a path or a mapping, not {type(source).__name__}"
         )
     name = os.fspath(source)
+    if not name.strip():
+        raise UsageError(f"the model is empty; name a spec file, or write one like {EXAMPLES[0]}")
     try:
         document = parse_shorthand(name) or load_document(_read(name))
         if document is None:
             raise UsageError("the spec is empty; write a model in it, such as `ar: [0.5]`")
         return parse_spec(_overridden(document, overrides))
     except UsageError as error:
-        raise UsageError(f"{name}: {error}") from None
+        raise UsageError(f"{'standard input' if name == '-' else name}: {error}") from None
 
 
 def _overridden(document: object, overrides: Mapping[str, object]) -> object:
@@ -44,9 +46,11 @@ def _overridden(document: object, overrides: Mapping[str, object]) -> object:
 
 
 def _read(path: str) -> bytes:
-    if path == "-":
-        return sys.stdin.buffer.read(limits.MAX_SPEC_BYTES + 1)
+    if path == "-" and sys.stdin is None:
+        raise UsageError("it is closed; name a spec file")
     try:
+        if path == "-":
+            return sys.stdin.buffer.read(limits.MAX_SPEC_BYTES + 1)
         with open(path, "rb") as file:
             return file.read(limits.MAX_SPEC_BYTES + 1)
     except FileNotFoundError:
