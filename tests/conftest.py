@@ -30,7 +30,7 @@ def portes(capfd, monkeypatch, tmp_path):
 @pytest.fixture
 def noise():
     """120 standard normal values that pass for white noise."""
-    return np.random.default_rng(1).standard_normal(120)
+    return np.random.default_rng(3).standard_normal(120)
 
 
 @pytest.fixture

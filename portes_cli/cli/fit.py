@@ -40,7 +40,7 @@ def fit(
     output = Output(output_file, form, quiet, allowed=(*FORMATS, "yaml"))
     beside = None if residuals is None else Destination(residuals, "--residuals")
     beside_format = choose_format(None, beside, "csv") if beside else ""
-    refuse_overwrites(files or (), output.destination, beside)
+    refuse_overwrites([*(files or ()), model], output.destination, beside)
     with ProgressBar(not quiet) as progress:
         result = fit_model(
             files,

@@ -13,11 +13,22 @@ from portes_cli.errors import DataError
 from portes_cli.models.base import Fitted
 
 _MOST_FAILURES = 0.1
+# Residuals with less than this share of the observed ones' range are rounding error.
+_ROUNDING = 1e-11
 
 
 class Replicates(NamedTuple):
     scores: Floats  # (replicates, columns)
     failed: int
+
+
+def _with_noise(residuals: Floats, floor: Floats) -> Floats:
+    """Without the perfect fits, which a bootstrap of mostly equal values can draw."""
+    # A few values clear nearly every replicate, and spare a pass over the block.
+    flat = np.flatnonzero((np.ptp(residuals[..., -3:], axis=2) <= floor).any(axis=1))
+    if len(flat):
+        flat = flat[(np.ptp(residuals[flat], axis=2) <= floor).any(axis=1)]
+    return np.delete(residuals, flat, axis=0) if len(flat) else residuals
 
 
 class _Job(NamedTuple):
@@ -26,6 +37,7 @@ class _Job(NamedTuple):
     scorer: Scorer
     nrep: int
     seed: int
+    floor: Floats  # (k,)
 
     def run(self, block: int) -> Replicates:
         """One block. A replicate that fails is drawn again, until the series is lost anyway."""
@@ -38,7 +50,7 @@ class _Job(NamedTuple):
             if not (finite := np.isfinite(batch.sum(axis=(1, 2)))).all():
                 batch = batch[finite]
             for residuals in self.fitted.refit(batch) if len(batch) else ():
-                scores = self.scorer(residuals)
+                scores = self.scorer(_with_noise(residuals, self.floor))
                 parts.append(scores[np.isfinite(scores).all(axis=1)])
                 wanted -= len(parts[-1])
             failed += wanted
@@ -46,14 +58,16 @@ class _Job(NamedTuple):
 
 
 def simulate_null(
-    fitted: Fitted, law: Law, scorer: Scorer, nrep: int, seed: int, pool: Pool
+    fitted: Fitted, law: Law, scorer: Scorer, nrep: int, seed: int, pool: Pool, shared: bool
 ) -> Replicates:
+    """A `shared` null is drawn in units of its own, whatever those of the fit."""
     count, limit = nrep * scorer.width, limits.MAX_SIMULATED_STATISTICS
     limits.within(count, limit, "--nrep × tests × lags", "lower one of them", DataError)
     # Ranks are taken a column at a time, so the columns lie contiguous.
     scores = np.empty((nrep, scorer.width), order="F")
     done = failed = 0
-    job = _Job(fitted, law, scorer, nrep, seed)
+    floor = np.zeros(1) if shared else _ROUNDING * np.ptp(fitted.residuals, axis=1)
+    job = _Job(fitted, law, scorer, nrep, seed, floor)
     for block in pool.map(job.run, range(-(-nrep // fitted.block_size)), "replicates"):
         failed += block.failed
         if failed > _MOST_FAILURES * nrep:

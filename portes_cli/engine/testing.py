@@ -163,7 +163,9 @@ class _GroupTest:
         else:
             law, remarks = law_of_fit(plan.innov, plan.dft, self._fitted, self._group[0].columns)
             self._notes += [f"Stable innovations: {remark}." for remark in remarks]
-        return simulate_null(self._fitted, law, self._scorer, plan.nrep, plan.seed, self._pool)
+        return simulate_null(
+            self._fitted, law, self._scorer, plan.nrep, plan.seed, self._pool, plan.shares_null
+        )
 
     def _p_values(
         self, scores: Floats, null: Replicates | None, setting: Setting

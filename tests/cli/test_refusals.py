@@ -74,6 +74,7 @@ USAGE_FAULTS = [
     ("test good.csv --plot out.gif", ["out.gif"]),
     ("test out.csv", ["out.csv", "already used"]),
     ("fit good.csv", ["--model"]),
+    ("fit good.csv -m out.csv", ["already used"]),
     ("fit good.csv -m var(1) --residuals out.csv", ["already used"]),
     ("fit good.csv -m var(1) --residuals good.csv", ["already used"]),
     ("simulate shape.yaml", ["ar:", "square"]),

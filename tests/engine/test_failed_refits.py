@@ -45,3 +45,13 @@ def test_a_simulation_that_overflows_is_a_failure(noise):
             return noise.draw(n) * (np.inf if self.left >= 0 else 1)
 
     assert portest(noise, Overflowing(0), nrep=50).failed_reps == 3
+
+
+def test_a_replicate_that_is_fitted_perfectly_is_a_failure_in_any_units():
+    """Some bootstrap draws from a sparse series hold one value only, and leave only rounding."""
+    sparse = np.zeros(117)
+    sparse[40:43] = 1
+    results = [portest(s * sparse, "ar(1)", innov="bootstrap", lags=2) for s in (1, 0.1, 3.3)]
+    assert len({(one.joint_p_value, one.failed_reps) for one in results}) == 1
+    # Of the 116 residuals 4 are unusual, and (112/116)^116 = 1.7% of the draws miss them all.
+    assert 0 < results[0].failed_reps < 40
