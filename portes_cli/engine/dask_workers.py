@@ -5,7 +5,7 @@ import pickle
 import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from typing import Any
 
 from portes_cli.engine.pools import UNSENDABLE, one_blas_thread
@@ -31,6 +31,18 @@ def _run_pickled(payload: bytes) -> bytes:
         return cloudpickle.dumps(function(*arguments))
 
 
+def _silenced_logs() -> ExitStack:
+    """Dask logs each mishap with a traceback; we report the ones that matter."""
+    stack = ExitStack()
+    # Some of its loggers have levels of their own, so their parent's would not reach them.
+    for name in list(logging.root.manager.loggerDict):
+        if name.partition(".")[0] in ("distributed", "tornado"):
+            logger = logging.getLogger(name)
+            stack.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL + 1)
+    return stack
+
+
 class DaskWorkers:
     worthwhile = 0.0
 
@@ -42,14 +54,11 @@ class DaskWorkers:
                 "--scheduler needs Dask; install the extra: portes-cli[dask]"
             ) from None
         self._address = address
-        self._logger = logging.getLogger("distributed")
-        self._level = self._logger.level
-        # Dask logs each mishap with a traceback; we report the ones that matter.
-        self._logger.setLevel(logging.CRITICAL + 1)
+        self._silence = _silenced_logs()
         try:
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError) as error:
-            self._logger.setLevel(self._level)
+            self._silence.close()
             kind = UsageError if isinstance(error, ValueError) else PortesError
             raise kind(
                 f"cannot reach a Dask scheduler at {address}; check the address (tcp://host:8786) "
@@ -99,4 +108,4 @@ class DaskWorkers:
     def close(self) -> None:
         with suppress(Exception):
             self._client.close(timeout=2)
-        self._logger.setLevel(self._level)
+        self._silence.close()

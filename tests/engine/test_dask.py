@@ -57,6 +57,7 @@ class Cluster:
             stderr=subprocess.DEVNULL,
         )
         self.processes[process.pid] = process
+        return process
 
     def _written_address(self):
         try:
@@ -65,7 +66,9 @@ class Cluster:
             return None
 
     def start(self):
-        self._start("scheduler", "--port", "0", "--scheduler-file", "scheduler.json")
+        self.scheduler = self._start(
+            "scheduler", "--port", "0", "--scheduler-file", "scheduler.json"
+        )
         self.address = wait_until(self._written_address)
         for _ in range(2):
             self._start("worker", self.address, "--no-nanny", "--nthreads", "1")
@@ -106,6 +109,15 @@ def test_a_cluster_gives_the_local_results(cluster, portes, tmp_path):
         wait_until(lambda: marker.is_symlink() or running.done())
         cluster.processes[int(os.readlink(marker))].kill()
         assert running.result() == portest(LYNX, **options)
+
+        marker.unlink()
+        arguments = ["test", LYNX, "-t", "own.py:stalls_once", "--scheduler", cluster.address]
+        running = background.submit(run, *arguments)
+        wait_until(lambda: marker.is_symlink() or running.done())
+        cluster.scheduler.kill()
+        done = running.result()
+        assert done.returncode == 1 and done.stderr.count("\n") == 1, done.stderr
+        assert f"the Dask cluster at {cluster.address} failed" in done.stderr
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(tmp_path):
