@@ -6,7 +6,7 @@ import numpy as np
 
 from portes_cli.arrays import Floats
 from portes_cli.models.arma_likelihood import ExactLikelihood, Orders
-from portes_cli.models.base import OBSERVED_ITERATIONS, OBSERVED_TOLERANCE
+from portes_cli.models.search import OBSERVED_ITERATIONS, OBSERVED_TOLERANCE
 from portes_cli.numerics.correlation import lagged_products
 from portes_cli.numerics.least_squares import solve
 from portes_cli.numerics.optimiser import Bounds, minimise

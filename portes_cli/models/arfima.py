@@ -4,23 +4,17 @@ import numpy as np
 
 from portes_cli.arrays import Floats, Ints
 from portes_cli.models import design
-from portes_cli.models.arma_likelihood import Orders, best_of
-from portes_cli.models.base import (
-    REPLICATE_ITERATIONS,
-    REPLICATE_TOLERANCE,
-    FittedSpec,
-    Noise,
-    Process,
-    block_size,
-)
+from portes_cli.models.arma_likelihood import Orders
+from portes_cli.models.base import FittedSpec, Noise, Process, block_size
 from portes_cli.models.observed_start import replicating
 from portes_cli.models.perfect_fit import refuse_exact_recursion
+from portes_cli.models.search import REPLICATE_TOLERANCE, highest_peak
 from portes_cli.models.varima_process import ArmaFilter, per_series
 from portes_cli.numerics import recursions
 from portes_cli.numerics.correlation import centre
 from portes_cli.numerics.filters import fft_length
 from portes_cli.numerics.fractional import fractional_noise, fractional_weights, mean_variance
-from portes_cli.numerics.optimiser import Bounds, Evaluation, minimise
+from portes_cli.numerics.optimiser import Bounds, Evaluation
 from portes_cli.numerics.standard_errors import standard_errors
 from portes_cli.series import Series
 from portes_cli.spec.types import Spec
@@ -92,10 +86,10 @@ class Arfima(FittedSpec):
             (-0.3, 0.4)[: len(starts) - 1],
         )
         objective = SumOfSquares(y, orders)
-        self._optimum = best_of(objective, starts, self._bounds)
-        if not self._optimum.converged[0]:
+        self._peak = highest_peak(objective, starts, self._bounds)
+        if not self._peak.optimum.converged[0]:
             raise design.no_convergence(spec)
-        point = self._optimum.parameters[0]
+        point = self._peak.point
         self.residuals, self.order = objective.residuals(point[None])[0], orders.total
         ar, ma = orders.polynomials(point[:, None, None])
         d = float(point[-1])
@@ -108,7 +102,9 @@ class Arfima(FittedSpec):
             lambda part: ArfimaProcess(part, y.size, None, None),
         )
         self.warnings = design.edge_warnings(point[: orders.p])
-        self.block_size = block_size(y.size * (orders.total + 2) + self._process.burn_in)
+        self.block_size = block_size(
+            y.size * (orders.total + 2) * self._peak.searches + self._process.burn_in
+        )
         if abs(d) >= _LARGEST_D:
             cause = "is not stationary: add --transform diff" if d > 0 else "is over-differenced"
             rival = ", or an AR root near 1 stands in for d: lower p" * (d < 0 < orders.p)
@@ -121,21 +117,20 @@ class Arfima(FittedSpec):
 
     def refit(self, batch: Floats) -> list[Floats]:
         objective = SumOfSquares(batch[:, 0], self._orders)
-        start = np.tile(self._optimum.parameters, (len(batch), 1))
-        found = minimise(objective, start, self._bounds, REPLICATE_TOLERANCE, REPLICATE_ITERATIONS)
+        found = self._peak.refit(objective, len(batch), self._bounds)
         return [objective.residuals(found.parameters)[found.converged]]
 
     def _reported(self, points: Floats) -> Floats:
         return np.concatenate([points[-1:], *self._orders.polynomials(points)])
 
     def estimates(self) -> list[tuple[str, float]]:
-        values = np.append(self._reported(self._optimum.parameters.T), self._y.mean())
+        values = np.append(self._reported(self._peak.optimum.parameters.T), self._y.mean())
         names = ["d", *self._orders.names(), "mean"]
         return design.named(names, values) + design.named_covariance(self.covariance)
 
     def standard_errors(self) -> Floats:
-        objective, point = SumOfSquares(self._y, self._orders), self._optimum.parameters[0]
-        errors = standard_errors(objective, self._optimum, self._bounds, self._reported)
+        objective, point = SumOfSquares(self._y, self._orders), self._peak.point
+        errors = standard_errors(objective, self._peak.optimum, self._bounds, self._reported)
         ar, ma = self._orders.polynomials(point)
         gain = (1 + ma.sum()) / (1 - ar.sum())
         of_mean = self.covariance * gain**2 * mean_variance(float(point[-1]), self._y.size)

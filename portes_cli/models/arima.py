@@ -9,19 +9,13 @@ from portes_cli import limits
 from portes_cli.arrays import Floats
 from portes_cli.errors import DataError
 from portes_cli.models import design
-from portes_cli.models.arma_likelihood import ExactLikelihood, maximise
-from portes_cli.models.base import (
-    OBSERVED_TOLERANCE,
-    REPLICATE_ITERATIONS,
-    REPLICATE_TOLERANCE,
-    FittedSpec,
-    Noise,
-    block_size,
-)
+from portes_cli.models.arma_likelihood import ExactLikelihood
+from portes_cli.models.arma_search import maximise
+from portes_cli.models.base import FittedSpec, Noise, block_size
 from portes_cli.models.differenced import Differenced, orders_of
+from portes_cli.models.search import OBSERVED_TOLERANCE, REPLICATE_TOLERANCE
 from portes_cli.numerics.arma import Colouring, autocovariances
 from portes_cli.numerics.filters import difference
-from portes_cli.numerics.optimiser import minimise
 from portes_cli.numerics.standard_errors import standard_errors
 from portes_cli.series import Series
 from portes_cli.spec.types import Spec
@@ -40,18 +34,17 @@ class Arima(FittedSpec):
         size = variants * (data.n + orders.reach)
         limits.within(size, limits.MAX_DESIGN_VALUES, "n × coefficients", "use less", DataError)
         likelihood = self._likelihood(data.standardised)
-        self._optimum = maximise(likelihood, orders, data.n, self._fixed, explore)
-        if not self._optimum.converged[0]:
+        self._peak = maximise(likelihood, orders, data.n, self._fixed, explore)
+        if not self._peak.optimum.converged[0]:
             raise design.no_convergence(spec)
-        self._point = self._optimum.parameters[0]
-        self._innovations = self._scale * likelihood.residuals(self._optimum.parameters)
-        self._ar, self._ma = (part[:, 0] for part in orders.polynomials(self._point[:, None]))
+        self._innovations = self._scale * likelihood.residuals(self._peak.optimum.parameters)
+        self._ar, self._ma = (part[:, 0] for part in orders.polynomials(self._peak.point[:, None]))
         self.spec = self._fitted_spec(spec)
         self._start_up = self._diffuse_start(series) if spec.residuals == "diffuse" else np.zeros(0)
         self.residuals = self._behind_start_up(self._innovations)
-        self.block_size = block_size(size, 1 << 21, most=1000)
-        self.warnings = design.edge_warnings(self._point[: orders.total][~orders.is_ma])
-        if (np.abs(self._point[: orders.total]) > 1 - 1 / data.n)[orders.is_ma].any():
+        self.block_size = block_size(size * self._peak.searches, 1 << 21, most=1000)
+        self.warnings = design.edge_warnings(self._peak.point[: orders.total][~orders.is_ma])
+        if (np.abs(self._peak.point[: orders.total]) > 1 - 1 / data.n)[orders.is_ma].any():
             self.notes = (
                 "A moving-average root is on the unit circle: "
                 "the model may be over-differenced or have too many terms.",
@@ -66,12 +59,12 @@ class Arima(FittedSpec):
         return np.concatenate([*self._orders.factors(points), regression])
 
     def _fitted_spec(self, spec: Spec) -> Spec:
-        ar, ma, seasonal_ar, seasonal_ma = self._orders.factors(self._point[:, None, None])
+        ar, ma, seasonal_ar, seasonal_ma = self._orders.factors(self._peak.point[:, None, None])
         seasonal = spec.seasonal._replace(ar=seasonal_ar, ma=seasonal_ma)
         spec = spec._replace(
             model="arima", k=1, ar=ar, ma=ma, seasonal=seasonal, cov=self.covariance
         )
-        regression = self._reported(self._point[:, None])[self._orders.total :]
+        regression = self._reported(self._peak.point[:, None])[self._orders.total :]
         return design.with_mean_function(spec, regression, self._ar[:, None, None])
 
     def _diffuse_start(self, series: Series) -> Floats:
@@ -79,7 +72,7 @@ class Arima(FittedSpec):
         lost, spec = self._data.lost, self.spec
         if not lost:
             return np.zeros(0)
-        regression = self._reported(self._point[:, None])[self._orders.total :, 0]
+        regression = self._reported(self._peak.point[:, None])[self._orders.total :, 0]
         first = series.values[0, :lost]
         if series.exog is not None:
             first = first - regression[len(spec.terms) :] @ series.exog[:, :lost]
@@ -114,24 +107,23 @@ class Arima(FittedSpec):
 
     def refit(self, batch: Floats) -> list[Floats]:
         likelihood = self._likelihood(batch[:, 0] / self._scale)
-        start = np.tile(self._point, (len(batch), 1))
-        start[:, self._orders.total :] = 0
+        truth = np.append(self._peak.point[: self._orders.total], np.zeros(self._fixed))
         bounds = self._orders.bounds(self._n, REPLICATE_TOLERANCE, self._fixed)
-        found = minimise(likelihood, start, bounds, REPLICATE_TOLERANCE, REPLICATE_ITERATIONS)
+        found = self._peak.refit(likelihood, len(batch), bounds, truth)
         residuals = likelihood.residuals(found.parameters)[found.converged]
         residuals *= self._scale
         return [self._behind_start_up(residuals)[:, None]]
 
     def estimates(self) -> list[tuple[str, float]]:
         names = [*self._orders.names(), *design.mean_function_names(self.spec)]
-        values = self._reported(self._point[:, None])
+        values = self._reported(self._peak.point[:, None])
         return design.named(names, values) + design.named_covariance(self.covariance)
 
     def standard_errors(self) -> Floats:
         likelihood = self._likelihood(self._data.standardised)
         bounds = self._orders.bounds(self._n, OBSERVED_TOLERANCE, self._fixed)
-        return standard_errors(likelihood, self._optimum, bounds, self._reported)
+        return standard_errors(likelihood, self._peak.optimum, bounds, self._reported)
 
     def log_likelihood(self) -> tuple[float, int]:
         constant = math.log(2 * math.pi) + 1 + 2 * math.log(self._scale)
-        return float(-self._optimum.value[0] - self._n / 2 * constant), self._n
+        return float(-self._peak.optimum.value[0] - self._n / 2 * constant), self._n

@@ -1,4 +1,4 @@
-"""The exact Gaussian likelihood of a regression with seasonal ARMA errors, and its maximum."""
+"""The exact Gaussian likelihood of a regression with seasonal ARMA errors."""
 
 import math
 from collections.abc import Callable
@@ -7,11 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from portes_cli.arrays import Floats, Ints
-from portes_cli.models.base import OBSERVED_ITERATIONS, OBSERVED_TOLERANCE
 from portes_cli.numerics.arma import whiten
-from portes_cli.numerics.optimiser import Bounds, Evaluation, Objective, Optimum, minimise
+from portes_cli.numerics.optimiser import Bounds, Evaluation
 from portes_cli.numerics.polynomials import from_partials, multiplied_out
-from portes_cli.numerics.standard_errors import rough_errors
 
 PREFIXES = ("ar", "ma", "seasonal_ar", "seasonal_ma")
 
@@ -94,7 +92,7 @@ class ExactLikelihood:
         n, fixed = self._design.shape
         ar, ma = self._polynomials(flat[: count - fixed])
         series = self._series
-        if series.shape[1] not in (1, len(members)):
+        if series.shape[1] > 1 and not np.array_equal(members, range(series.shape[1])):
             series = series.take(members, axis=1)
         errors = np.empty((n, variants, size))
         columns = errors.reshape(n, variants * size)
@@ -121,54 +119,3 @@ class ExactLikelihood:
         value = n / 2 * np.log(squares / n) + logs.sum(axis=0)
         # The first variances grow without bound towards a unit AR root, and bend the likelihood.
         return Evaluation(value, [(errors, n / squares[0]), (logs[:degree], 2.0)])
-
-
-def scattered_starts(orders: Orders) -> Floats:
-    """Starting points in the basins where ARMA likelihoods hide other maxima.
-
-    Those lie where an MA root is near the unit circle, most often with an AR root close by that
-    nearly cancels it, at any frequency.
-    """
-    starts = []
-    offset = 0
-    for p, q in ((orders.p, orders.q), (orders.seasonal_p, orders.seasonal_q)):
-        pairs = [([side * 0.85], [side * near]) for side in (1, -1) for near in (0.6, 0.97)]
-        if q > 1:
-            cosines = np.cos(np.linspace(0, math.pi, 14)[1:-1]) if p > 1 else (-0.7, 0.0, 0.7)
-            pairs += [([cosine, -0.8], [cosine, -0.95]) for cosine in cosines]
-        for ar, ma in pairs if q else ():
-            start = np.zeros(orders.total)
-            start[offset : offset + min(p, len(ar))] = ar[:p]
-            start[offset + p : offset + p + len(ma)] = ma
-            starts.append(start)
-        offset += p + q
-    if orders.total > 2:
-        # An additive recurrence spreads points evenly, and needs no random numbers.
-        strides = 2 ** (np.arange(1, orders.total + 1) / (orders.total + 1)) % 1
-        starts.extend(1.8 * ((0.5 + np.outer(np.arange(1, 9), strides)) % 1) - 0.9)
-    return np.array(starts)
-
-
-def best_of(objective: Objective, starts: Floats, bounds: Bounds, rough: float = 1e-4) -> Optimum:
-    """Search roughly from every start of one series, then finish from the best."""
-    if len(starts) > 1:
-        found = minimise(objective, starts, bounds, rough, OBSERVED_ITERATIONS // 5)
-        starts = found.parameters[[found.value.argmin()]]
-    return minimise(objective, starts, bounds, OBSERVED_TOLERANCE, OBSERVED_ITERATIONS)
-
-
-def maximise(
-    likelihood: ExactLikelihood, orders: Orders, n: int, fixed: int, explore: bool
-) -> Optimum:
-    """The fit of one observed series: from white noise, then from afar if there may be more."""
-    bounds = orders.bounds(n, OBSERVED_TOLERANCE, fixed)
-    first = best_of(likelihood, np.zeros((1, orders.total + fixed)), bounds)
-    partials = first.parameters[0, : orders.total]
-    errors = rough_errors(first.curvature[0])[: orders.total]
-    # A lone sharp peak, well inside the bounds, leaves no room for a higher one.
-    sharp = (errors < 0.1).all() and (np.abs(partials) + 3 * errors < 1)[orders.is_ma].all()
-    simple = max(orders.p + orders.q, orders.seasonal_p + orders.seasonal_q) <= 2
-    if not (explore and orders.is_ma.any()) or (first.converged[0] and sharp and simple):
-        return first
-    starts = np.pad(scattered_starts(orders), ((0, 0), (0, fixed)))
-    return best_of(likelihood, np.concatenate([first.parameters, starts]), bounds)

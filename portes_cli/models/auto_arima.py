@@ -128,7 +128,7 @@ class _Search:
             criterion="aicc",
         )
         try:
-            # Far peaks mostly have near-unit roots, which would bar the candidate and end the search.
+            # Far peaks mostly have near-unit roots, which would bar the candidate.
             fit = Arima(spec, self._series, explore=False)
         except PerfectFitError:
             raise

@@ -9,13 +9,6 @@ from portes_cli.arrays import Floats
 from portes_cli.spec.export import describe, to_document
 from portes_cli.spec.types import Document, Spec
 
-# A search stops when the log-likelihood has less than this to gain. That moves a replicate's
-# statistic by some thousandths of its standard deviation, which no Monte Carlo p-value can resolve.
-OBSERVED_TOLERANCE = 1e-10
-REPLICATE_TOLERANCE = 1e-3
-OBSERVED_ITERATIONS = 500
-REPLICATE_ITERATIONS = 150
-
 
 class Noise(Protocol):
     """A source of innovations for one block of replicates."""

@@ -6,20 +6,15 @@ import numpy as np
 
 from portes_cli.arrays import Floats, Ints
 from portes_cli.models import design
-from portes_cli.models.arma_likelihood import Orders, best_of
-from portes_cli.models.base import (
-    REPLICATE_ITERATIONS,
-    REPLICATE_TOLERANCE,
-    FittedSpec,
-    Noise,
-    block_size,
-)
+from portes_cli.models.arma_likelihood import Orders
+from portes_cli.models.base import FittedSpec, Noise, block_size
 from portes_cli.models.garch_process import GarchProcess, persistence
 from portes_cli.models.observed_start import replicating
 from portes_cli.models.perfect_fit import refuse_exact_recursion, refuse_perfect_fit
+from portes_cli.models.search import REPLICATE_TOLERANCE, highest_peak
 from portes_cli.numerics import recursions
 from portes_cli.numerics.correlation import autocorrelations, partial_autocorrelations
-from portes_cli.numerics.optimiser import Bounds, Evaluation, minimise
+from portes_cli.numerics.optimiser import Bounds, Evaluation
 from portes_cli.numerics.standard_errors import standard_errors
 from portes_cli.series import Series
 from portes_cli.spec.types import Spec
@@ -89,11 +84,11 @@ class Garch(FittedSpec):
         upper[orders.total + 2 :] = 1
         self._bounds = Bounds(lower, upper)
         likelihood = self._likelihood(self._y)
-        self._optimum = best_of(likelihood, self._starts(spec), self._bounds)
-        point = self._optimum.parameters
+        self._peak = highest_peak(likelihood, self._starts(spec), self._bounds)
+        point = self._peak.optimum.parameters
         errors, variances = likelihood.filtered(point.T[:, None], np.zeros(1, dtype=int))
         refuse_perfect_fit(errors[orders.reach :, 0].T * self._scale, series, spec)
-        if not self._optimum.converged[0]:
+        if not self._peak.optimum.converged[0]:
             raise design.no_convergence(spec)
         self.residuals = likelihood.residuals(point)[0]
         self.spec = self._with_values(spec, self._reported(point.T)[:, 0])
@@ -106,7 +101,7 @@ class Garch(FittedSpec):
         self.notes = (
             f"The persistence of the variance, Σα + Σβ, is {persistence(self.spec):.4f}.",
         )
-        self.block_size = block_size(y.size * (point.size + 1), 1 << 20)
+        self.block_size = block_size(y.size * (point.size + 1) * self._peak.searches, 1 << 20)
 
     def _likelihood(self, series: Floats) -> QuasiLikelihood:
         return QuasiLikelihood(series, self._orders, self._arch)
@@ -150,21 +145,20 @@ class Garch(FittedSpec):
 
     def refit(self, batch: Floats) -> list[Floats]:
         likelihood = self._likelihood(batch[:, 0])
-        start = np.tile(self._optimum.parameters, (len(batch), 1))
-        found = minimise(likelihood, start, self._bounds, REPLICATE_TOLERANCE, REPLICATE_ITERATIONS)
+        found = self._peak.refit(likelihood, len(batch), self._bounds)
         return [likelihood.residuals(found.parameters)[found.converged]]
 
     def estimates(self) -> list[tuple[str, float]]:
         names = [*self._orders.names(), "constant", "omega"]
         names += design.lag_names("alpha", range(1, self.spec.arch + 1))
         names += design.lag_names("beta", range(1, self.spec.garch + 1))
-        return design.named(names, self._reported(self._optimum.parameters.T))
+        return design.named(names, self._reported(self._peak.optimum.parameters.T))
 
     def standard_errors(self) -> Floats:
         return standard_errors(
-            self._likelihood(self._y), self._optimum, self._bounds, self._reported
+            self._likelihood(self._y), self._peak.optimum, self._bounds, self._reported
         )
 
     def log_likelihood(self) -> tuple[float, int]:
         constant = math.log(math.sqrt(2 * math.pi) * self._scale)
-        return float(-self._optimum.value[0] - self._y.size * constant), self._y.size
+        return float(-self._peak.optimum.value[0] - self._y.size * constant), self._y.size

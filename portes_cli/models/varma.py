@@ -9,17 +9,11 @@ from portes_cli import limits
 from portes_cli.arrays import Floats
 from portes_cli.errors import DataError
 from portes_cli.models import design
-from portes_cli.models.arma_likelihood import PREFIXES, best_of
-from portes_cli.models.base import (
-    REPLICATE_ITERATIONS,
-    REPLICATE_TOLERANCE,
-    FittedSpec,
-    Noise,
-    block_size,
-)
+from portes_cli.models.arma_likelihood import PREFIXES
+from portes_cli.models.base import FittedSpec, Noise, block_size
 from portes_cli.models.differenced import Differenced, orders_of
+from portes_cli.models.search import Peak, highest_peak
 from portes_cli.models.varma_likelihood import Layout, VectorLikelihood, starts
-from portes_cli.numerics.optimiser import Optimum, minimise
 from portes_cli.numerics.polynomials import largest_modulus
 from portes_cli.numerics.standard_errors import standard_errors
 from portes_cli.numerics.varma import Colouring, invertible_twin
@@ -42,14 +36,15 @@ class Varma(FittedSpec):
             4 * size, limits.MAX_DESIGN_VALUES, "the size of the fit", "use lower orders", DataError
         )
         likelihood = self._likelihood(data.standardised[None])
-        self._optimum = self._maximise(likelihood)
-        if not self._optimum.converged[0]:
+        self._peak = self._maximise(likelihood)
+        if not self._peak.optimum.converged[0]:
             raise design.no_convergence(spec, "try lower orders, or a var model")
-        self._point = self._optimum.parameters[0]
-        self._parts = layout.unpack(self._point)
-        self.residuals = likelihood.residuals(self._optimum.parameters)[0] * data.scales[:, None]
+        self._parts = layout.unpack(self._peak.point)
+        self.residuals = (
+            likelihood.residuals(self._peak.optimum.parameters)[0] * data.scales[:, None]
+        )
         self.spec = self._fitted_spec(spec)
-        self.block_size = block_size(size, 1 << 20, most=250)
+        self.block_size = block_size(size * self._peak.searches, 1 << 20, most=250)
         if max(largest_modulus(-ma) for ma in self._parts.factors[1::2]) >= _NOT_INVERTIBLE:
             self.warnings = (
                 "the fitted moving average is not invertible, so its coefficients and cov are not "
@@ -59,20 +54,22 @@ class Varma(FittedSpec):
     def _likelihood(self, series: Floats) -> VectorLikelihood:
         return VectorLikelihood(series, self._data.regressors, self._layout)
 
-    def _maximise(self, likelihood: VectorLikelihood) -> Optimum:
+    def _maximise(self, likelihood: VectorLikelihood) -> Peak:
         layout = self._layout
-        optimum = best_of(likelihood, starts(self._data.standardised, layout), layout.bounds)
-        parts = layout.unpack(optimum.parameters[0])
+        peak = highest_peak(likelihood, starts(self._data.standardised, layout), layout.bounds)
+        parts = layout.unpack(peak.point)
         ar, ma, seasonal_ar, seasonal_ma = parts.factors
         # Nothing bounds the search, and a twin that is not invertible has the same likelihood.
         # Only the factor that acts on the innovations directly has such a twin.
         inner = seasonal_ma if len(seasonal_ma) else ma
         if largest_modulus(-inner) < _NOT_INVERTIBLE:
-            return optimum
+            return peak
         inner, root = invertible_twin(inner, parts.root)
         ma, seasonal_ma = (ma, inner) if len(seasonal_ma) else (inner, seasonal_ma)
         twin = parts._replace(factors=[ar, ma, seasonal_ar, seasonal_ma], root=root)
-        return best_of(likelihood, layout.pack(twin)[None], layout.bounds)
+        return peak._replace(
+            optimum=highest_peak(likelihood, layout.pack(twin)[None], layout.bounds).optimum
+        )
 
     def _in_data_units(self, points: Floats) -> tuple[list[Floats], Floats]:
         parts, scales = self._layout.unpack(points), self._data.scales
@@ -86,7 +83,7 @@ class Varma(FittedSpec):
         )
 
     def _fitted_spec(self, spec: Spec) -> Spec:
-        factors, regression = self._in_data_units(self._point[:, None])
+        factors, regression = self._in_data_units(self._peak.point[:, None])
         parts = self._parts._replace(factors=[factor[..., 0] for factor in factors])
         ar, ma, seasonal_ar, seasonal_ma = parts.factors
         seasonal = spec.seasonal._replace(ar=seasonal_ar, ma=seasonal_ma)
@@ -112,9 +109,7 @@ class Varma(FittedSpec):
     def refit(self, batch: Floats) -> list[Floats]:
         likelihood, layout = self._likelihood(batch), self._layout
         truth = layout.pack(self._parts._replace(regression=np.zeros_like(self._parts.regression)))
-        start = np.tile(truth, (len(batch), 1))
-        tolerance = REPLICATE_TOLERANCE * layout.size
-        found = minimise(likelihood, start, layout.bounds, tolerance, 2 * REPLICATE_ITERATIONS)
+        found = self._peak.refit(likelihood, len(batch), layout.bounds, truth)
         residuals = likelihood.residuals(found.parameters)[found.converged]
         return [residuals * self._data.scales[:, None]]
 
@@ -123,13 +118,13 @@ class Varma(FittedSpec):
         for prefix, size in zip(PREFIXES, self._layout.orders.sizes, strict=True):
             names += design.lag_names(prefix, range(1, size + 1), self._columns)
         names += design.equation_names(design.mean_function_names(self.spec), self._columns)
-        values = self._reported(self._point[:, None])
+        values = self._reported(self._peak.point[:, None])
         return design.named(names, values) + design.named_covariance(self.covariance, self._columns)
 
     def standard_errors(self) -> Floats:
         likelihood = self._likelihood(self._data.standardised[None])
-        return standard_errors(likelihood, self._optimum, self._layout.bounds, self._reported)
+        return standard_errors(likelihood, self._peak.optimum, self._layout.bounds, self._reported)
 
     def log_likelihood(self) -> tuple[float, int]:
         constant = np.log(math.sqrt(2 * math.pi) * self._data.scales).sum()
-        return float(-self._optimum.value[0] - self._data.n * constant), self._data.n
+        return float(-self._peak.optimum.value[0] - self._data.n * constant), self._data.n

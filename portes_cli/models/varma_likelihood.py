@@ -104,7 +104,7 @@ def starts(y: Floats, layout: Layout) -> Floats:
         [stride * lag for lag in range(1, size + 1)]
         for size, stride in zip(orders.sizes, (1, 1, period, period), strict=True)
     ]
-    long = max(min(orders.reach + int(math.log(n)), n // (2 * k + 2)), 1)
+    long = min(orders.reach + int(math.log(n)), n // (2 * k + 2))
     errors = regress(y[None], range(1, long + 1), Basis(np.zeros((0, n - long))))[1][0]
     found = []
     for shocks in (np.pad(errors, ((0, 0), (long, 0))), np.zeros_like(y)):

@@ -110,15 +110,24 @@ def _secant_update(curvature: Floats, step: Floats, change: Floats) -> Floats:
 
 
 def minimise(
-    objective: Objective, start: Floats, bounds: Bounds, tolerance: float, iterations: int
+    objective: Objective,
+    start: Floats,
+    bounds: Bounds,
+    tolerance: float,
+    iterations: int,
+    rivals: int = 1,
 ) -> Optimum:
-    """Minimise from start (batch, count) until a step promises to gain less than `tolerance`."""
+    """Minimise from start (batch, count) until a step promises to gain less than `tolerance`.
+
+    Each run of `rivals` rows holds the starts of one member. They race, and the best is returned.
+    """
     points = np.clip(start, *bounds)
     size, count = points.shape
+    members = np.arange(size) // rivals
     if not count:
-        values = objective(points.T[:, None], np.arange(size)).value[0]
+        values = objective(points.T[:, None], members).value[0]
         return Optimum(points, values, np.zeros((size, 0, 0)), np.isfinite(values))
-    values, gradients, curvatures = _differentiate(objective, points, np.arange(size), bounds)
+    values, gradients, curvatures = _differentiate(objective, points, members, bounds)
     converged = np.zeros(size, dtype=bool)
     scales = np.maximum(diagonal(curvatures), 1.0)
     damping, gains = np.full(size, 1e-6), np.zeros(size)
@@ -140,12 +149,14 @@ def minimise(
         values[active[last]] -= promised[last]
         done = last | (np.abs(promised) < tolerance)
         converged[active[done]] = True
-        going = ~done & np.isfinite(promised)
+        leaders = values.reshape(-1, rivals).min(axis=1)[members[active]]
+        beaten = values[active] - 3 * np.abs(promised) > leaders
+        going = ~done & ~beaten & np.isfinite(promised)
         active, step, slope, bend = active[going], step[going], slope[going], bend[going]
         if not len(active):
             break
         trial = np.clip(points[active] + step, *bounds)
-        value, gradient, curvature = _differentiate(objective, trial, active, bounds)
+        value, gradient, curvature = _differentiate(objective, trial, members[active], bounds)
         gain = values[active] - value
         better = gain > 0
         foreseen = np.abs(gain + slope + bend / 2) < gain / 3
@@ -159,4 +170,5 @@ def minimise(
         curvatures[moved] = _secant_update(base, step[better], gradient[better] - gradients[moved])
         points[moved], values[moved] = trial[better], value[better]
         gradients[moved] = gradient[better]
-    return Optimum(np.clip(points, *bounds), values, curvatures, converged)
+    best = values.reshape(-1, rivals).argmin(axis=1) + np.arange(0, size, rivals)
+    return Optimum(np.clip(points[best], *bounds), values[best], curvatures[best], converged[best])

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from portes_cli import DataError, fit, portest
-from portes_cli.models import arma_likelihood
+from portes_cli.models import search
 from tests.models.support import GROWTH, LYNX, noise
 
 TIME = np.arange(200.0)
@@ -113,6 +113,7 @@ def test_a_tent_map_is_a_perfect_threshold_model():
 
 @pytest.mark.parametrize("model", ["arma(2,1)", "arfima(2,1)", "ar(1)+garch(1,1)", "varma(1,1)"])
 def test_a_search_that_does_not_finish_gives_no_p_value(model, monkeypatch):
-    monkeypatch.setattr(arma_likelihood, "OBSERVED_ITERATIONS", 1)
+    monkeypatch.setattr(search, "OBSERVED_ITERATIONS", 1)
+    monkeypatch.setattr(search, "_LAST_ITERATIONS", 1)
     with pytest.raises(DataError, match="did not converge"):
         portest(GROWTH[:, :2] if model.startswith("v") else LYNX, model)
