@@ -33,7 +33,7 @@ _TAR = {
 _REGRESSION = {"model": "regression", "response_lags": [1], "deterministic": "both"}
 _STABLE = {"innovations": {"dist": "stable", "alpha": 1.5}}
 
-PAPER = [Cell(f"VAR(1), n = {n}", _PAPER, n, "var(1)") for n in (50, 100, 200)]
+PAPER = [Cell("VAR(1), k = 2", _PAPER, n, "var(1)") for n in (50, 100, 200)]
 FAMILIES = [
     Cell("White noise", {}, 100, None),
     Cell("AR(2)", {"ar": [0.5, 0.3]}, 100, "ar(2)"),
@@ -62,7 +62,7 @@ NOISES = [
     Cell("GARCH noise, `--test robust`", _garch(), 250, None, ("--test", "robust")),
     Cell("Stable noise, α = 1.5, `--innov stable`", _STABLE, 250, None, ("--innov", "stable")),
 ]
-# Where the level is not promised: the null or the replicates do not match the truth.
+# The noise is not what the replicates assume, or the model is not pinned down by the data.
 LIMITS = [
     Cell("GARCH noise, default options", _garch(), 250, None),
     Cell("ARMA(1,1) fitted to white noise", {}, 100, "arma(1,1)", series=2000),

@@ -106,7 +106,7 @@ PARTS = {
     "paper": partial(level, "The paper's design", designs.PAPER),
     "families": partial(level, "Each family under its own null", designs.FAMILIES),
     "noises": partial(level, "Changing variance and heavy tails", designs.NOISES),
-    "limits": partial(level, "Outside the promise", designs.LIMITS),
+    "limits": partial(level, "Harder cases", designs.LIMITS),
     "power": power,
 }
 

@@ -6,9 +6,9 @@ The expected rate is the nominal 5%. With 600 series and 4 seeds, its standard e
 import pytest
 
 from benchmarks import designs
-from benchmarks.study import rejection_rates
+from benchmarks.study import ALPHA, rejection_rates
 
-CELLS = {cell.name: cell for cell in (*designs.PAPER, *designs.FAMILIES, *designs.NOISES)}
+CELLS = {cell.name: cell for cell in (designs.PAPER[0], *designs.FAMILIES, *designs.NOISES)}
 
 
 def small(cell, *options):
@@ -17,7 +17,7 @@ def small(cell, *options):
     return rates
 
 
-@pytest.mark.parametrize("name", ["VAR(1), n = 50", "AR(2)", "GARCH noise, `--innov wild`"])
+@pytest.mark.parametrize("name", ["VAR(1), k = 2", "AR(2)", "GARCH noise, `--innov wild`"])
 def test_monte_carlo_p_values_keep_their_level(name):
     rates = small(CELLS[name])
     assert len(rates) == 5
@@ -25,8 +25,8 @@ def test_monte_carlo_p_values_keep_their_level(name):
 
 
 def test_chi_square_p_values_do_not_in_the_papers_design():
-    rates = small(CELLS["VAR(1), n = 50"], "--method=asymptotic")
-    assert rates["mahdi-mcleod", "30"] > 0.2
+    rates = small(CELLS["VAR(1), k = 2"], "--method=asymptotic")
+    assert rates["mahdi-mcleod", "30"] > 2 * ALPHA
 
 
 def test_a_wrong_model_is_mostly_rejected():

@@ -9,9 +9,11 @@ from portes_cli.cli import options
 from portes_cli.cli.exits import REJECTED
 from portes_cli.cli.options import completing, option
 from portes_cli.cli.output import Output, refuse_overwrites
+from portes_cli.errors import DataError
 from portes_cli.io.plots import PlotFile
 from portes_cli.io.writing.progress import ProgressBar
 from portes_cli.io.writing.results import each_result
+from portes_cli.results.base import Result, Results
 from portes_cli.spec.types import INNOVATION_LAWS
 from portes_cli.statistics import STATISTICS
 
@@ -108,7 +110,7 @@ def test(
     picture = None if plot is None else PlotFile(plot)
     refuse_overwrites([*(files or ()), model], output.destination, picture)
     with ProgressBar(not quiet) as progress:
-        result = portest(
+        result: Result = portest(
             files,
             model,
             exog=exog,
@@ -136,7 +138,10 @@ def test(
         picture.save(partial(draw_tests, results))
     if acf and (len(results) > 1 or output.format != "table"):
         output.warn(["--acf draws under the table of a single series only; --plot serves any run"])
-    if len(results) == 1 and not acf and results[0] is result:
-        result = replace(result, diagnostics=None)
+    if not acf and results[0].diagnostics:
+        bare = replace(results[0], diagnostics=None)
+        result = Results([bare], result.warnings) if isinstance(result, Results) else bare
     status = output.finish(result)
+    if fail_on_reject and any(one.reject is None and one.error is None for one in results):
+        raise DataError("--fail-on-reject needs a verdict, and no lag has a p-value; raise --lags")
     return status or REJECTED * (fail_on_reject and any(one.reject for one in results))

@@ -20,8 +20,11 @@ class Draws(NamedTuple):
     rng: "np.random.Generator"
 
     @classmethod
-    def for_block(cls, law: Law, seed: int, block: int) -> "Draws":
-        sequence = np.random.SeedSequence(seed, spawn_key=(block,))
+    def for_block(cls, law: Law, seed: int, block: int, replicates: bool = False) -> "Draws":
+        """Replicates have their own stream, or `simulate | test` with one seed would test a series
+        against a copy of itself.
+        """
+        sequence = np.random.SeedSequence(seed, spawn_key=(block, 1) if replicates else (block,))
         return cls(law, np.random.Generator(np.random.SFC64(sequence)))
 
     def draw(self, size: int, length: int) -> Floats:

@@ -43,7 +43,7 @@ class _Job(NamedTuple):
         """One block. A replicate that fails is drawn again, until the series is lost anyway."""
         size = self.fitted.block_size
         wanted = min(size, self.nrep - block * size)
-        noise = Draws.for_block(self.law, self.seed, block)
+        noise = Draws.for_block(self.law, self.seed, block, replicates=True)
         parts, failed = [np.empty((0, self.scorer.width))], 0
         while wanted and failed <= _MOST_FAILURES * self.nrep:
             batch = self.fitted.simulate(noise, wanted)

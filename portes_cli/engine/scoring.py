@@ -5,7 +5,7 @@ import numpy as np
 from portes_cli.arrays import Floats, Ints
 from portes_cli.engine.plan import Plan
 from portes_cli.numerics.correlation import centre, lagged_products
-from portes_cli.statistics.base import Law, Setting, Statistic
+from portes_cli.statistics.base import Statistic
 from portes_cli.statistics.residuals import Residuals
 
 SHOWN_COMPONENTS = 4
@@ -55,13 +55,3 @@ class Scorer:
             for index, (statistic, _) in enumerate(self.columns)
             if statistic.choose_lag is not None
         }
-
-    def laws(self, setting: Setting) -> list[Law]:
-        """For each statistic; all NaN where it has no gamma law."""
-        laws = []
-        for statistic in self.statistics:
-            count = len(setting.lags) if statistic.rows == "each" else 1
-            laws.append(
-                statistic.law(setting) if statistic.law else Law(*np.full((3, count), np.nan))
-            )
-        return laws

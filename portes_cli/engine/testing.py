@@ -1,12 +1,12 @@
 """Testing a group of series that have one shape and one null distribution."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from portes_cli.arrays import Floats
-from portes_cli.engine import screening
+from portes_cli.engine import asymptotic, screening
 from portes_cli.engine.innovations import elliptical, law_of_fit
 from portes_cli.engine.monte_carlo import Replicates, simulate_null
 from portes_cli.engine.p_values import bonferroni, monte_carlo_p_values
@@ -21,7 +21,7 @@ from portes_cli.numerics.correlation import centre
 from portes_cli.results.portest import Diagnostics, FitNotes, Row
 from portes_cli.series import Series
 from portes_cli.spec.types import Document
-from portes_cli.statistics.base import Law, Setting
+from portes_cli.statistics.base import Setting
 
 _SLAB_VALUES = 1 << 17
 _SINGULAR = "the replicates met a singular matrix; use a simpler model or fewer columns"
@@ -83,7 +83,7 @@ class _GroupTest:
         usable = np.array([index not in self._errors for index in range(len(self._group))])
         p_values, joint = np.full((len(shown), count), np.nan), np.full(len(shown), np.nan)
         p_values[usable], joint[usable] = self._p_values(ranked[usable, :count], null, setting)
-        df = _or_none(np.concatenate([law.df for law in self._scorer.laws(setting)]))
+        df = _or_none(asymptotic.degrees_of_freedom(self._scorer.statistics, setting))
         names = [statistic.name for statistic, _ in self._scorer.columns]
         statistics = shown[:, :count].ravel().tolist()
         cells = zip(
@@ -129,6 +129,10 @@ class _GroupTest:
             self._screen(residuals, start)
         for index in np.flatnonzero(~np.isfinite(ranked).all(axis=1)).tolist():
             self._errors.setdefault(index, self._undefined(ranked[index]))
+        for column, (statistic, lag) in enumerate(scorer.columns):
+            if statistic.when_negative:
+                text = f"{statistic.name} is negative at lag {lag}: {statistic.when_negative}"
+                self._warn(dict.fromkeys(np.flatnonzero(shown[:, column] < 0).tolist(), text))
         return shown, ranked, lags.ravel().tolist()
 
     def _screen(self, residuals: Floats, start: int) -> None:
@@ -143,8 +147,11 @@ class _GroupTest:
         self._errors |= {start + index: text for index, text in errors.items()}
         checks = [screening.spike_warnings] + [screening.level_warnings] * (plan.model is None)
         for check in checks:
-            for index, text in check(residuals, group).items():
-                self._warnings[start + index] = (*self._warnings.get(start + index, ()), text)
+            self._warn(check(residuals, group), start)
+
+    def _warn(self, texts: dict[int, str], start: int = 0) -> None:
+        for index, text in texts.items():
+            self._warnings[start + index] = (*self._warnings.get(start + index, ()), text)
 
     def _undefined(self, scores: Floats) -> str:
         statistic, lag = self._scorer.columns[int(np.isfinite(scores).argmin())]
@@ -175,28 +182,14 @@ class _GroupTest:
             simulated = null.scores[:, : len(scorer.columns)]
             simulated *= scorer.signs
             return monte_carlo_p_values(scores * scorer.signs, simulated)
-        parts, start = [], 0
-        for statistic, law in zip(scorer.statistics, scorer.laws(setting), strict=True):
-            values = scores[:, start : start + len(law.shape)]
-            start += len(law.shape)
-            tail = statistic.exact_tail
-            parts.append(tail(values, self._n) if tail else law.tail(values))
-            if statistic.law and np.isnan(law.shape).any():
-                self._explain_empty_lags(statistic.name, statistic.law, setting)
-        p_values = np.concatenate(parts, axis=1)
+        p_values = asymptotic.p_values(scores, scorer.statistics, setting)
+        self._notes += asymptotic.notes_on_empty_lags(scorer.statistics, setting)
         if np.isnan(p_values).all():
             text = (
                 "no lag is large enough for an asymptotic p-value; raise --lags, or use Monte Carlo"
             )
             self._fitted.warnings += (text,)
         return p_values, bonferroni(p_values)
-
-    def _explain_empty_lags(
-        self, name: str, law: Callable[[Setting], Law], setting: Setting
-    ) -> None:
-        every = law(setting._replace(lags=np.arange(1, 4 * setting.order + 3)))
-        first = int(np.isnan(every.shape).argmin()) + 1
-        self._notes.append(f"{name}: with order {setting.order}, the first usable lag is {first}.")
 
     def _fit_notes(self) -> FitNotes:
         estimates = tuple(self._fitted.estimates())

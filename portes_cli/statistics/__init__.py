@@ -7,59 +7,48 @@ from portes_cli.statistics.base import Statistic
 _ENTRIES = (
     Statistic(
         "mahdi-mcleod",
-        "generalized variance of the autocorrelations; the most powerful in general",
         determinant.mahdi_mcleod,
         determinant.mahdi_mcleod_law,
         needs_toeplitz=True,
     ),
-    Statistic(
-        "box-pierce", "sum of squared autocorrelations", box_pierce.box_pierce, box_pierce.law
-    ),
-    Statistic(
-        "ljung-box", "Box–Pierce, corrected for short series", box_pierce.ljung_box, box_pierce.law
-    ),
-    Statistic("hosking", "the multivariate Ljung–Box", box_pierce.hosking, box_pierce.law),
-    Statistic(
-        "li-mcleod", "Box–Pierce with its mean corrected", box_pierce.li_mcleod, box_pierce.law
-    ),
+    Statistic("box-pierce", box_pierce.box_pierce, box_pierce.law),
+    Statistic("ljung-box", box_pierce.ljung_box, box_pierce.law),
+    Statistic("hosking", box_pierce.hosking, box_pierce.law),
+    Statistic("li-mcleod", box_pierce.li_mcleod, box_pierce.law),
     Statistic(
         "pena-rodriguez",
-        "determinant of the autocorrelation matrix",
         determinant.pena_rodriguez,
         determinant.pena_rodriguez_law,
         univariate=True,
     ),
     Statistic(
         "pena-rodriguez-log",
-        "log of that determinant",
         determinant.pena_rodriguez_log,
         determinant.pena_rodriguez_log_law,
         univariate=True,
     ),
     Statistic(
         "weighted-ljung-box",
-        "Ljung–Box with more weight on early lags",
         box_pierce.weighted_ljung_box,
         box_pierce.weighted_law,
         univariate=True,
     ),
     Statistic(
         "monti",
-        "Ljung–Box on partial autocorrelations",
         box_pierce.monti,
         box_pierce.law,
         univariate=True,
     ),
     Statistic(
         "robust",
-        "keeps its level when the variance changes",
         robust.robust,
         robust.robust_law,
+        when_negative="its matrix C is not positive definite, so its p-value there means nothing; "
+        "use smaller --lags, --test automatic, or --innov wild",
         univariate=True,
     ),
     Statistic(
         "automatic",
-        "robust too, and picks its own lag",
         robust.automatic,
         robust.automatic_law,
         rows="chosen",
@@ -68,14 +57,12 @@ _ENTRIES = (
     ),
     Statistic(
         "durbin-watson",
-        "positive autocorrelation at one lag; Monte Carlo only",
         durbin_watson.durbin_watson,
         univariate=True,
         small_rejects=True,
     ),
     Statistic(
         "fisher-g",
-        "a hidden cycle of any period",
         fisher_g.fisher_g,
         exact_tail=fisher_g.fisher_g_tail,
         rows="no-lag",

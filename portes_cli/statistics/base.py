@@ -46,7 +46,6 @@ def gamma(mean: Floats, variance: Floats) -> Law:
 
 class Statistic(NamedTuple):
     name: str
-    summary: str
     compute: Callable[[Residuals, Ints], Floats]  # (batch, rows)
     law: Callable[[Setting], Law] | None = None
     # For a reference that is no gamma law: p-values from the values and n.
@@ -57,6 +56,7 @@ class Statistic(NamedTuple):
     univariate: bool = False
     small_rejects: bool = False
     needs_toeplitz: bool = False
+    when_negative: str = ""  # the warning, for a statistic that only a breakdown makes negative
     # Unchanged by any linear change of the centred residuals, so series can share one null.
     scale_free: bool = True
 
