@@ -1,1 +1,1 @@
-"""The Python API, one module a function. The commands are thin callers of these."""
+"""The Python API. The commands are thin callers of these."""

@@ -6,23 +6,20 @@ from typing import Any
 import numpy as np
 
 from portes_cli import limits
-from portes_cli.api.arguments import choice, degrees_of_freedom, whole
+from portes_cli.api.arguments import whole
 from portes_cli.api.inputs import load_series, spec_from
+from portes_cli.api.simulation_laws import AS_GIVEN, choose_law, make_law
 from portes_cli.arrays import Floats
-from portes_cli.engine import innovations
 from portes_cli.engine.pools import Progress, open_pool
 from portes_cli.engine.simulation import Simulation
 from portes_cli.errors import DataError, UsageError
 from portes_cli.models import make_process
-from portes_cli.models.base import Process
 from portes_cli.results.simulation import SimulationResult
 from portes_cli.series import Series
 from portes_cli.spec.equation import require_coefficients
-from portes_cli.spec.types import MULTIVARIATE, InnovationSpec, Spec
+from portes_cli.spec.types import MULTIVARIATE, Spec
 
 DEFAULT_LENGTH = 100
-LAWS = ("gaussian", "t", "stable", "bootstrap")
-_AS_GIVEN = "as given"
 
 
 def simulate(
@@ -71,10 +68,10 @@ def prepare(
     if burn_in is not None:
         burn_in = whole("--burn-in", burn_in, 0)
     rows = None if innov_file is None else _one_series(innov_file, "--innov-file")
-    law = _choose_law(model, innov, dft, rows is not None)
+    law = choose_law(model, innov, dft, rows is not None)
     model = _sized(model, k, rows)
     regressors = _regressors(model, exog_file)
-    if law.dist == _AS_GIVEN and rows is not None:
+    if law.dist == AS_GIVEN and rows is not None:
         burn_in = burn_in or 0
         n = _length_of_rows(rows, n, burn_in, reps)
     if n is None:
@@ -88,7 +85,7 @@ def prepare(
     size = process.k * (n + process.burn_in)
     remedy = "set a shorter --burn-in, or keep the AR roots further from 1"
     limits.within(size, limits.MAX_SIMULATED_VALUES, "(-n + burn-in) × k", remedy)
-    draw, warnings = _make_law(law, process, rows)
+    draw, warnings = make_law(law, process, rows)
     if model.cov is not None and law.dist not in ("gaussian", "t"):
         warnings.append("cov is not applied: these innovations bring their own scale")
     columns = {} if exog is None else dict(zip(model.exog, exog, strict=True))
@@ -114,29 +111,6 @@ def _regressors(spec: Spec, data: Any) -> Floats | None:
     if taken := {"rep", *(f"y{i + 1}" for i in range(spec.k or 1))} & set(spec.exog):
         raise UsageError(f"exog: {taken.pop()!r} is the name of an output column; rename it")
     return _one_series(data, "--exog-file", columns=spec.exog).values
-
-
-def _choose_law(spec: Spec, innov: str | None, dft: float | None, has_file: bool) -> InnovationSpec:
-    """The flags win over the spec, which still lends them its parameters for the same law."""
-    law = spec.innovations or InnovationSpec()
-    if spec.family != "gaussian" and (innov or has_file or spec.innovations):
-        raise UsageError(f"a {spec.family} glm draws from its own family; drop the innovations")
-    if innov is not None and (dist := choice("--innov", innov, LAWS)) != law.dist:
-        law = InnovationSpec(dist)
-    if has_file and innov is None and not _needs_file(law):
-        law = InnovationSpec(_AS_GIVEN)
-    elif has_file and law.dist == "stable":
-        law = InnovationSpec("stable")
-    elif has_file and law.dist != "bootstrap":
-        raise UsageError(f"--innov {law.dist} makes no use of --innov-file; drop one of them")
-    elif _needs_file(law) and not has_file:
-        other = " or set innovations.alpha in the spec" * (law.dist == "stable")
-        raise UsageError(f"{law.dist} innovations come from data; add --innov-file{other}")
-    return law._replace(df=degrees_of_freedom(law.dist, law.df if dft is None else dft))
-
-
-def _needs_file(law: InnovationSpec) -> bool:
-    return law.dist == "bootstrap" or (law.dist == "stable" and law.alpha is None)
 
 
 def _sized(spec: Spec, k: int | None, rows: Series | None) -> Spec:
@@ -169,21 +143,3 @@ def _length_of_rows(rows: Series, n: int | None, burn_in: int, reps: int) -> int
             f"lower -n, or {remedy}"
         )
     return n
-
-
-def _make_law(
-    law: InnovationSpec, process: Process, rows: Series | None
-) -> tuple[innovations.Law, list[str]]:
-    if rows is not None:
-        if law.dist == "stable":
-            return innovations.estimated_stable(rows.values, rows.columns)
-        return (innovations.bootstrap if law.dist == "bootstrap" else innovations.as_given)(
-            rows.values
-        ), []
-    if law.dist != "stable":
-        return innovations.elliptical(process.covariance, law.df), []
-    given = zip((law.alpha, law.beta, law.scale, law.location), (2.0, 0.0, 1.0, 0.0), strict=True)
-    columns = [
-        np.broadcast_to(default if v is None else v, process.k).tolist() for v, default in given
-    ]
-    return innovations.stable(list(zip(*columns, strict=True))), []

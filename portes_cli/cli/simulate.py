@@ -7,7 +7,8 @@ from typing import Annotated
 
 import numpy as np
 
-from portes_cli.api.simulate import DEFAULT_LENGTH, LAWS, prepare
+from portes_cli.api.simulate import DEFAULT_LENGTH, prepare
+from portes_cli.api.simulation_laws import LAWS
 from portes_cli.arrays import Floats
 from portes_cli.cli import options
 from portes_cli.cli.options import coefficients, completing, option

@@ -3,7 +3,7 @@
 from typing import Any
 
 from portes_cli.arrays import Floats
-from portes_cli.spec.parse import KEYS
+from portes_cli.spec.families import KEYS
 from portes_cli.spec.types import SCHEMA, Document, Regime, Seasonal, Spec
 
 _STRUCTURE_FIRST = (

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 from portes_cli import UsageError
 from portes_cli.spec.document import load_document
-from portes_cli.spec.parse import KEYS, parse_spec
+from portes_cli.spec.families import KEYS
+from portes_cli.spec.parse import parse_spec
 from portes_cli.spec.shorthand import parse_shorthand
 from portes_cli.spec.types import Spec
 

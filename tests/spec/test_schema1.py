@@ -8,8 +8,8 @@ import yaml
 
 from portes_cli import fit, invertq, simulate
 from portes_cli.spec.export import to_document
+from portes_cli.spec.families import KEYS
 from portes_cli.spec.load import load_spec
-from portes_cli.spec.parse import KEYS
 
 every_family = pytest.mark.parametrize(
     "path", [Path(__file__).parent / "schema1" / f"{name}.yaml" for name in KEYS], ids=KEYS
