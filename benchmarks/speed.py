@@ -28,7 +28,7 @@ ONE_SERIES: list[Case] = [
     ("Airline model, n = 144", AIRLINE, 5, None),
     (
         "Regression, Durbin–Watson, n = 1000",
-        "test regression.csv -m regression --exog x1,x2 -t durbin-watson",
+        "test regression.csv -m regression --exog x1,x2 -t durbin-watson -l 1:6",
         3,
         None,
     ),

@@ -83,7 +83,7 @@ def portest(
         seed=whole("--seed", seed, 0),
         alpha=alpha,
     )
-    warnings = _check_innovations(plan) + _check_order(plan)
+    warnings = _check_innovations(plan) + _check_order(plan) + _check_default_lags(plan)
     with open_pool(ncores, scheduler, progress) as pool:
         inputs = load_series(data, plan.model, **reading)
         plan = plan._replace(diagnostics=acf and len(inputs.series) == 1)
@@ -142,3 +142,10 @@ def _check_order(plan: Plan) -> list[str]:
         "--order changes only the df: with no --model the replicates are plain white noise, so "
         "these p-values are too large for residuals; add the --model, or use --method asymptotic"
     ]
+
+
+def _check_default_lags(plan: Plan) -> list[str]:
+    names = {statistic.name for statistic in plan.statistics}
+    if plan.lags or names != {"durbin-watson"}:
+        return []
+    return ["durbin-watson tests each lag alone, and the default lags skip lag 1; add --lags 1:5"]

@@ -2,6 +2,7 @@
 
 from typing import Annotated, Any
 
+from portes_cli.api.arguments import comma_separated
 from portes_cli.api.fit import fit as fit_model
 from portes_cli.cli import options
 from portes_cli.cli.options import option
@@ -52,5 +53,9 @@ def fit(
             **reading,
         )
     if beside:
-        write_residuals(each_result(result), isinstance(result, Results), beside_format, beside)
+        named_by_key = reading["by"] and not reading["each"] and len(files or ()) == 1
+        keys = comma_separated(reading["by"]) if named_by_key else ["series"]
+        write_residuals(
+            each_result(result), keys if isinstance(result, Results) else [], beside_format, beside
+        )
     return output.finish(result)

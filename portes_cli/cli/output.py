@@ -38,7 +38,10 @@ def _summarised(messages: Iterable[tuple[str, str]], total: int) -> list[str]:
     for texts in kinds.values():
         names = list(dict.fromkeys(name for text in texts for name in by_text[text]))
         if len(names) == 1:
-            lines += [f"{names[0]}: " * (total > 1) + text for text in texts]
+            lines += [
+                f"{names[0]}: " * (total > 1) + text.removeprefix(f"{names[0]}: " * (total > 1))
+                for text in texts
+            ]
         elif len(names) == total and len(texts) == 1:
             lines += texts
         else:

@@ -40,3 +40,28 @@ def notes_on_empty_lags(statistics: Sequence[Statistic], setting: Setting) -> li
                 f"{statistic.name}: with order {setting.order}, the first usable lag is {first}."
             )
     return notes
+
+
+def doubtful_rejections(
+    p_values: Floats,
+    columns: Sequence[tuple[Statistic, int | None]],
+    setting: Setting,
+    alpha: float,
+) -> dict[int, str]:
+    """Warnings for the series that are rejected only where the χ² law rejects too often.
+
+    For k series, the determinant statistic drifts above its law by about 0.12·k(k−1)·m^1.5/n
+    standard deviations (by simulation). Past 0.36, a 5% test rejects over 10% of the time.
+    """
+    drift = 0.12 * setting.k * (setting.k - 1) / setting.n
+    shaky = np.array([s.needs_toeplitz and drift * (lag or 0) ** 1.5 > 0.36 for s, lag in columns])
+    if not shaky.any():
+        return {}
+    rejecting = p_values * np.isfinite(p_values).sum(axis=1, keepdims=True) <= alpha
+    doubtful = rejecting[:, shaky].any(axis=1) & ~rejecting[:, ~shaky].any(axis=1)
+    statistic, lag = columns[int(shaky.argmax())]
+    text = (
+        f"this rejection is doubtful: for {setting.k} series of n = {setting.n}, the asymptotic "
+        f"p-values of {statistic.name} are too small from lag {lag} on; use --method monte-carlo"
+    )
+    return dict.fromkeys(np.flatnonzero(doubtful).tolist(), text)

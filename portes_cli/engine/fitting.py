@@ -38,7 +38,7 @@ def fit_series(model: Model, series: Series) -> FitResult:
         ),
         **criteria,
         warnings=series.warnings + fitted.warnings,
-        notes=fitted.notes,
+        notes=fitted.remarks(),
         columns=series.columns,
         residuals=fitted.residuals[0] if k == 1 else fitted.residuals.T,
         time_name=series.time_name,

@@ -14,8 +14,10 @@ SHOWN_COMPONENTS = 4
 class Scorer:
     """The columns are each statistic at each of its lags, and then any autocorrelations."""
 
-    def __init__(self, plan: Plan, n: int, k: int) -> None:
-        self.statistics, self.lags = plan.statistics_for(k), plan.lags_for(n, k)
+    def __init__(self, plan: Plan, n: int, k: int, fewest: int) -> None:
+        """Default lags suit `fewest` residuals, so that every replicate can be scored."""
+        self.statistics = plan.statistics_for(k)
+        self.lags = plan.lags_for(n if plan.lags else max(fewest, min(n, k + 3)), k)
         self.season, self._squared, self._correlations = plan.season, plan.squared, plan.diagnostics
         self.columns: list[tuple[Statistic, int | None]] = [
             (statistic, lag)

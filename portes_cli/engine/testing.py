@@ -69,7 +69,7 @@ class _GroupTest:
         if plan.model is not None:
             self._fitted = fit_model(plan.model, group[0])
         self._k, self._n = self._fitted.residuals.shape
-        self._scorer = Scorer(plan, self._n, self._k)
+        self._scorer = Scorer(plan, self._n, self._k, self._fitted.fewest_residuals)
         own_order = 0 if plan.squared else self._fitted.order
         self._order = own_order if plan.order is None else plan.order
 
@@ -83,6 +83,11 @@ class _GroupTest:
         usable = np.array([index not in self._errors for index in range(len(self._group))])
         p_values, joint = np.full((len(shown), count), np.nan), np.full(len(shown), np.nan)
         p_values[usable], joint[usable] = self._p_values(ranked[usable, :count], null, setting)
+        if null is None:
+            alpha = self._plan.alpha
+            self._warn(
+                asymptotic.doubtful_rejections(p_values, self._scorer.columns, setting, alpha)
+            )
         df = _or_none(asymptotic.degrees_of_freedom(self._scorer.statistics, setting))
         names = [statistic.name for statistic, _ in self._scorer.columns]
         statistics = shown[:, :count].ravel().tolist()
@@ -193,7 +198,9 @@ class _GroupTest:
 
     def _fit_notes(self) -> FitNotes:
         estimates = tuple(self._fitted.estimates())
-        return FitNotes(self._fitted.description(), estimates, (*self._fitted.notes, *self._notes))
+        return FitNotes(
+            self._fitted.description(), estimates, (*self._fitted.remarks(), *self._notes)
+        )
 
     def _diagnostics(self, correlations: Floats, null: Replicates | None) -> Diagnostics:
         from portes_cli.engine.correlograms import correlograms

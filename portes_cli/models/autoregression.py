@@ -122,6 +122,10 @@ class Autoregression(FittedSpec):
         )
 
     @property
+    def fewest_residuals(self) -> int:
+        return self._n - self._largest * (self._structure.residuals != "backcast")
+
+    @property
     def covariance(self) -> Floats:
         used = self.order * len(self._columns) + len(self._coefficients)
         return self._errors @ self._errors.T / (self._errors.shape[1] - used)

@@ -36,6 +36,11 @@ class Fitted(ABC):
     standardised: bool = False  # the residuals have no units
 
     @property
+    def fewest_residuals(self) -> int:
+        """Of any refit, which may choose a higher order than the observed fit did."""
+        return self.residuals.shape[1]
+
+    @property
     def innovations(self) -> Floats:
         """The residuals from which the law of the innovations is estimated."""
         return self.residuals
@@ -54,6 +59,9 @@ class Fitted(ABC):
 
     def description(self) -> str | None:
         return None
+
+    def remarks(self) -> tuple[str, ...]:
+        return self.notes
 
     def document(self) -> Document | None:
         return None
@@ -78,6 +86,10 @@ class FittedSpec(Fitted):
 
     def description(self) -> str:
         return describe(self.spec)
+
+    def remarks(self) -> tuple[str, ...]:
+        criterion = (self.spec.criterion or "").upper().replace("AICC", "AICc")
+        return (f"The order was chosen by {criterion}.",) * bool(criterion) + self.notes
 
     def document(self) -> Document:
         return to_document(self.spec)

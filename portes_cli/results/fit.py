@@ -105,6 +105,6 @@ class FitResult(SeriesResult):
             for r in ordered
         ]
         failed = frozenset(i for i, one in enumerate(ordered) if one.error)
-        table = Table(("series", "model", "n", *_CRITERIA), rows, "<<>>>>>", failed)
+        table = Table(("series", "model", "n", "log-lik.", *_CRITERIA[1:]), rows, "<<>>>>>", failed)
         note = "--format csv, json or yaml gives the estimates."
         return Report(f"Model fits of {len(results)} series", (), [table], [note])

@@ -107,30 +107,38 @@ def _strongest(rows: Sequence[Row]) -> str:
     return " ".join(where + [f"lag {best.lag}"] * (best.lag is not None))
 
 
+def _series_table(results: Sequence[PortestResult], with_models: bool) -> Table:
+    """An 80-column terminal has room for the model or for the strongest lag, not for both."""
+    rows = [
+        (
+            r.series,
+            number(r.n, 9),
+            probability(r.joint_p_value),
+            probability(r.q_value),
+            "failed" if r.error else {True: "rejected", False: "ok", None: "none"}[r.reject],
+            "" if r.error else (r.fit.description or "") if with_models else _strongest(r.rows),
+        )
+        for r in results
+    ]
+    headers = (
+        "series",
+        "n",
+        "joint p",
+        "q-value",
+        "verdict",
+        "model" if with_models else "strongest",
+    )
+    flagged = frozenset(i for i, r in enumerate(results) if r.reject or r.error)
+    return Table(headers, rows, "<>>><<", flagged)
+
+
 def many_series(results: Sequence[PortestResult]) -> Report:
     """One row a series: failures, and then the strongest evidence first."""
     if len(results) == 1:
         return one_series(results[0])
     ordered = sorted(results, key=lambda r: (r.error is None, r.joint_p_value or 2))
     models = {r.fit.description for r in results if r.error is None}
-    rows = []
-    for r in ordered:
-        word = "no verdict" if r.reject is None else "not white noise" if r.reject else "ok"
-        model = [r.fit.description or ""] * (len(models) > 1)
-        figures = [number(r.n, 9), probability(r.joint_p_value), probability(r.q_value)]
-        strongest = _strongest(r.rows) if r.rows else ""
-        rows.append([r.series, *model, *figures, strongest, "failed" if r.error else word])
-    headers = [
-        "series",
-        *["model"] * (len(models) > 1),
-        "n",
-        "joint p",
-        "q-value",
-        "strongest",
-        "verdict",
-    ]
-    flagged = frozenset(i for i, r in enumerate(ordered) if r.reject or r.error)
-    table = Table(headers, rows, "<" * (len(headers) - 5) + ">>><<", flagged)
+    table = _series_table(ordered, with_models=len(models) > 1)
     tested = [r for r in results if r.error is None]
     facts = []
     if tested:

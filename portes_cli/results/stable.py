@@ -51,7 +51,7 @@ class StableResult(SeriesResult):
             for one in ordered
         ]
         failed = frozenset(i for i, one in enumerate(ordered) if one.error)
-        headers = ("series", "alpha", "beta", "scale", "location (S0)", "location (S1)", "n")
-        note = "S0 is Nolan's parameterization, which simulate takes. S1 is the classical one."
+        headers = ("series", "alpha", "beta", "scale", "location", "location_s1", "n")
+        note = "location is in Nolan's S0 parameterization, as for simulate; location_s1 in S1."
         title = "Stable laws, by McCulloch's quantile estimator"
         return Report(title, (), [Table(headers, rows, "<>>>>>>", failed)], [note])

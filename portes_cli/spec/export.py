@@ -103,7 +103,7 @@ def model_name(spec: Spec) -> str:
 
 
 def describe(spec: Spec) -> str:
-    """Such as `VAR(3) with constant and trend, order chosen by AIC`."""
+    """Such as `VAR(3) with constant and trend`."""
     terms = list(spec.terms) if "deterministic" in KEYS[spec.model] else []
     if spec.differenced:
         terms = [term.replace("constant", "drift") for term in terms]
@@ -113,6 +113,4 @@ def describe(spec: Spec) -> str:
         text += f" with {', '.join(others)} and {last}" if others else f" with {last}"
     if spec.method != "ols":
         text += f", by {spec.method}"
-    if spec.criterion:
-        text += f", order chosen by {spec.criterion.upper().replace('AICC', 'AICc')}"
     return text

@@ -1,6 +1,7 @@
 """Reading the values of one mapping of a spec, with errors that name the key and the rule."""
 
 import math
+import re
 import reprlib
 from collections.abc import Collection, Mapping, Sequence
 
@@ -9,6 +10,16 @@ import numpy as np
 from portes_cli import limits
 from portes_cli.arrays import Floats
 from portes_cli.errors import UsageError, suggest
+
+# What R and statsmodels call things, where the nearest spelling would mislead.
+_FOREIGN_KEYS = {
+    "order": "give the orders as p, d and q",
+    "seasonal_order": "write seasonal: {p: 0, d: 1, q: 1, period: 12}",
+    "phi": "did you mean 'ar'?",
+    "theta": "did you mean 'ma'?",
+    "sigma": "did you mean 'cov'?",
+    "xreg": "did you mean 'exog'?",
+}
 
 
 def canonical(key: object) -> str:
@@ -63,10 +74,13 @@ class Fields:
         for key in self._values:
             if key not in keys:
                 name = reprlib.repr(self._path + key)
-                raise UsageError(f"unknown key {name} for {owner}; {suggest(key, keys)}")
+                remedy = _FOREIGN_KEYS.get(key) or suggest(key, keys)
+                raise UsageError(f"unknown key {name} for {owner}; {remedy}")
 
     def fail(self, key: str, rule: str) -> UsageError:
         found = f", not {reprlib.repr(self._values[key])}" if key in self else ""
+        if re.fullmatch(r"[-+.\d]+", self.word(key) or ""):
+            found += "; drop the quotes"
         return UsageError(f"{self._path}{key}: {rule}{found}")
 
     def nested(self, key: str, keys: Collection[str]) -> "Fields":

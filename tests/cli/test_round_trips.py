@@ -80,7 +80,7 @@ def test_residuals_of_many_series_keep_their_keys_and_times(portes):
     assert portes("fit", data, "--by", "firm", "-m", "ar(1)", "--residuals", "e.csv").status == 0
     rows = list(csv.DictReader(Path("e.csv").read_text().splitlines()))
     assert len(rows) == 11 * 19
-    assert (rows[0]["series"], rows[0]["year"]) == ("General Motors", "1936")
+    assert (rows[0]["firm"], rows[0]["year"]) == ("General Motors", "1936")
     # NumPy's least squares line through the lagged values.
     y = np.loadtxt(data, delimiter=",", skiprows=1, usecols=2, max_rows=20)
     expected = y[1:] - np.polyval(np.polyfit(y[:-1], y[1:], 1), y[:-1])

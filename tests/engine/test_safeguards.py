@@ -1,6 +1,7 @@
 """Situations in which a p-value would otherwise mislead in silence."""
 
 import numpy as np
+import pytest
 
 import portes_cli
 from portes_cli.models import fit_model
@@ -48,3 +49,22 @@ def test_replicates_get_the_same_search_where_peaks_rival():
 def test_the_shortest_vector_series_is_fitted_or_refused_clearly():
     fits = portes_cli.fit(portes_cli.simulate(k=2, n=5, reps=30, seed=1), "arima(0,1,0)", by="rep")
     assert [fit.n for fit in fits] == [4] * 30
+
+
+@pytest.mark.parametrize(("model", "k"), [("ar(aic)", 1), ("var(aic)", 2)])
+@pytest.mark.parametrize("n", [12, 22, 34])
+def test_default_lags_suit_replicates_that_choose_a_higher_order(model, k, n):
+    assert portes_cli.portest(portes_cli.simulate(n=n, k=k, seed=1), model).failed_reps == 0
+
+
+def test_durbin_watson_warns_when_it_skips_lag_one(noise):
+    assert "lag 1" in portes_cli.portest(noise, test="durbin-watson").warnings[0]
+    assert portes_cli.portest(noise, test="durbin-watson", lags=1).warnings == ()
+
+
+def test_a_rejection_that_rests_on_a_poor_approximation_is_flagged():
+    white = portes_cli.portest(portes_cli.simulate(k=5, seed=1), method="asymptotic")
+    assert white.reject
+    assert "doubtful" in white.warnings[0]
+    correlated = portes_cli.simulate(ar=[0.6 * np.eye(2)], n=60, seed=1)
+    assert portes_cli.portest(correlated, method="asymptotic").warnings == ()

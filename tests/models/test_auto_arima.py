@@ -20,7 +20,8 @@ from tests.models.support import AIR, DAX, LAKE, LYNX, MACRO, NILE, noise
 )
 def test_picks_the_model_that_r_picks(y, model, name, aicc):
     ours = fit(y, model)
-    assert ours.description == f"{name}, order chosen by AICc"
+    assert ours.description == name
+    assert ours.notes[0] == "The order was chosen by AICc."
     assert ours.aicc == pytest.approx(aicc, abs=0.01)
 
 

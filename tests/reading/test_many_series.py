@@ -105,7 +105,10 @@ def test_simulated_replicates_need_no_flag(read_all):
 def test_an_evident_key_is_not_read_as_one_series(read, refusal, order, name, keys):
     text = table(f"{name},y", *arranged(order, [keys[0]] * N + [keys[1]] * N, A + B))
     assert f"--by '{name}'" in refusal(text)
-    assert f"--by '{name}'" in refusal(text, columns=("y",))
+    if name in ("who", "g"):
+        assert f"--by '{name}'" in read(text, columns=("y",)).warnings[0]
+    else:
+        assert f"--by '{name}'" in refusal(text, columns=("y",))
     assert read(text, columns=("y",), time="none").values.shape == (1, 2 * N)
 
 

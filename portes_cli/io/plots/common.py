@@ -1,5 +1,6 @@
 """Pieces that several plots use."""
 
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -39,6 +40,11 @@ def label_times(axes: "Axes", times: Sequence[str] | None) -> None:
     if times is None:
         axes.set_xlabel("observation")
         return
-    count = 6 if len(times[0]) <= 10 else 3
+    count = 6 if len(_short_time(times[0])) <= 10 else 3
     places = np.linspace(0, len(times) - 1, count).round().astype(int).tolist()
-    axes.set_xticks([at + 1 for at in places], [label(times[at], 20) for at in places])
+    axes.set_xticks([at + 1 for at in places], [_short_time(times[at]) for at in places])
+
+
+def _short_time(text: str) -> str:
+    """Fractions of a year, as R writes them, need no more than two decimals."""
+    return label(re.sub(r"^(\d{4}\.\d\d)\d+$", r"\1", text), 20)

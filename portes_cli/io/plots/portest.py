@@ -157,11 +157,11 @@ def _draw_many(results: Sequence[PortestResult], figure: "Figure") -> None:
             f"{label(r.series, 24)}: p = {probability(r.joint_p_value)}" for r in worst
         )
         right.text(
-            0.98,
-            0.03,
-            "worst series\n" + names,
+            1.03,
+            1,
+            f"worst series\n{names}",
             transform=right.transAxes,
-            ha="right",
+            va="top",
             color=RED,
             size=9,
         )

@@ -51,11 +51,15 @@ def load_frame(table: Table, roles: Roles, options: ReadOptions, *, bare: bool) 
     if not options.columns and not bare:
         tested, more = _without_empty(table, tested, numbers, options.each)
         warnings += more
-    if not (roles.keys or bare) and (options.time or "").strip().lower() != "none":
+    keys = [column for at in roles.keys if isinstance(column := columns[at], Text)]
+    if not bare and (options.time or "").strip().lower() != "none":
         unasked = tested if len(tested) > 1 and not options.columns else ()
-        unasked = tuple(at for at in unasked if not roles.time or names_a_key(names[at]))
-        if suspects := {at: columns[at] for at in sorted(roles.possible_keys + unasked)}:
-            warnings += _check_for_key(table, suspects, names, options.time)
+        unasked = tuple(at for at in unasked if not (roles.time or keys) or names_a_key(names[at]))
+        suspects = {at: columns[at] for at in sorted(roles.possible_keys + unasked)}
+        if suspects and not keys:
+            warnings += _check_for_key(table, suspects, names, options)
+        elif suspects and not roles.time:
+            warnings += _check_for_second_key(table, keys, suspects, roles.keys)
         for at in roles.row_number:
             _refuse_restart(table.label, numbers[at].values, rows)
 
@@ -77,7 +81,6 @@ def load_frame(table: Table, roles: Roles, options: ReadOptions, *, bare: bool) 
         warnings=warnings,
         bounds=np.array([0, len(rows)]),
     )
-    keys = [column for at in roles.keys if isinstance(column := columns[at], Text)]
     anchors: list[Column] = [*keys, *(columns[at] for at in roles.time[:1] + roles.row_number)]
     if (empty := _empty_rows(anchors, data)) is not None:
         kept = np.flatnonzero(~empty)
@@ -127,9 +130,9 @@ def _without_empty(
 
 
 def _check_for_key(
-    table: Table, suspects: Mapping[int, Column], names: Sequence[str], time: str | None
+    table: Table, suspects: Mapping[int, Column], names: Sequence[str], options: ReadOptions
 ) -> tuple[str, ...]:
-    """Refuse long format without --by. Naming the time shows intent, so that only warns."""
+    """Refuse long format without --by. Naming the time or columns shows intent: a warning."""
     from portes_cli.io.reading.keys import find_unmentioned_key
 
     if (found := find_unmentioned_key(suspects, names)) is None:
@@ -137,9 +140,24 @@ def _check_for_key(
     at, count = found
     name = quote(names[at])
     finding = f"{table.label}, column {name}: looks like the key of {count:,} series in long format"
-    if time is None:
+    if options.time is None and (not options.columns or names_a_key(names[at])):
         raise DataError(f"{finding}; use --by {name}, or --time none to read them as one")
     return (f"{finding}, but they were read as one; use --by {name} to test each",)
+
+
+def _check_for_second_key(
+    table: Table, keys: Sequence[Text], suspects: Mapping[int, Column], used: Sequence[int]
+) -> tuple[str, ...]:
+    from portes_cli.io.reading.keys import find_second_key
+
+    if (at := find_second_key(keys, suspects)) is None:
+        return ()
+    names = shown_names(table.names)
+    every = ",".join(names[key] for key in (*used, at))
+    return (
+        f"{table.label}, column {quote(names[at])}: looks like a second key, but its values were "
+        f"read as one series; use --by {quote(every)} to test each",
+    )
 
 
 def _refuse_restart(label: str, row_numbers: Floats, rows: range | Ints) -> None:

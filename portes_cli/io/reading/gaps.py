@@ -70,7 +70,9 @@ def _refuse_bad_cells(
                 if is_number(cell):
                     remedy = "correct it, or name the decimal mark with --decimal"
                 elif at == 0:
-                    remedy = "correct it, pass titles with --skip-rows, or choose another --column"
+                    remedy = (
+                        "code it as numbers, choose another --column or exog, or use --skip-rows"
+                    )
                 raise DataError(
                     f"{place(label, rows[at], name)}: {quote(cell)} is not a number; {remedy}"
                 )

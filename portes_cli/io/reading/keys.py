@@ -64,6 +64,19 @@ def find_unmentioned_key(
     return None
 
 
+def find_second_key(keys: Sequence[Text], candidates: Mapping[int, Column]) -> int | None:
+    """The first column that splits the series of these keys further, into parts of some length."""
+    count = len(group_rows(keys)[2])
+    for at, column in candidates.items():
+        cells = column.codes if isinstance(column, Text) else np.nan_to_num(column[0])
+        codes, firsts = factorize(cells)
+        if len(firsts) * _FEWEST_ROWS_A_KEY <= len(codes):
+            finer = len(group_rows([*keys, Text([""] * len(firsts), codes)])[2])
+            if count < finer <= len(codes) // _FEWEST_ROWS_A_KEY:
+                return at
+    return None
+
+
 def _may_be_codes(values: Ints, is_named: bool) -> bool:
     """A quick test that spares long columns of measurements a sort."""
     start = values[:1000]

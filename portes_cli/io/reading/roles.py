@@ -89,6 +89,10 @@ def assign_roles(table: Table, options: ReadOptions, *, bare: bool = False) -> R
         # Beside a time, most keys give themselves away by repeating it.
         suspects = [at for at in free if at not in ignored and (not time or names_a_key(names[at]))]
         possible_keys = [at for at in suspects if at not in time and _could_be_key(table, at)]
+    elif keys and not (time or no_time or bare):
+        # With no time to repeat, a second key would join its series end to end unnoticed.
+        unused = [at for at in free if at not in tested and names_a_key(names[at])]
+        possible_keys = [at for at in unused if _could_be_key(table, at)]
     row_number = () if time or keys else row_numbers[:1]
     return Roles(tested, exog, keys, time, row_number, tuple(possible_keys), tuple(warnings))
 

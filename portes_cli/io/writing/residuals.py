@@ -6,35 +6,46 @@ from typing import Any
 import numpy as np
 
 from portes_cli.errors import DataError
+from portes_cli.io.reading.numbers import is_number
 from portes_cli.io.writing.columns import write_columns
 from portes_cli.io.writing.destination import Destination
 from portes_cli.results.fit import FitResult
 
 
+def _key_columns(fits: Sequence[FitResult], key_names: Sequence[str]) -> Sequence[str]:
+    """The data's own keys, where each series' name splits into them again."""
+    splits = len(key_names) < 2 or all(one.series.count(",") == len(key_names) - 1 for one in fits)
+    return key_names if splits and not any(map(is_number, key_names)) else ["series"]
+
+
+def _value_columns(fits: Sequence[FitResult]) -> Sequence[str]:
+    """The data's own names, unless they differ or would be read back as a row of numbers."""
+    names = fits[0].columns
+    if any(len(one.columns) != len(names) for one in fits):
+        raise DataError("--residuals needs series with one number of columns; fit the files apart")
+    if all(one.columns == names for one in fits) and not any(map(is_number, names)):
+        return names
+    return [f"residual{i + 1}" for i in range(len(names))] if len(names) > 1 else ["residual"]
+
+
 def write_residuals(
-    results: Sequence[FitResult], many: bool, form: str, destination: Destination
+    results: Sequence[FitResult], key_names: Sequence[str], form: str, destination: Destination
 ) -> None:
-    """Columns: `series` if there are many, the time if all have one, then the residuals."""
-    fits = [(one, one.residuals) for one in results if one.residuals is not None]
+    """Columns: the keys if there are many series, the time if all have one, then the residuals."""
+    fits = [one for one in results if one.residuals is not None]
     if not fits:
         return
-    names = fits[0][0].columns
-    if len({one.k for one, _ in fits}) > 1:
-        raise DataError("--residuals needs series with one number of columns; fit the files apart")
-    if any(one.columns != names for one, _ in fits):
-        names = (
-            tuple(f"residual{i + 1}" for i in range(len(names)))
-            if len(names) > 1
-            else ("residual",)
-        )
-    timed = all(one.times is not None for one, _ in fits)
-    keys = ["series"] * many + [fits[0][0].time_name or "time"] * timed
-    fields: dict[str, type] = {key + "_" * (key in names): str for key in keys}
+    keys, names = _key_columns(fits, key_names), _value_columns(fits)
+    timed = all(one.times is not None for one in fits)
+    labels = [*keys, *[fits[0].time_name or "time"] * timed]
+    fields: dict[str, type] = {label + "_" * (label in names): str for label in labels}
     fields |= dict.fromkeys(names, float)
 
-    def block(one: FitResult, residuals: Any) -> list[Any]:
-        labels = [[one.series] * len(residuals)] * many + [list(one.times or ())] * timed
-        return [*labels, *np.reshape(residuals, (len(residuals), -1)).T]
+    def block(one: FitResult) -> list[Any]:
+        values = np.asarray(one.residuals).reshape(-1, len(names))
+        parts = one.series.split(",", len(keys) - 1) if keys else []
+        repeated = [[part] * len(values) for part in parts]
+        return [*repeated, *[list(one.times or ())] * timed, *values.T]
 
     with destination.open() as file:
-        write_columns(file, form, fields, (block(*fit) for fit in fits))
+        write_columns(file, form, fields, map(block, fits))

@@ -15,6 +15,7 @@ from portes_cli.results.report import Report, Table, printable, table_lines
 
 # Rich lays out a few thousand cells a second, so longer tables are aligned by hand.
 _MOST_RICH_ROWS = 200
+_NARROWEST_TEXT = 8
 _FILE_WIDTH = 100
 
 
@@ -35,10 +36,18 @@ def _text(text: str, style: str = "") -> Text:
     return Text(printable(text), style)
 
 
+def _narrowest(table: Table) -> int:
+    """Text can wrap, but numbers must stay whole."""
+    widths = [max(map(len, column)) for column in zip(table.headers, *table.rows, strict=True)]
+    return sum(
+        2 + (width if side == ">" else min(width, _NARROWEST_TEXT))
+        for width, side in zip(widths, table.align, strict=True)
+    )
+
+
 def _print_table(console: Console, table: Table) -> None:
-    lines = table_lines(table)
-    # Squeezing a table into a narrow window would cut its numbers.
-    if len(table.rows) > _MOST_RICH_ROWS or len(lines[1]) > console.width:
+    if len(table.rows) > _MOST_RICH_ROWS or _narrowest(table) > console.width:
+        lines = table_lines(table)
         console.print(Text(lines[0], "bold"), Text(lines[1]), sep="\n", soft_wrap=True)
         for index, line in enumerate(lines[2:]):
             if index in table.flagged and console.color_system:
@@ -48,7 +57,10 @@ def _print_table(console: Console, table: Table) -> None:
         return
     grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0), pad_edge=False)
     for header, side in zip(table.headers, table.align, strict=True):
-        grid.add_column(_text(header), justify="left" if side == "<" else "right", overflow="fold")
+        if side == "<":
+            grid.add_column(_text(header), overflow="fold")
+        else:
+            grid.add_column(_text(header), justify="right", no_wrap=True)
     for index, row in enumerate(table.rows):
         grid.add_row(*map(_text, row), style="red" if index in table.flagged else None)
     console.print(grid)

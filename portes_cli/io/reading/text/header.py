@@ -172,4 +172,12 @@ def _numbered_header(records: Sequence[Record], first: int) -> Start:
         if len(cells) == 1:
             return Start(None, first, in_doubt=True)
         return Start(first, first + 1, in_doubt=len(cells) == 2)
-    return Start(None, first)
+    return Start(None, first, in_doubt=_counts_up(cells) and not any(map(_counts_up, below)))
+
+
+def _counts_up(cells: Sequence[str]) -> bool:
+    """As years or shop numbers do when they name columns."""
+    numbers = [int(cell) for cell in cells if cell.strip().isdecimal() and len(cell) < 19]
+    return len(numbers) == len(cells) > 2 and numbers == list(
+        range(numbers[0], numbers[0] + len(cells))
+    )

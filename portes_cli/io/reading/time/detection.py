@@ -99,8 +99,19 @@ def detect_time(table: Table, free: Sequence[int], *, grouped: bool) -> TimeColu
                 is_leading = False
     times = sorted(written + numeric, key=lambda at: _rank(table, at, at in written))
     chosen = (times[0], *_refinements(table, times[0], parts)) if times else _lone(table, parts)
+    if chosen and chosen[0] in numeric and _restarts_daily(table, chosen[0], parts):
+        chosen = ()
     others = tuple(at for at in (*times, *parts.values()) if at not in chosen)
     return TimeColumns(chosen, others, tuple(row_numbers))
+
+
+def _restarts_daily(table: Table, at: int, parts: dict[str, int]) -> bool:
+    """A time of day, such as 2350, beside a rising `day`: alone it would shuffle the days."""
+    time, day = table.heads[at], table.heads[parts["day"]] if "day" in parts else None
+    if not (isinstance(time, Numbers) and isinstance(day, Numbers)):
+        return False
+    falls, days = np.diff(time.values) < 0, np.diff(day.values)
+    return bool(falls.any() and (days >= 0).all() and (days[falls] > 0).all())
 
 
 def holds_times(head: Text) -> bool:

@@ -38,6 +38,8 @@ def numeric_form(values: Floats, *, named_date: bool = False) -> str:
 def times_from_numbers(numbers: Numbers, *, named_date: bool = False) -> Times:
     values = numbers.values
     form = numeric_form(values, named_date=named_date)
+    if form == "number" and _is_year_point_month(values):
+        values, form = np.rint(100 * values), "ym"
     if form == "number":
         infinite = np.isinf(values)
         ticks = np.where(infinite, np.nan, values) if infinite.any() else values
@@ -56,6 +58,16 @@ def times_from_numbers(numbers: Numbers, *, named_date: bool = False) -> Times:
     failed = np.flatnonzero((ticks == NO_TIME) & ~np.isnan(values)).tolist()
     typos = {**numbers.typos, **{at: f"{values[at]:.15g}" for at in failed}}
     return Times(ticks, unit, typos, utc=form in _EPOCH_SCALES)
+
+
+def _is_year_point_month(values: Floats) -> bool:
+    """As in 2010.01 to 2010.12. Fractions of a year would pass 0.12 before the year turned."""
+    if not (1600 < values[0] < 2200 and np.ptp(np.floor(values)) >= 1):
+        return False
+    packed = np.rint(100 * values)
+    return bool(
+        (abs(100 * values - packed) < 1e-6).all() and (_unpack(packed, "ym") != NO_TIME).all()
+    )
 
 
 def _whole(values: Floats) -> Ints:
