@@ -47,7 +47,8 @@ class Peak(NamedTuple):
             objective,
             np.tile(starts, (size, 1)),
             bounds,
-            REPLICATE_TOLERANCE,
+            # The statistics spread more as the parameters grow in number.
+            REPLICATE_TOLERANCE * max(starts.shape[1] - 8, 1),
             _REPLICATE_ITERATIONS,
             rivals=self.searches,
         )

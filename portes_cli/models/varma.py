@@ -44,7 +44,7 @@ class Varma(FittedSpec):
             likelihood.residuals(self._peak.optimum.parameters)[0] * data.scales[:, None]
         )
         self.spec = self._fitted_spec(spec)
-        self.block_size = block_size(size * self._peak.searches, 1 << 20, most=250)
+        self.block_size = block_size(size * self._peak.searches, 1 << 23, most=250)
         if max(largest_modulus(-ma) for ma in self._parts.factors[1::2]) >= _NOT_INVERTIBLE:
             self.warnings = (
                 "the fitted moving average is not invertible, so its coefficients and cov are not "
