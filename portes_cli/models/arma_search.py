@@ -53,7 +53,8 @@ def maximise(
     simple = max(orders.p + orders.q, orders.seasonal_p + orders.seasonal_q) <= 2
     if not (explore and orders.is_ma.any()) or (first.optimum.converged[0] and sharp and simple):
         return first
-    likely = _ridge_starts(orders, 0.95, 0.995, True)
+    # The peak may itself lie at the end of a ridge, so the middle is a start too.
+    likely = [np.zeros(orders.total), *_ridge_starts(orders, 0.95, 0.995, True)]
     starts = np.pad([*likely, *_spare_starts(orders)], ((0, 0), (0, fixed)))
     highest = highest_peak(likelihood, np.vstack([starts, first.point]), bounds)
     return highest._replace(other_starts=highest.other_starts[: len(likely)])
