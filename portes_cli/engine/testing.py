@@ -170,6 +170,7 @@ class _GroupTest:
 
     def _simulate(self) -> Replicates:
         plan = self._plan
+        self._notes += self._fitted.replicate_notes
         if plan.shares_null:
             law = elliptical(np.eye(self._k), plan.dft)
         else:

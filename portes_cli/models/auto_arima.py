@@ -165,4 +165,8 @@ def auto_arima(spec: Spec, series: Series) -> Arima:
     spec = _choose_differences(spec, series)
     if None not in (spec.p, spec.q, spec.seasonal.p, spec.seasonal.q):
         return Arima(spec, series)
-    return _Search(spec, series).run()
+    chosen = _Search(spec, series).run()
+    chosen.replicate_notes = (
+        "The replicates keep that order, so the p-values err on the large side.",
+    )
+    return chosen

@@ -33,6 +33,7 @@ class Fitted(ABC):
     order: int = 0
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()  # for a reader of the table; they call for no action
+    replicate_notes: tuple[str, ...] = ()  # the same, of its Monte Carlo p-values
     standardised: bool = False  # the residuals have no units
 
     @property

@@ -68,3 +68,7 @@ def test_a_rejection_that_rests_on_a_poor_approximation_is_flagged():
     assert "doubtful" in white.warnings[0]
     correlated = portes_cli.simulate(ar=[0.6 * np.eye(2)], n=60, seed=1)
     assert portes_cli.portest(correlated, method="asymptotic").warnings == ()
+
+
+def test_auto_says_that_its_replicates_keep_the_chosen_order(noise):
+    assert "err on the large side" in str(portes_cli.portest(noise, "auto", nrep=19))
