@@ -8,6 +8,7 @@ from typing import Any, Literal, overload
 from portes_cli import limits
 from portes_cli.api.arguments import choice, comma_separated, degrees_of_freedom, lag_list, whole
 from portes_cli.api.inputs import load_model, load_series, unpack_fitted
+from portes_cli.cautions import Caution
 from portes_cli.engine.many import resolution_warning, test_all
 from portes_cli.engine.plan import Plan
 from portes_cli.engine.pools import Progress, open_pool
@@ -132,15 +133,23 @@ def _check_innovations(plan: Plan) -> list[str]:
         )
     if isinstance(plan.model, Spec) and plan.model.family != "gaussian":
         raise UsageError(f"a {plan.model.family} glm draws from its own family; drop --innov")
-    return [] if plan.monte_carlo else ["--innov has no effect with --method asymptotic"]
+    return (
+        []
+        if plan.monte_carlo
+        else [Caution("unused-option", "--innov has no effect with --method asymptotic")]
+    )
 
 
 def _check_order(plan: Plan) -> list[str]:
     if not (plan.order and plan.monte_carlo and plan.model is None):
         return []
     return [
-        "--order changes only the df: with no --model the replicates are plain white noise, so "
-        "these p-values are too large for residuals; add the --model, or use --method asymptotic"
+        Caution(
+            "order-without-model",
+            "--order changes only the df: with no --model the replicates are plain white noise, so "
+            "these p-values are too large for residuals; add the --model, or use --method "
+            "asymptotic",
+        )
     ]
 
 
@@ -148,4 +157,9 @@ def _check_default_lags(plan: Plan) -> list[str]:
     names = {statistic.name for statistic in plan.statistics}
     if plan.lags or names != {"durbin-watson"}:
         return []
-    return ["durbin-watson tests each lag alone, and the default lags skip lag 1; add --lags 1:5"]
+    return [
+        Caution(
+            "skipped-lag",
+            "durbin-watson tests each lag alone, and the default lags skip lag 1; add --lags 1:5",
+        )
+    ]

@@ -10,6 +10,7 @@ from portes_cli.api.arguments import whole
 from portes_cli.api.inputs import load_series, spec_from
 from portes_cli.api.simulation_laws import AS_GIVEN, choose_law, make_law
 from portes_cli.arrays import Floats
+from portes_cli.cautions import Caution
 from portes_cli.engine.pools import Progress, open_pool
 from portes_cli.engine.simulation import Simulation
 from portes_cli.errors import DataError, UsageError
@@ -87,7 +88,9 @@ def prepare(
     limits.within(size, limits.MAX_SIMULATED_VALUES, "(-n + burn-in) × k", remedy)
     draw, warnings = make_law(law, process, rows)
     if model.cov is not None and law.dist not in ("gaussian", "t"):
-        warnings.append("cov is not applied: these innovations bring their own scale")
+        warnings.append(
+            Caution("unused-option", "cov is not applied: these innovations bring their own scale")
+        )
     columns = {} if exog is None else dict(zip(model.exog, exog, strict=True))
     warnings = [*(rows.warnings if rows else ()), *process.warnings, *warnings]
     return Simulation(process, draw, n, reps, seed, columns, tuple(warnings))

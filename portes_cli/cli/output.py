@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
+from portes_cli.cautions import Caution
 from portes_cli.cli.exits import FAILED, say
 from portes_cli.errors import UsageError
 from portes_cli.io.writing.destination import Destination
@@ -26,31 +27,34 @@ def refuse_overwrites(inputs: Iterable[str | None], *outputs: Destination | None
         earlier.append(output)
 
 
+def _cause(message: str) -> str:
+    """A warning's kind; for an error, its text without the names and numbers."""
+    if isinstance(message, Caution):
+        return message.kind
+    return re.sub(r"'[^']*'|\"[^\"]*\"|^\S+[:,]|[-+]?\d[\d.,e+-]*", "", message)
+
+
 def _summarised(messages: Iterable[tuple[str, str]], total: int) -> list[str]:
-    """Messages by series, with those that differ only in names and numbers told once."""
-    by_text = defaultdict(list)
+    """Pairs of a series' name and a message, with each cause told once."""
+    names_by_text = defaultdict(list)
     for name, text in messages:
-        by_text[text].append(name)
-    kinds = defaultdict(list)
-    for text in by_text:
-        kinds[re.sub(r"'[^']*'|\"[^\"]*\"|^\S+[:,]|[-+]?\d[\d.,e+-]*", "", text)].append(text)
+        names_by_text[text].append(name)
     lines = []
-    for texts in kinds.values():
-        names = list(dict.fromkeys(name for text in texts for name in by_text[text]))
-        if len(names) == 1:
-            lines += [
-                f"{names[0]}: " * (total > 1) + text.removeprefix(f"{names[0]}: " * (total > 1))
-                for text in texts
-            ]
-        elif len(names) == total and len(texts) == 1:
-            lines += texts
+    texts_by_cause = defaultdict(list)
+    for text, names in names_by_text.items():
+        if len(names) == total:
+            lines.append(text)
         else:
-            some = ", ".join(names[:_NAMED]) + ", ..." * (len(names) > _NAMED)
-            lines.append(
-                f"{len(names)} series ({some})"
-                + f", such as {names[0]}" * (len(texts) > 1)
-                + f": {texts[0]}"
-            )
+            texts_by_cause[_cause(text)].append(text)
+    for texts in texts_by_cause.values():
+        names = list(dict.fromkeys(name for text in texts for name in names_by_text[text]))
+        if len(names) == 1:
+            prefix = f"{names[0]}: "
+            lines += [prefix + text.removeprefix(prefix) for text in texts]
+            continue
+        some = ", ".join(names[:_NAMED]) + (", ..." if len(names) > _NAMED else "")
+        example = f", such as {names[0]}" if len(texts) > 1 else ""
+        lines.append(f"{len(names)} series ({some}){example}: {texts[0]}")
     return lines
 
 

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from portes_cli import limits
+from portes_cli.cautions import Caution
 from portes_cli.engine.p_values import benjamini_hochberg
 from portes_cli.engine.plan import Plan
 from portes_cli.engine.pools import Pool
@@ -89,6 +90,9 @@ def resolution_warning(plan: Plan, tested: int) -> list[str]:
     who = f"a lone bad series among {tested}" if tested > 1 else "the series"
     remedy = f"--nrep {needed} or more" if needed <= limits.MAX_NREP else "a larger --alpha"
     return [
-        f"with --nrep {plan.nrep}, {who} cannot be rejected at alpha = {plan.alpha:g}; "
-        f"use {remedy}, or --method asymptotic"
+        Caution(
+            "few-replicates",
+            f"with --nrep {plan.nrep}, {who} cannot be rejected at alpha = {plan.alpha:g}; "
+            f"use {remedy}, or --method asymptotic",
+        )
     ]

@@ -6,6 +6,8 @@ from portes_cli.arrays import Floats, Ints
 
 # Values this close count as ties. A discrete null repeats the observed value up to rounding.
 _TIE = 1e-11
+_SCORE_TIE = 1e-9
+_COMPARED_VALUES = 1 << 20  # at once, which bounds the memory
 
 
 def _lowered(values: Floats) -> Floats:
@@ -15,12 +17,12 @@ def _lowered(values: Floats) -> Floats:
 def monte_carlo_p_values(observed: Floats, simulated: Floats) -> tuple[Floats, Floats]:
     """For observed (series, columns) against one null (replicates, columns): each p, and joint.
 
-    The joint p-value ranks the observed row among the replicates by its smallest p-value. A
-    replicate's count of rows at least as large gains 1 in a column where the observed row is
-    one of them. That matters only to replicates that tie with the observed row's smallest count,
-    so the null is ranked once and serves any number of series.
+    A row's count in a column is the number of rows at least as large. The joint p-value ranks the
+    observed row among the replicates by its smallest count, and then by its standardised score.
+    The observed row adds at most 1 to a replicate's counts, so only the replicates within 1 of it
+    need a second look, and the null is ranked once for any number of series.
     """
-    nrep = len(simulated)
+    nrep, columns = simulated.shape
     counts = np.empty(observed.shape, dtype=np.int64)
     ranks = np.empty(simulated.shape, dtype=np.int32, order="F")
     for column, values in enumerate(simulated.T):
@@ -30,13 +32,33 @@ def monte_carlo_p_values(observed: Floats, simulated: Floats) -> tuple[Floats, F
         ranks[order, column] = nrep - ordered.searchsorted(_lowered(ordered))
     least, least_ranks = counts.min(axis=1), ranks.min(axis=1)
     by_rank = least_ranks.argsort()
-    below, through = (least_ranks[by_rank].searchsorted(least, side) for side in ("left", "right"))
-    series, places = _ranges(below, through)
-    tied = by_rank[places]
-    overtaken = observed[series] >= _lowered(simulated[tied])
-    still_tied = ((ranks[tied] + overtaken).min(axis=1) <= least[series]).astype(float)
-    as_extreme = 1 + below + np.bincount(series, still_tied, len(observed))
+    ahead, through = (least_ranks[by_rank].searchsorted(least + step) for step in (-1, 1))
+    means, deviations = _pooled_moments(observed, simulated)
+    own_scores = ((observed - means) / deviations).max(axis=1)
+    as_extreme = 1 + ahead
+    step = max(_COMPARED_VALUES // (columns * int((through - ahead).max(initial=1))), 1)
+    for start in range(0, len(observed), step):
+        series, places = _ranges(ahead[start : start + step], through[start : start + step])
+        series += start
+        close = by_rank[places]
+        rival_least = (ranks[close] + (observed[series] >= _lowered(simulated[close]))).min(axis=1)
+        rival_scores = ((simulated[close] - means[series]) / deviations[series]).max(axis=1)
+        wins_tie = (rival_least == least[series]) & (
+            rival_scores >= own_scores[series] - _SCORE_TIE
+        )
+        np.add.at(as_extreme, series[(rival_least < least[series]) | wins_tie], 1)
     return counts / (nrep + 1), as_extreme / (nrep + 1)
+
+
+def _pooled_moments(observed: Floats, simulated: Floats) -> tuple[Floats, Floats]:
+    """Each column's mean and deviation over the replicates and one observed row, for every row."""
+    nrep = len(simulated)
+    mean = simulated.mean(axis=0)
+    squares = nrep * np.array([values.var() for values in simulated.T])
+    gaps = observed - mean
+    deviations = np.sqrt((squares + gaps**2 * nrep / (nrep + 1)) / (nrep + 1))
+    # A column that is constant up to rounding gives every row a score of 0.
+    return mean + gaps / (nrep + 1), np.where(deviations > _TIE * np.abs(mean), deviations, np.inf)
 
 
 def _ranges(starts: Ints, stops: Ints) -> tuple[Ints, Ints]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from portes_cli import limits
 from portes_cli.arrays import Floats
+from portes_cli.cautions import Caution
 from portes_cli.numerics.correlation import centre
 from portes_cli.numerics.filters import difference
 from portes_cli.numerics.least_squares import cholesky, collinear, diagonal
@@ -40,7 +41,7 @@ def faults(values: Floats, group: Sequence[Series], what: str = "") -> dict[int,
             rounding[index] += 2 * series.rounding
     constant = high - low <= rounding
     out_of_range = ~((size < _LARGEST_SCALE) & (size > 1 / _LARGEST_SCALE))
-    found = {}
+    found: dict[int, str] = {}
     for index, column in np.argwhere(constant | out_of_range)[::-1].tolist():
         name, value = f"{what}{group[index].columns[column]!r}", values[index, column, 0]
         if constant[index, column]:
@@ -74,7 +75,7 @@ def spike_warnings(residuals: Floats, group: Sequence[Series]) -> dict[int, str]
     n = residuals.shape[2]
     squares = centre(residuals)
     np.square(squares, out=squares)
-    found = {}
+    found: dict[int, str] = {}
     for index, column in np.argwhere(4 * squares.max(axis=2) > squares.sum(axis=2)).tolist():
         series, own, total = group[index], squares[index, column], squares[index, column].sum()
         largest = np.argsort(-own, kind="stable")[:2]
@@ -85,10 +86,11 @@ def spike_warnings(residuals: Floats, group: Sequence[Series]) -> dict[int, str]
         if n >= 10 and len(spikes) and (share := own[spikes].sum() / total) > 0.5:
             first = len(series.rows) - n
             rows = " and ".join(str(series.rows[max(first + at, 0)]) for at in sorted(spikes))
-            found[index] = (
+            found[index] = Caution(
+                "spike",
                 f"{'rows' if len(spikes) > 1 else 'row'} {rows} of {series.columns[column]!r} "
                 f"{'hold' if len(spikes) > 1 else 'holds'} {share:.0%} of the variance, which can "
-                "make any test pass; remove outliers, or a differenced fit's start-up residuals"
+                "make any test pass; remove outliers, or a differenced fit's start-up residuals",
             )
     return found
 
@@ -99,11 +101,12 @@ def level_warnings(values: Floats, group: Sequence[Series]) -> dict[int, str]:
     ratios = np.vecdot(changes, changes) / np.vecdot(centred, centred)
     # A random walk's ratio is below 50/n nearly always, and white noise's is near 2.
     wandering = ratios < np.clip(50 / values.shape[2], 0.02, 0.4)
-    found = {}
+    found: dict[int, str] = {}
     for index, column in np.argwhere(wandering)[::-1].tolist():
         remedy = "log,diff" if values[index, column].min() > 0 else "diff"
-        found[index] = (
+        found[index] = Caution(
+            "level",
             f"{group[index].columns[column]!r} looks like a price or level series, which is never "
-            f"white noise; to test its changes, use --transform {remedy}"
+            f"white noise; to test its changes, use --transform {remedy}",
         )
     return found

@@ -3,6 +3,7 @@
 import numpy as np
 
 from portes_cli.arrays import Floats, Ints
+from portes_cli.cautions import Caution
 from portes_cli.models import design
 from portes_cli.models.arma_likelihood import Orders
 from portes_cli.models.base import FittedSpec, Noise, Process, block_size
@@ -109,7 +110,10 @@ class Arfima(FittedSpec):
             cause = "is not stationary: add --transform diff" if d > 0 else "is over-differenced"
             rival = ", or an AR root near 1 stands in for d: lower p" * (d < 0 < orders.p)
             self.warnings += (
-                f"the fractional d is at its bound of {d:g}; perhaps the series {cause}{rival}",
+                Caution(
+                    "on-bound",
+                    f"the fractional d is at its bound of {d:g}; perhaps the series {cause}{rival}",
+                ),
             )
 
     def simulate(self, noise: Noise, size: int) -> Floats:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from portes_cli.arrays import Floats
+from portes_cli.cautions import Caution
 from portes_cli.errors import DataError, FitError
 from portes_cli.numerics.least_squares import collinear
 from portes_cli.series import Series
@@ -30,8 +31,11 @@ def edge_warnings(ar_partials: Floats) -> tuple[str, ...]:
     if not (np.abs(ar_partials) > 1 - 2e-6).any():
         return ()
     return (
-        "the AR part is held at the edge of stationarity; difference the series, or give the "
-        "model a constant if it has none",
+        Caution(
+            "unit-root",
+            "the AR part is held at the edge of stationarity; difference the series, or give the "
+            "model a constant if it has none",
+        ),
     )
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from portes_cli.arrays import Floats
+from portes_cli.cautions import Caution
 from portes_cli.models.base import Noise, Process, steps
 from portes_cli.models.varima_process import ArmaFilter, per_series, settling_time
 from portes_cli.spec.types import Spec
@@ -45,8 +46,11 @@ class GarchProcess(Process):
         else:
             self._first, needed = first_variance or self._omega, 0
             self.warnings += (
-                "the GARCH variance is on or past the edge of stationarity (alpha and beta sum "
-                "to 1 or more), so its simulations run with no burn-in",
+                Caution(
+                    "integrated-variance",
+                    "the GARCH variance is on or past the edge of stationarity (alpha and beta sum "
+                    "to 1 or more), so its simulations run with no burn-in",
+                ),
             )
         self.burn_in = needed if burn_in is None else burn_in
 

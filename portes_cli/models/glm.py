@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from portes_cli.arrays import Floats, Mask
+from portes_cli.cautions import Caution
 from portes_cli.errors import DataError, UsageError
 from portes_cli.models import design
 from portes_cli.models.base import FittedSpec, Noise, Process, block_size
@@ -80,8 +81,11 @@ class Glm(FittedSpec):
         if (spec.family, spec.link) in _REACH_THE_EDGE and family.variance(means).min() < 1e-6:
             row = series.rows[int(family.variance(means).argmin())]
             self.warnings = (
-                f"the fitted mean of row {row} is on the edge of what the {spec.family} family "
-                "allows, so the standard errors do not hold; try another `link`",
+                Caution(
+                    "on-bound",
+                    f"the fitted mean of row {row} is on the edge of what the {spec.family} family "
+                    "allows, so the standard errors do not hold; try another `link`",
+                ),
             )
             # The weights of the scoring step have no bound there, so no search can start there.
             self._refit_start = self._start()

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from portes_cli.arrays import Floats
+from portes_cli.cautions import Caution
 from portes_cli.errors import UsageError
 from portes_cli.models.base import Noise, Process
 from portes_cli.models.differenced import each_series
@@ -43,8 +44,11 @@ class ArmaFilter:
                 self.burn_in += settling_time(modulus) * (period if seasonal else 1)
             elif modulus >= 1:
                 self.warnings += (
-                    f"{key}: not invertible (a root has modulus {modulus:.6g}), so a fit will "
-                    "not recover these coefficients",
+                    Caution(
+                        "not-invertible",
+                        f"{key}: not invertible (a root has modulus {modulus:.6g}), so a fit will "
+                        "not recover these coefficients",
+                    ),
                 )
 
     def __call__(self, innovations: Floats) -> Floats:

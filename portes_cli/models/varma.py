@@ -7,6 +7,7 @@ import numpy as np
 
 from portes_cli import limits
 from portes_cli.arrays import Floats
+from portes_cli.cautions import Caution
 from portes_cli.errors import DataError
 from portes_cli.models import design
 from portes_cli.models.arma_likelihood import PREFIXES
@@ -47,8 +48,11 @@ class Varma(FittedSpec):
         self.block_size = block_size(size * self._peak.searches, 1 << 23, most=250)
         if max(largest_modulus(-ma) for ma in self._parts.factors[1::2]) >= _NOT_INVERTIBLE:
             self.warnings = (
-                "the fitted moving average is not invertible, so its coefficients and cov are not "
-                "those of the one-step errors; try lower orders or fewer differences",
+                Caution(
+                    "not-invertible",
+                    "the fitted moving average is not invertible, so its coefficients and cov are "
+                    "not those of the one-step errors; try lower orders or fewer differences",
+                ),
             )
 
     def _likelihood(self, series: Floats) -> VectorLikelihood:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from portes_cli.arrays import Floats
+from portes_cli.cautions import Caution
 from portes_cli.errors import DataError
 from portes_cli.numerics import mcculloch_tables as tables
 
@@ -77,21 +78,30 @@ def estimate_stable(sample: Floats, name: str) -> tuple[StableLaw, list[str]]:
 def _shape(tail_weight: float, skewness: float, name: str) -> tuple[float, float, list[str]]:
     """α and |β| from the two quantile ratios."""
     if tail_weight < tables.ALPHA.rows[0]:
-        note = (
+        note = Caution(
+            "light-tails",
             f"{name} has tails no heavier than a normal law's, outside McCulloch's tables: "
-            "alpha is set to 2, where beta has no effect"
+            "alpha is set to 2, where beta has no effect",
         )
         return 2.0, 1.0, [note]
-    warnings = []
+    warnings: list[str] = []
     alpha = _interpolate(tables.ALPHA, tail_weight, skewness)
     beta = _interpolate(tables.BETA, tail_weight, skewness)
     if tail_weight > tables.ALPHA.rows[-1]:
         warnings.append(
-            f"{name} has tails heavier than McCulloch's tables reach: alpha is their last "
-            "value, and the true one is smaller"
+            Caution(
+                "heavy-tails",
+                f"{name} has tails heavier than McCulloch's tables reach: alpha is their last "
+                "value, and the true one is smaller",
+            )
         )
     if beta > 1:
-        warnings.append(f"{name} is more skewed than any stable law: beta is set to its bound")
+        warnings.append(
+            Caution(
+                "skewness-bound",
+                f"{name} is more skewed than any stable law: beta is set to its bound",
+            )
+        )
     return alpha, min(beta, 1.0), warnings
 
 

@@ -13,11 +13,17 @@ from portes_cli.engine.p_values import benjamini_hochberg, bonferroni, monte_car
 
 
 def by_the_definition(observed, simulated):
-    """Rank each column of all the rows, take each row's minimum, and rank that."""
+    """Rank each column of all the rows, take each row's minimum, and rank that.
+
+    Ties go to the larger standardised score.
+    """
     rows = np.vstack([observed, simulated])
     p_values = np.array([(rows >= row).mean(axis=0) for row in rows])
     minima = p_values.min(axis=1)
-    return p_values[0], (minima <= minima[0]).mean()
+    spreads = rows.std(axis=0)
+    scores = ((rows - rows.mean(axis=0)) / np.where(spreads > 0, spreads, 1)).max(axis=1)
+    wins_tie = (minima == minima[0]) & (scores >= scores[0] - 1e-9)
+    return p_values[0], ((minima < minima[0]) | wins_tie).mean()
 
 
 @pytest.mark.parametrize("levels", [None, 2, 7], ids=["continuous", "2 values", "7 values"])
@@ -32,6 +38,14 @@ def test_joint_p_values_follow_the_definition(levels, nrep, columns):
     expected = [by_the_definition(row, simulated) for row in observed]
     assert each.tolist() == [p_values.tolist() for p_values, _ in expected]
     assert joint.tolist() == [value for _, value in expected]
+
+
+@pytest.mark.parametrize("columns", [1, 6, 60])
+def test_the_joint_level_is_exact_for_any_number_of_columns(columns):
+    # Theory: of 100 exchangeable rows, exactly 5 would be rejected if they were the observed one.
+    rows = np.random.default_rng(columns).chisquare(3, (100, columns))
+    joint = [monte_carlo_p_values(rows[[i]], np.delete(rows, i, 0))[1].item() for i in range(100)]
+    assert sum(p_value <= 0.05 for p_value in joint) == 5
 
 
 @pytest.mark.parametrize("value", [0.3, -0.3, 3e-20])

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from portes_cli.arrays import Floats, Ints, Mask
+from portes_cli.cautions import Caution
 from portes_cli.errors import DataError
 from portes_cli.io.reading.names import shown_names
 from portes_cli.io.reading.options import ReadOptions
@@ -125,7 +126,12 @@ def _without_empty(
             else:
                 holds = "mostly text" if typos else "no values"
                 name = quote(table.names[at])
-                warnings.append(f"{table.label}, column {name}: left out, as it holds {holds}")
+                warnings.append(
+                    Caution(
+                        "column-left-out",
+                        f"{table.label}, column {name}: left out, as it holds {holds}",
+                    )
+                )
     return (tuple(kept), tuple(warnings)) if kept else (tuple(tested[:1]), ())
 
 
@@ -142,7 +148,7 @@ def _check_for_key(
     finding = f"{table.label}, column {name}: looks like the key of {count:,} series in long format"
     if options.time is None and (not options.columns or names_a_key(names[at])):
         raise DataError(f"{finding}; use --by {name}, or --time none to read them as one")
-    return (f"{finding}, but they were read as one; use --by {name} to test each",)
+    return (Caution("key", f"{finding}, but they were read as one; use --by {name} to test each"),)
 
 
 def _check_for_second_key(
@@ -155,8 +161,11 @@ def _check_for_second_key(
     names = shown_names(table.names)
     every = ",".join(names[key] for key in (*used, at))
     return (
-        f"{table.label}, column {quote(names[at])}: looks like a second key, but its values were "
-        f"read as one series; use --by {quote(every)} to test each",
+        Caution(
+            "key",
+            f"{table.label}, column {quote(names[at])}: looks like a second key, but its values "
+            f"were read as one series; use --by {quote(every)} to test each",
+        ),
     )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from portes_cli.arrays import Floats, Ints, Mask
+from portes_cli.cautions import Caution
 from portes_cli.errors import DataError
 from portes_cli.io.reading.numbers import is_number
 from portes_cli.io.reading.time.labels import TimeLabels
@@ -31,7 +32,9 @@ def mend(series: Series, typos: Sequence[Mapping[int, str]], missing: str, label
         trimmed = " and ".join(f"{counted(size, 'row')} at the {end}" for size, end in ends if size)
         outer = gaps[:, :first].any(axis=1) | gaps[:, last + 1 :].any(axis=1)
         name = quote(names[int(np.argmax(outer))])
-        warnings.append(f"{label}, column {name}: trimmed {trimmed}, for missing values")
+        warnings.append(
+            Caution("trimmed", f"{label}, column {name}: trimmed {trimmed}, for missing values")
+        )
     if inside := last + 1 - first - len(complete):
         at = first + int(np.argmax(gaps[:, kept].any(axis=0)))
         where = place(label, rows[at], names[int(np.argmax(gaps[:, at]))])
@@ -44,14 +47,20 @@ def mend(series: Series, typos: Sequence[Mapping[int, str]], missing: str, label
         if missing == "drop":
             kept = complete
             warnings.append(
-                f"{where}: dropped {counted(inside, 'row')} with missing values, from this one "
-                f"on, leaving {len(complete):,}; lags across a gap are misaligned"
+                Caution(
+                    "dropped",
+                    f"{where}: dropped {counted(inside, 'row')} with missing values, from this one "
+                    f"on, leaving {len(complete):,}; lags across a gap are misaligned",
+                )
             )
         else:
             values = _interpolated(values, gaps)
             count = counted(int(gaps[:, kept].sum()), "missing value")
             warnings.append(
-                f"{where}: interpolated {count}, from this one on; that adds autocorrelation"
+                Caution(
+                    "interpolated",
+                    f"{where}: interpolated {count}, from this one on; that adds autocorrelation",
+                )
             )
     return _with_rows(series, values, kept)._replace(warnings=(*series.warnings, *warnings))
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from portes_cli.cautions import Caution
 from portes_cli.errors import DataError, UsageError
 from portes_cli.io.reading.names import ColumnFinder, shown_names
 from portes_cli.io.reading.numbers import is_missing, is_number
@@ -150,8 +151,11 @@ def _filled_cells(table: Table, at: int) -> list[str]:
 
 def _unread_dates(table: Table, texts: Sequence[int]) -> list[str]:
     return [
-        f"{table.label}, column {quote(table.names[at])}: {quote(cells[0])} is not a known form "
-        "of time, so the rows keep the file's order; use --time none to accept that"
+        Caution(
+            "unread-time",
+            f"{table.label}, column {quote(table.names[at])}: {quote(cells[0])} is not a known "
+            "form of time, so the rows keep the file's order; use --time none to accept that",
+        )
         for at in texts
         if names_a_date(table.names[at]) and (cells := _filled_cells(table, at))
     ]
@@ -159,7 +163,7 @@ def _unread_dates(table: Table, texts: Sequence[int]) -> list[str]:
 
 def _nearly_numeric(table: Table, texts: Sequence[int], names: Sequence[str]) -> list[str]:
     """A message for each text column that was perhaps meant to be numbers."""
-    messages = []
+    messages: list[str] = []
     for at in texts:
         cells, head = _filled_cells(table, at), table.heads[at]
         if not isinstance(head, Text) or holds_times(head) or names_a_date(names[at]):
@@ -169,9 +173,12 @@ def _nearly_numeric(table: Table, texts: Sequence[int], names: Sequence[str]) ->
         if cells and (numbers * 10 > len(cells) or with_units * 2 > len(cells)):
             example = next((cell for cell in cells if not is_number(cell)), cells[0])
             messages.append(
-                f"{table.label}, column {quote(names[at])}: left out, because most of its cells, "
-                f"such as {quote(example)}, are not numbers; correct them, check --decimal, "
-                "or name the columns with --column"
+                Caution(
+                    "column-left-out",
+                    f"{table.label}, column {quote(names[at])}: left out, because most of its "
+                    f"cells, such as {quote(example)}, are not numbers; correct them, check "
+                    "--decimal, or name the columns with --column",
+                )
             )
     return messages
 

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import BinaryIO
 
+from portes_cli.cautions import Caution
 from portes_cli.errors import DataError
 from portes_cli.io.reading import limits
 
@@ -98,9 +99,10 @@ def _as_utf8(block: bytes, label: str, warnings: list[str]) -> bytes:
     text = block.decode(errors="surrogateescape")
     if not re.search("[\udc80-\udcff]", text):
         return block
-    warning = (
+    warning = Caution(
+        "encoding",
         f"{label}: was read as Windows-1252, but its text looks like another code page; "
-        "name it with --encoding"
+        "name it with --encoding",
     )
     # Western words seldom have several accented letters in a row.
     if warning not in warnings and re.search("[\udc80-\udcff]{3}", text):

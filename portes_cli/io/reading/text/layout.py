@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from portes_cli.cautions import Caution
 from portes_cli.errors import DataError
 from portes_cli.io.reading.limits import check_width
 from portes_cli.io.reading.text.header import Body, find_header
@@ -52,8 +53,11 @@ def detect_layout(
         doubtful = records[first if top is None else top]
         role, flag = ("data", "--header") if top is None else ("the header", "--no-header")
         warnings.append(
-            f"{label}, row {first_row + doubtful.start}: {quote(doubtful.line)} was read as "
-            f"{role}; if that is wrong, use {flag}"
+            Caution(
+                "header",
+                f"{label}, row {first_row + doubtful.start}: {quote(doubtful.line)} was read as "
+                f"{role}; if that is wrong, use {flag}",
+            )
         )
     return Layout(delimiter, names, records[first].start, body.valued, tuple(warnings))
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from portes_cli.cautions import Caution
 from portes_cli.io.reading.numbers import is_missing
 from portes_cli.io.reading.text.layout import Layout
 from portes_cli.io.reading.text.records import (
@@ -40,8 +41,11 @@ def end_of_data(
             break
         if _is_summary(record) or _is_prose(record):
             return end, [
-                f"{label}, row {first_row + record.start}: {quote(record.line)} and what follows "
-                "was skipped as a note below the data"
+                Caution(
+                    "closing-note",
+                    f"{label}, row {first_row + record.start}: {quote(record.line)} and what "
+                    "follows was skipped as a note below the data",
+                )
             ]
         end = record.start + 1  # a typo in the last row, to be reported as one
     return end, []

@@ -7,6 +7,7 @@ from typing import BinaryIO
 import numpy as np
 
 from portes_cli.arrays import Ints
+from portes_cli.cautions import Caution
 from portes_cli.errors import DataError
 from portes_cli.io.reading.builder import ColumnBuilder
 from portes_cli.io.reading.limits import check_cells
@@ -174,9 +175,10 @@ class TextTable:
         columns = {at: self._column(cells.columns[at], form, at) for at, form in forms.items()}
         if cells.short_row is None:
             return Loaded(columns, cells.rows)
-        warning = (
+        warning = Caution(
+            "short-row",
             f"{self.label}, row {cells.short_row}: has fewer cells than the table; "
-            "those that it lacks were taken to be the last ones, and missing"
+            "those that it lacks were taken to be the last ones, and missing",
         )
         return Loaded(columns, cells.rows, (warning,))
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from portes_cli.arrays import Floats, Ints
+from portes_cli.cautions import Caution
 from portes_cli.io.reading.frame import Frame
 from portes_cli.io.reading.table import absent, stable_order
 from portes_cli.io.reading.time.labels import TimeLabels
@@ -81,9 +82,10 @@ def _sorted_by_time(frame: Frame, bounds: Ints, steps: Floats) -> Frame:
         else:
             order = np.argsort(ticks)
             order = order[stable_order(np.repeat(np.arange(len(sizes)), sizes)[order])]
-    warning = (
+    warning = Caution(
+        "sorted",
         f"{frame.label}: the rows {found}, and were sorted by {quote(frame.time_name or '')}; "
-        "use --time none to keep their order"
+        "use --time none to keep their order",
     )
     return frame.take(order)._replace(warnings=(*frame.warnings, warning))
 
@@ -116,15 +118,16 @@ def _skipped_periods(frame: Frame, bounds: Ints, steps: Floats) -> dict[int, str
     assert frame.times is not None
     if not len(steps):
         return {}
-    warnings = {}
+    warnings: dict[int, str] = {}
     with np.errstate(over="ignore", invalid="ignore"):
         skips = find_skips(frame.times.ticks, steps, bounds, frame.times.unit)
     for series, (at, count) in skips.items():
         before, after = _labels(frame, at, at + 2)
         more = f", and in {counted(count - 1, 'more place')}" if count > 1 else ""
-        warnings[series] = (
+        warnings[series] = Caution(
+            "missing-periods",
             f"{place(frame.label, frame.rows[at + 1], frame.time_name or '')}: periods are "
             f"missing between {before} and {after}{more}, so lags across them are misaligned; "
-            "add their rows, empty, and use --missing interpolate"
+            "add their rows, empty, and use --missing interpolate",
         )
     return warnings
