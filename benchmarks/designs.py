@@ -1,15 +1,8 @@
 """The cells of the level and power study."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
-
-class Cell(NamedTuple):
-    name: str
-    truth: dict[str, Any]  # what `simulate` draws from
-    n: int
-    model: str | dict[str, Any] | None  # what `test` fits
-    options: tuple[str, ...] = ()
-    series: int = 4000
+from benchmarks.trials import Cell
 
 
 def _garch(**mean: Any) -> dict[str, Any]:

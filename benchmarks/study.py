@@ -1,92 +1,75 @@
-"""`make study`: level and power, by piping `portes simulate --reps` into `portes test --by`.
+"""`make study`: level and power, by putting simulated series through `portes test --by`.
 
-Name parts to run only those: paper families noises limits power.
+Name parts to run only those; `PARTS` lists them.
 """
 
-import csv
-import json
-import os
-import subprocess
 import sys
-import tempfile
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from pathlib import Path
 from statistics import fmean
 
 from benchmarks import designs
-from benchmarks.designs import Cell
-from benchmarks.reporting import PORTES, print_table
+from benchmarks.claims import ASYMPTOTIC, CLAIMS, OUTCOMES, Claim
+from benchmarks.reporting import print_table
+from benchmarks.trials import ALPHA, SEEDS, Cell, results_of, with_options
 
-LAGS = ("5", "10", "20", "30")
-ALPHA = 0.05
+LAGS = (5, 10, 20, 30)
 BAND = (0.035, 0.065)
-# The series of one run share their replicates' random numbers, so a cell is many runs.
-SEEDS = 20
-NREP = 399
+
+Rates = dict[tuple[str, int | str], float]
 
 
-def one_run(cell: Cell, reps: int, options: Sequence[str], seed: int) -> list[dict[str, str]]:
-    with tempfile.TemporaryDirectory() as scratch:
-        truth, model = Path(scratch, "truth.json"), Path(scratch, "model.json")
-        truth.write_text(json.dumps(cell.truth))
-        model.write_text(json.dumps(cell.model))
-        draw = ["simulate", truth, f"-n{cell.n}", f"--reps={reps}", f"--seed={1000 + seed}"]
-        test = ["test", "-", "--by=rep", "--lags", ",".join(LAGS), f"--seed={seed}", "-qfcsv"]
-        if cell.model is not None:
-            test += ["--model", cell.model if isinstance(cell.model, str) else model]
-        with subprocess.Popen([*PORTES, *draw], stdout=subprocess.PIPE) as source:
-            command = [*PORTES, *test, *cell.options, *options]
-            done = subprocess.run(command, stdin=source.stdout, capture_output=True, text=True)
-    if not done.stdout:
-        raise RuntimeError(done.stderr)
-    return list(csv.DictReader(done.stdout.splitlines()))
-
-
-def rejection_rates(cell: Cell, *options: str, seeds: int = SEEDS) -> dict[tuple[str, str], float]:
-    """By test and lag, `joint` among the lags; and the series that failed, under (`failed`, ``)."""
-    run = partial(one_run, cell, cell.series // seeds, (f"--nrep={NREP}", *options))
-    with ThreadPoolExecutor(os.cpu_count()) as threads:
-        rows = [row for found in threads.map(run, range(seeds)) for row in found]
+def rejection_rates(cell: Cell, seeds: int = SEEDS) -> tuple[Rates, int]:
+    """By test and lag, with `joint` among the lags; and the number of series tested."""
+    results = results_of(with_options(cell, "--lags", ",".join(map(str, LAGS))), seeds)
     rejected = defaultdict(list)
-    for row in rows:
-        for lag, field in ((row["lag"], "p_value"), ("joint", "joint_p_value")):
-            if row[field]:
-                rejected[row["test"], lag].append(float(row[field]) <= ALPHA)
-    failed = sum(bool(row["error"]) for row in rows)
-    return {key: fmean(found) for key, found in rejected.items()} | {("failed", ""): failed}
+    for result in results:
+        for row in result["rows"]:
+            for lag, p_value in ((row["lag"], row["p_value"]), ("joint", result["joint_p_value"])):
+                if p_value is not None:
+                    rejected[row["test"], lag].append(p_value <= ALPHA)
+    return {key: fmean(found) for key, found in rejected.items()}, len(results)
 
 
-def _percentages(rates: dict[tuple[str, str], float], lags: Sequence[str], mark: bool) -> list[str]:
+def claimed_rate(claim: Claim, seeds: int = SEEDS) -> float:
+    return fmean(map(OUTCOMES[claim.counted], results_of(claim.cell, seeds)))
+
+
+def percentage(rate: float | None, band: Sequence[float] = (0, 1)) -> str:
+    if rate is None:
+        return "–"
+    return f"{100 * rate:.1f}" if band[0] <= round(rate, 3) <= band[1] else f"**{100 * rate:.1f}**"
+
+
+def _by_lag(rates: Rates, lags: Sequence[int | str], band: Sequence[float] = (0, 1)) -> list[str]:
     by_lag = {lag: rate for (_, lag), rate in rates.items()}
-    cells = []
-    for rate in map(by_lag.get, lags):
-        text = "–" if rate is None else f"{100 * rate:.1f}"
-        outside = rate is not None and not BAND[0] <= rate <= BAND[1]
-        cells.append(f"**{text}**" if mark and outside else text)
-    return cells
+    return [percentage(by_lag.get(lag), band) for lag in lags]
 
 
 def level(title: str, cells: list[Cell]) -> None:
     def rows() -> Iterator[list[object]]:
         for cell in cells:
-            rates, asymptotic = rejection_rates(cell), {}
+            (rates, tested), asymptotic = rejection_rates(cell), {}
             if "durbin-watson" not in cell.options:
-                asymptotic = rejection_rates(cell, "--method=asymptotic", seeds=SEEDS // 5)
-            tested = cell.series - rates["failed", ""]
-            chi_square = ", ".join(_percentages(asymptotic, LAGS, mark=False))
-            yield [
-                cell.name,
-                cell.n,
-                tested,
-                *_percentages(rates, (*LAGS, "joint"), True),
-                chi_square,
-            ]
+                asymptotic = rejection_rates(with_options(cell, ASYMPTOTIC))[0]
+            monte_carlo = _by_lag(rates, (*LAGS, "joint"), BAND)
+            yield [cell.name, cell.n, tested, *monte_carlo, ", ".join(_by_lag(asymptotic, LAGS))]
 
     headers = ["Null", "n", "Series", *(f"m = {lag}" for lag in LAGS), "Joint", "χ², by m"]
     print_table(title, headers, rows())
+
+
+def claims() -> None:
+    def rows(own: list[Claim]) -> Iterator[list[object]]:
+        for claim in own:
+            cell, counted, *band = claim
+            allowed = "{:g} to {:g}".format(*(round(100 * end, 1) for end in band))
+            rate = percentage(claimed_rate(claim), band)
+            yield [cell.name, cell.n, cell.series, counted, rate, allowed]
+
+    for title, own in CLAIMS.items():
+        print_table(title, ["Truth", "n", "Series", "Counted", "%", "Allowed"], rows(own))
 
 
 def power() -> None:
@@ -94,7 +77,7 @@ def power() -> None:
 
     def rows() -> Iterator[list[object]]:
         for cell in designs.POWER:
-            rates = rejection_rates(cell, "--test", ",".join(tests))
+            rates = rejection_rates(with_options(cell, "--test", ",".join(tests)))[0]
             pairs = (" / ".join(f"{100 * rates[test, lag]:.0f}" for test in tests) for lag in LAGS)
             yield [cell.name, cell.n, *pairs]
 
@@ -107,6 +90,7 @@ PARTS = {
     "families": partial(level, "Each family under its own null", designs.FAMILIES),
     "noises": partial(level, "Changing variance and heavy tails", designs.NOISES),
     "limits": partial(level, "Harder cases", designs.LIMITS),
+    "claims": claims,
     "power": power,
 }
 

@@ -23,6 +23,9 @@ class Series(NamedTuple):
     warnings: tuple[str, ...] = ()
     error: str | None = None
     rounding: Floats | None = None  # (k,) rounding noise that transforms carried over
+    periods: tuple[int, ...] = ()  # the seasons that the dates imply, shortest first
+    transforms: tuple[str, ...] = ()
+    exog_transforms: tuple[str, ...] = ()
 
     def last_times(self, count: int) -> Sequence[str] | None:
         """The labels of residuals, which end where the series ends."""

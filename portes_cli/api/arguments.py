@@ -44,6 +44,12 @@ def choice(flag: str, value: str, choices: Sequence[str]) -> str:
     return word
 
 
+def level(alpha: Any) -> float:
+    if not (isinstance(alpha, Real) and 0 < float(alpha) < 1):
+        raise UsageError(f"--alpha must lie between 0 and 1, such as 0.05, not {alpha!r}")
+    return float(alpha)
+
+
 def degrees_of_freedom(innov: str | None, dft: float | None) -> float | None:
     """--dft, which goes with the t law and with no other."""
     if innov == "t" and dft is None:

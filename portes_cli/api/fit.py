@@ -1,10 +1,16 @@
 """`fit`: estimate a model."""
 
-from collections.abc import Sequence
 from functools import partial
-from typing import Any, Literal, overload
+from typing import Any, Literal, Unpack, overload
 
-from portes_cli.api.inputs import load_model, load_series, unpack_fitted
+from portes_cli import defaults
+from portes_cli.api.inputs import load_model, load_series, reading_keywords, unpack_fitted
+from portes_cli.api.keywords import (
+    FitKeywords,
+    Names,
+    Paths,
+    Steps,
+)
 from portes_cli.engine.fitting import fit_series
 from portes_cli.engine.pools import Progress, open_pool
 from portes_cli.errors import UsageError
@@ -14,26 +20,102 @@ from portes_cli.results.fit import FitResult
 
 @overload
 def fit(
-    data: Any, model: Any = None, *, each: Literal[True], **options: Any
+    data: Paths,
+    model: Any = ...,
+    *,
+    each: bool = ...,
+    by: Names | None = ...,
+    **keywords: Unpack[FitKeywords],
 ) -> Results[FitResult]: ...
 @overload
 def fit(
-    data: Any, model: Any = None, *, by: str | Sequence[str], **options: Any
+    data: Any,
+    model: Any = ...,
+    *,
+    each: Literal[True],
+    by: Names | None = ...,
+    **keywords: Unpack[FitKeywords],
 ) -> Results[FitResult]: ...
 @overload
-def fit(data: Any, model: Any = None, **options: Any) -> FitResult: ...
+def fit(
+    data: Any, model: Any = ..., *, each: bool = ..., by: Names, **keywords: Unpack[FitKeywords]
+) -> Results[FitResult]: ...
+@overload
+def fit(
+    data: Any,
+    model: Any = ...,
+    *,
+    each: Literal[False] = ...,
+    by: None = ...,
+    **keywords: Unpack[FitKeywords],
+) -> FitResult: ...
+@overload
+def fit(
+    data: Any,
+    model: Any = ...,
+    *,
+    each: bool = ...,
+    by: Names | None = ...,
+    **keywords: Unpack[FitKeywords],
+) -> FitResult | Results[FitResult]: ...
 def fit(
     data: Any,
     model: Any = None,
     *,
-    exog: str | Sequence[str] | None = None,
-    ncores: int = 1,
+    exog: Names | None = None,
+    exog_transform: Steps | None = None,
+    columns: Names | None = None,
+    each: bool = False,
+    by: Names | None = None,
+    transform: Steps | None = None,
+    time: str | None = None,
+    missing: str = defaults.MISSING,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    header: bool | None = None,
+    skip_rows: int | None = None,
+    day_first: bool | None = None,
+    ncores: int = defaults.NCORES,
     scheduler: str | None = None,
     progress: Progress | None = None,
-    **reading: Any,
 ) -> FitResult | Results[FitResult]:
-    """Fit a model. `data`, `model`, `reading` and the errors are as for `portest`."""
-    data, model = unpack_fitted(data, model, reading)
+    """Estimate a model.
+
+    Parameters
+    ----------
+    data, model, exog, exog_transform
+        The series and the model, as for `portest`. The model is needed, unless the data is a fitted
+        one.
+    columns, each, by, transform, time, missing
+        Which series to take from the data, as for `portest`.
+    delimiter, decimal, encoding, header, skip_rows, day_first
+        How to read a file, as for `portest`.
+    ncores, scheduler, progress
+        Where to run, as for `portest`.
+
+    Returns
+    -------
+    FitResult or Results
+        `Results` for many series. A `FitResult` serves as the spec of `simulate` and `invertq`.
+
+    Raises
+    ------
+    DataError
+        If a lone series cannot be read or fitted.
+    UsageError
+        If an option or the spec breaks a rule.
+
+    Examples
+    --------
+    >>> from portes_cli import fit, simulate
+    >>> fitted = fit(simulate(ar=[0.5], n=5000, seed=1), "ar(bic)")
+    >>> fitted.description
+    'AR(1) with constant'
+    >>> round(fitted.estimates[0].estimate, 1)
+    0.5
+    """
+    data, model, reading = unpack_fitted(data, model, reading_keywords(locals()))
     loaded = load_model(model, exog)
     if loaded is None:
         raise UsageError("there is no model to fit; add one, such as --model auto")

@@ -1,9 +1,15 @@
 """`fitstable`: estimate a stable law for each column."""
 
-from collections.abc import Sequence
-from typing import Any, Literal, overload
+from typing import Any, Literal, Unpack, overload
 
-from portes_cli.api.inputs import load_series
+from portes_cli import defaults
+from portes_cli.api.inputs import load_series, reading_keywords
+from portes_cli.api.keywords import (
+    FitstableKeywords,
+    Names,
+    Paths,
+    Steps,
+)
 from portes_cli.engine.pools import Progress, open_pool
 from portes_cli.errors import DataError
 from portes_cli.numerics.stable import estimate_stable
@@ -27,29 +33,82 @@ def _estimate(series: Series) -> StableResult:
 
 
 @overload
-def fitstable(data: Any, *, each: Literal[True], **options: Any) -> Results[StableResult]: ...
+def fitstable(
+    data: Paths, *, each: bool = ..., by: Names | None = ..., **keywords: Unpack[FitstableKeywords]
+) -> Results[StableResult]: ...
 @overload
-def fitstable(data: Any, *, by: str | Sequence[str], **options: Any) -> Results[StableResult]: ...
+def fitstable(
+    data: Any, *, each: Literal[True], by: Names | None = ..., **keywords: Unpack[FitstableKeywords]
+) -> Results[StableResult]: ...
 @overload
-def fitstable(data: Any, **options: Any) -> StableResult: ...
+def fitstable(
+    data: Any, *, each: bool = ..., by: Names, **keywords: Unpack[FitstableKeywords]
+) -> Results[StableResult]: ...
+@overload
+def fitstable(
+    data: Any, *, each: Literal[False] = ..., by: None = ..., **keywords: Unpack[FitstableKeywords]
+) -> StableResult: ...
+@overload
+def fitstable(
+    data: Any, *, each: bool = ..., by: Names | None = ..., **keywords: Unpack[FitstableKeywords]
+) -> StableResult | Results[StableResult]: ...
 def fitstable(
     data: Any,
     *,
+    columns: Names | None = None,
     each: bool = False,
-    ncores: int = 1,
+    by: Names | None = None,
+    transform: Steps | None = None,
+    time: str | None = None,
+    missing: str = defaults.MISSING,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    header: bool | None = None,
+    skip_rows: int | None = None,
+    day_first: bool | None = None,
+    ncores: int = defaults.NCORES,
     scheduler: str | None = None,
     progress: Progress | None = None,
-    **reading: Any,
 ) -> StableResult | Results[StableResult]:
-    """McCulloch's estimates. Several columns, like `each` and `by`, give `Results`.
+    """Estimate the stable law of each column, by McCulloch's quantile method.
 
-    `data`, `reading` and the errors are as for `portest`.
+    Parameters
+    ----------
+    data
+        The values, as for `portest`.
+    columns, each, by, transform, time, missing
+        Which series to take from the data, as for `portest`.
+    delimiter, decimal, encoding, header, skip_rows, day_first
+        How to read a file, as for `portest`.
+    ncores, scheduler, progress
+        Where to run, as for `portest`.
+
+    Returns
+    -------
+    StableResult or Results
+        `Results` for several columns too.
+
+    Raises
+    ------
+    DataError
+        If a lone column cannot be read, has fewer than 20 values, or has no spread.
+    UsageError
+        If an option breaks a rule.
+
+    Examples
+    --------
+    >>> from portes_cli import fitstable, simulate
+    >>> law = {"dist": "stable", "alpha": 1.5}
+    >>> round(fitstable(simulate({"innovations": law}, n=50_000, seed=1)).alpha, 1)
+    1.5
     """
+    reading: dict[str, Any] = reading_keywords(locals()) | {"each": True}
     with open_pool(ncores, scheduler, progress) as pool:
-        inputs = load_series(data, each=True, **reading)
+        inputs = load_series(data, **reading)
         series = _without_lone_column(inputs.series)
         results = list(pool.map(_estimate, series, "series"))
-    return inputs._replace(many=each or bool(reading.get("by")) or len(series) > 1).deliver(results)
+    return inputs._replace(many=each or bool(by) or len(series) > 1).deliver(results)
 
 
 def _without_lone_column(series: list[Series]) -> list[Series]:

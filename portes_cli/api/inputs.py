@@ -6,20 +6,18 @@ from typing import Any, NamedTuple
 
 from portes_cli.api.arguments import comma_separated, listed
 from portes_cli.engine.transforms import Transform, parse_transform, transformed
-from portes_cli.errors import DataError, UsageError, suggest
+from portes_cli.errors import DataError, UsageError
 from portes_cli.io.reading import ReadOptions, read_series, series_from_data
-from portes_cli.models import Model
+from portes_cli.models.base import Model, Spec
 from portes_cli.results.base import One, Results
 from portes_cli.series import Series
-from portes_cli.spec.types import Spec
 
-# What the callers take themselves, so that a slip in one of these is recognised too.
-_KEYWORDS = ("transform", "model", "exog", "test", "lags", "method", "innov", "nrep", "ncores")
+_READING_KEYWORDS = {*ReadOptions._fields, "transform", "exog_transform"} - {"exog"}
 
 
 class Inputs(NamedTuple):
     series: list[Series]
-    transforms: tuple[Transform, ...]
+    transforms: tuple[str, ...]
     many: bool  # whether the caller asked for many series, however many there are
     source: str | None  # the one file, if there is just one
 
@@ -37,23 +35,30 @@ def _is_statsmodels(value: object) -> bool:
     return type(value).__module__.startswith("statsmodels.")
 
 
-def unpack_fitted(data: object, model: object, reading: dict[str, Any]) -> tuple[object, object]:
+def reading_keywords(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of a public function's arguments that `load_series` takes."""
+    return {name: value for name, value in arguments.items() if name in _READING_KEYWORDS}
+
+
+def unpack_fitted(
+    data: object, model: object, reading: dict[str, Any]
+) -> tuple[object, object, dict[str, Any]]:
     """A fitted statsmodels result is both the data and the model."""
     if _is_statsmodels(model):
         raise UsageError("pass a statsmodels result as the data: it holds the series and the model")
     if not _is_statsmodels(data):
-        return data, model
+        return data, model, reading
     if model is not None:
         raise UsageError("a statsmodels result brings its own model; leave `model` out")
     from portes_cli.api.statsmodels_results import read_result
 
     columns, spec = read_result(data)
     # A response called `year` is still the response, and no regressor may reorder the rows.
-    reading.update(columns=[name for name in columns if name not in spec["exog"]], time="none")
-    return columns, spec
+    responses = [name for name in columns if name not in spec["exog"]]
+    return columns, spec, reading | {"columns": responses, "time": "none"}
 
 
-def load_model(source: object, exog: object = None) -> "Model | None":
+def load_model(source: object, exog: object = None) -> Model | None:
     """A spec in any form, or a user's own model."""
     names = comma_separated(exog) or None
     is_spec = isinstance(source, os.PathLike | Mapping) or hasattr(source, "to_spec")
@@ -71,7 +76,7 @@ def load_model(source: object, exog: object = None) -> "Model | None":
 
 
 def spec_from(source: Any, **overrides: object) -> Spec:
-    from portes_cli.spec.load import load_spec
+    from portes_cli.models.loading import load_spec
 
     return load_spec(source.to_spec() if hasattr(source, "to_spec") else source, **overrides)
 
@@ -88,19 +93,25 @@ def _paths(data: object) -> list[str] | None:
     return None
 
 
+def _steps(flag: str, steps: object) -> tuple[Transform, ...]:
+    return tuple(parse_transform(step, flag) for step in comma_separated(steps) if step != "none")
+
+
 def load_series(
-    data: Any, model: "Model | None" = None, transform: object = None, **reading: Any
+    data: Any,
+    model: Model | None = None,
+    transform: object = None,
+    exog_transform: object = None,
+    **reading: Any,
 ) -> Inputs:
-    """Takes the reading options as keywords."""
-    known = [name for name in ReadOptions._fields if name != "exog"]
-    for name in reading.keys() - known:
-        raise TypeError(
-            f"unexpected keyword argument {name!r}; {suggest(name, [*known, *_KEYWORDS])}"
-        )
+    """Takes the fields of `ReadOptions` as keywords."""
     for name in ("columns", "by"):
         reading[name] = tuple(map(str, listed(reading.get(name))))
-    options = ReadOptions(exog=model.exog if isinstance(model, Spec) else (), **reading)
-    transforms = tuple(map(parse_transform, comma_separated(transform)))
+    options = ReadOptions(exog=model.exog if model else (), **reading)
+    transforms = _steps("--transform", transform)
+    of_exog = _steps("--exog-transform", exog_transform) if exog_transform else None
+    if of_exog and not options.exog:
+        raise UsageError("--exog-transform is given, but the model has no exog; add --exog")
     paths = _paths(data)
     if paths is not None:
         series = read_series(paths, options)
@@ -110,4 +121,5 @@ def load_series(
         )
     many = options.each or bool(options.by) or len(series) > 1
     source = paths[0] if paths and len(paths) == 1 and paths[0] != "-" else None
-    return Inputs([transformed(one, transforms) for one in series], transforms, many, source)
+    series = [transformed(one, transforms, of_exog) for one in series]
+    return Inputs(series, tuple(map(str, transforms)), many, source)

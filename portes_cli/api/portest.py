@@ -1,165 +1,211 @@
 """`portest`: is a series, or what a model leaves of it, white noise?"""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
-from numbers import Real
-from typing import Any, Literal, overload
+from typing import Any, Literal, Unpack, overload
 
-from portes_cli import limits
-from portes_cli.api.arguments import choice, comma_separated, degrees_of_freedom, lag_list, whole
-from portes_cli.api.inputs import load_model, load_series, unpack_fitted
-from portes_cli.cautions import Caution
+from portes_cli import defaults, limits
+from portes_cli.api.arguments import choice, degrees_of_freedom, lag_list, level, whole
+from portes_cli.api.inputs import load_model, load_series, reading_keywords, unpack_fitted
+from portes_cli.api.keywords import (
+    Lags,
+    Names,
+    Paths,
+    PortestKeywords,
+    Steps,
+    Tests,
+)
+from portes_cli.api.planning import METHODS, option_warnings, statistics_named
+from portes_cli.engine.innovations import LAWS
 from portes_cli.engine.many import resolution_warning, test_all
 from portes_cli.engine.plan import Plan
 from portes_cli.engine.pools import Progress, open_pool
-from portes_cli.errors import UsageError
 from portes_cli.results.base import Results
-from portes_cli.results.portest import Context, PortestResult
-from portes_cli.spec.types import INNOVATION_LAWS, Spec
-from portes_cli.statistics import STATISTICS, find_statistic
-from portes_cli.statistics.base import Statistic
-
-METHODS = ("monte-carlo", "asymptotic")
+from portes_cli.results.portest import PortestResult
+from portes_cli.results.portest_fields import Context
 
 
 @overload
 def portest(
-    data: Any, model: Any = None, *, each: Literal[True], **options: Any
+    data: Paths,
+    model: Any = ...,
+    *,
+    each: bool = ...,
+    by: Names | None = ...,
+    **keywords: Unpack[PortestKeywords],
 ) -> Results[PortestResult]: ...
 @overload
 def portest(
-    data: Any, model: Any = None, *, by: str | Sequence[str], **options: Any
+    data: Any,
+    model: Any = ...,
+    *,
+    each: Literal[True],
+    by: Names | None = ...,
+    **keywords: Unpack[PortestKeywords],
 ) -> Results[PortestResult]: ...
 @overload
-def portest(data: Any, model: Any = None, **options: Any) -> PortestResult: ...
+def portest(
+    data: Any, model: Any = ..., *, each: bool = ..., by: Names, **keywords: Unpack[PortestKeywords]
+) -> Results[PortestResult]: ...
+@overload
+def portest(
+    data: Any,
+    model: Any = ...,
+    *,
+    each: Literal[False] = ...,
+    by: None = ...,
+    **keywords: Unpack[PortestKeywords],
+) -> PortestResult: ...
+@overload
+def portest(
+    data: Any,
+    model: Any = ...,
+    *,
+    each: bool = ...,
+    by: Names | None = ...,
+    **keywords: Unpack[PortestKeywords],
+) -> PortestResult | Results[PortestResult]: ...
 def portest(
     data: Any,
     model: Any = None,
     *,
-    test: str | Callable[..., Any] | Iterable[str | Callable[..., Any]] | None = None,
-    lags: int | str | Iterable[int | str] | None = None,
-    method: str = "monte-carlo",
+    test: Tests | None = None,
+    lags: Lags | None = None,
+    method: str = defaults.METHOD,
     order: int | None = None,
-    season: int = 1,
+    season: int = defaults.SEASON,
     squared: bool = False,
-    innov: str = "gaussian",
+    innov: str = defaults.INNOV,
     dft: float | None = None,
-    nrep: int = 1000,
-    seed: int = 123,
-    alpha: float = 0.05,
+    nrep: int = defaults.NREP,
+    seed: int = defaults.SEED,
+    alpha: float = defaults.ALPHA,
     acf: bool = False,
-    exog: str | Sequence[str] | None = None,
-    ncores: int = 1,
+    diagnostics: bool = False,
+    exog: Names | None = None,
+    exog_transform: Steps | None = None,
+    columns: Names | None = None,
+    each: bool = False,
+    by: Names | None = None,
+    transform: Steps | None = None,
+    time: str | None = None,
+    missing: str = defaults.MISSING,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    header: bool | None = None,
+    skip_rows: int | None = None,
+    day_first: bool | None = None,
+    ncores: int = defaults.NCORES,
     scheduler: str | None = None,
     progress: Progress | None = None,
-    **reading: Any,
 ) -> PortestResult | Results[PortestResult]:
-    """Run portmanteau tests. The keywords are the flags of `portes test`.
+    """Test whether a series, or what a model leaves of it, is white noise.
 
-    `data` is an array (n,) or (n, k), a mapping of columns, a pandas or Arrow object, one or more
-    paths, or a fitted statsmodels result. `model` is a shorthand, a path, a mapping, a `FitResult`,
-    or a class of your own. `acf=True` fills the `diagnostics` of a lone series. `reading` takes
-    `columns`, `each`, `by`, `time`, `transform`, `missing` and the overrides for text files.
+    Parameters
+    ----------
+    data : array, mapping, data frame, path, list of paths, or fitted model
+        An array is (n,) or (n, k). Frames may be pandas, Polars or Arrow. A fitted statsmodels
+        result gives both the data and the model.
+    model : str, path, mapping, FitResult or class, optional
+        A shorthand such as ``"arma(1,1)"``, a spec, or a model of your own. It is fitted to the
+        data and to every replicate. With none, the data is tested as it is.
+    test : str, callable, or a list of them, optional
+        The statistics, or ``"all"``. The default is ``"mahdi-mcleod"``.
+    lags : int, str or list, optional
+        Such as ``[5, 10]`` or ``"5:30:5"``. The default is 5, 10, ..., 30, cut to the length.
+    method : {"monte-carlo", "asymptotic"}
+        Where the p-values come from.
+    order : int, optional
+        The ARMA coefficients behind the residuals, for the degrees of freedom. The default is the
+        model's.
+    season : int
+        Test only the lags that are multiples of this.
+    squared : bool
+        Test the squares, for changing variance.
+    innov : {"gaussian", "t", "stable", "bootstrap", "wild"}
+        The law of the replicates' innovations. Use ``"wild"`` if the variance changes.
+    dft : float, optional
+        The degrees of freedom for ``innov="t"``.
+    nrep, seed : int
+        The number of replicates, and their seed.
+    alpha : float
+        The level of the verdict.
+    acf, diagnostics : bool
+        Both fill the `diagnostics` of a lone series. `acf` also shows them under its table.
+    exog : str or list, optional
+        The columns that are the model's regressors.
+    exog_transform : str or list, optional
+        As `transform`, for those columns.
+    columns : str, int or list, optional
+        Names or positions from 1. The default is every column of numbers that has no other role.
+    each : bool
+        Take each column as a series of its own.
+    by : str or list, optional
+        The key columns of data in long format.
+    transform : str or list, optional
+        Steps applied in order, such as ``"log,diff"``.
+    time : str, optional
+        The time column, or ``"none"``, where detection is wrong.
+    missing : {"error", "drop", "interpolate"}
+        What to do with gaps inside a series.
+    delimiter, decimal, encoding, header, skip_rows, day_first : optional
+        Overrides for what is detected in a text file.
+    ncores : int
+        The cores to use, or -1 for all. No result depends on it.
+    scheduler : str, optional
+        The address of a Dask cluster to use instead.
+    progress : callable, optional
+        Called with what is being counted, the pieces done, and the pieces in all.
 
-    Many series (`each`, `by`, several paths) give `Results`, in which a series that fails has its
-    `error` set. A lone series that fails raises `DataError`. A bad option raises `UsageError`.
+    Returns
+    -------
+    PortestResult or Results
+        `Results` for many series: with `each`, with `by`, or from two or more paths. A series that
+        fails among many has its `error` set.
+
+    Raises
+    ------
+    DataError
+        If a lone series cannot be read, fitted or tested.
+    UsageError
+        If an option or the spec breaks a rule.
+
+    Examples
+    --------
+    >>> from portes_cli import portest, simulate
+    >>> series = simulate(ar=[0.5], n=200, seed=1)
+    >>> portest(series).reject
+    True
+    >>> result = portest(series, "ar(1)", lags=[5, 10])
+    >>> result.reject, [row.lag for row in result.rows]
+    (False, [5, 10])
     """
-    data, model = unpack_fitted(data, model, reading)
+    data, model, reading = unpack_fitted(data, model, reading_keywords(locals()))
     monte_carlo = choice("--method", method, METHODS) == "monte-carlo"
-    innov = choice("--innov", innov, INNOVATION_LAWS)
-    if not (isinstance(alpha, Real) and 0 < float(alpha) < 1):
-        raise UsageError(f"--alpha must lie between 0 and 1, such as 0.05, not {alpha!r}")
-    alpha = float(alpha)
+    innov, alpha = choice("--innov", innov, LAWS), level(alpha)
+    season = whole("--season", season, 1, limits.MAX_SIMULATED_VALUES)
     plan = Plan(
-        *_statistics(comma_separated(test) or ["mahdi-mcleod"], monte_carlo),
+        *statistics_named(test, monte_carlo),
         lags=lag_list(lags),
         model=load_model(model, exog),
         monte_carlo=monte_carlo,
         order=None if order is None else whole("--order", order, 0, limits.MAX_LAG_SPAN),
-        season=whole("--season", season, 1, limits.MAX_SIMULATED_VALUES),
+        season=season,
         squared=bool(squared),
         innov=innov,
         dft=degrees_of_freedom(innov, dft),
         nrep=whole("--nrep", nrep, 1, limits.MAX_NREP),
         seed=whole("--seed", seed, 0),
         alpha=alpha,
+        context=Context(alpha, season, bool(squared), dft, shows_acf=acf),
     )
-    warnings = _check_innovations(plan) + _check_order(plan) + _check_default_lags(plan)
+    warnings = option_warnings(plan)
     with open_pool(ncores, scheduler, progress) as pool:
         inputs = load_series(data, plan.model, **reading)
-        plan = plan._replace(diagnostics=acf and len(inputs.series) == 1)
-        context = Context(alpha, plan.season, plan.squared, dft, tuple(map(str, inputs.transforms)))
-        results = test_all(plan, inputs.series, context, pool)
-    warnings += resolution_warning(plan, sum(result.error is None for result in results))
-    if warnings and not inputs.many:
-        results = [replace(results[0], warnings=(*results[0].warnings, *warnings))]
-    return inputs.deliver(results, warnings)
-
-
-def _statistics(
-    asked: list[Any], monte_carlo: bool
-) -> tuple[tuple[Statistic, ...], frozenset[str]]:
-    """The statistics in the order asked, and the names of those that only `all` brought in."""
-    found: dict[str, Statistic] = {}
-    named = set()
-    for item in asked:
-        if isinstance(item, str) and item.lower() == "all":
-            found |= {n: s for n, s in STATISTICS.items() if monte_carlo or s.has_reference}
-            continue
-        if not (isinstance(item, str) or callable(item)):
-            raise UsageError(f"--test takes a name or a function, not {item!r:.40}")
-        if isinstance(item, str) and ".py" not in item:
-            statistic = find_statistic(item)
-        else:
-            from portes_cli.statistics.user import user_statistic
-
-            statistic = user_statistic(item)
-            while statistic.name in found or statistic.name in STATISTICS:
-                statistic = statistic._replace(name=statistic.name + "'")
-        if not monte_carlo and not statistic.has_reference:
-            raise UsageError(f"{statistic.name} has no asymptotic law; use --method monte-carlo")
-        found[statistic.name] = statistic
-        named.add(statistic.name)
-    return tuple(found.values()), frozenset(found.keys() - named)
-
-
-def _check_innovations(plan: Plan) -> list[str]:
-    if plan.innov == "gaussian":
-        return []
-    if plan.innov == "wild" and plan.squared:
-        raise UsageError(
-            "--innov wild only flips signs, which leaves the squares as they are, so it cannot "
-            "test --squared; use --innov bootstrap"
+        plan = plan._replace(
+            context=plan.context._replace(transforms=inputs.transforms),
+            diagnostics=(acf or diagnostics) and len(inputs.series) == 1,
+            warnings=() if inputs.many else warnings + resolution_warning(plan, 1),
         )
-    if isinstance(plan.model, Spec) and plan.model.family != "gaussian":
-        raise UsageError(f"a {plan.model.family} glm draws from its own family; drop --innov")
-    return (
-        []
-        if plan.monte_carlo
-        else [Caution("unused-option", "--innov has no effect with --method asymptotic")]
-    )
-
-
-def _check_order(plan: Plan) -> list[str]:
-    if not (plan.order and plan.monte_carlo and plan.model is None):
-        return []
-    return [
-        Caution(
-            "order-without-model",
-            "--order changes only the df: with no --model the replicates are plain white noise, so "
-            "these p-values are too large for residuals; add the --model, or use --method "
-            "asymptotic",
-        )
-    ]
-
-
-def _check_default_lags(plan: Plan) -> list[str]:
-    names = {statistic.name for statistic in plan.statistics}
-    if plan.lags or names != {"durbin-watson"}:
-        return []
-    return [
-        Caution(
-            "skipped-lag",
-            "durbin-watson tests each lag alone, and the default lags skip lag 1; add --lags 1:5",
-        )
-    ]
+        results = test_all(plan, inputs.series, pool)
+    tested = sum(result.error is None for result in results)
+    return inputs.deliver(results, warnings + resolution_warning(plan, tested))

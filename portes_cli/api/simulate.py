@@ -1,11 +1,12 @@
 """`simulate`: draw series from a model."""
 
 import os
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from portes_cli import limits
+from portes_cli import defaults, limits
 from portes_cli.api.arguments import whole
 from portes_cli.api.inputs import load_series, spec_from
 from portes_cli.api.simulation_laws import AS_GIVEN, choose_law, make_law
@@ -14,38 +15,13 @@ from portes_cli.cautions import Caution
 from portes_cli.engine.pools import Progress, open_pool
 from portes_cli.engine.simulation import Simulation
 from portes_cli.errors import DataError, UsageError
-from portes_cli.models import make_process
+from portes_cli.models.base import Spec
+from portes_cli.models.loading import require_coefficients
 from portes_cli.results.simulation import SimulationResult
 from portes_cli.series import Series
-from portes_cli.spec.equation import require_coefficients
-from portes_cli.spec.types import MULTIVARIATE, Spec
-
-DEFAULT_LENGTH = 100
 
 
 def simulate(
-    spec: Any = None,
-    n: int | None = None,
-    *,
-    ncores: int = 1,
-    progress: Progress | None = None,
-    **options: Any,
-) -> SimulationResult:
-    """Draw series from `spec`: a path, a mapping or a `FitResult`. With none, white noise.
-
-    The options are the flags of `portes simulate`: `k`, `seed`, `reps`, `ar`, `ma`, `ma_sign`,
-    `innov`, `dft`, `burn_in`, and `innov_file` and `exog_file`, each a path or data in memory.
-    """
-    simulation = prepare(spec, n, **options)
-    with open_pool(ncores, None, progress) as pool:
-        series = np.concatenate(list(simulation.blocks(pool)))
-    series.flags.writeable = False
-    return SimulationResult(
-        series, options.get("reps"), simulation.seed, simulation.exog, simulation.warnings
-    )
-
-
-def prepare(
     spec: Any = None,
     n: int | None = None,
     *,
@@ -60,6 +36,93 @@ def prepare(
     innov_file: Any = None,
     exog_file: Any = None,
     burn_in: int | None = None,
+    ncores: int = defaults.NCORES,
+    progress: Progress | None = None,
+) -> SimulationResult:
+    """Draw series from a model.
+
+    Parameters
+    ----------
+    spec : path, mapping or FitResult, optional
+        A model with its coefficients. With none, the series are white noise.
+    n, k : int, optional
+        The rows and columns. The default is 100 rows, or those of a given file, and the spec's k.
+    seed : int, optional
+        The default is a fresh one, which the result holds.
+    reps : int, optional
+        Draw this many series.
+    ar, ma : array_like, optional
+        Numbers, or k × k matrices. They replace the spec's.
+    ma_sign : {"plus", "minus"}, optional
+        Whether `ma` is of 1 + θB, the default, or of 1 − θB.
+    innov : {"gaussian", "t", "stable", "bootstrap"}, optional
+        The law of the innovations. The default is the spec's.
+    dft : float, optional
+        The degrees of freedom for ``innov="t"``.
+    innov_file : path or data, optional
+        Rows to bootstrap, or to estimate a stable law from. With no `innov`, the innovations.
+    exog_file : path or data, optional
+        The regressors that the spec names.
+    burn_in : int, optional
+        Rows to discard first. The default follows from the largest root.
+    ncores, progress
+        As for `portest`.
+
+    Returns
+    -------
+    SimulationResult
+
+    Raises
+    ------
+    UsageError
+        If the spec breaks a rule, lacks a coefficient, or is not stationary.
+    DataError
+        If `innov_file` or `exog_file` cannot be read, or is too short.
+
+    Examples
+    --------
+    >>> from portes_cli import simulate
+    >>> simulate(ar=[0.7], ma=[0.4], n=50, seed=1).values.shape
+    (50,)
+    >>> simulate({"cov": [[1, 0.5], [0.5, 1]]}, n=50, reps=3).values.shape
+    (3, 50, 2)
+    """
+    simulation = prepare(
+        spec,
+        n,
+        k=k,
+        seed=seed,
+        reps=reps,
+        ar=ar,
+        ma=ma,
+        ma_sign=ma_sign,
+        innov=innov,
+        dft=dft,
+        innov_file=innov_file,
+        exog_file=exog_file,
+        burn_in=burn_in,
+    )
+    with open_pool(ncores, None, progress) as pool:
+        series = np.concatenate(list(simulation.blocks(pool)))
+    series.flags.writeable = False
+    return SimulationResult(series, reps, simulation.seed, simulation.exog, simulation.warnings)
+
+
+def prepare(
+    spec: Any,
+    n: int | None,
+    *,
+    k: int | None,
+    seed: int | None,
+    reps: int | None,
+    ar: Any,
+    ma: Any,
+    ma_sign: str | None,
+    innov: str | None,
+    dft: float | None,
+    innov_file: Any,
+    exog_file: Any,
+    burn_in: int | None,
 ) -> Simulation:
     """Everything checked and nothing drawn yet, so that the command can write block by block."""
     model = spec_from(spec, ar=ar, ma=ma, ma_sign=ma_sign)
@@ -76,18 +139,18 @@ def prepare(
         burn_in = burn_in or 0
         n = _length_of_rows(rows, n, burn_in, reps)
     if n is None:
-        n = DEFAULT_LENGTH if regressors is None else regressors.shape[1]
+        n = defaults.LENGTH if regressors is None else regressors.shape[1]
     n = whole("-n", n, 1, limits.MAX_SIMULATED_VALUES // (model.k or 1))
     if regressors is not None and regressors.shape[1] < n:
         raise DataError(f"--exog-file has {regressors.shape[1]} rows, but -n is {n}; lower -n")
     exog = None if regressors is None else regressors[:, :n]
     with np.errstate(all="ignore"):
-        process = make_process(model, n, burn_in, exog)
+        process = model.process(n, burn_in, exog)
     size = process.k * (n + process.burn_in)
     remedy = "set a shorter --burn-in, or keep the AR roots further from 1"
     limits.within(size, limits.MAX_SIMULATED_VALUES, "(-n + burn-in) × k", remedy)
     draw, warnings = make_law(law, process, rows)
-    if model.cov is not None and law.dist not in ("gaussian", "t"):
+    if model.document().get("cov") is not None and law.dist not in ("gaussian", "t"):
         warnings.append(
             Caution("unused-option", "cov is not applied: these innovations bring their own scale")
         )
@@ -120,7 +183,7 @@ def _sized(spec: Spec, k: int | None, rows: Series | None) -> Spec:
     """The spec with its number of series, on which every source must agree."""
     if k is not None:
         k = whole("-k", k, 1, limits.MAX_COMPONENTS)
-    own = spec.k if spec.model in MULTIVARIATE else 1
+    own = spec.k if spec.multivariate else 1
     if None not in (k, own) and k != own:
         raise UsageError(
             f"-k is {k}, but the model is for {own} series; drop -k, or give k × k matrices"
@@ -131,7 +194,7 @@ def _sized(spec: Spec, k: int | None, rows: Series | None) -> Spec:
             f"--innov-file has {len(rows.columns)} columns of numbers, but the model is for {k} "
             "series; give it one column for each"
         )
-    return spec._replace(k=k or (len(rows.columns) if rows else 1))
+    return replace(spec, k=k or (len(rows.columns) if rows else 1))
 
 
 def _length_of_rows(rows: Series, n: int | None, burn_in: int, reps: int) -> int:

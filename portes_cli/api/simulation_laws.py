@@ -5,9 +5,9 @@ import numpy as np
 from portes_cli.api.arguments import choice, degrees_of_freedom
 from portes_cli.engine import innovations
 from portes_cli.errors import UsageError
-from portes_cli.models.base import Process
+from portes_cli.models.base import Process, Spec
 from portes_cli.series import Series
-from portes_cli.spec.types import InnovationSpec, Spec
+from portes_cli.spec.innovations import InnovationSpec
 
 LAWS = ("gaussian", "t", "stable", "bootstrap")
 AS_GIVEN = "as given"
@@ -16,8 +16,8 @@ AS_GIVEN = "as given"
 def choose_law(spec: Spec, innov: str | None, dft: float | None, has_file: bool) -> InnovationSpec:
     """The flags win over the spec, which still lends them its parameters for the same law."""
     law = spec.innovations or InnovationSpec()
-    if spec.family != "gaussian" and (innov or has_file or spec.innovations):
-        raise UsageError(f"a {spec.family} glm draws from its own family; drop the innovations")
+    if spec.own_law and (innov or has_file or spec.innovations):
+        raise UsageError(f"a {spec.name} draws from its own family; drop the innovations")
     if innov is not None and (dist := choice("--innov", innov, LAWS)) != law.dist:
         law = InnovationSpec(dist)
     if has_file and innov is None and not _needs_file(law):
@@ -27,7 +27,7 @@ def choose_law(spec: Spec, innov: str | None, dft: float | None, has_file: bool)
     elif has_file and law.dist != "bootstrap":
         raise UsageError(f"--innov {law.dist} makes no use of --innov-file; drop one of them")
     elif _needs_file(law) and not has_file:
-        other = " or set innovations.alpha in the spec" * (law.dist == "stable")
+        other = " or set innovations.alpha in the spec" if law.dist == "stable" else ""
         raise UsageError(f"{law.dist} innovations come from data; add --innov-file{other}")
     return law._replace(df=degrees_of_freedom(law.dist, law.df if dft is None else dft))
 
@@ -38,7 +38,7 @@ def _needs_file(law: InnovationSpec) -> bool:
 
 def make_law(
     law: InnovationSpec, process: Process, rows: Series | None
-) -> tuple[innovations.Law, list[str]]:
+) -> tuple[innovations.InnovationLaw, list[str]]:
     if rows is not None:
         if law.dist == "stable":
             return innovations.estimated_stable(rows.values, rows.columns)

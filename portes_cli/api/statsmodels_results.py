@@ -11,7 +11,8 @@ import numpy as np
 
 from portes_cli.arrays import Floats
 from portes_cli.errors import UsageError
-from portes_cli.spec.types import LINKS, Document
+from portes_cli.models.glm.spec import FAMILY_LINKS
+from portes_cli.spec.fields import Document
 
 _TRENDS = {"n": "none", "c": "constant", "t": "trend", "ct": "both"}
 _Read = tuple[dict[str, Floats], Document]
@@ -134,8 +135,8 @@ def _glm(result: Any, owner: str) -> _Read:
     _refuse(
         owner,
         {
-            f"the family {family}": family.lower() not in LINKS,
-            f"the link {link}": our_link not in LINKS.get(family.lower(), ()),
+            f"the family {family}": family.lower() not in FAMILY_LINKS,
+            f"the link {link}": our_link not in FAMILY_LINKS.get(family.lower(), ()),
             "an offset": getattr(model, "offset", None) is not None,
             "an exposure": getattr(model, "exposure", None) is not None,
             "weights": (model.freq_weights != 1).any() or (model.var_weights != 1).any(),

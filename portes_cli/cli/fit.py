@@ -2,6 +2,7 @@
 
 from typing import Annotated, Any
 
+from portes_cli import defaults
 from portes_cli.api.arguments import comma_separated
 from portes_cli.api.fit import fit as fit_model
 from portes_cli.cli import options
@@ -20,10 +21,11 @@ def fit(
     files: options.Files = None,
     model: options.Model = None,
     exog: options.Exog = None,
+    exog_transform: options.ExogTransform = None,
     residuals: Annotated[
         str | None, option("--residuals", value="FILE", help="Write the residuals here too.")
     ] = None,
-    ncores: options.Ncores = 1,
+    ncores: options.Ncores = defaults.NCORES,
     scheduler: options.Scheduler = None,
     form: options.Format = None,
     output_file: options.OutputFile = None,
@@ -47,6 +49,7 @@ def fit(
             files,
             model,
             exog=exog,
+            exog_transform=exog_transform,
             ncores=ncores,
             scheduler=scheduler,
             progress=progress,

@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+from portes_cli import defaults
 from portes_cli.api.fitstable import fitstable as estimate
 from portes_cli.cli import options
 from portes_cli.cli.output import Output, refuse_overwrites
@@ -15,7 +16,7 @@ from portes_cli.io.writing.results import each_result
 def fitstable(
     files: options.Files = None,
     plot: options.Plot = None,
-    ncores: options.Ncores = 1,
+    ncores: options.Ncores = defaults.NCORES,
     scheduler: options.Scheduler = None,
     form: options.Format = None,
     output_file: options.OutputFile = None,

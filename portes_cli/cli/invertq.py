@@ -43,4 +43,5 @@ def invertq(
     )
     if impulse is not None and output.format in ("csv", "parquet"):
         output.warn([f"{output.format} has no place for the Ψ weights; use --format json"])
-    return output.finish(result) or REJECTED * (fail_on_reject and not result.ok)
+    output.finish(result)
+    return REJECTED if fail_on_reject and not result.ok else 0

@@ -8,7 +8,9 @@ from typing import Annotated, Any
 
 import typer
 
+from portes_cli import defaults
 from portes_cli.errors import UsageError
+from portes_cli.models import shorthand_examples
 
 
 def option(*names: str, help: str, value: str | None = None, **more: Any) -> Any:
@@ -40,13 +42,15 @@ Model = Annotated[
         "-m",
         "--model",
         value="SPEC",
-        help="A YAML spec; file.py:Name; or a shorthand: ar(2), ma(1), arma(1,1), "
-        "arima(0,1,1)(0,1,1)[12], auto, auto[12], var(3), varma(1,1), garch(1,1), "
-        "ar(3)+garch(1,1), arfima(0,0), tar(2,2), regression.",
+        help=f"A YAML spec; file.py:Name; or a shorthand: {', '.join(shorthand_examples())}.",
     ),
 ]
 Exog = Annotated[
     list[str] | None, option("--exog", value="A,B", help="Columns that are the model's regressors.")
+]
+ExogTransform = Annotated[
+    list[str] | None,
+    option("--exog-transform", value="STEPS", help="As --transform, for the regressors; or none."),
 ]
 Ar = Annotated[
     str | None, option("--ar", value="LIST", help="AR coefficients: 0.7,-0.3 or [[.5,.1],[.4,.5]].")
@@ -119,7 +123,7 @@ def _reading_options(
             help="For gaps inside a series: error, drop or interpolate.",
             autocompletion=completing("error", "drop", "interpolate"),
         ),
-    ] = "error",
+    ] = defaults.MISSING,
     delimiter: Annotated[
         str | None,
         option("--delimiter", value="MARK", help="The separator; also tab, space or none."),

@@ -7,7 +7,8 @@ from typing import Annotated
 
 import numpy as np
 
-from portes_cli.api.simulate import DEFAULT_LENGTH, prepare
+from portes_cli import defaults
+from portes_cli.api.simulate import prepare
 from portes_cli.api.simulation_laws import LAWS
 from portes_cli.arrays import Floats
 from portes_cli.cli import options
@@ -23,7 +24,7 @@ from portes_cli.results.simulation import long_columns
 Length = Annotated[
     int | None,
     option(
-        "-n", "--length", value="N", help=f"Rows. Default: {DEFAULT_LENGTH}, or a given file's."
+        "-n", "--length", value="N", help=f"Rows. Default: {defaults.LENGTH}, or a given file's."
     ),
 ]
 Innov = Annotated[
@@ -69,7 +70,7 @@ def simulate(
     ] = None,
     burn_in: BurnIn = None,
     plot: options.Plot = None,
-    ncores: options.Ncores = 1,
+    ncores: options.Ncores = defaults.NCORES,
     form: options.Format = None,
     output_file: options.OutputFile = None,
     quiet: options.Quiet = False,

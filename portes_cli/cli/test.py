@@ -1,20 +1,21 @@
 """`portes test`."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Annotated, Any
 
-from portes_cli.api.portest import METHODS, portest
+from portes_cli import defaults
+from portes_cli.api.planning import METHODS
+from portes_cli.api.portest import portest
 from portes_cli.cli import options
 from portes_cli.cli.exits import REJECTED
 from portes_cli.cli.options import completing, option
 from portes_cli.cli.output import Output, refuse_overwrites
+from portes_cli.engine.innovations import LAWS
 from portes_cli.errors import DataError
 from portes_cli.io.plots import PlotFile
 from portes_cli.io.writing.progress import ProgressBar
 from portes_cli.io.writing.results import each_result
-from portes_cli.results.base import Result, Results
-from portes_cli.spec.types import INNOVATION_LAWS
+from portes_cli.results.base import Result
 from portes_cli.statistics import STATISTICS
 
 Tests = Annotated[
@@ -23,7 +24,7 @@ Tests = Annotated[
         "-t",
         "--test",
         value="NAME,NAME",
-        help=f"{', '.join(STATISTICS)}; all; or file.py:function. Default: mahdi-mcleod.",
+        help=f"{', '.join(STATISTICS)}; all; or file.py:function. Default: {defaults.TEST}.",
         autocompletion=completing(*STATISTICS, "all"),
     ),
 ]
@@ -56,8 +57,8 @@ Innov = Annotated[
     option(
         "--innov",
         value="LAW",
-        help=f"The replicates' innovations: {', '.join(INNOVATION_LAWS)}.",
-        autocompletion=completing(*INNOVATION_LAWS),
+        help=f"The replicates' innovations: {', '.join(LAWS)}.",
+        autocompletion=completing(*LAWS),
     ),
 ]
 
@@ -67,21 +68,26 @@ def test(
     files: options.Files = None,
     model: options.Model = None,
     exog: options.Exog = None,
+    exog_transform: options.ExogTransform = None,
     tests: Tests = None,
     lags: Lags = None,
-    method: Method = "monte-carlo",
+    method: Method = defaults.METHOD,
     order: Order = None,
     season: Annotated[
         int, option("--season", value="S", help="Test the lags S, 2S, ... only.")
-    ] = 1,
+    ] = defaults.SEASON,
     squared: Annotated[
         bool, option("--squared", help="Test the squares, for changing variance.")
     ] = False,
-    innov: Innov = "gaussian",
+    innov: Innov = defaults.INNOV,
     dft: options.Dft = None,
-    nrep: Annotated[int, option("--nrep", value="N", help="Monte Carlo replicates.")] = 1000,
-    seed: Annotated[int, option("--seed", value="N", help="The replicates' seed.")] = 123,
-    alpha: Annotated[float, option("--alpha", value="P", help="The level of the verdict.")] = 0.05,
+    nrep: Annotated[
+        int, option("--nrep", value="N", help="Monte Carlo replicates.")
+    ] = defaults.NREP,
+    seed: Annotated[int, option("--seed", value="N", help="The replicates' seed.")] = defaults.SEED,
+    alpha: Annotated[
+        float, option("--alpha", value="P", help="The level of the verdict.")
+    ] = defaults.ALPHA,
     fail_on_reject: Annotated[
         bool, option("--fail-on-reject", help="Exit 3 on a rejection.")
     ] = False,
@@ -89,7 +95,7 @@ def test(
         bool, option("--acf", help="Draw the autocorrelations under the table.")
     ] = False,
     plot: options.Plot = None,
-    ncores: options.Ncores = 1,
+    ncores: options.Ncores = defaults.NCORES,
     scheduler: options.Scheduler = None,
     form: options.Format = None,
     output_file: options.OutputFile = None,
@@ -114,6 +120,7 @@ def test(
             files,
             model,
             exog=exog,
+            exog_transform=exog_transform,
             test=tests or None,
             lags=lags or None,
             method=method,
@@ -125,7 +132,8 @@ def test(
             nrep=nrep,
             seed=seed,
             alpha=alpha,
-            acf=acf or picture is not None,
+            acf=acf,
+            diagnostics=picture is not None,
             ncores=ncores,
             scheduler=scheduler,
             progress=progress,
@@ -138,10 +146,8 @@ def test(
         picture.save(partial(draw_tests, results))
     if acf and (len(results) > 1 or output.format != "table"):
         output.warn(["--acf draws under the table of a single series only; --plot serves any run"])
-    if not acf and results[0].diagnostics:
-        bare = replace(results[0], diagnostics=None)
-        result = Results([bare], result.warnings) if isinstance(result, Results) else bare
     status = output.finish(result)
     if fail_on_reject and any(one.reject is None and one.error is None for one in results):
-        raise DataError("--fail-on-reject needs a verdict, and no lag has a p-value; raise --lags")
-    return status or REJECTED * (fail_on_reject and any(one.reject for one in results))
+        raise DataError("--fail-on-reject needs a verdict, and no lag can give one; raise --lags")
+    rejected = fail_on_reject and any(one.reject for one in results)
+    return status or (REJECTED if rejected else 0)

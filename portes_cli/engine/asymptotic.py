@@ -1,67 +1,81 @@
-"""p-values from the statistics' reference laws."""
-
-from collections.abc import Sequence
+"""p-values from the statistics' reference laws, and the rows that are fit to decide the verdict."""
 
 import numpy as np
 
-from portes_cli.arrays import Floats
-from portes_cli.statistics.base import Law, Setting, Statistic
+from portes_cli.arrays import Floats, Mask
+from portes_cli.cautions import Caution
+from portes_cli.engine import rough_rows
+from portes_cli.engine.p_values import PValues, bonferroni
+from portes_cli.engine.scoring import Scorer
+from portes_cli.statistics.base import GammaLaw
 
 
-def _law(statistic: Statistic, setting: Setting) -> Law:
-    """All NaN for a statistic with no gamma law."""
-    if statistic.law is not None:
-        return statistic.law(setting)
-    return Law(*np.full((3, len(setting.lags) if statistic.rows == "each" else 1), np.nan))
+def reference_laws(scorer: Scorer) -> GammaLaw:
+    """For every column; NaN where it has no gamma law."""
+    setting, parts = scorer.setting, []
+    for statistic in scorer.statistics:
+        rows = len(setting.lags) if statistic.rows == "each" else 1
+        parts.append(statistic.law(setting) if statistic.law else np.full((3, rows), np.nan))
+    return GammaLaw(*np.concatenate(parts, axis=1))
 
 
-def degrees_of_freedom(statistics: Sequence[Statistic], setting: Setting) -> Floats:
-    return np.concatenate([_law(statistic, setting).df for statistic in statistics])
+def asymptotic_p_values(observed: Floats, scorer: Scorer) -> PValues:
+    """For the observed statistics (series, columns); NaN at lags too small for the order."""
+    laws = reference_laws(scorer)
+    each = laws.tail(observed)
+    exists = ~np.isnan(laws.shape)
+    for column, (statistic, _) in enumerate(scorer.columns):
+        if statistic.exact_tail is not None:
+            each[:, column] = statistic.exact_tail(observed[:, column], scorer.n)
+            exists[column] = True
+    deciding, corrected = rough_rows.deciding_rows(scorer, laws, exists)
+    weighed = each if corrected is None else np.fmax(each, corrected.tail(observed))
+    joint = bonferroni(np.where(deciding, weighed, np.nan))
+    left_out = exists & ~deciding
+    notes, warnings = _notes_on_empty_lags(scorer), []
+    if left_out.any():
+        notes.append(
+            f"The asymptotic law rejects too often for {row_names(scorer, left_out)}, which the "
+            "verdict leaves out."
+        )
+    if corrected is not None:
+        text = (
+            "the asymptotic p-values are too small at all these lags, so the joint p-value is "
+            "corrected, roughly; use --method monte-carlo"
+        )
+        warnings.append(Caution("rough-law", text))
+    if not deciding.any():
+        text = "no lag is large enough for an asymptotic verdict; raise --lags, or use Monte Carlo"
+        warnings.append(Caution("no-verdict", text))
+    return PValues(
+        each,
+        joint,
+        left_out=tuple(np.flatnonzero(left_out).tolist()),
+        notes=tuple(notes),
+        warnings=tuple(warnings),
+    )
 
 
-def p_values(scores: Floats, statistics: Sequence[Statistic], setting: Setting) -> Floats:
-    """For scores (series, columns); NaN at lags too small for the order."""
-    parts, start = [], 0
-    for statistic in statistics:
-        law, tail = _law(statistic, setting), statistic.exact_tail
-        values = scores[:, start : start + len(law.shape)]
-        parts.append(tail(values, setting.n) if tail else law.tail(values))
-        start += len(law.shape)
-    return np.concatenate(parts, axis=1)
+def row_names(scorer: Scorer, chosen: Mask) -> str:
+    """Such as `mahdi-mcleod at lags 5, 10`."""
+    lags_by_test: dict[str, list[str]] = {}
+    for column in np.flatnonzero(chosen).tolist():
+        statistic, lag = scorer.columns[column]
+        lags_by_test.setdefault(statistic.name, []).append(str(lag))
+    names = []
+    for name, lags in lags_by_test.items():
+        listed = ", ".join(lags if len(lags) <= 6 else [*lags[:2], "...", lags[-1]])
+        names.append(f"{name} at {'lags' if len(lags) > 1 else 'lag'} {listed}")
+    return " and ".join(names)
 
 
-def notes_on_empty_lags(statistics: Sequence[Statistic], setting: Setting) -> list[str]:
-    notes = []
+def _notes_on_empty_lags(scorer: Scorer) -> list[str]:
+    notes, setting = [], scorer.setting
     every_lag = setting._replace(lags=np.arange(1, 4 * setting.order + 3))
-    for statistic in statistics:
+    for statistic in scorer.statistics:
         if statistic.law is not None and np.isnan(statistic.law(setting).shape).any():
             first = int(np.isnan(statistic.law(every_lag).shape).argmin()) + 1
             notes.append(
                 f"{statistic.name}: with order {setting.order}, the first usable lag is {first}."
             )
     return notes
-
-
-def doubtful_rejections(
-    p_values: Floats,
-    columns: Sequence[tuple[Statistic, int | None]],
-    setting: Setting,
-    alpha: float,
-) -> dict[int, str]:
-    """Warnings for the series that are rejected only where the χ² law rejects too often.
-
-    For k series, the determinant statistic drifts above its law by about 0.12·k(k−1)·m^1.5/n
-    standard deviations (by simulation). Past 0.36, a 5% test rejects over 10% of the time.
-    """
-    drift = 0.12 * setting.k * (setting.k - 1) / setting.n
-    shaky = np.array([s.needs_toeplitz and drift * (lag or 0) ** 1.5 > 0.36 for s, lag in columns])
-    if not shaky.any():
-        return {}
-    rejecting = p_values * np.isfinite(p_values).sum(axis=1, keepdims=True) <= alpha
-    doubtful = rejecting[:, shaky].any(axis=1) & ~rejecting[:, ~shaky].any(axis=1)
-    statistic, lag = columns[int(shaky.argmax())]
-    text = (
-        f"this rejection is doubtful: for {setting.k} series of n = {setting.n}, the asymptotic "
-        f"p-values of {statistic.name} are too small from lag {lag} on; use --method monte-carlo"
-    )
-    return dict.fromkeys(np.flatnonzero(doubtful).tolist(), text)

@@ -10,17 +10,20 @@ from portes_cli.arrays import Floats
 from portes_cli.models.base import Fitted
 from portes_cli.numerics.correlation import centre
 
-Law: TypeAlias = Callable[["np.random.Generator", int, int], Floats]
+LAWS = ("gaussian", "t", "stable", "bootstrap", "wild")
+InnovationLaw: TypeAlias = Callable[["np.random.Generator", int, int], Floats]
 
 
 class Draws(NamedTuple):
     """A law with the random numbers of one block."""
 
-    law: Law
+    law: InnovationLaw
     rng: "np.random.Generator"
 
     @classmethod
-    def for_block(cls, law: Law, seed: int, block: int, replicates: bool = False) -> "Draws":
+    def for_block(
+        cls, law: InnovationLaw, seed: int, block: int, replicates: bool = False
+    ) -> "Draws":
         """Replicates have their own stream, or `simulate | test` with one seed would test a series
         against a copy of itself.
         """
@@ -31,7 +34,7 @@ class Draws(NamedTuple):
         return self.law(self.rng, size, length)
 
 
-def elliptical(covariance: Floats, df: float | None) -> Law:
+def elliptical(covariance: Floats, df: float | None) -> InnovationLaw:
     """Gaussian, or with `df` multivariate t, which has this covariance where df > 2."""
     return partial(_elliptical, np.linalg.cholesky(covariance), df)
 
@@ -49,7 +52,7 @@ def _elliptical(
     return draws
 
 
-def stable(laws: Sequence[tuple[float, float, float, float]]) -> Law:
+def stable(laws: Sequence[tuple[float, float, float, float]]) -> InnovationLaw:
     """Independent components, each with its α, β, scale and S0 location."""
     return partial(_stable, laws)
 
@@ -62,7 +65,7 @@ def _stable(
     return np.stack([draw_stable(StableLaw(*law), rng, (size, length)) for law in laws], axis=1)
 
 
-def estimated_stable(rows: Floats, columns: Sequence[str]) -> tuple[Law, list[str]]:
+def estimated_stable(rows: Floats, columns: Sequence[str]) -> tuple[InnovationLaw, list[str]]:
     """With McCulloch's estimates from each column, and his tables' warnings."""
     from portes_cli.numerics.stable import estimate_stable
 
@@ -70,7 +73,7 @@ def estimated_stable(rows: Floats, columns: Sequence[str]) -> tuple[Law, list[st
     return stable([law for law, _ in fits]), [text for _, texts in fits for text in texts]
 
 
-def bootstrap(rows: Floats) -> Law:
+def bootstrap(rows: Floats) -> InnovationLaw:
     """Whole time points of (k, n), drawn with replacement."""
     return partial(_bootstrap, rows)
 
@@ -80,7 +83,7 @@ def _bootstrap(rows: Floats, rng: "np.random.Generator", size: int, length: int)
     return np.ascontiguousarray(rows.take(picks, axis=1).swapaxes(0, 1))
 
 
-def as_given(rows: Floats) -> Law:
+def as_given(rows: Floats) -> InnovationLaw:
     """The first time points of (k, n), with no randomness."""
     return partial(_as_given, rows)
 
@@ -101,11 +104,12 @@ def _wild(rows: Floats, rng: "np.random.Generator", size: int, length: int) -> F
 
 def law_of_fit(
     name: str, df: float | None, fitted: Fitted, columns: Sequence[str]
-) -> tuple[Law, list[str]]:
-    """The named law, estimated from a fit, with any remarks on that estimate."""
+) -> tuple[InnovationLaw, list[str]]:
+    """The named law, estimated from a fit, with any notes on that estimate."""
     if name in ("gaussian", "t"):
         return elliptical(fitted.covariance, df), []
     rows = centre(fitted.innovations)
     if name == "stable":
-        return estimated_stable(rows, columns)
+        law, remarks = estimated_stable(rows, columns)
+        return law, [f"Stable innovations: {remark}." for remark in remarks]
     return (bootstrap(rows) if name == "bootstrap" else partial(_wild, rows)), []

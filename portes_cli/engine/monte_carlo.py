@@ -1,14 +1,16 @@
 """Simulate, refit and score, in blocks whose size and seeds depend on the problem alone."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from portes_cli import limits
-from portes_cli.arrays import Floats
-from portes_cli.engine.innovations import Draws, Law
+from portes_cli.arrays import Floats, Mask
+from portes_cli.engine.innovations import Draws, InnovationLaw
+from portes_cli.engine.p_values import PValues, monte_carlo_p_values
 from portes_cli.engine.pools import Pool
-from portes_cli.engine.scoring import Scorer
+from portes_cli.engine.scoring import Scorer, Scores
 from portes_cli.errors import DataError
 from portes_cli.models.base import Fitted
 
@@ -17,64 +19,73 @@ _MOST_FAILURES = 0.1
 _ROUNDING = 1e-11
 
 
-class Replicates(NamedTuple):
-    scores: Floats  # (replicates, columns)
-    failed: int
+class Null(NamedTuple):
+    """How to make the replicates of one test."""
 
-
-def _with_noise(residuals: Floats, floor: Floats) -> Floats:
-    """Without the perfect fits, which a bootstrap of mostly equal values can draw."""
-    # A few values clear nearly every replicate, and spare a pass over the block.
-    flat = np.flatnonzero((np.ptp(residuals[..., -3:], axis=2) <= floor).any(axis=1))
-    if len(flat):
-        flat = flat[(np.ptp(residuals[flat], axis=2) <= floor).any(axis=1)]
-    return np.delete(residuals, flat, axis=0) if len(flat) else residuals
-
-
-class _Job(NamedTuple):
     fitted: Fitted
-    law: Law
+    law: InnovationLaw
     scorer: Scorer
-    nrep: int
-    seed: int
-    floor: Floats  # (k,)
+    floor: Floats | float = 0.0  # (k,) the range of residuals that are only rounding
+    notes: tuple[str, ...] = ()
 
-    def run(self, block: int) -> Replicates:
-        """One block. A replicate that fails is drawn again, until the series is lost anyway."""
-        size = self.fitted.block_size
-        wanted = min(size, self.nrep - block * size)
-        noise = Draws.for_block(self.law, self.seed, block, replicates=True)
-        parts, failed = [np.empty((0, self.scorer.width))], 0
-        while wanted and failed <= _MOST_FAILURES * self.nrep:
-            batch = self.fitted.simulate(noise, wanted)
+    @classmethod
+    def of_fit(
+        cls, fitted: Fitted, law: InnovationLaw, scorer: Scorer, notes: Sequence[str] = ()
+    ) -> "Null":
+        """For a law in the units of the fit."""
+        floor = _ROUNDING * np.ptp(fitted.residuals, axis=1)
+        return cls(fitted, law, scorer, floor, (*fitted.replicate_notes, *notes))
+
+    def score_block(self, block: tuple[int, int]) -> tuple[Scores, int]:
+        """A block's number and size into its scores, and how many refits had to be drawn again."""
+        (number, size), plan = block, self.scorer.plan
+        noise = Draws.for_block(self.law, plan.seed, number, replicates=True)
+        scores, done, failed = self.scorer.unscored(size), 0, 0
+        while done < size and failed <= _MOST_FAILURES * plan.nrep:
+            batch = self.fitted.simulate(noise, size - done)
             if not (finite := np.isfinite(batch.sum(axis=(1, 2)))).all():
                 batch = batch[finite]
-            for residuals in self.fitted.refit(batch) if len(batch) else ():
-                scores = self.scorer(_with_noise(residuals, self.floor))
-                parts.append(scores[np.isfinite(scores).all(axis=1)])
-                wanted -= len(parts[-1])
-            failed += wanted
-        return Replicates(np.concatenate(parts), failed)
+            for refits in self.fitted.refit(batch) if len(batch) else ():
+                found = self.scorer(refits)
+                good = np.isfinite(found.statistics).all(axis=1) & self._has_noise(refits.residuals)
+                done = _store(scores, done, Scores(*(part[good] for part in found)))
+            failed += size - done
+        return scores, failed
+
+    def _has_noise(self, residuals: Floats) -> Mask:
+        """A bootstrap of mostly equal values can draw a series that is fitted perfectly."""
+        # A few values clear nearly every replicate, and spare a pass over the block.
+        noisy = (np.ptp(residuals[..., -3:], axis=2) > self.floor).all(axis=1)
+        if not noisy.all():
+            noisy[~noisy] = (np.ptp(residuals[~noisy], axis=2) > self.floor).all(axis=1)
+        return noisy
 
 
-def simulate_null(
-    fitted: Fitted, law: Law, scorer: Scorer, nrep: int, seed: int, pool: Pool, shared: bool
-) -> Replicates:
-    """A `shared` null is drawn in units of its own, whatever those of the fit."""
-    count, limit = nrep * scorer.width, limits.MAX_SIMULATED_STATISTICS
+def _store(whole: Scores, start: int, part: Scores) -> int:
+    end = start + len(part.statistics)
+    whole.statistics[start:end], whole.correlations[start:end] = part
+    return end
+
+
+def rank_among_replicates(observed: Floats, null: Null, pool: Pool) -> PValues:
+    """For the observed statistics (series, columns)."""
+    scorer, nrep = null.scorer, null.scorer.plan.nrep
+    count, limit = (
+        nrep * sum(part.size for part in scorer.unscored(1)),
+        limits.MAX_SIMULATED_STATISTICS,
+    )
     limits.within(count, limit, "--nrep × tests × lags", "lower one of them", DataError)
-    # Ranks are taken a column at a time, so the columns lie contiguous.
-    scores = np.empty((nrep, scorer.width), order="F")
-    done = failed = 0
-    floor = np.zeros(1) if shared else _ROUNDING * np.ptp(fitted.residuals, axis=1)
-    job = _Job(fitted, law, scorer, nrep, seed, floor)
-    for block in pool.map(job.run, range(-(-nrep // fitted.block_size)), "replicates"):
-        failed += block.failed
+    size = null.fitted.block_size
+    blocks = list(enumerate(min(size, nrep - start) for start in range(0, nrep, size)))
+    simulated, done, failed = scorer.unscored(nrep), 0, 0
+    for scores, redrawn in pool.map(null.score_block, blocks, "replicates"):
+        failed += redrawn
         if failed > _MOST_FAILURES * nrep:
             raise DataError(
                 f"more than 10% of the {nrep} replicates could not be refitted and tested, so no "
                 "p-value would be sound; use a simpler model, smaller --lags or another --innov"
             )
-        scores[done : done + len(block.scores)] = block.scores
-        done += len(block.scores)
-    return Replicates(scores, failed)
+        done = _store(simulated, done, scores._replace(statistics=scores.statistics * scorer.signs))
+    each, joint = monte_carlo_p_values(observed * scorer.signs, simulated.statistics)
+    counts = [(nrep, failed)] * len(observed)
+    return PValues(each, joint, counts, simulated.correlations, notes=null.notes)

@@ -1,5 +1,8 @@
 """From statistics to p-values: by rank, jointly over lags and tests, and across series."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 
 from portes_cli.arrays import Floats, Ints
@@ -8,6 +11,18 @@ from portes_cli.arrays import Floats, Ints
 _TIE = 1e-11
 _SCORE_TIE = 1e-9
 _COMPARED_VALUES = 1 << 20  # at once, which bounds the memory
+
+
+class PValues(NamedTuple):
+    """For a group of series that share a null. NaN stands where there is none."""
+
+    each: Floats  # (series, columns)
+    joint: Floats  # (series,)
+    replicates: Sequence[tuple[int, int]] = ()  # for each series, those used and those that failed
+    correlations: Floats | None = None  # of the replicates, (replicates, curves, lags)
+    left_out: tuple[int, ...] = ()  # the columns that stay out of the verdict
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 def _lowered(values: Floats) -> Floats:
@@ -74,7 +89,7 @@ def bonferroni(p_values: Floats) -> Floats:
     return np.minimum(np.fmin.reduce(p_values, axis=1) * count, 1.0)
 
 
-def benjamini_hochberg(p_values: Floats, rows: int | None = None) -> Floats:
+def benjamini_hochberg(p_values: Floats, rows: Ints | int | None = None) -> Floats:
     """The q-values. A NaN stays NaN, and is not counted among the tests.
 
     Monte Carlo p-values are counts over `rows`, and their q-values often equal alpha exactly.
@@ -85,7 +100,8 @@ def benjamini_hochberg(p_values: Floats, rows: int | None = None) -> Floats:
     if rows is None:
         scaled = p_values[order] * (len(order) / ranks)
     else:
-        scaled = np.rint(p_values[order] * rows) * len(order) / (rows * ranks)
+        own = np.broadcast_to(rows, len(p_values))[order]
+        scaled = np.rint(p_values[order] * own) * len(order) / (own * ranks)
     q_values = np.full(len(p_values), np.nan)
     q_values[order] = np.minimum.accumulate(scaled[::-1])[::-1]
     return q_values

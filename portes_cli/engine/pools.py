@@ -3,16 +3,16 @@
 A pool decides only where a piece runs, so no result depends on it.
 """
 
-import os
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
-from typing import Any, Protocol, Self, TypeAlias, TypeVar
+from typing import Any, Self, TypeAlias, TypeVar
 
 import numpy as np
 
 from portes_cli import limits
+from portes_cli.engine.workers.base import Workers, one_blas_thread
 from portes_cli.errors import UsageError
 
 Item = TypeVar("Item")
@@ -21,32 +21,6 @@ Value = TypeVar("Value")
 Progress: TypeAlias = Callable[[str, int, int], None]
 
 _CHUNK_SECONDS = 0.1
-UNSENDABLE = (
-    "your model or statistic holds something that cannot be pickled for the workers, such as an "
-    "open file or a generator; keep to plain data"
-)
-
-
-class Workers(Protocol):
-    """A back end. `submit` gives a handle, which `result` waits for."""
-
-    # The remaining work, in seconds, that repays starting the workers.
-    worthwhile: float
-
-    def count(self) -> int: ...
-    def submit(self, function: Callable[..., Any], *arguments: object) -> Any: ...
-    def result(self, handle: Any) -> Any: ...
-    def close(self) -> None: ...
-
-
-def one_blas_thread() -> ExitStack:
-    """Threaded BLAS would fight the workers for cores, and sums in another order."""
-    stack = ExitStack()
-    if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
-        from threadpoolctl import threadpool_limits
-
-        stack.enter_context(threadpool_limits(1))
-    return stack
 
 
 def _run_chunk(
@@ -153,11 +127,11 @@ def open_pool(ncores: int, scheduler: str | None, progress: Progress | None) -> 
         # Dask would fill in a missing address with a guess of its own.
         if not isinstance(scheduler, str) or not scheduler.strip():
             raise UsageError("--scheduler needs an address, such as tcp://host:8786")
-        from portes_cli.engine.dask_workers import DaskWorkers
+        from portes_cli.engine.workers.dask import DaskWorkers
 
         return Pool(DaskWorkers(scheduler), progress)
     if ncores != 1:
-        from portes_cli.engine.local_workers import LocalWorkers
+        from portes_cli.engine.workers.local import LocalWorkers
 
         if (workers := LocalWorkers(ncores)).count() > 1:
             return Pool(workers, progress)

@@ -8,8 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from portes_cli import limits
-from portes_cli.arrays import Floats
+from portes_cli.arrays import Floats, Mask
 from portes_cli.cautions import Caution
+from portes_cli.errors import DataError
 from portes_cli.numerics.correlation import centre
 from portes_cli.numerics.filters import difference
 from portes_cli.numerics.least_squares import cholesky, collinear, diagonal
@@ -19,20 +20,32 @@ from portes_cli.series import Series
 _LARGEST_SCALE = 1e70
 # How many standard deviations of the other values make one value a spike.
 _SPIKE = 8
+# A mean of this many deviations makes a third of the squares' variance that of the values.
+_FAR_FROM_ZERO = 0.5
+
+
+def refuse_shape(k: int, n: int) -> None:
+    if k > limits.MAX_COMPONENTS:
+        raise DataError(
+            f"{k} columns are past the limit of {limits.MAX_COMPONENTS} in one multivariate "
+            "series; choose some with --column, or take them one by one with --each"
+        )
+    if n < k + 2:
+        hint = "; is each series a column?" if k > 1 else ""
+        raise DataError(f"too few values: there are {n}, and at least {k + 3} are needed{hint}")
+
+
+def refuse_faults(series: Series) -> None:
+    if series.error is not None:
+        raise DataError(series.error)
+    refuse_shape(*series.values.shape)
+    if found := faults(series.values[None], [series]):
+        raise DataError(found[0])
 
 
 def faults(values: Floats, group: Sequence[Series], what: str = "") -> dict[int, str]:
     """Why each series that cannot be tested cannot, by its place in the stack."""
-    _, k, n = values.shape
-    if k > limits.MAX_COMPONENTS:
-        text = (
-            f"{k} columns are past the limit of {limits.MAX_COMPONENTS} in one multivariate "
-            "series; choose some with --column, or take them one by one with --each"
-        )
-        return dict.fromkeys(range(len(group)), text)
-    if n < k + 2:
-        text = f"too few values: there are {n}, and at least {k + 3} are needed"
-        return dict.fromkeys(range(len(group)), text + "; is each series a column?" * (k > 1))
+    k = values.shape[1]
     low, high = values.min(axis=2), values.max(axis=2)
     size = np.maximum(np.abs(low), np.abs(high))
     rounding = 4 * np.spacing(size)
@@ -45,7 +58,7 @@ def faults(values: Floats, group: Sequence[Series], what: str = "") -> dict[int,
     for index, column in np.argwhere(constant | out_of_range)[::-1].tolist():
         name, value = f"{what}{group[index].columns[column]!r}", values[index, column, 0]
         if constant[index, column]:
-            after = " after --transform" * (group[index].rounding is not None and not what)
+            after = " after --transform" if group[index].transforms and not what else ""
             found[index] = (
                 f"{name} is constant{after} (always {value:.6g}), so it has no autocorrelation "
                 "to test; choose other columns with --column"
@@ -95,18 +108,41 @@ def spike_warnings(residuals: Floats, group: Sequence[Series]) -> dict[int, str]
     return found
 
 
-def level_warnings(values: Floats, group: Sequence[Series]) -> dict[int, str]:
-    """Series that wander as a random walk does, by von Neumann's ratio."""
+def wanders(values: Floats) -> Mask:
+    """Whether each series moves as a random walk does, by von Neumann's ratio."""
     changes, centred = difference(values, 1), centre(values)
     ratios = np.vecdot(changes, changes) / np.vecdot(centred, centred)
     # A random walk's ratio is below 50/n nearly always, and white noise's is near 2.
-    wandering = ratios < np.clip(50 / values.shape[2], 0.02, 0.4)
+    return ratios < np.clip(50 / values.shape[-1], 0.02, 0.4)
+
+
+def level_warnings(values: Floats, group: Sequence[Series]) -> dict[int, str]:
     found: dict[int, str] = {}
-    for index, column in np.argwhere(wandering)[::-1].tolist():
+    for index, column in np.argwhere(wanders(values))[::-1].tolist():
         remedy = "log,diff" if values[index, column].min() > 0 else "diff"
         found[index] = Caution(
             "level",
             f"{group[index].columns[column]!r} looks like a price or level series, which is never "
             f"white noise; to test its changes, use --transform {remedy}",
+        )
+    return found
+
+
+def offset_warnings(values: Floats, group: Sequence[Series], has_model: bool) -> dict[int, str]:
+    """Far from zero, the squares (μ + e)² ≈ μ² + 2μe follow the values, and not their size."""
+    _, k, n = values.shape
+    means = values.mean(axis=2)
+    far = np.abs(means) > values.std(axis=2) * max(_FAR_FROM_ZERO, 3 / n**0.5)
+    found: dict[int, str] = {}
+    for index, column in np.argwhere(far)[::-1].tolist():
+        remedy = f"subtract the mean with --model '{'var' if k > 1 else 'ar'}(0)'"
+        if has_model:
+            remedy = "give the model a constant"
+        elif abs(means[index, column] - 1) < 0.1 and values[index].min() > 0:
+            remedy += ", or for gross returns use --transform log"
+        found[index] = Caution(
+            "far-from-zero",
+            f"{group[index].columns[column]!r} lies around {means[index, column]:.3g}, far from "
+            f"zero, so --squared tests its level and not its variance; {remedy}",
         )
     return found

@@ -1,16 +1,30 @@
-"""`arfima`: ARMA with a fractional difference, by conditional sum of squares."""
+"""`arfima`: ARMA with a fractional difference, for series with long memory.
+
+    φ(B) (1 − B)ᵈ (y_t − mean) = θ(B) e_t,    |d| < ½
+
+e_t is white noise with variance `cov`. The mean is estimated by the sample's. The rest minimises
+Σe²_t, with the series taken as zero before its start; those e_t are the residuals.
+
+Sources: Hosking (1981), Fractional differencing; Beran (1995) for the estimator.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
 from portes_cli.arrays import Floats, Ints
 from portes_cli.cautions import Caution
-from portes_cli.models import design
-from portes_cli.models.arma_likelihood import Orders
-from portes_cli.models.base import FittedSpec, Noise, Process, block_size
-from portes_cli.models.observed_start import replicating
-from portes_cli.models.perfect_fit import refuse_exact_recursion
-from portes_cli.models.search import REPLICATE_TOLERANCE, highest_peak
-from portes_cli.models.varima_process import ArmaFilter, per_series
+from portes_cli.models.base import Fitted, Noise, Process, Refits, Spec, block_size
+from portes_cli.models.common import equation, estimates
+from portes_cli.models.common.arma import Arma
+from portes_cli.models.common.arma_likelihood import Orders
+from portes_cli.models.common.arma_process import ArmaFilter
+from portes_cli.models.common.observed_start import replicating
+from portes_cli.models.common.perfect_fit import refuse_exact_recursion
+from portes_cli.models.common.refusals import no_convergence, require_observations
+from portes_cli.models.common.regression import per_series, plain
+from portes_cli.models.common.search import REPLICATE_TOLERANCE, highest_peak
 from portes_cli.numerics import recursions
 from portes_cli.numerics.correlation import centre
 from portes_cli.numerics.filters import fft_length
@@ -18,15 +32,90 @@ from portes_cli.numerics.fractional import fractional_noise, fractional_weights,
 from portes_cli.numerics.optimiser import Bounds, Evaluation
 from portes_cli.numerics.standard_errors import standard_errors
 from portes_cli.series import Series
-from portes_cli.spec.types import Spec
+from portes_cli.spec.fields import Document, Fields
+from portes_cli.spec.shorthand import read_call
 
 _LARGEST_D = 0.499
+# A second peak is worth reporting if its d lies this far from the estimate.
+_RIVAL_D = 0.15
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class ArfimaFamily(Spec):
+    arma: Arma
+    d: float | None
+    d_range: tuple[float, ...] | None
+    mean: Floats | None
+    cov: Floats | None
+
+    @classmethod
+    def keys(cls, model: str) -> tuple[str, ...]:
+        return ("p", "d", "q", "d_range", "ar", "ma", "ma_sign", "mean", "cov")
+
+    @classmethod
+    def read(cls, model: str, fields: Fields) -> Self:
+        d = None if fields.word("d") == "auto" else fields.number("d")
+        if d is not None and abs(d) >= 0.5:
+            raise fields.fail("d", "must lie strictly between -0.5 and 0.5")
+        ends = fields.numbers("d_range")
+        if ends is not None and not (len(ends) == 2 and -0.5 <= ends[0] < ends[1] - 0.01 <= 0.49):
+            rule = "must be two rising numbers between -0.5 and 0.5, such as [0, 0.5]"
+            raise fields.fail("d_range", rule)
+        return cls(
+            model=model,
+            arma=Arma.read(fields),
+            d=d,
+            d_range=None if ends is None else tuple(ends.tolist()),
+            mean=fields.vector("mean"),
+            cov=fields.covariance("cov"),
+        )
+
+    @classmethod
+    def expand(cls, shorthand: str) -> Document | None:
+        call = read_call(shorthand.replace(",d,", ","))
+        if not call.is_plain or len(call.arguments) != 2:
+            return None
+        return {"model": "arfima", "p": call.arguments[0], "q": call.arguments[1]}
+
+    def values(self) -> Document:
+        return self.arma.values() | {
+            "d": self.d,
+            "d_range": self.d_range and list(self.d_range),
+            "mean": plain(self.mean),
+            "cov": plain(self.cov),
+        }
+
+    @property
+    def name(self) -> str:
+        return "ARFIMA({},d,{})".format(*self.arma.regular[:2])
+
+    def missing_coefficients(self) -> list[str]:
+        return (["d"] if self.d is None else []) + self.arma.missing()
+
+    def equation(self) -> str:
+        series = equation.less_mean("y(t)", self.mean)
+        if self.d:
+            series = f"(1 − B)^{self.d:.6g} {series}"
+        return equation.arma_equation(self.arma, 1, series)
+
+    def polynomials(self) -> dict[str, Floats]:
+        return self.arma.polynomials(1)
+
+    def impulse_weights(self, count: int) -> Floats:
+        memory = fractional_weights(np.array(-(self.d or 0.0)), count)
+        return np.convolve(self.arma.impulse_weights(1, count).ravel(), memory)[:count, None, None]
+
+    def fit(self, series: Series) -> Fitted:
+        return ArfimaFit(self, series)
+
+    def process(self, n: int, burn_in: int | None, exog: Floats | None) -> Process:
+        return ArfimaProcess(self, n, burn_in)
 
 
 class ArfimaProcess(Process):
-    def __init__(self, spec: Spec, n: int, burn_in: int | None, exog: Floats | None) -> None:
-        self._n, self._d, self._mean = n, spec.fraction or 0.0, per_series(spec.mean, 1)
-        self._filter = ArmaFilter(spec, 1)
+    def __init__(self, spec: ArfimaFamily, n: int, burn_in: int | None) -> None:
+        self._n, self._d, self._mean = n, spec.d or 0.0, per_series(spec.mean, 1)
+        self._filter = ArmaFilter(spec.arma, 1)
         self.burn_in = self._filter.burn_in if burn_in is None else burn_in
         self.warnings = self._filter.warnings
         self.covariance = np.eye(1) if spec.cov is None else spec.cov
@@ -71,58 +160,68 @@ class SumOfSquares:
         return Evaluation(self._n / 2 * np.log(squares / self._n), [(errors, self._n / squares[0])])
 
 
-class Arfima(FittedSpec):
-    def __init__(self, spec: Spec, series: Series) -> None:
-        orders = self._orders = Orders(spec.p or 0, spec.q or 0)
-        design.require_observations(series, spec, 3 * (orders.total + 3))
+class ArfimaFit(Fitted):
+    def __init__(self, spec: ArfimaFamily, series: Series) -> None:
+        orders = self._orders = Orders.of(spec.arma)
+        require_observations(series, spec.name, 3 * (orders.total + 3))
         y = self._y = series.values
-        refuse_exact_recursion(centre(y), range(1, orders.p + 1), np.ones_like(y), series, spec)
+        lags = range(1, orders.p + 1)
+        refuse_exact_recursion(centre(y), lags, np.ones_like(y), series, spec.name)
         lower, upper = orders.bounds(y.size, REPLICATE_TOLERANCE, 1)
-        lower[-1], upper[-1] = -_LARGEST_D, _LARGEST_D
+        lower[-1], upper[-1] = np.clip(spec.d_range or (-0.5, 0.5), -_LARGEST_D, _LARGEST_D)
         self._bounds = Bounds(lower, upper)
         # An AR root near 1 and a large d can stand in for each other, so start from both.
         starts = np.zeros((3 if orders.total else 1, orders.total + 1))
-        starts[1:, 0], starts[1:, -1] = (
-            (0.8, -0.3)[: len(starts) - 1],
-            (-0.3, 0.4)[: len(starts) - 1],
-        )
+        if orders.total:
+            starts[1:, 0], starts[1:, -1] = (0.8, -0.3), (-0.3, 0.4)
         objective = SumOfSquares(y, orders)
         self._peak = highest_peak(objective, starts, self._bounds)
         if not self._peak.optimum.converged[0]:
-            raise design.no_convergence(spec)
+            raise no_convergence(spec.name)
         point = self._peak.point
-        self.residuals, self.order = objective.residuals(point[None])[0], orders.total
-        ar, ma = orders.polynomials(point[:, None, None])
-        d = float(point[-1])
-        self.spec = spec._replace(
-            ar=ar, ma=ma, fraction=d, mean=y.mean(axis=1), cov=self.covariance
-        )
+        self.residuals = objective.residuals(point[None])[0]
+        self.coefficient_lags = orders.coefficient_lags
+        arma, d = orders.with_factors(orders.factors(point[:, None, None])), float(point[-1])
+        self.model = replace(spec, arma=arma, d=d, mean=y.mean(axis=1), cov=self.covariance)
+        centred = replace(self.model, mean=None)
         self._process = replicating(
-            self.spec._replace(mean=None),
-            centre(y),
-            lambda part: ArfimaProcess(part, y.size, None, None),
+            arma, centre(y), lambda part: ArfimaProcess(replace(centred, arma=part), y.size, None)
         )
-        self.warnings = design.edge_warnings(point[: orders.p])
         self.block_size = block_size(
             y.size * (orders.total + 2) * self._peak.searches + self._process.burn_in
         )
-        if abs(d) >= _LARGEST_D:
-            cause = "is not stationary: add --transform diff" if d > 0 else "is over-differenced"
-            rival = ", or an AR root near 1 stands in for d: lower p" * (d < 0 < orders.p)
-            self.warnings += (
-                Caution(
-                    "on-bound",
-                    f"the fractional d is at its bound of {d:g}; perhaps the series {cause}{rival}",
-                ),
-            )
+        self.warnings = estimates.edge_warnings(point[: orders.p]) + self._edge_of_d(d)
+        self.estimate_warnings = self._rival_peak(d)
+        if d in (spec.d_range or ()):
+            self.estimate_warnings += estimates.on_bound(["d"])
+
+    def _edge_of_d(self, d: float) -> tuple[str, ...]:
+        if abs(d) < _LARGEST_D:
+            return ()
+        cause = "is not stationary: add --transform diff" if d > 0 else "is over-differenced"
+        if d < 0 < self._orders.p:
+            cause += ", or an AR root near 1 stands in for d: set `d_range: [0, 0.5]` in a spec"
+        text = f"the fractional d is at its bound of {d:g}; perhaps the series {cause}"
+        return (Caution("on-bound", text),)
+
+    def _rival_peak(self, d: float) -> tuple[str, ...]:
+        rivals = [rival for rival in self._peak.rivals[:, -1] if abs(rival - d) > _RIVAL_D]
+        if not rivals:
+            return ()
+        text = (
+            f"the likelihood has a rival peak at d = {rivals[0]:.2f}, nearly as high as the one at "
+            f"d = {d:.2f}, so d is far less certain than its standard error says; if the series is "
+            "known to have long memory, set `d_range: [0, 0.5]` in a spec"
+        )
+        return (Caution("rival-peak", text),)
 
     def simulate(self, noise: Noise, size: int) -> Floats:
         return self._process(noise, size)
 
-    def refit(self, batch: Floats) -> list[Floats]:
+    def refit(self, batch: Floats) -> list[Refits]:
         objective = SumOfSquares(batch[:, 0], self._orders)
         found = self._peak.refit(objective, len(batch), self._bounds)
-        return [objective.residuals(found.parameters)[found.converged]]
+        return [Refits(objective.residuals(found.parameters)[found.converged])]
 
     def _reported(self, points: Floats) -> Floats:
         return np.concatenate([points[-1:], *self._orders.polynomials(points)])
@@ -130,7 +229,7 @@ class Arfima(FittedSpec):
     def estimates(self) -> list[tuple[str, float]]:
         values = np.append(self._reported(self._peak.optimum.parameters.T), self._y.mean())
         names = ["d", *self._orders.names(), "mean"]
-        return design.named(names, values) + design.named_covariance(self.covariance)
+        return estimates.named(names, values) + estimates.named_covariance(self.covariance)
 
     def standard_errors(self) -> Floats:
         objective, point = SumOfSquares(self._y, self._orders), self._peak.point
@@ -141,4 +240,4 @@ class Arfima(FittedSpec):
         return np.append(errors, np.sqrt(of_mean))
 
     def log_likelihood(self) -> tuple[float, int]:
-        return design.gaussian_log_likelihood(self.residuals), self._y.size
+        return estimates.gaussian_log_likelihood(self.residuals), self._y.size

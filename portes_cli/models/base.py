@@ -1,13 +1,22 @@
-"""The verbs that every model gives the engine."""
+"""The verbs of a model. Code outside a family asks these, and never which family it has.
+
+A `Model` is fitted to a series, which gives a `Fitted`: that simulates replicates and refits them.
+A `Spec` is a model that a document can hold. With its coefficients, it also gives a `Process`.
+"""
 
 from abc import ABC, abstractmethod
-from typing import Protocol
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
 from portes_cli.arrays import Floats
-from portes_cli.spec.export import describe, to_document
-from portes_cli.spec.types import Document, Spec
+from portes_cli.cautions import Caution
+from portes_cli.errors import DataError, UsageError
+from portes_cli.series import Series
+from portes_cli.spec.fields import SCHEMA, Document, Fields
+from portes_cli.spec.innovations import InnovationSpec
 
 
 class Noise(Protocol):
@@ -25,16 +34,52 @@ def block_size(values_each: int, budget: int = 1 << 18, most: int = 500) -> int:
     return max(min(budget // max(values_each, 1), most), 1)
 
 
+class Refits(NamedTuple):
+    """A batch of fits whose residuals have one length."""
+
+    residuals: Floats  # (batch, k, n)
+    # What else the fits know, computed only if a statistic asks. See `Model.offers`.
+    extras: Mapping[str, Callable[[], Floats]] = {}
+
+
+class Process(ABC):
+    """A model with known coefficients, set up to draw series of one length."""
+
+    k: int = 1
+    burn_in: int = 0
+    covariance: Floats = np.ones((1, 1))  # of the innovations that it draws
+    warnings: tuple[str, ...] = ()
+
+    @abstractmethod
+    def __call__(self, noise: Noise, size: int) -> Floats:
+        """Series (size, k, n)."""
+
+
 class Fitted(ABC):
     """A model fitted to one observed series."""
 
+    model: "Model | None" = None  # with the chosen orders and the estimates filled in
     residuals: Floats  # (k, n)
-    block_size: int
-    order: int = 0
-    warnings: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()  # for a reader of the table; they call for no action
-    replicate_notes: tuple[str, ...] = ()  # the same, of its Monte Carlo p-values
+    block_size: int = 100
+    coefficient_lags: tuple[int, ...] = ()  # the lag of each AR and MA coefficient
     standardised: bool = False  # the residuals have no units
+    warnings: tuple[str, ...] = ()
+    # These bear on the estimates and not on the residuals, so a test gives them as notes.
+    estimate_warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()  # they call for no action
+    replicate_notes: tuple[str, ...] = ()  # the same, of Monte Carlo p-values
+
+    @abstractmethod
+    def simulate(self, noise: Noise, size: int) -> Floats:
+        """Replicates (size, k, length), in the form that `refit` takes."""
+
+    @abstractmethod
+    def refit(self, batch: Floats) -> list[Refits]:
+        """The refits that succeed, in any order."""
+
+    def observed(self) -> Refits:
+        """This fit, as a batch of one."""
+        return Refits(np.ascontiguousarray(self.residuals[None]))
 
     @property
     def fewest_residuals(self) -> int:
@@ -50,23 +95,6 @@ class Fitted(ABC):
     def covariance(self) -> Floats:
         return self.innovations @ self.innovations.T / self.innovations.shape[1]
 
-    @abstractmethod
-    def simulate(self, noise: Noise, size: int) -> Floats:
-        """Replicates (size, k, length), in the form that `refit` takes."""
-
-    @abstractmethod
-    def refit(self, batch: Floats) -> list[Floats]:
-        """The residuals of the refits that succeed, in any order, grouped by their length."""
-
-    def description(self) -> str | None:
-        return None
-
-    def remarks(self) -> tuple[str, ...]:
-        return self.notes
-
-    def document(self) -> Document | None:
-        return None
-
     def estimates(self) -> list[tuple[str, float]]:
         """Every estimated parameter by name, the variances included."""
         return []
@@ -80,35 +108,134 @@ class Fitted(ABC):
         return None
 
 
-class FittedSpec(Fitted):
-    """A fit that a spec can hold."""
+class Model(ABC):
+    """What can be fitted to a series."""
 
-    spec: Spec
-
-    def description(self) -> str:
-        return describe(self.spec)
-
-    def remarks(self) -> tuple[str, ...]:
-        criterion = (self.spec.criterion or "").upper().replace("AICC", "AICc")
-        return (f"The order was chosen by {criterion}.",) * bool(criterion) + self.notes
-
-    def document(self) -> Document:
-        return to_document(self.spec)
-
-
-class Process(ABC):
-    """A model with known coefficients, set up to draw series of one length."""
-
-    k: int = 1
-    burn_in: int = 0
-    covariance: Floats = np.ones((1, 1))
-    warnings: tuple[str, ...] = ()
+    @property
+    @abstractmethod
+    def name(self) -> str:
+        """Such as `VAR(3)`."""
 
     @abstractmethod
-    def __call__(self, noise: Noise, size: int) -> Floats:
-        """Series (size, k, n)."""
+    def fit(self, series: Series) -> Fitted: ...
+
+    @abstractmethod
+    def document(self) -> Document:
+        """The `model` field of the output."""
+
+    @property
+    def description(self) -> str:
+        """Such as `VAR(3) with constant and trend`."""
+        return self.name
+
+    @property
+    def exog(self) -> tuple[str, ...]:
+        """The columns of the data that it takes as regressors."""
+        return ()
+
+    @property
+    def periods(self) -> tuple[int, ...]:
+        return ()
+
+    @property
+    def offers(self) -> frozenset[str]:
+        """The keys of its `Refits.extras`."""
+        return frozenset()
+
+    @property
+    def own_law(self) -> str | None:
+        """The law that it draws from, if it has no innovations for --innov to choose."""
+        return None
+
+    @property
+    def fits_variance(self) -> bool:
+        """Whether the fit uses up some of the correlation of the squared residuals."""
+        return False
+
+    def check_width(self, k: int) -> None:
+        """Refuse data of k columns, if it cannot be fitted."""
+        return
+
+    def cautions(self, series: Series) -> list[Caution]:
+        """Doubts about putting this model to this series."""
+        return []
 
 
-def steps(x: Floats) -> list[Floats] | list[float]:
-    """x (batch, n) by time. A lone series steps faster as floats than as arrays of one."""
-    return x[0].tolist() if len(x) == 1 else list(np.ascontiguousarray(x.T))
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Spec(Model):
+    """A family's keys, read and checked. Coefficients are None where the document gives none."""
+
+    model: str  # the document's `model` key
+    k: int | None = None  # the number of series that the coefficients imply
+    innovations: InnovationSpec | None = None
+
+    @classmethod
+    @abstractmethod
+    def keys(cls, model: str) -> tuple[str, ...]:
+        """Those that a document may hold, in the order in which they are written."""
+
+    @classmethod
+    @abstractmethod
+    def read(cls, model: str, fields: Fields) -> Self: ...
+
+    @classmethod
+    def expand(cls, shorthand: str) -> Document | None:
+        """The document for a shorthand in lower case with no spaces; None if it is not one."""
+        return None
+
+    @abstractmethod
+    def values(self) -> Document:
+        """The keys as `read` takes them. One that is None is left out."""
+
+    def document(self) -> Document:
+        values = self.values()
+        kept = {key: values[key] for key in self.keys(self.model) if values[key] is not None}
+        return {"schema": SCHEMA, "model": self.model} | kept
+
+    @property
+    def multivariate(self) -> bool:
+        return False
+
+    def check_width(self, k: int) -> None:
+        if self.k not in (None, k):
+            raise DataError(
+                f"the spec's coefficients are for {self.k} series, but the data has {k}; choose "
+                "the columns with --column, or give only the orders"
+            )
+        if k > 1 and not self.multivariate:
+            raise takes_one_series(f"model {self.model}", k)
+
+    def check_size(self, k: int) -> None:
+        """Refuse orders that are past the limits for k series."""
+
+    def missing_coefficients(self) -> list[str]:
+        """The keys that `simulate` and `invertq` need, and the document lacks."""
+        return []
+
+    def process(self, n: int, burn_in: int | None, exog: Floats | None) -> Process:
+        raise self._lacks("cannot be simulated")
+
+    def equation(self) -> str:
+        raise self._lacks("has no equation to show")
+
+    def polynomials(self) -> dict[str, Floats]:
+        """Each that must be stable, as the A (order, k, k) of I − A₁B − ..., by its name."""
+        raise self._lacks("has no polynomials whose roots could be checked")
+
+    def root_notes(self) -> tuple[str, ...]:
+        """What a reader of its roots should know."""
+        return ()
+
+    def impulse_weights(self, count: int) -> Floats:
+        """Ψ₀..Ψ_{count−1}, as (count, k, k)."""
+        raise UsageError(f"a {self.model} model has no Ψ weights; drop --impulse")
+
+    def _lacks(self, lack: str) -> UsageError:
+        return UsageError(f"model {self.model} {lack}; use a model of another family")
+
+
+def takes_one_series(what: str, k: int) -> DataError:
+    return DataError(
+        f"{what} takes one series, but there are {k} columns; pick one with --column, take "
+        "them one by one with --each, or use var or varma"
+    )

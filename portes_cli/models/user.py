@@ -7,9 +7,9 @@ import numpy as np
 
 from portes_cli.arrays import Floats
 from portes_cli.errors import DataError, FitError, UsageError
-from portes_cli.models.base import Fitted, Noise, block_size
+from portes_cli.models.base import Fitted, Model, Noise, Refits, block_size
 from portes_cli.series import Series
-from portes_cli.spec.types import Document
+from portes_cli.spec.fields import Document
 from portes_cli.usercode import UserCode, guarded
 
 
@@ -29,12 +29,12 @@ class UserNoise:
         return _as_columns(self._noise.draw(1, n)[0])
 
 
-class UserModel:
+class UserModel(Model):
     """A class, or an object, with `fit(series)` and `simulate(params, n, noise)`."""
 
     def __init__(self, source: object) -> None:
         self._source = UserCode(source) if isinstance(source, str) else source
-        self.name = (
+        self._name = (
             source
             if isinstance(source, str)
             else getattr(source, "__name__", type(source).__name__)
@@ -48,15 +48,28 @@ class UserModel:
             raise UsageError(f"{self.name}.order must be a whole number, not {order!r:.40}")
         self.order = order
 
+    @property
+    def name(self) -> str:
+        return str(self._name)
+
+    def document(self) -> Document:
+        return {"model": self.name}
+
+    def fit(self, series: Series) -> Fitted:
+        return UserFit(self, series)
+
     def make(self) -> Any:
         is_factory = isinstance(self._source, UserCode | type)
         return guarded(self._source, error=UsageError) if is_factory else self._source  # type: ignore[arg-type]
 
 
 class UserFit(Fitted):
+    model: UserModel
+
     def __init__(self, model: UserModel, series: Series) -> None:
         # The model comes first: unpickling it loads the classes that the parameters may need.
-        self._model, self._shape, self.order = model, series.values.shape, model.order
+        self.model, self._shape = model, series.values.shape
+        self.coefficient_lags = tuple(range(1, model.order + 1))
         fit = self._fit(model.make(), series.values)
         if fit is None:
             raise FitError(f"{model.name} could not fit the series: its fit gave None or NaN")
@@ -72,7 +85,7 @@ class UserFit(Fitted):
         if values.shape[1:] != (k,) and not (k == 1 and values.ndim == 1):
             shape = "(n,)" if k == 1 else f"(n, {k})"
             raise DataError(
-                f"{self._model.name}: {what} must be numbers of shape {shape}, not {returned!r:.60}"
+                f"{self.model.name}: {what} must be numbers of shape {shape}, not {returned!r:.60}"
             )
         return np.ascontiguousarray(values.reshape(-1, k).T)
 
@@ -81,33 +94,27 @@ class UserFit(Fitted):
         if returned is None:
             return None
         if not isinstance(returned, tuple) or len(returned) != 2:
-            raise DataError(f"{self._model.name}: fit must return the pair (params, residuals)")
+            raise DataError(f"{self.model.name}: fit must return the pair (params, residuals)")
         residuals = self._as_rows(returned[1], "the residuals")
         return (returned[0], residuals) if residuals.size and np.isfinite(residuals).all() else None
 
     def simulate(self, noise: Noise, size: int) -> Floats:
-        model, n = self._model.make(), self._shape[1]
+        model, n = self.model.make(), self._shape[1]
         batch = np.empty((size, *self._shape))
         for replicate in batch:
             returned = guarded(model.simulate, self._parameters, n, UserNoise(noise))
             values = self._as_rows(returned, "a simulated series")
             if values.shape != self._shape:
                 raise DataError(
-                    f"{self._model.name}: simulate must return {n} rows, not {values.shape[1]}"
+                    f"{self.model.name}: simulate must return {n} rows, not {values.shape[1]}"
                 )
             replicate[...] = values
         return batch
 
-    def refit(self, batch: Floats) -> list[Floats]:
-        model = self._model.make()
+    def refit(self, batch: Floats) -> list[Refits]:
+        model = self.model.make()
         by_length = defaultdict(list)
         for values in batch:
             if (fit := self._fit(model, values)) is not None:
                 by_length[fit[1].shape].append(fit[1])
-        return [np.array(group) for group in by_length.values()]
-
-    def description(self) -> str:
-        return str(self._model.name)
-
-    def document(self) -> Document:
-        return {"model": self._model.name}
+        return [Refits(np.array(group)) for group in by_length.values()]

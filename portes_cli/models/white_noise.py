@@ -1,7 +1,7 @@
 """No model: the data is tested as it is, against white noise."""
 
 from portes_cli.arrays import Floats
-from portes_cli.models.base import Fitted, Noise, block_size
+from portes_cli.models.base import Fitted, Noise, Refits, block_size
 from portes_cli.numerics.correlation import centre
 
 
@@ -20,5 +20,5 @@ class WhiteNoise(Fitted):
         draws = noise.draw(size, self.residuals.shape[1])
         return draws if self._mean is None else draws + self._mean
 
-    def refit(self, batch: Floats) -> list[Floats]:
-        return [batch if self._mean is not None else centre(batch)]
+    def refit(self, batch: Floats) -> list[Refits]:
+        return [Refits(batch if self._mean is not None else centre(batch))]

@@ -28,6 +28,12 @@ def lagged_products(x: Floats, count: int, stride: int = 1) -> Floats:
     return np.moveaxis(sums, 0, -1)
 
 
+def whitened(centred: Floats) -> Floats:
+    """Series (batch, k, n) recombined so that they are orthogonal and of length 1."""
+    root = cholesky(centred @ centred.swapaxes(1, 2))
+    return solve(root, np.broadcast_to(np.eye(centred.shape[1]), root.shape)) @ centred
+
+
 def autocorrelations(centred: Floats, count: int, stride: int = 1) -> Floats:
     """R_l for l = stride, ..., count·stride of series (batch, k, n): (batch, count, k, k).
 
@@ -37,8 +43,7 @@ def autocorrelations(centred: Floats, count: int, stride: int = 1) -> Floats:
     if k == 1:
         sums = lagged_products(centred[:, 0], count, stride)
         return np.ascontiguousarray(sums[:, 1:] / sums[:, :1])[..., None, None]
-    root = cholesky(centred @ centred.swapaxes(1, 2))
-    white = solve(root, np.broadcast_to(np.eye(k), root.shape)) @ centred
+    white = whitened(centred)
     matrices = np.empty((size, count, k, k))
     for index in range(count):
         lag = (index + 1) * stride

@@ -10,12 +10,17 @@ from portes_cli.numerics.optimiser import Bounds, Objective, Optimum
 
 
 def standard_errors(
-    objective: Objective, optimum: Optimum, bounds: Bounds, reported: Callable[[Floats], Floats]
+    objective: Objective,
+    optimum: Optimum,
+    bounds: Bounds,
+    reported: Callable[[Floats], Floats],
+    by_row: Callable[[Floats], Floats] | None = None,
 ) -> Floats:
     """For the quantities that `reported` makes of parameters (count, variants).
 
     A parameter on a bound is held there. NaN marks a quantity that moves with no free parameter,
-    and every quantity where the information is singular.
+    and every quantity where the information is singular. With `by_row`, which gives each row's
+    share of the objective as (rows, variants), they are the sandwich errors.
     """
     point, curvature = optimum.parameters[0], optimum.curvature[0]
     room = np.minimum(point - bounds.lower, bounds.upper - point)
@@ -38,7 +43,11 @@ def standard_errors(
     root = cholesky(information[None])[0]
     if np.isnan(root).any():
         return np.full(len(slopes), np.nan)
-    errors = np.linalg.norm(np.linalg.solve(root, slopes.T), axis=0)
+    spread = np.linalg.solve(root, slopes.T)
+    if by_row is not None:
+        scores = (by_row((point + moves).T) - by_row((point - moves).T)) / 2
+        spread = scores @ np.linalg.solve(root.T, spread)
+    errors = np.linalg.norm(spread, axis=0)
     return np.where(errors > 0, errors, np.nan)
 
 

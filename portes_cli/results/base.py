@@ -45,6 +45,12 @@ class Result(ABC):
     def __repr__(self) -> str:
         return plain(self.report())
 
+    def _repr_html_(self) -> str:
+        """How a notebook shows it."""
+        from portes_cli.results.markup import report_html
+
+        return report_html(self.report(), self.warnings)
+
 
 class SeriesResult(Result):
     """The result for one series. Among many, a series that failed has `error` set."""
@@ -64,11 +70,29 @@ class SeriesResult(Result):
         return self.tabulate([self])
 
 
+def remarks(result: SeriesResult, notes: Sequence[str]) -> dict[str, Any]:
+    """The closing fields of a result's JSON."""
+    return {
+        "warnings": list(map(str, result.warnings)),
+        "error": result.error,
+        "notes": list(notes),
+        "warning_kinds": [getattr(warning, "kind", "other") for warning in result.warnings],
+    }
+
+
 One = TypeVar("One", bound=SeriesResult)
 
 
 class Results(Result, Sequence[One], Generic[One]):
-    """The results of many series, in their order in the data. Index by position or by name."""
+    """The results of many series, in their order in the data.
+
+    It is a sequence that is also indexed by a series' name. A series that failed has `error` set.
+
+    Attributes
+    ----------
+    warnings : tuple of str
+        Those about the whole run. Each series has its own too.
+    """
 
     _results: tuple[One, ...]
 

@@ -1,6 +1,6 @@
 """Autocorrelations and their bands, drawn with characters."""
 
-from portes_cli.results.portest import Correlogram
+from portes_cli.results.portest_fields import Correlogram
 from portes_cli.results.report import Table
 
 _HALF_WIDTH = 22
@@ -26,7 +26,7 @@ def correlogram_table(correlogram: Correlogram) -> Table:
     reach = max(map(abs, (*values, *lower, *upper)))
     outside = correlogram.outside()
     rows = [
-        (str(lag), f"{value:z.3f}", _bar(value, low, high, reach), "*" * out)
+        (str(lag), f"{value:z.3f}", _bar(value, low, high, reach), "*" if out else "")
         for lag, value, low, high, out in zip(lags, values, lower, upper, outside, strict=True)
     ]
     flagged = frozenset(index for index, out in enumerate(outside) if out)

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 from portes_cli.arrays import Floats
-from portes_cli.results.base import Records, SeriesResult, copied
+from portes_cli.results.base import Records, SeriesResult, copied, remarks
 from portes_cli.results.estimates import Criteria, Estimate
-from portes_cli.results.report import Report, Table, fixed, number
+from portes_cli.results.report import Report, Table, after, fixed, number
 
 _FIELDS = {
     "series": str,
@@ -24,7 +24,37 @@ _CRITERIA = ("log-likelihood", "AIC", "AICc", "BIC")
 
 @dataclass(frozen=True, repr=False)
 class FitResult(SeriesResult):
-    """A model fitted to one series. `model` is a spec that `simulate` and `invertq` take."""
+    """A model fitted to one series. `model` is a spec that `simulate` and `invertq` take.
+
+    Attributes
+    ----------
+    series : str
+        Its name: the columns, or its key.
+    n, k : int
+        The number of residuals, and of columns.
+    model : dict
+        The fitted spec.
+    description : str
+        The model in words.
+    estimates : tuple of Estimate
+        Each with ``parameter, estimate, std_error``.
+    log_likelihood, aic, aicc, bic : float or None
+        The maximum, and the criteria that follow from it.
+    warnings : tuple of str
+        Reasons to doubt the fit. Each has a ``kind``, which names its cause.
+    error : str or None
+        Why the series could not be fitted. The numbers are then None.
+    notes : tuple of str
+        Remarks that call for no action.
+    columns : tuple of str
+        The names of the fitted columns.
+    residuals : ndarray
+        Of shape (n,) or (n, k).
+    time_name, times : str and sequence of str, or None
+        The time column, and the time of each residual.
+    transforms, exog_transforms : tuple of str
+        What was done to the series and to its regressors before the fit.
+    """
 
     series: str
     n: int | None = None
@@ -43,6 +73,8 @@ class FitResult(SeriesResult):
     residuals: Floats | None = field(default=None, compare=False)  # (n,) or (n, k)
     time_name: str | None = None
     times: Sequence[str] | None = field(default=None, compare=False)
+    transforms: tuple[str, ...] = ()
+    exog_transforms: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.residuals is not None:
@@ -62,8 +94,9 @@ class FitResult(SeriesResult):
             "model": copied(self.model),
             "estimates": [estimate._asdict() for estimate in self.estimates],
             **self._criteria,
-            "warnings": list(self.warnings),
-            "error": self.error,
+            **remarks(self, self.notes),
+            "transforms": list(self.transforms),
+            "exog_transforms": list(self.exog_transforms),
         }
 
     def to_spec(self) -> dict[str, Any]:
@@ -82,10 +115,12 @@ class FitResult(SeriesResult):
         return Records(_FIELDS, rows)
 
     def report(self) -> Report:
-        facts = [("Series", self.series)]
+        facts = [("Series", after(self.series, self.transforms))]
         if self.error is not None:
             return Report("Model fit", facts, verdict=self.error, good=False)
         facts += [("Model", self.description or ""), ("Residuals", f"n = {self.n}")]
+        if self.exog_transforms:
+            facts.insert(1, ("Regressors", after("taken", self.exog_transforms)))
         if self.log_likelihood is None:
             return Report("Model fit", facts)
         rows = [(name, number(value, 6), number(se, 4)) for name, value, se in self.estimates]
@@ -107,4 +142,5 @@ class FitResult(SeriesResult):
         failed = frozenset(i for i, one in enumerate(ordered) if one.error)
         table = Table(("series", "model", "n", "log-lik.", *_CRITERIA[1:]), rows, "<<>>>>>", failed)
         note = "--format csv, json or yaml gives the estimates."
-        return Report(f"Model fits of {len(results)} series", (), [table], [note])
+        title = after(f"Model fits of {len(results)} series", ordered[-1].transforms)
+        return Report(title, (), [table], [note])

@@ -1,11 +1,10 @@
 """The result of `portes test`."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
-from portes_cli.arrays import Floats
-from portes_cli.results.base import Records, SeriesResult, copied
+from portes_cli.results.base import Records, SeriesResult, copied, remarks
+from portes_cli.results.portest_fields import PortestFields, Row
 from portes_cli.results.report import Report
 
 _FIELDS = {
@@ -22,95 +21,71 @@ _FIELDS = {
     "error": str,
 }
 _KEYS = (
-    "series n k model order method innov nrep failed_reps seed rows joint_p_value q_value reject "
-    "warnings error"
+    "series n k model order method innov nrep failed_reps seed rows joint_p_value q_value reject"
 )
 
 
-class Row(NamedTuple):
-    test: str
-    lag: int | None
-    statistic: float
-    df: float | None
-    p_value: float | None
+class PortestResult(PortestFields, SeriesResult):
+    """Portmanteau tests of one series.
 
+    Attributes
+    ----------
+    series : str
+        Its name: the columns, or its key.
+    n, k : int
+        The number of residuals tested, and of columns.
+    model : dict or None
+        The fitted spec.
+    order : int
+        The number of coefficients that the degrees of freedom allow for.
+    method : str
+        ``"monte-carlo"`` or ``"asymptotic"``.
+    innov, nrep, failed_reps, seed : str, int, int, int
+        The replicates' law, their number, how many were drawn again, and their seed. All are None
+        for the asymptotic method.
+    rows : tuple of Row
+        One for each test and lag, with ``test, lag, statistic, df, p_value``.
+    joint_p_value : float or None
+        The p-value of all the rows together; None if no row can give a verdict.
+    q_value : float or None
+        The same, adjusted across the series of the run (Benjamini–Hochberg).
+    reject : bool or None
+        Whether ``q_value <= alpha``.
+    warnings : tuple of str
+        Reasons to doubt the result. Each has a ``kind``, which names its cause.
+    error : str or None
+        Why the series could not be tested. The numbers are then None.
+    notes : tuple of str
+        Remarks that call for no action.
+    left_out : tuple of int
+        The places in ``rows`` of those whose asymptotic law is too rough for the verdict.
+    context, fit : named tuples
+        The options, and the model's description and estimates, as the table shows them.
+    diagnostics : Diagnostics or None
+        The residuals and their autocorrelations, if they were asked for.
+    """
 
-class Correlogram(NamedTuple):
-    """Autocorrelations by lag, and the band that holds 1 − alpha of them under the null."""
-
-    name: str
-    lags: tuple[int, ...]
-    values: tuple[float, ...]
-    lower: tuple[float, ...]
-    upper: tuple[float, ...]
-
-    def outside(self) -> list[bool]:
-        bands = zip(self.lower, self.values, self.upper, strict=True)
-        return [not lower <= value <= upper for lower, value, upper in bands]
-
-
-class Diagnostics(NamedTuple):
-    """For one series its correlogram; for k, each of the first few and then one of them all."""
-
-    columns: tuple[str, ...]
-    residuals: Floats  # (k, n), as tested
-    times: Sequence[str] | None
-    correlograms: tuple[Correlogram, ...]
-
-
-class Context(NamedTuple):
-    """What the table says beyond the fields of the output."""
-
-    alpha: float
-    season: int = 1
-    squared: bool = False
-    dft: float | None = None
-    transforms: tuple[str, ...] = ()
-
-
-class FitNotes(NamedTuple):
-    description: str | None = None
-    estimates: tuple[tuple[str, float], ...] = ()
-    notes: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True, repr=False)
-class PortestResult(SeriesResult):
-    """Portmanteau tests of one series: `reject` is `q_value <= alpha`."""
-
-    series: str
-    n: int | None
-    k: int | None
-    model: dict[str, Any] | None = field(hash=False)
-    order: int | None
-    method: str
-    innov: str | None
-    nrep: int | None
-    failed_reps: int | None
-    seed: int | None
-    rows: tuple[Row, ...]
-    joint_p_value: float | None
-    q_value: float | None
-    reject: bool | None
-    warnings: tuple[str, ...]
-    error: str | None
-    context: Context = field(compare=False)
-    fit: FitNotes = field(compare=False)
-    diagnostics: Diagnostics | None = field(compare=False)
+    def with_q_value(self, q_value: float) -> Self:
+        """The result once it is weighed against the other series."""
+        # Many times quicker than dataclasses.replace, which shows in a batch.
+        weighed = object.__new__(type(self))
+        vars(weighed).update(vars(self), q_value=q_value, reject=q_value <= self.context.alpha)
+        return weighed
 
     def to_dict(self) -> dict[str, Any]:
         values = {key: getattr(self, key) for key in _KEYS.split()}
-        rows = [row._asdict() for row in self.rows]
-        return values | {"model": copied(self.model), "rows": rows, "warnings": list(self.warnings)}
+        rows = [
+            row._asdict() | {"in_verdict": row.p_value is not None and place not in self.left_out}
+            for place, row in enumerate(self.rows)
+        ]
+        return values | {"model": copied(self.model), "rows": rows} | remarks(self, self.notes)
 
     @classmethod
     def tabulate(cls, results: Sequence[Self]) -> Records:
         rows = []
         for one in results:
-            name, shared = (
-                (one.series,),
-                (one.joint_p_value, one.q_value, one.reject, one.n, one.error),
-            )
+            name = (one.series,)
+            shared = (one.joint_p_value, one.q_value, one.reject, one.n, one.error)
             rows += [name + row + shared for row in one.rows or [(None,) * len(Row._fields)]]
         return Records(_FIELDS, rows)
 

@@ -3,17 +3,22 @@
 from collections.abc import Sequence
 
 from portes_cli.results.correlogram_table import correlogram_table
-from portes_cli.results.portest import PortestResult, Row
-from portes_cli.results.report import Report, Table, fixed, number, probability
+from portes_cli.results.portest_fields import PortestFields
+from portes_cli.results.report import Report, Table, after, fixed, number, probability
 
 _MOST_ESTIMATES = 12
+# By whether the verdict rejects: the kind of warning that qualifies it, and the words for that.
+_DOUBTS = {
+    True: ("changing-variance", "changing variance alone may explain that"),
+    False: ("overlooked-season", "a season is plainly there"),
+}
 
 
-def _level(result: PortestResult) -> str:
+def _level(result: PortestFields) -> str:
     return f"{100 * result.context.alpha:g}%"
 
 
-def method_text(result: PortestResult) -> str:
+def method_text(result: PortestFields) -> str:
     if result.nrep is None:
         return "asymptotic"
     spelled = {"t": f"t({result.context.dft or 0:g})", "gaussian": "Gaussian", "poisson": "Poisson"}
@@ -24,25 +29,24 @@ def method_text(result: PortestResult) -> str:
     )
 
 
-def _option_facts(result: PortestResult) -> list[tuple[str, str]]:
+def _option_facts(result: PortestFields) -> list[tuple[str, str]]:
     facts = [("Method", method_text(result))]
     if result.context.season > 1:
         facts.append(("Season", f"each lag counts {result.context.season} steps"))
     return facts
 
 
-def _subject(result: PortestResult) -> str:
-    squared = "squared " * result.context.squared
+def _subject(result: PortestFields) -> str:
+    squared = "squared " if result.context.squared else ""
     return f"the {squared}residuals" if result.model else f"the {squared}series"
 
 
-def series_text(result: PortestResult) -> str:
-    steps = ", ".join(result.context.transforms)
-    return f"{result.series} after {steps}" if steps else result.series
+def series_text(result: PortestFields) -> str:
+    return after(result.series, result.context.transforms)
 
 
-def _facts(result: PortestResult) -> list[tuple[str, str]]:
-    sizes = f"n = {result.n}" + f", k = {result.k}" * (result.k != 1)
+def _facts(result: PortestFields) -> list[tuple[str, str]]:
+    sizes = f"n = {result.n}" + ("" if result.k == 1 else f", k = {result.k}")
     if result.order:
         sizes += f", order {result.order}"
     facts = [("Series", series_text(result)), ("Model", result.fit.description or "none")]
@@ -54,9 +58,11 @@ def _facts(result: PortestResult) -> list[tuple[str, str]]:
     return [*facts, ("Tested", f"{_subject(result)}, {sizes}"), *_option_facts(result)]
 
 
-def _rows_table(result: PortestResult) -> Table:
+def _rows_table(result: PortestFields) -> Table:
     rows, alpha = result.rows, result.context.alpha
     flagged = {i for i, row in enumerate(rows) if row.p_value is not None and row.p_value <= alpha}
+    flagged -= set(result.left_out)
+    marks = dict.fromkeys(flagged, "*") | dict.fromkeys(result.left_out, "†")
     whole = all(row.df is None or row.df == int(row.df) for row in rows)
     columns = {
         "test": [r.test if not i or r.test != rows[i - 1].test else "" for i, r in enumerate(rows)],
@@ -64,7 +70,7 @@ def _rows_table(result: PortestResult) -> Table:
         "statistic": [fixed(row.statistic) for row in rows],
         "df": [fixed(row.df, 0 if whole else 2) for row in rows],
         "p-value": [probability(row.p_value) for row in rows],
-        "": ["*" * (i in flagged) for i in range(len(rows))],
+        "": [marks.get(i, "") for i in range(len(rows))],
     }
     if not any(columns["df"]):
         del columns["df"]
@@ -72,42 +78,66 @@ def _rows_table(result: PortestResult) -> Table:
     return Table(list(columns), cells, "<" + ">" * (len(columns) - 1), frozenset(flagged))
 
 
-def verdict_text(result: PortestResult) -> str:
+def _doubt(result: PortestFields) -> str | None:
+    """What a warning says against the verdict, with its remedy."""
+    kind, words = _DOUBTS[bool(result.reject)]
+    for warning in result.warnings:
+        if getattr(warning, "kind", None) == kind:
+            return f"{words}: {warning.rpartition('; ')[2]}"
+    return None
+
+
+def verdict_text(result: PortestFields) -> str:
     if result.joint_p_value is None:
-        return "No verdict: none of the lags has a p-value."
+        return "No verdict: none of the lags has a usable p-value."
     figure = f"joint p-value {probability(result.joint_p_value)}"
     if result.q_value != result.joint_p_value:
         figure += f", q-value {probability(result.q_value)}"
+    ending = f", but {doubt}." if (doubt := _doubt(result)) else "."
     if result.reject:
-        return f"Not white noise at the {_level(result)} level ({figure})."
-    return f"Consistent with white noise at the {_level(result)} level ({figure})."
+        return f"Not white noise at the {_level(result)} level ({figure}){ending}"
+    return f"Consistent with white noise at the {_level(result)} level ({figure}){ending}"
 
 
-def one_series(result: PortestResult) -> Report:
+def one_series(result: PortestFields) -> Report:
     if result.error is not None:
         return Report(
             "Portmanteau test", [("Series", result.series)], verdict=result.error, good=False
         )
     table = _rows_table(result)
-    notes = list(result.fit.notes)
+    notes = list(result.notes)
     if table.flagged and len(table.rows) > 1:
         notes.append(f"* at most {result.context.alpha:g} alone; the verdict weighs all the rows.")
-    good = None if result.reject is None else not result.reject
+    if result.left_out:
+        notes.append("† left out of the verdict.")
+    good = None if result.reject is None or _doubt(result) else not result.reject
     tables = [table]
-    if result.diagnostics is not None:
+    if result.diagnostics is not None and result.context.shows_acf:
         tables += map(correlogram_table, result.diagnostics.correlograms)
         band = f"{100 * (1 - result.context.alpha):g}%"
-        notes.append(f"The dots are the {band} band under white noise; a bar past it is solid.")
+        notes.append(
+            f"The dots are the {band} pointwise band under white noise; a bar past it is solid."
+        )
     return Report("Portmanteau test", _facts(result), tables, notes, verdict_text(result), good)
 
 
-def _strongest(rows: Sequence[Row]) -> str:
-    best = min(rows, key=lambda row: 2 if row.p_value is None else row.p_value)
-    where = [best.test] * (rows[0].test != rows[-1].test or best.lag is None)
-    return " ".join(where + [f"lag {best.lag}"] * (best.lag is not None))
+def _strongest(result: PortestFields) -> str:
+    rows = result.rows
+    counted = [row for place, row in enumerate(rows) if place not in result.left_out]
+    best = min(counted or rows, key=lambda row: 2 if row.p_value is None else row.p_value)
+    if best.lag is None:
+        return best.test
+    return f"lag {best.lag}" if rows[0].test == rows[-1].test else f"{best.test} lag {best.lag}"
 
 
-def _series_table(results: Sequence[PortestResult], with_models: bool) -> Table:
+def _verdict_word(result: PortestFields) -> str:
+    if result.error:
+        return "failed"
+    word = {True: "rejected", False: "ok", None: "none"}[result.reject]
+    return f"{word}?" if _doubt(result) else word
+
+
+def _series_table(results: Sequence[PortestFields], with_models: bool) -> Table:
     """An 80-column terminal has room for the model or for the strongest lag, not for both."""
     rows = [
         (
@@ -115,8 +145,8 @@ def _series_table(results: Sequence[PortestResult], with_models: bool) -> Table:
             number(r.n, 9),
             probability(r.joint_p_value),
             probability(r.q_value),
-            "failed" if r.error else {True: "rejected", False: "ok", None: "none"}[r.reject],
-            "" if r.error else (r.fit.description or "") if with_models else _strongest(r.rows),
+            _verdict_word(r),
+            "" if r.error else (r.fit.description or "") if with_models else _strongest(r),
         )
         for r in results
     ]
@@ -132,7 +162,7 @@ def _series_table(results: Sequence[PortestResult], with_models: bool) -> Table:
     return Table(headers, rows, "<>>><<", flagged)
 
 
-def many_series(results: Sequence[PortestResult]) -> Report:
+def many_series(results: Sequence[PortestFields]) -> Report:
     """One row a series: failures, and then the strongest evidence first."""
     if len(results) == 1:
         return one_series(results[0])
@@ -155,6 +185,8 @@ def many_series(results: Sequence[PortestResult]) -> Report:
         f"{rejected} of {len(tested)} series rejected as not white noise, at a false discovery "
         f"rate of {_level(results[0])}."
     )
+    if doubts := [doubt for doubt in map(_doubt, results) if doubt]:
+        verdict += f" For {len(doubts)} marked ?, {'; or '.join(sorted(set(doubts))[:2])}."
     if failed:
         verdict += f" {failed} more could not be tested."
     title = f"Portmanteau tests of {len(results)} series"

@@ -27,6 +27,15 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
+def sentence(message: str) -> str:
+    """A warning's text as a note."""
+    return f"{message[:1].upper()}{message[1:]}."
+
+
+def after(subject: str, transforms: Sequence[str]) -> str:
+    return f"{subject} after {', '.join(transforms)}" if transforms else subject
+
+
 def number(value: float | None, digits: int = 5) -> str:
     return "" if value is None else f"{value:.{digits}g}"
 

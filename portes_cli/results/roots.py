@@ -37,11 +37,25 @@ def _modulus(value: float) -> str:
 
 @dataclass(frozen=True, repr=False)
 class RootsResult(Result):
-    """Whether a model is stationary and invertible."""
+    """Whether a model is stationary and invertible.
+
+    Attributes
+    ----------
+    ok : bool
+        Whether it is both.
+    equation : str
+        The model in the backshift operator B.
+    rows : tuple of Polynomial
+        Each with ``part, max_modulus, ok, eigenvalues``.
+    impulse : ndarray or None
+        The weights Ψ₀..Ψ_N, of shape (N + 1,) or (N + 1, k, k), if they were asked for.
+    notes, warnings : tuple of str
+        Remarks, and reasons for doubt.
+    """
 
     equation: str
     rows: tuple[Polynomial, ...]
-    impulse: Floats | None = field(compare=False)  # Ψ₀..Ψ_N: (N + 1,), or (N + 1, k, k)
+    impulse: Floats | None = field(compare=False)
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
@@ -65,7 +79,7 @@ class RootsResult(Result):
         ]
         impulse = {} if self.impulse is None else {"impulse": self.impulse.tolist()}
         head = {"schema": OUTPUT_SCHEMA, "equation": self.equation, "ok": self.ok}
-        return head | {"results": rows} | impulse
+        return head | {"results": rows} | impulse | {"notes": list(self.notes)}
 
     def report(self) -> Report:
         tables = [self._summary_table(), self._roots_table()] if self.rows else []
@@ -76,7 +90,7 @@ class RootsResult(Result):
 
     def _summary_table(self) -> Table:
         rows = [
-            (row.part, _modulus(row.max_modulus), "not " * (not row.ok) + row.property_name)
+            (row.part, _modulus(row.max_modulus), ("" if row.ok else "not ") + row.property_name)
             for row in self.rows
         ]
         failing = frozenset(i for i, row in enumerate(self.rows) if not row.ok)
@@ -87,7 +101,7 @@ class RootsResult(Result):
         for part, _, _, eigenvalues in self.rows:
             for index, value in enumerate(eigenvalues[:_MOST_ROOTS]):
                 root = _complex(1 / value) if abs(value) > 1e-12 else "none"
-                rows.append((part * (not index), _complex(value), f"{abs(value):.6f}", root))
+                rows.append(("" if index else part, _complex(value), f"{abs(value):.6f}", root))
             if (more := len(eigenvalues) - _MOST_ROOTS) > 0:
                 rows.append(("", f"{more} smaller", "", ""))
         return Table(("part", "eigenvalue", "modulus", "root (1/eigenvalue)"), rows, "<>>>")
@@ -112,7 +126,7 @@ def _impulse_table(weights: Floats) -> Table:
         return Table(("lag", "Ψ weight"), rows, ">>")
     k = weights.shape[1]
     cells = [
-        (str(lag) * (not i), f"y{i + 1}", *(number(value, 6) for value in row))
+        ("" if i else str(lag), f"y{i + 1}", *(number(value, 6) for value in row))
         for lag, matrix in enumerate(weights.tolist())
         for i, row in enumerate(matrix)
     ]

@@ -26,7 +26,23 @@ def long_columns(
 
 @dataclass(frozen=True, repr=False, eq=False)
 class SimulationResult(Result):
-    """Simulated series. `numpy.asarray` gives its values, and `portest` and `fit` take it whole."""
+    """Simulated series. `numpy.asarray` gives its values, and `portest` and `fit` take it whole.
+
+    Attributes
+    ----------
+    values : ndarray
+        Of shape (n,) or (n, k), after a first axis of replicates if `reps` was given.
+    series : ndarray
+        The same, always of shape (reps, k, n).
+    reps : int or None
+        As given.
+    seed : int
+        As given, or the fresh one that was drawn.
+    exog : dict
+        The regressors, by name.
+    warnings : tuple of str
+        Doubts about the model.
+    """
 
     series: Floats  # (reps, k, n)
     reps: int | None
@@ -64,5 +80,5 @@ class SimulationResult(Result):
         first = [map(number, values[:_SHOWN_ROWS].tolist()) for values in columns.values()]
         table = Table(list(columns), list(zip(*first, strict=True)), ">" * len(columns))
         facts = [("Size", f"{reps} × n = {n}, k = {k}"), ("Seed", str(self.seed))]
-        more = [f"... and {reps * n - _SHOWN_ROWS} more rows"] * (reps * n > _SHOWN_ROWS)
+        more = [f"... and {reps * n - _SHOWN_ROWS} more rows"] if reps * n > _SHOWN_ROWS else []
         return Report("Simulated series", facts, [table], more)

@@ -5,16 +5,35 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 from portes_cli.arrays import Floats
-from portes_cli.results.base import Records, SeriesResult
+from portes_cli.results.base import Records, SeriesResult, remarks
 from portes_cli.results.report import Report, Table, number
 
 _PARAMETERS = ("alpha", "beta", "scale", "location", "location_s1")
 _FIELDS: dict[str, type] = {"series": str, **dict.fromkeys(_PARAMETERS, float), "n": int}
+_NOTE = "location is in Nolan's S0 parameterization, as for simulate; location_s1 in S1."
 
 
 @dataclass(frozen=True, repr=False)
 class StableResult(SeriesResult):
-    """McCulloch's estimate for one column. `location` is in Nolan's S0 parameterization."""
+    """McCulloch's estimate of the stable law of one column.
+
+    Attributes
+    ----------
+    series : str
+        Its name.
+    alpha, beta, scale : float
+        The index of the tails in (0, 2], the skewness in [−1, 1], and the scale.
+    location, location_s1 : float
+        In Nolan's S0 parameterization, which `simulate` takes, and in S1.
+    n : int
+        The number of values.
+    warnings : tuple of str
+        Where the sample lies outside McCulloch's tables, and doubts about the reading.
+    error : str or None
+        Why the law could not be estimated. The numbers are then None.
+    sample : ndarray
+        The values.
+    """
 
     series: str
     alpha: float | None = None
@@ -29,7 +48,7 @@ class StableResult(SeriesResult):
 
     def to_dict(self) -> dict[str, Any]:
         values = {key: getattr(self, key) for key in _FIELDS}
-        return values | {"warnings": list(self.warnings), "error": self.error}
+        return values | remarks(self, [_NOTE])
 
     @classmethod
     def tabulate(cls, results: Sequence[Self]) -> Records:
@@ -52,6 +71,5 @@ class StableResult(SeriesResult):
         ]
         failed = frozenset(i for i, one in enumerate(ordered) if one.error)
         headers = ("series", "alpha", "beta", "scale", "location", "location_s1", "n")
-        note = "location is in Nolan's S0 parameterization, as for simulate; location_s1 in S1."
         title = "Stable laws, by McCulloch's quantile estimator"
-        return Report(title, (), [Table(headers, rows, "<>>>>>>", failed)], [note])
+        return Report(title, (), [Table(headers, rows, "<>>>>>>", failed)], [_NOTE])

@@ -4,12 +4,16 @@ import math
 import re
 import reprlib
 from collections.abc import Collection, Mapping, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from portes_cli import limits
 from portes_cli.arrays import Floats
 from portes_cli.errors import UsageError, suggest
+
+SCHEMA = 1
+Document: TypeAlias = dict[str, Any]
 
 # What R and statsmodels call things, where the nearest spelling would mislead.
 _FOREIGN_KEYS = {

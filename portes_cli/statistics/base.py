@@ -9,6 +9,9 @@ from portes_cli.arrays import Floats, Ints
 from portes_cli.numerics.tails import gamma_tail
 from portes_cli.statistics.residuals import Residuals
 
+# What a statistic may need of a fit, and the models that offer it.
+NEEDS = {"regressors": "a model fitted by least squares: ar, var or regression"}
+
 
 class Setting(NamedTuple):
     """What an asymptotic law may depend on."""
@@ -19,12 +22,20 @@ class Setting(NamedTuple):
     order: int
 
 
-class Law(NamedTuple):
+class GammaLaw(NamedTuple):
     """A gamma law for each lag, χ² among them. NaN stands where there is none."""
 
     df: Floats
     shape: Floats
     scale: Floats
+
+    @property
+    def mean(self) -> Floats:
+        return self.shape * self.scale
+
+    @property
+    def variance(self) -> Floats:
+        return self.shape * self.scale**2
 
     def tail(self, values: Floats) -> Floats:
         exists = ~np.isnan(self.shape)
@@ -34,28 +45,32 @@ class Law(NamedTuple):
         return p_values
 
 
-def chi_square(df: Floats) -> Law:
+def chi_square(df: Floats) -> GammaLaw:
     df = np.where(df > 1e-9, df, np.nan)
-    return Law(df, df / 2, np.full(df.shape, 2.0))
+    return GammaLaw(df, df / 2, np.full(df.shape, 2.0))
 
 
-def gamma(mean: Floats, variance: Floats) -> Law:
+def gamma(mean: Floats, variance: Floats) -> GammaLaw:
     variance = np.where((mean > 1e-9) & (variance > 1e-9), variance, np.nan)
-    return Law(np.full(mean.shape, np.nan), mean**2 / variance, variance / mean)
+    return GammaLaw(np.full(mean.shape, np.nan), mean**2 / variance, variance / mean)
 
 
 class Statistic(NamedTuple):
     name: str
     compute: Callable[[Residuals, Ints], Floats]  # (batch, rows)
-    law: Callable[[Setting], Law] | None = None
+    law: Callable[[Setting], GammaLaw] | None = None
     # For a reference that is no gamma law: p-values from the values and n.
     exact_tail: Callable[[Floats, int], Floats] | None = None
+    # For a statistic that is close to Σ w_l·n·q_l: the weights w_1..w_m, given m.
+    weights: Callable[[int], Floats] | None = None
+    needs: tuple[str, ...] = ()  # of a fit, beyond its residuals; the keys of `NEEDS`
     # One row for each lag asked, one for a lag that `choose_lag` picks, or one with no lag.
     rows: Literal["each", "chosen", "no-lag"] = "each"
     choose_lag: Callable[[Residuals], Ints] | None = None
     univariate: bool = False
     small_rejects: bool = False
     needs_toeplitz: bool = False
+    needs_constant_variance: bool = True
     when_negative: str = ""  # the warning, for a statistic that only a breakdown makes negative
     # Unchanged by any linear change of the centred residuals, so series can share one null.
     scale_free: bool = True

@@ -4,8 +4,10 @@ The null is that the residuals are independent with a constant variance. The ref
 when the variance changes, and are rough unless the lag is well above the order and far below n.
 """
 
+import numpy as np
+
 from portes_cli.arrays import Floats, Ints
-from portes_cli.statistics.base import Law, Setting, chi_square, gamma
+from portes_cli.statistics.base import GammaLaw, Setting, chi_square, gamma
 from portes_cli.statistics.residuals import Residuals, sum_to
 
 
@@ -46,10 +48,18 @@ def weighted_ljung_box(residuals: Residuals, lags: Ints) -> Floats:
     return sum_to(running, lags) / lags
 
 
-def law(setting: Setting) -> Law:
+def law(setting: Setting) -> GammaLaw:
     return chi_square(setting.k**2 * (setting.lags - float(setting.order)))
 
 
-def weighted_law(setting: Setting) -> Law:
+def weighted_law(setting: Setting) -> GammaLaw:
     m = setting.lags
     return gamma((m + 1) / 2, (m + 1) * (2 * m + 1) / (3 * m) - 2 * setting.order)
+
+
+def equal_weights(m: int) -> Floats:
+    return np.ones(m)
+
+
+def falling_weights(m: int) -> Floats:
+    return np.arange(m, 0, -1) / m

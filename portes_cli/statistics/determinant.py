@@ -7,7 +7,7 @@ The references are poor in short series, and T_m is singular once (m+1)k reaches
 import numpy as np
 
 from portes_cli.arrays import Floats, Ints
-from portes_cli.statistics.base import Law, Setting, chi_square, gamma
+from portes_cli.statistics.base import GammaLaw, Setting, chi_square, gamma
 from portes_cli.statistics.residuals import Residuals
 
 
@@ -16,9 +16,13 @@ def mahdi_mcleod(residuals: Residuals, lags: Ints) -> Floats:
     return -3 * residuals.n / (2 * lags + 1) * residuals.log_determinants[:, lags - 1]
 
 
-def mahdi_mcleod_law(setting: Setting) -> Law:
+def mahdi_mcleod_law(setting: Setting) -> GammaLaw:
     m = setting.lags
     return chi_square(setting.k**2 * (1.5 * m * (m + 1) / (2 * m + 1) - setting.order))
+
+
+def mahdi_mcleod_weights(m: int) -> Floats:
+    return 3 * np.arange(m, 0, -1) / (2 * m + 1)
 
 
 def pena_rodriguez(residuals: Residuals, lags: Ints) -> Floats:
@@ -26,7 +30,7 @@ def pena_rodriguez(residuals: Residuals, lags: Ints) -> Floats:
     return -residuals.n * np.expm1(residuals.log_determinants[:, lags - 1] / lags)
 
 
-def pena_rodriguez_law(setting: Setting) -> Law:
+def pena_rodriguez_law(setting: Setting) -> GammaLaw:
     m, order = setting.lags, setting.order
     return gamma((m + 1) / 2 - order, (m + 1) * (2 * m + 1) / (3 * m) - 2 * order)
 
@@ -36,9 +40,13 @@ def pena_rodriguez_log(residuals: Residuals, lags: Ints) -> Floats:
     return -residuals.n / (lags + 1) * residuals.log_determinants[:, lags - 1]
 
 
-def pena_rodriguez_log_law(setting: Setting) -> Law:
+def pena_rodriguez_log_law(setting: Setting) -> GammaLaw:
     m, order = setting.lags, setting.order
     return gamma(m / 2 - order, m * (2 * m + 1) / (3 * (m + 1)) - 2 * order)
+
+
+def pena_rodriguez_log_weights(m: int) -> Floats:
+    return np.arange(m, 0, -1) / (m + 1)
 
 
 def largest_regular_lag(n: int, k: int, season: int) -> int:

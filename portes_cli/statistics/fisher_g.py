@@ -27,4 +27,4 @@ def fisher_g(residuals: Residuals, lags: Ints) -> Floats:
 
 
 def fisher_g_tail(values: Floats, n: int) -> Floats:
-    return np.array([[fisher_tail(share, _ordinates(n))] for share in values[:, 0].tolist()])
+    return np.array([fisher_tail(share, _ordinates(n)) for share in values.tolist()])

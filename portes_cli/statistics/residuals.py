@@ -1,5 +1,6 @@
 """A batch of residuals, and the quantities that several statistics share."""
 
+from collections.abc import Callable, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -14,13 +15,27 @@ class Residuals:
     Arrays by lag are (batch, max_lag), for lags 1..max_lag.
     """
 
-    def __init__(self, values: Floats, max_lag: int, season: int = 1) -> None:
+    def __init__(
+        self,
+        values: Floats,
+        max_lag: int,
+        season: int = 1,
+        extras: Mapping[str, Callable[[], Floats]] | None = None,
+    ) -> None:
+        self._extras = extras or {}
         self.values = values
         self.max_lag = max_lag
         self.season = season
         self.k: int = values.shape[1]
         self.n: int = values.shape[2]
         self.distances: Ints = season * np.arange(1, max_lag + 1)
+
+    @cached_property
+    def regressors(self) -> Floats:
+        """Those of the fit, as (batch, count, n). With no model, only the mean is fitted."""
+        if "regressors" in self._extras:
+            return self._extras["regressors"]()
+        return np.ones((len(self.values), 1, self.n))
 
     @cached_property
     def centred(self) -> Floats:

@@ -11,7 +11,7 @@ import numpy as np
 from portes_cli.arrays import Floats, Ints
 from portes_cli.numerics.correlation import lagged_products
 from portes_cli.numerics.least_squares import diagonal, solve
-from portes_cli.statistics.base import Law, Setting, chi_square
+from portes_cli.statistics.base import GammaLaw, Setting, chi_square
 from portes_cli.statistics.residuals import Residuals
 
 _SIGNIFICANT = 2.576
@@ -65,7 +65,7 @@ def _ratios(series: Floats, distances: Ints) -> tuple[Floats, Floats]:
     return sums / np.sqrt(diagonal(energy)), matrix
 
 
-def robust_law(setting: Setting) -> Law:
+def robust_law(setting: Setting) -> GammaLaw:
     return chi_square(setting.lags.astype(float))
 
 
@@ -89,5 +89,5 @@ def automatic_lag(residuals: Residuals) -> Ints:
     return _penalised(residuals)[1] + 1
 
 
-def automatic_law(setting: Setting) -> Law:
+def automatic_law(setting: Setting) -> GammaLaw:
     return chi_square(np.ones(1))

@@ -70,10 +70,10 @@ def test_a_bad_argument_is_a_usage_error_that_names_it(noise, options):
         portest(noise, **options)
 
 
-def test_an_unknown_keyword_suggests_a_known_one(noise):
-    with pytest.raises(TypeError, match="'columns'"):
+def test_an_unknown_keyword_is_refused(noise):
+    with pytest.raises(TypeError, match="'column'"):
         portest(noise, column="x")
-    with pytest.raises(TypeError, match="'nrep'"):
+    with pytest.raises(TypeError, match="'nreps'"):
         portest(noise, nreps=5)
 
 

@@ -12,7 +12,7 @@ from tests.helpers import ROOT, SAMPLES
 SCRIPT = """
 import json, sys, threading
 import portes_cli
-from portes_cli.engine import local_workers
+from portes_cli.engine.workers import local as local_workers
 from tests.engine.jobs import JOBS
 
 class Eager(local_workers.LocalWorkers):

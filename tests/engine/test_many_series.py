@@ -67,8 +67,10 @@ def test_q_values_adjust_the_series_that_were_tested():
     ("options", "nulls"), [({}, 2), ({"innov": "t", "dft": 5}, 2), ({"innov": "bootstrap"}, 4)]
 )
 def test_a_null_that_depends_on_the_shape_alone_is_drawn_once(monkeypatch, options, nulls):
-    calls, simulate = [], testing.simulate_null
-    monkeypatch.setattr(testing, "simulate_null", lambda *a: calls.append(a) or simulate(*a))
+    calls, simulate = [], testing.rank_among_replicates
+    monkeypatch.setattr(
+        testing, "rank_among_replicates", lambda *a: calls.append(a) or simulate(*a)
+    )
     portest(long_format(SERIES), by="key", nrep=99, **options)
     assert len(calls) == nulls
 
@@ -83,13 +85,13 @@ def test_series_past_the_first_slab_keep_their_own_errors_and_warnings():
 
 
 def test_a_singular_matrix_among_the_replicates_loses_one_series(monkeypatch):
-    simulate = testing.simulate_null
+    simulate = testing.rank_among_replicates
 
-    def singular_when_long(fitted, *rest):
-        np.linalg.inv([[float(fitted.residuals.size < 80)]])
-        return simulate(fitted, *rest)
+    def singular_when_long(observed, null, pool):
+        np.linalg.inv([[float(null.fitted.residuals.size < 80)]])
+        return simulate(observed, null, pool)
 
-    monkeypatch.setattr(testing, "simulate_null", singular_when_long)
+    monkeypatch.setattr(testing, "rank_among_replicates", singular_when_long)
     good, lost = portest(long_format(["a", "longer"]), "ar(1)", by="key", nrep=99)
     assert good.error is None and "singular" in lost.error
 

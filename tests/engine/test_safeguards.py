@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import portes_cli
-from portes_cli.models import fit_model
+from portes_cli.models.fitting import fit_model
+from portes_cli.models.loading import load_spec
 from portes_cli.series import Series
-from portes_cli.spec.load import load_spec
 from tests.helpers import SAMPLES
 
 
@@ -42,7 +42,9 @@ def test_replicates_get_the_same_search_where_peaks_rival():
     with np.errstate(all="ignore"):
         (refitted,) = fit_model(load_spec("arma(1,1)"), series).refit(noise[1:])
     alone = [portes_cli.fit(values[0], "arma(1,1)").residuals for values in noise[1:]]
-    gaps = 50 * np.log(np.mean(refitted[:, 0] ** 2, axis=1) / np.mean(np.square(alone), axis=1))
+    gaps = 50 * np.log(
+        np.mean(refitted.residuals[:, 0] ** 2, axis=1) / np.mean(np.square(alone), axis=1)
+    )
     assert abs(gaps.mean()) < 0.2
 
 

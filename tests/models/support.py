@@ -4,7 +4,7 @@ import numpy as np
 
 from portes_cli import simulate
 from portes_cli.api.inputs import load_model, load_series
-from portes_cli.models import fit_model
+from portes_cli.models.fitting import fit_model
 from tests.helpers import SAMPLES
 
 

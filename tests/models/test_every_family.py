@@ -77,7 +77,7 @@ def test_a_batched_refit_equals_the_fit_of_each_replicate_alone(name):
     model = fitted(data, spec)
     batch = replicates(model, 40)
     with np.errstate(all="ignore"):
-        together = [one for group in model.refit(batch) for one in group]
+        together = [one for group in model.refit(batch) for one in group.residuals]
     assert len(together) == 40
     for series in batch[[0, 21, 39]]:
         columns = {f"y{i + 1}": column for i, column in enumerate(series)}
@@ -95,7 +95,7 @@ def test_a_batched_refit_equals_the_fit_of_each_replicate_alone(name):
 def test_refitted_residuals_have_the_spread_of_the_observed(name):
     model = fitted(sample(FAMILIES[name], 300), FAMILIES[name])
     with np.errstate(all="ignore"):
-        (residuals,) = model.refit(replicates(model, 20))
+        ((residuals, _),) = model.refit(replicates(model, 20))
     assert residuals.std(axis=(0, 2)) == pytest.approx(model.residuals.std(axis=1), rel=0.1)
 
 

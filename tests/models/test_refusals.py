@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from portes_cli import DataError, fit, portest
-from portes_cli.models import search
+from portes_cli.models.common import search
 from tests.models.support import GROWTH, LYNX, noise
 
 TIME = np.arange(200.0)

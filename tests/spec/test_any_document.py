@@ -9,11 +9,9 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from portes_cli import UsageError
+from portes_cli.models.base import Spec
+from portes_cli.models.loading import parse_shorthand, parse_spec
 from portes_cli.spec.document import load_document
-from portes_cli.spec.families import KEYS
-from portes_cli.spec.parse import parse_spec
-from portes_cli.spec.shorthand import parse_shorthand
-from portes_cli.spec.types import Spec
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 seeded = settings(
@@ -48,7 +46,7 @@ def damaged_files(draw):
 @st.composite
 def documents(draw):
     stored = load_document(draw(st.sampled_from(STORED)))
-    keys = st.sampled_from([*KEYS[stored["model"]], "innovations"])
+    keys = st.sampled_from([*parse_spec(stored).keys(stored["model"]), "innovations"])
     base = draw(st.sampled_from([stored, {"model": stored["model"]}]))
     return base | draw(st.dictionaries(keys, VALUES, max_size=2))
 

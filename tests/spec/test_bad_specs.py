@@ -3,7 +3,7 @@
 import pytest
 
 from portes_cli import UsageError
-from portes_cli.spec.load import load_spec
+from portes_cli.models.loading import load_spec
 
 
 @pytest.mark.parametrize(

@@ -2,8 +2,7 @@
 
 import pytest
 
-from portes_cli.spec.export import to_document
-from portes_cli.spec.load import load_spec
+from portes_cli.models.loading import load_spec
 
 CLEAN = "model: arima\nar: [0.5, -0.001]\nseasonal:\n  period: 12\n  d: 1\n"
 TWIN = {"ar": [0.5, -0.001], "seasonal": {"period": 12, "d": 1}}
@@ -24,7 +23,7 @@ FORMS = {
 
 
 def document(source):
-    return to_document(load_spec(source))
+    return load_spec(source).document()
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -67,7 +66,7 @@ def test_a_minus_sign_turns_both_moving_averages():
 
 
 def test_matrices_are_written_row_by_row():
-    assert load_spec({"ar": [[[0.1, 0.2], [0.3, 0.4]]]}).ar[0, 0, 1] == 0.2
+    assert load_spec({"ar": [[[0.1, 0.2], [0.3, 0.4]]]}).arma.regular.ar[0, 0, 1] == 0.2
 
 
 @pytest.mark.parametrize(("d", "terms"), [(0, "constant"), (1, "none")])

@@ -7,12 +7,10 @@ import pytest
 import yaml
 
 from portes_cli import fit, invertq, simulate
-from portes_cli.spec.export import to_document
-from portes_cli.spec.families import KEYS
-from portes_cli.spec.load import load_spec
+from portes_cli.models.loading import load_spec
 
 every_family = pytest.mark.parametrize(
-    "path", [Path(__file__).parent / "schema1" / f"{name}.yaml" for name in KEYS], ids=KEYS
+    "path", sorted(Path(__file__).parent.glob("schema1/*.yaml")), ids=lambda path: path.stem
 )
 
 
@@ -20,7 +18,7 @@ every_family = pytest.mark.parametrize(
 def test_every_value_is_read_as_pyyaml_reads_it(path):
     stored = yaml.safe_load(path.read_text())
     del stored["fit"]
-    read = to_document(load_spec(path))
+    read = load_spec(path).document()
     assert stored["schema"] == 1 and {key: read[key] for key in stored} == stored
 
 

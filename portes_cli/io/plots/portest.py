@@ -8,7 +8,8 @@ import numpy as np
 
 from portes_cli.io.plots import BAND, BLUE, GREY, RED
 from portes_cli.io.plots.common import draw_line, heading, label, label_times
-from portes_cli.results.portest import Correlogram, Diagnostics, PortestResult
+from portes_cli.results.portest import PortestResult
+from portes_cli.results.portest_fields import Correlogram, Diagnostics
 from portes_cli.results.portest_report import method_text, series_text, verdict_text
 from portes_cli.results.report import probability
 
@@ -31,8 +32,10 @@ def draw_tests(results: Sequence[PortestResult], figure: "Figure") -> None:
 
 def _draw_one(result: PortestResult, diagnostics: Diagnostics, figure: "Figure") -> None:
     k, curves = len(diagnostics.columns), diagnostics.correlograms
-    shown = len(curves) - (k > 1)
-    what = "squared " * result.context.squared + ("residuals" if result.model else "values")
+    shown = len(curves) - 1 if k > 1 else 1
+    what = ("squared " if result.context.squared else "") + (
+        "residuals" if result.model else "values"
+    )
     grid: list[list[Any]]
     if k == 1:
         figure.set_size_inches(11, 6.6)
@@ -48,7 +51,8 @@ def _draw_one(result: PortestResult, diagnostics: Diagnostics, figure: "Figure")
         draw_line(left, diagnostics.residuals[index], BLUE)
         label_times(left, diagnostics.times)
         left.set_title(
-            f"{name}: {what}" + f" ({shown} of {k} series shown)" * (k > shown and not index)
+            f"{name}: {what}"
+            + (f" ({shown} of {k} series shown)" if k > shown and not index else "")
         )
         _draw_correlogram(right, curves[index], result, legend=not index)
         right.set_title("Autocorrelations" if k == 1 else f"{name}: autocorrelations")
@@ -87,7 +91,7 @@ def _probability_axis(axes: "Axes", smallest: float) -> None:
     axes.set_yscale("log")
     axes.set_ylim(min(smallest, 10.0**-decades) / 1.5, 1.5)
     ticks = [10.0**-power for power in range(0, decades + 1, 1 + decades // 7)]
-    axes.set_yticks(ticks, ["≤ " * (tick <= _FLOOR) + f"{tick:g}" for tick in ticks])
+    axes.set_yticks(ticks, [("≤ " if tick <= _FLOOR else "") + f"{tick:g}" for tick in ticks])
     axes.minorticks_off()
 
 

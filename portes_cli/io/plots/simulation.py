@@ -27,6 +27,8 @@ def draw_simulation(series: Floats, reps: int, seed: int, figure: "Figure") -> N
     if shown > 1:
         panels[0].legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=shown)
     parts = [f"Simulated series, n = {n}, seed {seed}"]
-    parts += [f"the first {shown} of {reps} replicates"] * (reps > shown)
-    parts += [f"the first {rows} of {k} columns"] * (k > rows)
+    if reps > shown:
+        parts.append(f"the first {shown} of {reps} replicates")
+    if k > rows:
+        parts.append(f"the first {rows} of {k} columns")
     heading(figure, "; ".join(parts))

@@ -44,7 +44,7 @@ def draw_stable_fits(results: Sequence[StableResult], figure: "Figure") -> None:
     figure.set_size_inches(max(4.2 * across, 6), 3.8 * down + 0.8)
     for index, fit in enumerate(shown, 1):
         _draw_quantiles(figure.add_subplot(down, across, index), *fit)
-    more = f", the first {len(shown)} of {len(fits)} series" * (len(fits) > len(shown))
+    more = f", the first {len(shown)} of {len(fits)} series" if len(fits) > len(shown) else ""
     heading(
         figure, f"Stable fit{more}: quantiles from 1% to 99%", "Points on the line are a good fit"
     )

@@ -9,6 +9,7 @@ from portes_cli.io.reading.options import ReadOptions
 from portes_cli.io.reading.roles import assign_roles
 from portes_cli.io.reading.table import Table
 from portes_cli.io.reading.time.labels import TimeLabels
+from portes_cli.io.reading.time.periods import periods_of
 from portes_cli.series import Series
 
 
@@ -61,6 +62,7 @@ def _cut(frame: Frame, options: ReadOptions) -> list[Series]:
     spans = [slice(at, at + 1) for at in range(k)] if options.each else [slice(0, k)]
     selections = [(span, frame.tested[span], ",".join(frame.tested[span])) for span in spans]
     edges = bounds.tolist()
+    periods = periods_of(times.ticks, bounds, times.unit) if times else [()] * len(edges)
 
     found = []
     for group, clean_columns in enumerate(finite.T.tolist()):
@@ -82,6 +84,7 @@ def _cut(frame: Frame, options: ReadOptions) -> list[Series]:
                 frame.time_name,
                 labels,
                 notes,
+                periods=periods[group],
             )
             if not clean or group in frame.errors:
                 series = _repaired(series, frame, group, span, options.missing)

@@ -20,6 +20,7 @@ LABEL = "data"
 def table_from(data: Any, decimal: str | None) -> tuple[TypedTable, bool]:
     """The table, and whether it is a bare array, in which every column is data."""
     index: frozenset[int] = frozenset()
+    data = _through_arrow(data)
     bare = False
     if _is(data, "pandas", "DataFrame", "Series"):
         names, columns, index = _from_pandas(data)
@@ -52,6 +53,19 @@ def table_from(data: Any, decimal: str | None) -> tuple[TypedTable, bool]:
 
     size = len(columns[0]) if columns else 0
     return TypedTable(LABEL, names, heads, size, fetch, decimal, index), bare
+
+
+def _through_arrow(data: Any) -> Any:
+    """Polars, and any other library that speaks Arrow's C interface, as a pyarrow table."""
+    is_known = _is(data, "pandas", "DataFrame", "Series") or type(data).__module__ == "pyarrow.lib"
+    if is_known or not hasattr(data, "__arrow_c_stream__"):
+        return data
+    import pyarrow as pa
+
+    stream = pa.chunked_array(data)
+    if pa.types.is_struct(stream.type):
+        return pa.Table.from_struct_array(stream)
+    return pa.table({getattr(data, "name", None) or "y1": stream})
 
 
 def _is(data: object, package: str, *classes: str) -> bool:

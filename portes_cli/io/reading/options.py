@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from portes_cli import defaults
+
 
 class ReadOptions(NamedTuple):
     """The reading flags. `None` and empty mean: detect it."""
@@ -11,7 +13,7 @@ class ReadOptions(NamedTuple):
     each: bool = False
     by: tuple[str, ...] = ()  # as typed, like `columns`
     time: str | None = None
-    missing: str = "error"
+    missing: str = defaults.MISSING
     delimiter: str | None = None
     decimal: str | None = None
     encoding: str | None = None

@@ -60,7 +60,7 @@ def write_json_results(file: BinaryIO, groups: Iterable[Iterable[str]]) -> None:
     """The JSON document around results that are already text, one to a line."""
     file.write(f'{{"schema": {OUTPUT_SCHEMA}, "results": ['.encode())
     for index, group in enumerate(groups):
-        file.write(("," * bool(index) + "\n" + ",\n".join(group)).encode())
+        file.write(((",\n" if index else "\n") + ",\n".join(group)).encode())
     file.write(b"\n]}\n")
 
 

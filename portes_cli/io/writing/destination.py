@@ -114,7 +114,7 @@ class Destination:
         except BrokenPipeError:
             raise
         except OSError as error:
-            kept = ", and any earlier file is kept" * (self._target is not None)
+            kept = ", and any earlier file is kept" if self._target else ""
             raise PortesError(
                 f"cannot write {self.name}: {error.strerror or error}{kept}; "
                 "free some space or write elsewhere"

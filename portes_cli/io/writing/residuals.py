@@ -37,15 +37,17 @@ def write_residuals(
         return
     keys, names = _key_columns(fits, key_names), _value_columns(fits)
     timed = all(one.times is not None for one in fits)
-    labels = [*keys, *[fits[0].time_name or "time"] * timed]
-    fields: dict[str, type] = {label + "_" * (label in names): str for label in labels}
+    labels = [*keys, fits[0].time_name or "time"] if timed else keys
+    fields: dict[str, type] = {f"{label}_" if label in names else label: str for label in labels}
     fields |= dict.fromkeys(names, float)
 
     def block(one: FitResult) -> list[Any]:
         values = np.asarray(one.residuals).reshape(-1, len(names))
         parts = one.series.split(",", len(keys) - 1) if keys else []
         repeated = [[part] * len(values) for part in parts]
-        return [*repeated, *[list(one.times or ())] * timed, *values.T]
+        if timed:
+            repeated.append(list(one.times or ()))
+        return [*repeated, *values.T]
 
     with destination.open() as file:
         write_columns(file, form, fields, map(block, fits))

@@ -6,7 +6,7 @@ from typing import Any, BinaryIO
 import numpy as np
 import yaml
 
-from portes_cli.spec.types import Document
+from portes_cli.spec.fields import Document
 
 
 class _Dumper(yaml.SafeDumper):

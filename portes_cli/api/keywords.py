@@ -1,0 +1,57 @@
+"""The types of the public functions' arguments, which their overloads share."""
+
+import os
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any, TypeAlias, TypedDict
+
+from portes_cli.engine.pools import Progress
+
+PathName: TypeAlias = str | os.PathLike[str]
+Paths: TypeAlias = list[str] | list[Path] | list[PathName] | tuple[PathName, ...]
+Names: TypeAlias = str | int | Sequence[str | int]
+Steps: TypeAlias = str | Sequence[str]
+Tests: TypeAlias = str | Callable[..., Any] | Iterable[str | Callable[..., Any]]
+Lags: TypeAlias = int | str | Iterable[int | str]
+
+
+class Reading(TypedDict, total=False):
+    """All but `each` and `by`, which decide the type of the result."""
+
+    columns: Names | None
+    transform: Steps | None
+    time: str | None
+    missing: str
+    delimiter: str | None
+    decimal: str | None
+    encoding: str | None
+    header: bool | None
+    skip_rows: int | None
+    day_first: bool | None
+
+
+class FitstableKeywords(Reading, total=False):
+    ncores: int
+    scheduler: str | None
+    progress: Progress | None
+
+
+class FitKeywords(FitstableKeywords, total=False):
+    exog: Names | None
+    exog_transform: Steps | None
+
+
+class PortestKeywords(FitKeywords, total=False):
+    test: Tests | None
+    lags: Lags | None
+    method: str
+    order: int | None
+    season: int
+    squared: bool
+    innov: str
+    dft: float | None
+    nrep: int
+    seed: int
+    alpha: float
+    acf: bool
+    diagnostics: bool

@@ -1,0 +1,84 @@
+"""The options of a test, checked against each other before any data is read."""
+
+from typing import Any
+
+from portes_cli import defaults
+from portes_cli.api.arguments import comma_separated
+from portes_cli.cautions import Caution
+from portes_cli.engine.plan import Plan
+from portes_cli.errors import UsageError
+from portes_cli.statistics import STATISTICS, find_statistic
+from portes_cli.statistics.base import NEEDS, Statistic
+
+METHODS = ("monte-carlo", "asymptotic")
+
+
+def statistics_named(asked: Any, monte_carlo: bool) -> tuple[tuple[Statistic, ...], frozenset[str]]:
+    """The statistics in the order asked, and the names of those that only `all` brought in."""
+    found: dict[str, Statistic] = {}
+    named = set()
+    for item in comma_separated(asked) or [defaults.TEST]:
+        if isinstance(item, str) and item.lower() == "all":
+            found |= {n: s for n, s in STATISTICS.items() if monte_carlo or s.has_reference}
+            continue
+        if not (isinstance(item, str) or callable(item)):
+            raise UsageError(f"--test takes a name or a function, not {item!r:.40}")
+        if isinstance(item, str) and ".py" not in item:
+            statistic = find_statistic(item)
+        else:
+            from portes_cli.statistics.user import user_statistic
+
+            statistic = user_statistic(item)
+            while statistic.name in found or statistic.name in STATISTICS:
+                statistic = statistic._replace(name=statistic.name + "'")
+        if not monte_carlo and not statistic.has_reference:
+            raise UsageError(f"{statistic.name} has no asymptotic law; use --method monte-carlo")
+        found[statistic.name] = statistic
+        named.add(statistic.name)
+    return tuple(found.values()), frozenset(found.keys() - named)
+
+
+def option_warnings(plan: Plan) -> tuple[str, ...]:
+    """Refuses the options that cannot go together, and warns of those that may mislead."""
+    _check_needs(plan)
+    _check_innovations(plan)
+    warnings = []
+    if plan.innov != defaults.INNOV and not plan.monte_carlo:
+        warnings.append(Caution("unused-option", "--innov has no effect with --method asymptotic"))
+    if plan.order and plan.monte_carlo and plan.model is None:
+        text = (
+            "--order changes only the df: with no --model the replicates are plain white noise, so "
+            "these p-values are too large for residuals; add the --model, or use --method "
+            "asymptotic"
+        )
+        warnings.append(Caution("order-without-model", text))
+    if not plan.lags and [statistic.name for statistic in plan.statistics] == ["durbin-watson"]:
+        text = "durbin-watson tests each lag alone, and the default lags skip lag 1; add --lags 1:5"
+        warnings.append(Caution("skipped-lag", text))
+    if plan.squared and not plan.monte_carlo and plan.model and plan.model.fits_variance:
+        text = (
+            "after a fit of the variance, asymptotic p-values of the squared residuals are only "
+            "approximate, and mostly too large; use --method monte-carlo"
+        )
+        warnings.append(Caution("rough-law", text))
+    return tuple(warnings)
+
+
+def _check_needs(plan: Plan) -> None:
+    for statistic in plan.statistics:
+        for need in statistic.needs:
+            if plan.model is not None and need not in plan.model.offers:
+                raise UsageError(
+                    f"{statistic.name} needs the fit's {need}, which {plan.model.description} does "
+                    f"not give; use {NEEDS[need]}, or another --test"
+                )
+
+
+def _check_innovations(plan: Plan) -> None:
+    if plan.innov == "wild" and plan.squared:
+        raise UsageError(
+            "--innov wild only flips signs, which leaves the squares as they are, so it cannot "
+            "test --squared; use --innov bootstrap"
+        )
+    if plan.innov != defaults.INNOV and plan.model and plan.model.own_law:
+        raise UsageError(f"a {plan.model.name} draws from its own family; drop --innov")

@@ -1,0 +1,128 @@
+"""The scores of the observed series, with the faults and doubts that show before any p-value."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from portes_cli.arrays import Floats
+from portes_cli.cautions import Caution
+from portes_cli.engine import screening
+from portes_cli.engine.scoring import Scorer
+from portes_cli.errors import DataError
+from portes_cli.models.base import Fitted, Refits
+from portes_cli.numerics.correlation import centre
+from portes_cli.series import Series
+
+_SLAB_VALUES = 1 << 17  # stacked at once, which stays in the cache
+
+
+class Observed(NamedTuple):
+    """The arrays have a row for each series that can be tested, in the order of `tested`."""
+
+    group: Sequence[Series]
+    errors: dict[int, str]  # by place in the group
+    tested: list[int]  # the other places
+    residuals: list[Floats]  # each (k, n)
+    shown: Floats  # the statistics
+    ranked: Floats  # the same, but see `_score`
+    lags: Any  # of each row, or None
+    correlations: Floats
+    warnings: dict[int, list[str]]  # by place in the group
+
+
+def observe_fit(scorer: Scorer, fitted: Fitted, series: Series) -> Observed:
+    refits = fitted.observed()
+    faults = {}
+    if fitted.model is not None:
+        faults = screening.faults(refits.residuals, [series], "the residual of ")
+    observed = _score(scorer, refits, [series], faults)
+    if observed.errors:
+        raise DataError(observed.errors[0])
+    return observed
+
+
+def observe_group(scorer: Scorer, group: Sequence[Series]) -> Observed:
+    """Of series that have one shape and no model."""
+    parts = []
+    errors: dict[int, str] = {}
+    warnings: dict[int, list[str]] = {}
+    for start, values in slabs([series.values for series in group]):
+        own = group[start : start + len(values)]
+        parts.append(_score(scorer, Refits(values), own, screening.faults(values, own)))
+        errors |= {start + place: text for place, text in parts[-1].errors.items()}
+        warnings |= {start + place: texts for place, texts in parts[-1].warnings.items()}
+    tested = [place for place in range(len(group)) if place not in errors]
+    shown, ranked, lags, correlations = (
+        np.concatenate([getattr(part, name) for part in parts])
+        for name in ("shown", "ranked", "lags", "correlations")
+    )
+    residuals = [group[place].values for place in tested]
+    return Observed(group, errors, tested, residuals, shown, ranked, lags, correlations, warnings)
+
+
+def slabs(arrays: Sequence[Floats]) -> Iterator[tuple[int, Floats]]:
+    """Arrays of one shape in stacks, each with the place of its first."""
+    step = max(_SLAB_VALUES // arrays[0].size, 1) if arrays else 1
+    for start in range(0, len(arrays), step):
+        part = arrays[start : start + step]
+        yield start, np.array(part) if len(part) > 1 else np.ascontiguousarray(part[0][None])
+
+
+def _score(
+    scorer: Scorer, refits: Refits, group: Sequence[Series], faults: dict[int, str]
+) -> Observed:
+    plan, residuals = scorer.plan, refits.residuals
+    shown, correlations = scorer(refits)
+    ranked = shown
+    if plan.model is None and not plan.squared and (scorer.signs < 0).any():
+        # Durbin–Watson is shown uncentred, but white noise may have any mean.
+        ranked = scorer(Refits(centre(residuals))).statistics
+    errors = {
+        place: _undefined(scorer, ranked[place])
+        for place in np.flatnonzero(~np.isfinite(ranked).all(axis=1)).tolist()
+    }
+    if plan.squared:
+        errors |= screening.faults(residuals**2, group, "the square of ")
+    errors |= faults
+    found = [screening.spike_warnings(residuals, group)]
+    if plan.model is None:
+        found.append(screening.level_warnings(residuals, group))
+    if plan.squared:
+        found.append(screening.offset_warnings(residuals, group, plan.model is not None))
+    warnings = defaultdict(list)
+    for texts in (*found, *_breakdowns(scorer, shown)):
+        for place, text in texts.items():
+            warnings[place].append(text)
+    tested = [place for place in range(len(group)) if place not in errors]
+    arrays = (array[tested] for array in (shown, ranked, scorer.row_lags(refits), correlations))
+    shown, ranked, lags, correlations = arrays
+    own = [residuals[place] for place in tested]
+    return Observed(group, errors, tested, own, shown, ranked, lags, correlations, warnings)
+
+
+def _undefined(scorer: Scorer, scores: Floats) -> str:
+    statistic, lag = scorer.columns[int(np.isfinite(scores).argmin())]
+    if statistic.needs_toeplitz:
+        return (
+            "the autocorrelation matrix is singular, because some columns follow exactly from "
+            "the past of others; use smaller --lags, fewer columns, or --test hosking"
+        )
+    at = "" if lag is None else f" at lag {lag}"
+    return f"{statistic.name} has no finite value{at} for this series; use another --test"
+
+
+def _breakdowns(scorer: Scorer, shown: Floats) -> Iterator[dict[int, str]]:
+    """For each statistic that only a breakdown makes negative, one warning a series."""
+    for statistic in scorer.statistics:
+        if not statistic.when_negative:
+            continue
+        negative = shown[:, [owner is statistic for owner, _ in scorer.columns]] < 0
+        found: dict[int, str] = {}
+        for place in np.flatnonzero(negative.any(axis=1)).tolist():
+            first, *others = scorer.lags[negative[place]].tolist()
+            lags = f"lag {first}" + (f" and {len(others)} more" if others else "")
+            text = f"{statistic.name} is negative at {lags}: {statistic.when_negative}"
+            found[place] = Caution("negative-statistic", text)
+        yield found

@@ -1,0 +1,105 @@
+"""The numbers of a group's test, put together as a result for each series."""
+
+from typing import Any
+
+import numpy as np
+
+from portes_cli.arrays import Floats
+from portes_cli.engine.asymptotic import reference_laws
+from portes_cli.engine.observing import Observed
+from portes_cli.engine.p_values import PValues
+from portes_cli.engine.plan import Plan
+from portes_cli.engine.scoring import Scorer
+from portes_cli.engine.verdict_doubts import verdict_warnings
+from portes_cli.models.base import Fitted
+from portes_cli.results.portest import PortestResult
+from portes_cli.results.portest_fields import Diagnostics, FitNotes, Row
+from portes_cli.results.report import sentence
+from portes_cli.series import Series
+
+
+def _of_the_run(plan: Plan) -> dict[str, Any]:
+    if not plan.monte_carlo:
+        return {"method": "asymptotic", "context": plan.context}
+    innov = (plan.model and plan.model.own_law) or plan.innov
+    return {"method": "monte-carlo", "innov": innov, "seed": plan.seed, "context": plan.context}
+
+
+def failure(plan: Plan, series: Series, error: str) -> PortestResult:
+    nrep = plan.nrep if plan.monte_carlo else None
+    return PortestResult(
+        series=series.name, nrep=nrep, warnings=series.warnings, error=error, **_of_the_run(plan)
+    )
+
+
+def _or_none(values: Floats) -> list[float | None]:
+    return np.where(np.isnan(values), None, values).ravel().tolist()  # type: ignore[call-overload]
+
+
+def _rows(scorer: Scorer, observed: Observed, p_values: PValues) -> list[tuple[Row, ...]]:
+    count, width = observed.shown.shape
+    cells = zip(
+        [statistic.name for statistic, _ in scorer.columns] * count,
+        observed.lags.ravel().tolist(),
+        observed.shown.ravel().tolist(),
+        _or_none(reference_laws(scorer).df) * count,
+        _or_none(p_values.each),
+        strict=True,
+    )
+    rows = list(map(Row._make, cells))
+    return [tuple(rows[start : start + width]) for start in range(0, len(rows), width)]
+
+
+def results_of(
+    scorer: Scorer, fitted: Fitted, observed: Observed, p_values: PValues
+) -> list[PortestResult]:
+    """In the order of the group. Each `q_value` is that of a series tested alone."""
+    plan, model = scorer.plan, fitted.model
+    shared: dict[str, Any] = _of_the_run(plan) | {
+        "n": scorer.n,
+        "k": scorer.k,
+        "model": model.document() if model else None,
+        "order": scorer.setting.order,
+        "notes": (*fitted.notes, *map(sentence, fitted.estimate_warnings), *p_values.notes),
+        "left_out": p_values.left_out,
+        "fit": FitNotes(model.description if model else None, tuple(fitted.estimates())),
+    }
+    doubts = verdict_warnings(scorer, observed, p_values)
+    results = {at: failure(plan, observed.group[at], text) for at, text in observed.errors.items()}
+    found = zip(
+        observed.tested, _rows(scorer, observed, p_values), _or_none(p_values.joint), strict=True
+    )
+    for row, (place, rows, joint) in enumerate(found):
+        series = observed.group[place]
+        nrep, failed = p_values.replicates[row] if p_values.replicates else (None, None)
+        warnings = (
+            *series.warnings,
+            *(plan.model.cautions(series) if plan.model else ()),
+            *fitted.warnings,
+            *p_values.warnings,
+            *observed.warnings.get(place, ()),
+            *doubts.get(row, ()),
+            *plan.warnings,
+        )
+        results[place] = PortestResult(
+            series=series.name,
+            nrep=nrep,
+            failed_reps=failed,
+            rows=rows,
+            joint_p_value=joint,
+            q_value=joint,
+            reject=None if joint is None else joint <= plan.alpha,
+            warnings=warnings,
+            diagnostics=_diagnostics(scorer, observed, p_values) if plan.diagnostics else None,
+            **shared,
+        )
+    return [results[place] for place in range(len(results))]
+
+
+def _diagnostics(scorer: Scorer, observed: Observed, p_values: PValues) -> Diagnostics:
+    from portes_cli.engine.correlograms import correlograms
+
+    (series,) = observed.group
+    found = correlograms(observed.correlations[0], p_values.correlations, scorer, series.columns)
+    residuals = scorer.tested(observed.residuals[0])
+    return Diagnostics(series.columns, residuals, series.last_times(scorer.n), found)

@@ -1,0 +1,133 @@
+"""Warnings for a verdict that may mislead: a rejection that changing variance explains, and a pass
+that overlooks a season.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from portes_cli.arrays import Floats, Mask
+from portes_cli.cautions import Caution
+from portes_cli.engine.asymptotic import row_names
+from portes_cli.engine.observing import Observed, slabs
+from portes_cli.engine.p_values import PValues, bonferroni
+from portes_cli.engine.scoring import Scorer
+from portes_cli.numerics.correlation import autocorrelations, centre, lagged_products, whitened
+from portes_cli.statistics.base import chi_square
+
+# The variance counts as changing if it widens the autocorrelations' spread by this many standard
+# errors, and by this share: less than that moves the level by under a point.
+_WIDER_ERRORS, _WIDER_SHARE = 2.0, 0.04
+# An autocorrelation is plainly there if white noise would show it no more often than this.
+_PLAIN = 0.001
+_SEASONAL_LAGS = 3
+
+
+def verdict_warnings(scorer: Scorer, observed: Observed, p_values: PValues) -> dict[int, list[str]]:
+    """By row of the observed scores."""
+    alpha, warnings = scorer.plan.alpha, defaultdict(list)
+    rejected, passed = (
+        np.flatnonzero(m).tolist() for m in (p_values.joint <= alpha, p_values.joint > alpha)
+    )
+    for found in (
+        _left_out_warnings(scorer, p_values),
+        _variance_warnings(scorer, observed, rejected),
+        _season_warnings(scorer, observed, passed),
+    ):
+        for row, warning in found:
+            warnings[row].append(warning)
+    return dict(warnings)
+
+
+def _left_out_warnings(scorer: Scorer, p_values: PValues) -> list[tuple[int, str]]:
+    """A row that stays out of the verdict may still show a small p-value."""
+    left_out = np.zeros(len(scorer.columns), dtype=bool)
+    left_out[list(p_values.left_out)] = True
+    misleading = (p_values.each <= scorer.plan.alpha) & left_out
+    return [
+        (
+            row,
+            Caution(
+                "rough-law",
+                f"the asymptotic p-value of {row_names(scorer, misleading[row])} is too small to "
+                "trust, and is left out of the verdict; use --method monte-carlo",
+            ),
+        )
+        for row in np.flatnonzero(misleading.any(axis=1)).tolist()
+    ]
+
+
+def _variance_warnings(
+    scorer: Scorer, observed: Observed, rows: Sequence[int]
+) -> list[tuple[int, str]]:
+    plan = scorer.plan
+    is_wild = plan.monte_carlo and plan.innov == "wild"
+    if is_wild or plan.squared or not any(s.needs_constant_variance for s in scorer.statistics):
+        return []
+    remedy = "--innov wild" if plan.monte_carlo else "--method monte-carlo --innov wild"
+    if plan.model is not None and plan.model.own_law:
+        remedy = "--test robust"
+    text = f"the variance changes, and that alone may explain the small p-value; use {remedy}"
+    return [
+        (rows[start + place], Caution("changing-variance", text))
+        for start, residuals in slabs([observed.residuals[row] for row in rows])
+        for place in np.flatnonzero(_variance_explains(residuals, scorer)).tolist()
+    ]
+
+
+def _variance_explains(residuals: Floats, scorer: Scorer) -> Mask:
+    """Whether the variance changes, and the autocorrelations are ordinary once that is allowed for.
+
+    With s_t the squared length of a whitened row over k, n·r_l has the variance mean(s_t s_{t−l}),
+    which is 1 under a constant variance. True autocorrelation adds 2q_l/k² to it (Isserlis).
+    """
+    (_, k, n), season, count = residuals.shape, scorer.plan.season, scorer.max_lag
+    lags = np.array(sorted({1, *scorer.lags.tolist()}))
+    centred = centre(residuals)
+    squares = (autocorrelations(centred, count, season) ** 2).sum(axis=(2, 3))
+    sizes = n * (whitened(centred) ** 2).mean(axis=1)
+    pairs = n - season * np.arange(1, count + 1)
+    spreads = lagged_products(sizes, count, season)[:, 1:] / pairs
+    widening = (spreads - 1 - 2 * squares / k**2).cumsum(axis=1)[:, lags - 1] / lags
+    by_chance = np.maximum(_WIDER_ERRORS * 2 / k / np.sqrt(n * lags), _WIDER_SHARE)
+    allowing = np.nan_to_num(n * n * squares / (spreads * pairs)).cumsum(axis=1)[:, lags - 1]
+    still_rejected = bonferroni(chi_square(k**2 * lags).tail(allowing)) <= scorer.plan.alpha
+    return (widening > by_chance).any(axis=1) & ~still_rejected
+
+
+def _season_warnings(
+    scorer: Scorer, observed: Observed, rows: Sequence[int]
+) -> list[tuple[int, str]]:
+    plan = scorer.plan
+    rows_by_period = defaultdict(list)
+    of_model = plan.model.periods if plan.model else ()
+    for row in rows:
+        for period in {*of_model, *observed.group[observed.tested[row]].periods}:
+            if period != plan.season and 2 * period <= scorer.n:
+                rows_by_period[period].append(row)
+    found: list[tuple[int, str]] = []
+    for period, own in sorted(rows_by_period.items()):
+        cycles = min(_SEASONAL_LAGS, (scorer.n - 1) // period)
+        for start, residuals in slabs([observed.residuals[row] for row in own]):
+            for place, value in plain_correlations(scorer.tested(residuals), period):
+                text = (
+                    f"the autocorrelation at lag {period}, a whole season, is {value:.2f}, which "
+                    f"the verdict overlooks; use --season {period} --lags 1:{cycles}"
+                )
+                found.append((own[start + place], Caution("overlooked-season", text)))
+    return found
+
+
+def plain_correlations(residuals: Floats, period: int) -> list[tuple[int, float]]:
+    """The places in a stack where the correlation at this lag is beyond doubt, and its size."""
+    size, k, n = residuals.shape
+    entries = autocorrelations(centre(residuals), 1, period).reshape(size, -1)
+    ratios = n * (n + 2) * (entries**2).sum(axis=1) / (n - period)
+    # No χ² tail is small near its mean, and most series need no more than that.
+    places = np.flatnonzero(ratios > k**2 + 9)
+    tails = chi_square(np.array([k**2])).tail(ratios[places, None])[:, 0]
+    return [
+        (place, float(entries[place, np.abs(entries[place]).argmax()]))
+        for place in places[tails <= _PLAIN].tolist()
+    ]

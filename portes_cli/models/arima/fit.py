@@ -1,0 +1,140 @@
+"""`arima` for one series: a regression with seasonal ARIMA errors, by exact likelihood."""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from portes_cli import limits
+from portes_cli.arrays import Floats
+from portes_cli.cautions import Caution
+from portes_cli.errors import DataError
+from portes_cli.models.arima.differenced import Differenced
+from portes_cli.models.arima.search import maximise
+from portes_cli.models.arima.spec import ArimaSpec
+from portes_cli.models.base import Fitted, Noise, Refits, block_size
+from portes_cli.models.common import estimates
+from portes_cli.models.common.arma_likelihood import ExactLikelihood, Orders
+from portes_cli.models.common.refusals import no_convergence
+from portes_cli.models.common.search import (
+    OBSERVED_TOLERANCE,
+    REPLICATE_TOLERANCE,
+)
+from portes_cli.numerics.arma import Colouring, autocovariances
+from portes_cli.numerics.filters import difference
+from portes_cli.numerics.standard_errors import standard_errors
+from portes_cli.series import Series
+
+_DIFFUSE_VARIANCE = 1e6
+
+
+class ArimaFit(Fitted):
+    model: ArimaSpec
+
+    def __init__(self, spec: ArimaSpec, series: Series, explore: bool = True) -> None:
+        """Without `explore`, the fit is the peak nearest to white noise."""
+        orders = self._orders = Orders.of(spec.arma)
+        data = self._data = Differenced(spec, series)
+        self._n, self._fixed, self._scale = data.n, len(data.regressors), float(data.scales[0])
+        self.coefficient_lags = orders.coefficient_lags
+        variants = orders.total + self._fixed + 1
+        size = variants * (data.n + orders.reach)
+        limits.within(size, limits.MAX_DESIGN_VALUES, "n × coefficients", "use less", DataError)
+        likelihood = self._likelihood(data.standardised)
+        self._peak = maximise(likelihood, orders, data.n, self._fixed, explore)
+        if not self._peak.optimum.converged[0]:
+            raise no_convergence(spec.name)
+        self._innovations = self._scale * likelihood.residuals(self._peak.optimum.parameters)
+        self._ar, self._ma = (part[:, 0] for part in orders.polynomials(self._peak.point[:, None]))
+        self.model = self._fitted_spec(spec)
+        self._start_up = self._diffuse_start(series) if spec.residuals == "diffuse" else np.zeros(0)
+        self.residuals = self._behind_start_up(self._innovations)
+        self.block_size = block_size(size * self._peak.searches, 1 << 21, most=1000)
+        self.warnings = estimates.edge_warnings(self._peak.point[: orders.total][~orders.is_ma])
+        if (np.abs(self._peak.point[: orders.total]) > 1 - 1 / data.n)[orders.is_ma].any():
+            self.estimate_warnings = (
+                Caution(
+                    "on-bound",
+                    "a moving-average root is on the unit circle: "
+                    "the model may be over-differenced or have too many terms",
+                ),
+            )
+
+    def _likelihood(self, series: Floats) -> ExactLikelihood:
+        return ExactLikelihood(series, self._data.regressors, self._orders.polynomials)
+
+    def _reported(self, points: Floats) -> Floats:
+        """The coefficients in the data's units, from parameters (count, variants)."""
+        regression = self._data.coefficients(points[self._orders.total :, None])[:, 0]
+        return np.concatenate([*self._orders.factors(points), regression])
+
+    def _fitted_spec(self, spec: ArimaSpec) -> ArimaSpec:
+        arma = self._orders.with_factors(self._orders.factors(self._peak.point[:, None, None]))
+        coefficients = self._reported(self._peak.point[:, None])[self._orders.total :]
+        regression = spec.regression.fitted_as_mean(coefficients, self._ar[:, None, None])
+        return replace(
+            spec, model="arima", k=1, arma=arma, regression=regression, cov=self.covariance
+        )
+
+    def _diffuse_start(self, series: Series) -> Floats:
+        """The first d + sD observations, whitened under a wide prior on the values before them."""
+        lost, spec = self._data.lost, self.model
+        if not lost:
+            return np.zeros(0)
+        regression = self._reported(self._peak.point[:, None])[self._orders.total :, 0]
+        first = series.values[0, :lost]
+        if (effect := spec.regression.effect(series.exog, *series.values.shape)) is not None:
+            first = first - effect[0, :lost]
+        ((d, seasonal_d),) = spec.differences(1)
+        # Row i holds the weight of value i, presample then sample, in each of the differences.
+        weights = difference(np.eye(2 * lost), 1, d)
+        weights = difference(weights, spec.arma.period, seasonal_d)
+        differences = first @ weights[lost:]
+        for term, coefficient in zip(spec.regression.terms, regression, strict=False):
+            differences -= coefficient * (1 if term == "constant" else np.arange(1, lost + 1))
+        gamma = autocovariances(self._ar[:, None], self._ma[:, None], lost)[:, 0]
+        covariance = _DIFFUSE_VARIANCE * weights[:lost].T @ weights[:lost]
+        covariance += gamma[np.abs(np.arange(lost) - np.arange(lost)[:, None])]
+        return np.linalg.solve(np.linalg.cholesky(covariance), differences)
+
+    def _behind_start_up(self, residuals: Floats) -> Floats:
+        """A replicate starts from the observed values, so it has their start-up residuals."""
+        if not len(self._start_up):
+            return residuals
+        return np.concatenate([np.tile(self._start_up, (len(residuals), 1)), residuals], axis=1)
+
+    @property
+    def innovations(self) -> Floats:
+        return self._innovations
+
+    @cached_property
+    def _colouring(self) -> Colouring:
+        return Colouring(self._ar, self._ma, self._n)
+
+    def simulate(self, noise: Noise, size: int) -> Floats:
+        """The differences, less their regression part: neither changes a refit's residuals."""
+        return self._colouring(noise.draw(size, self._n))
+
+    def refit(self, batch: Floats) -> list[Refits]:
+        likelihood = self._likelihood(batch[:, 0] / self._scale)
+        truth = np.append(self._peak.point[: self._orders.total], np.zeros(self._fixed))
+        bounds = self._orders.bounds(self._n, REPLICATE_TOLERANCE, self._fixed)
+        found = self._peak.refit(likelihood, len(batch), bounds, truth)
+        residuals = likelihood.residuals(found.parameters)[found.converged]
+        residuals *= self._scale
+        return [Refits(self._behind_start_up(residuals)[:, None])]
+
+    def estimates(self) -> list[tuple[str, float]]:
+        names = [*self._orders.names(), *self.model.regression.mean_function_names]
+        values = self._reported(self._peak.point[:, None])
+        return estimates.named(names, values) + estimates.named_covariance(self.covariance)
+
+    def standard_errors(self) -> Floats:
+        likelihood = self._likelihood(self._data.standardised)
+        bounds = self._orders.bounds(self._n, OBSERVED_TOLERANCE, self._fixed)
+        return standard_errors(likelihood, self._peak.optimum, bounds, self._reported)
+
+    def log_likelihood(self) -> tuple[float, int]:
+        constant = math.log(2 * math.pi) + 1 + 2 * math.log(self._scale)
+        return float(-self._peak.optimum.value[0] - self._n / 2 * constant), self._n

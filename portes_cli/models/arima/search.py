@@ -1,0 +1,64 @@
+"""The search of an ARMA likelihood: where it starts, and when one start is enough."""
+
+import math
+
+import numpy as np
+
+from portes_cli.arrays import Floats
+from portes_cli.models.common.arma_likelihood import ExactLikelihood, Orders
+from portes_cli.models.common.search import (
+    OBSERVED_TOLERANCE,
+    Peak,
+    highest_peak,
+)
+from portes_cli.numerics.standard_errors import rough_errors
+
+
+def _ridge_starts(orders: Orders, ar_root: float, ma_root: float, cycles: bool) -> list[Floats]:
+    """Other peaks lie where an MA root is near the unit circle, most often with an AR root close
+    by that nearly cancels it: at either real end, and with `cycles` at any frequency between.
+    """
+    starts = []
+    offset = 0
+    for p, q in ((orders.p, orders.q), (orders.seasonal_p, orders.seasonal_q)):
+        pairs = [([side * ar_root], [side * ma_root]) for side in (1, -1)]
+        if cycles and q > 1:
+            cosines = np.cos(np.linspace(0, math.pi, 14)[1:-1]) if p > 1 else (-0.7, 0.0, 0.7)
+            pairs += [([cosine, -0.8], [cosine, -0.95]) for cosine in cosines]
+        for ar, ma in pairs if q else ():
+            start = np.zeros(orders.total)
+            start[offset : offset + min(p, len(ar))] = ar[:p]
+            start[offset + p : offset + p + len(ma)] = ma
+            starts.append(start)
+        offset += p + q
+    return starts
+
+
+def _spare_starts(orders: Orders) -> list[Floats]:
+    """These seldom win, so only the observed series gets them."""
+    starts = _ridge_starts(orders, 0.85, 0.6, False) + _ridge_starts(orders, 0.85, 0.97, False)
+    if orders.total > 2:
+        # An additive recurrence spreads points evenly, and needs no random numbers.
+        strides = 2 ** (np.arange(1, orders.total + 1) / (orders.total + 1)) % 1
+        starts.extend(1.8 * ((0.5 + np.outer(np.arange(1, 9), strides)) % 1) - 0.9)
+    return starts
+
+
+def maximise(
+    likelihood: ExactLikelihood, orders: Orders, n: int, fixed: int, explore: bool
+) -> Peak:
+    """The fit of one observed series: from white noise, then from afar if there may be more."""
+    bounds = orders.bounds(n, OBSERVED_TOLERANCE, fixed)
+    first = highest_peak(likelihood, np.zeros((1, orders.total + fixed)), bounds)
+    partials = first.point[: orders.total]
+    errors = rough_errors(first.optimum.curvature[0])[: orders.total]
+    # A lone sharp peak, well inside the bounds, leaves no room for a higher one.
+    sharp = (errors < 0.1).all() and (np.abs(partials) + 3 * errors < 1)[orders.is_ma].all()
+    simple = max(orders.p + orders.q, orders.seasonal_p + orders.seasonal_q) <= 2
+    if not (explore and orders.is_ma.any()) or (first.optimum.converged[0] and sharp and simple):
+        return first
+    # The peak may itself lie at the end of a ridge, so the middle is a start too.
+    likely = [np.zeros(orders.total), *_ridge_starts(orders, 0.95, 0.995, True)]
+    starts = np.pad([*likely, *_spare_starts(orders)], ((0, 0), (0, fixed)))
+    highest = highest_peak(likelihood, np.vstack([starts, first.point]), bounds)
+    return highest._replace(other_starts=highest.other_starts[: len(likely)])

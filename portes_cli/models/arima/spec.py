@@ -1,0 +1,197 @@
+"""The keys, shorthands, name, equation and roots of `arima` and `varma`."""
+
+from dataclasses import dataclass
+from typing import Any, Self, TypeAlias
+
+from portes_cli import limits
+from portes_cli.arrays import Floats
+from portes_cli.cautions import Caution
+from portes_cli.models.base import takes_one_series
+from portes_cli.models.common import equation
+from portes_cli.models.common.arma import Arma, Lags, read_lags, read_sign
+from portes_cli.models.common.regression import Regression, SpecWithRegression, plain
+from portes_cli.models.common.seasons import unused_period
+from portes_cli.series import Series
+from portes_cli.spec.fields import Document, Fields
+from portes_cli.spec.shorthand import read_call
+
+# One order for all the series or one for each; None is to be chosen from the data.
+Differences: TypeAlias = tuple[int, ...] | None
+
+# Each shorthand's model, and the keys that its arguments fill.
+_SHORTHANDS = {
+    "ma": ("arima", "q"),
+    "arma": ("arima", "pq"),
+    "arima": ("arima", "pdq"),
+    "sarima": ("arima", "pdq"),
+    "varma": ("varma", "pq"),
+}
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class ArimaSpec(SpecWithRegression):
+    arma: Arma
+    d: Differences
+    seasonal_d: Differences
+    period_is_given: bool
+    residuals: str
+    cov: Floats | None
+
+    @classmethod
+    def keys(cls, model: str) -> tuple[str, ...]:
+        return (
+            *("p", "d", "q", "residuals", "deterministic", "exog", "ar", "ma", "ma_sign"),
+            *("seasonal", "mean", "constant", "trend", "slopes", "cov"),
+        )
+
+    @classmethod
+    def read(cls, model: str, fields: Fields) -> Self:
+        sign = read_sign(fields)
+        regular, d = read_lags(fields, sign, may_choose=True), _read_differences(fields)
+        seasonal, seasonal_d, period = _read_season(fields, sign)
+        differenced = any(d or ()) or any(seasonal_d or ())
+        return cls(
+            model="varma" if model == "varma" else "arima",
+            arma=Arma(regular, seasonal, period, sign),
+            d=d,
+            seasonal_d=seasonal_d,
+            period_is_given="seasonal" in fields,
+            residuals=fields.choice("residuals", ("innovations", "diffuse")),
+            regression=Regression.read(fields)._replace(differenced=differenced),
+            cov=fields.covariance("cov"),
+        )
+
+    @classmethod
+    def expand(cls, shorthand: str) -> Document | None:
+        name, arguments, seasonal, period = read_call(shorthand)
+        if name == "auto" and not arguments:
+            chosen = dict.fromkeys("pdq", "auto")
+            if period is None:
+                return chosen
+            return chosen | {"seasonal": ({} if period == 1 else chosen) | {"period": period}}
+        model, keys = _SHORTHANDS.get(name, ("", ""))
+        if not model or len(arguments) != len(keys):
+            return None
+        document: Document = {"model": model, **dict(zip(keys, arguments, strict=True))}
+        if not seasonal:
+            return document if period is None else None
+        if len(seasonal) != len(keys):
+            return None
+        return document | {"seasonal": dict(zip(keys, seasonal, strict=True)) | {"period": period}}
+
+    def values(self) -> Document:
+        own = {"d": _written(self.d), "residuals": self.residuals, "cov": plain(self.cov)}
+        return self.arma.values() | self.regression.values() | own | {"seasonal": self._season()}
+
+    def _season(self) -> Document | None:
+        if self.arma.period == 1:
+            return None
+        values = self.arma.seasonal.values() | {"d": _written(self.seasonal_d)}
+        kept = {key: values[key] for key in ("p", "d", "q", "ar", "ma") if values[key] is not None}
+        return {"period": self.arma.period} | kept
+
+    @property
+    def name(self) -> str:
+        def orders(lags: Lags, d: Differences) -> str:
+            return f"({lags.p},{_written(d)},{lags.q})".replace(" ", "").replace("None", "auto")
+
+        prefix, regular = "V" if (self.k or 1) > 1 else "", self.arma.regular
+        name = f"{prefix}ARIMA{orders(regular, self.d)}"
+        if self.arma.period > 1:
+            return f"{name}{orders(self.arma.seasonal, self.seasonal_d)}[{self.arma.period}]"
+        if self.regression.differenced or self.is_automatic:
+            return name
+        return f"{prefix}ARMA({regular.p},{regular.q})"
+
+    @property
+    def chooses_orders(self) -> bool:
+        return None in (*self.arma.regular[:2], *self.arma.seasonal[:2])
+
+    @property
+    def is_automatic(self) -> bool:
+        return self.chooses_orders or None in (self.d, self.seasonal_d)
+
+    @property
+    def periods(self) -> tuple[int, ...]:
+        return (self.arma.period,) if self.arma.period > 1 else ()
+
+    @property
+    def multivariate(self) -> bool:
+        return True
+
+    def check_width(self, k: int) -> None:
+        super().check_width(k)
+        if k > 1 and (self.is_automatic or self.residuals == "diffuse"):
+            raise takes_one_series("auto" if self.is_automatic else "residuals: diffuse", k)
+        self.check_size(k)
+
+    def check_size(self, k: int) -> None:
+        self.arma.check_size(k)
+
+    def cautions(self, series: Series) -> list[Caution]:
+        if self.chooses_orders and not self.period_is_given:
+            return unused_period("auto", series)
+        return []
+
+    def missing_coefficients(self) -> list[str]:
+        unknown = [key for key, d in (("d", self.d), ("seasonal.d", self.seasonal_d)) if d is None]
+        return self.arma.missing() + self.regression.missing() + unknown
+
+    def equation(self) -> str:
+        series = " − ".join(["y(t)", *equation.regressor_terms(self.regression)])
+        if self.regression.slopes is not None:
+            series = f"({series})"
+        series = _operator(self.d, 1) + _operator(self.seasonal_d, self.arma.period) + series
+        return equation.arma_equation(
+            self.arma,
+            self.k or 1,
+            equation.less_mean(series, self.regression.mean),
+            equation.deterministic_terms(self.regression),
+        )
+
+    def polynomials(self) -> dict[str, Floats]:
+        return self.arma.polynomials(self.k or 1)
+
+    def root_notes(self) -> tuple[str, ...]:
+        if self.regression.differenced:
+            return ("All of this is about the series after its differences.",)
+        return ()
+
+    def impulse_weights(self, count: int) -> Floats:
+        return self.arma.impulse_weights(self.k or 1, count)
+
+    def differences(self, k: int) -> list[tuple[int, int]]:
+        """The ordinary and the seasonal order of each of k series."""
+        d, seasonal_d = (orders or (0,) for orders in (self.d, self.seasonal_d))
+        return [(d[i % len(d)], seasonal_d[i % len(seasonal_d)]) for i in range(k)]
+
+
+def _read_differences(fields: Fields) -> Differences:
+    if fields.word("d") == "auto":
+        return None
+    orders = fields.counts("d", 0, limits.MAX_DIFFERENCES) or (0,)
+    fields.imply_size("d", len(orders))
+    return orders
+
+
+def _read_season(fields: Fields, sign: str) -> tuple[Lags, Differences, int]:
+    if "seasonal" not in fields:
+        return Lags(), (0,), 1
+    part = fields.nested("seasonal", ("period", "p", "d", "q", "ar", "ma"))
+    d, lags = _read_differences(part), read_lags(part, sign, may_choose=True)
+    if "period" not in part:
+        raise part.fail("period", "a seasonal part needs its period, such as 12 for months")
+    # A period of 1 with no orders says that the model has no season on purpose.
+    least = 1 if (lags.p, d, lags.q) == (0, (0,), 0) else 2
+    return lags, d, part.count("period", 0, least, limits.MAX_PERIOD)
+
+
+def _written(orders: Differences) -> Any:
+    return "auto" if orders is None else orders[0] if len(orders) == 1 else list(orders)
+
+
+def _operator(orders: Differences, stride: int) -> str:
+    if not orders or not any(orders):
+        return ""
+    power = equation.superscript(orders[0]) if len(set(orders)) == 1 else f"^{list(orders)}"
+    return f"(1 − B{equation.superscript(stride)}){power}"

@@ -1,0 +1,141 @@
+"""`varma`, and `arima` for several series, by exact likelihood."""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from portes_cli import limits
+from portes_cli.arrays import Floats
+from portes_cli.cautions import Caution
+from portes_cli.errors import DataError
+from portes_cli.models.arima.differenced import Differenced
+from portes_cli.models.arima.spec import ArimaSpec
+from portes_cli.models.arima.vector_likelihood import Layout, VectorLikelihood, starts
+from portes_cli.models.base import Fitted, Noise, Refits, block_size
+from portes_cli.models.common import estimates
+from portes_cli.models.common.arma_likelihood import PREFIXES, Orders
+from portes_cli.models.common.refusals import no_convergence
+from portes_cli.models.common.search import (
+    Peak,
+    highest_peak,
+)
+from portes_cli.numerics.polynomials import largest_modulus
+from portes_cli.numerics.standard_errors import standard_errors
+from portes_cli.numerics.varma import Colouring, invertible_twin
+from portes_cli.series import Series
+
+# A maximum on the unit circle is found only to within this.
+_NOT_INVERTIBLE = 1.001
+
+
+class VarmaFit(Fitted):
+    model: ArimaSpec
+
+    def __init__(self, spec: ArimaSpec, series: Series) -> None:
+        data = self._data = Differenced(spec, series)
+        orders, k = Orders.of(spec.arma), len(series.columns)
+        spec = replace(spec, k=k)
+        layout = self._layout = Layout(orders, k, len(data.regressors))
+        self._columns, self.coefficient_lags = series.columns, orders.coefficient_lags
+        size = (layout.size + 1) * (data.n * k + 3 * (k * (orders.reach + 1)) ** 2)
+        limits.within(
+            4 * size, limits.MAX_DESIGN_VALUES, "the size of the fit", "use lower orders", DataError
+        )
+        likelihood = self._likelihood(data.standardised[None])
+        self._peak = self._maximise(likelihood)
+        if not self._peak.optimum.converged[0]:
+            raise no_convergence(spec.name, "try lower orders, or a var model")
+        self._parts = layout.unpack(self._peak.point)
+        self.residuals = (
+            likelihood.residuals(self._peak.optimum.parameters)[0] * data.scales[:, None]
+        )
+        self.model = self._fitted_spec(spec)
+        self.block_size = block_size(size * self._peak.searches, 1 << 23, most=250)
+        if max(largest_modulus(-ma) for ma in self._parts.factors[1::2]) >= _NOT_INVERTIBLE:
+            self.warnings = (
+                Caution(
+                    "not-invertible",
+                    "the fitted moving average is not invertible, so its coefficients and cov are "
+                    "not those of the one-step errors; try lower orders or fewer differences",
+                ),
+            )
+
+    def _likelihood(self, series: Floats) -> VectorLikelihood:
+        return VectorLikelihood(series, self._data.regressors, self._layout)
+
+    def _maximise(self, likelihood: VectorLikelihood) -> Peak:
+        layout = self._layout
+        peak = highest_peak(likelihood, starts(self._data.standardised, layout), layout.bounds)
+        parts = layout.unpack(peak.point)
+        ar, ma, seasonal_ar, seasonal_ma = parts.factors
+        # Nothing bounds the search, and a twin that is not invertible has the same likelihood.
+        # Only the factor that acts on the innovations directly has such a twin.
+        inner = seasonal_ma if len(seasonal_ma) else ma
+        if largest_modulus(-inner) < _NOT_INVERTIBLE:
+            return peak
+        inner, root = invertible_twin(inner, parts.root)
+        ma, seasonal_ma = (ma, inner) if len(seasonal_ma) else (inner, seasonal_ma)
+        twin = parts._replace(factors=[ar, ma, seasonal_ar, seasonal_ma], root=root)
+        return peak._replace(
+            optimum=highest_peak(likelihood, layout.pack(twin)[None], layout.bounds).optimum
+        )
+
+    def _in_data_units(self, points: Floats) -> tuple[list[Floats], Floats]:
+        parts, scales = self._layout.unpack(points), self._data.scales
+        ratios = (scales[:, None] / scales)[..., None]
+        return [f * ratios for f in parts.factors], self._data.coefficients(parts.regression)
+
+    def _reported(self, points: Floats) -> Floats:
+        factors, regression = self._in_data_units(points)
+        return np.concatenate(
+            [part.reshape(-1, points.shape[1]) for part in (*factors, regression)]
+        )
+
+    def _fitted_spec(self, spec: ArimaSpec) -> ArimaSpec:
+        factors, coefficients = self._in_data_units(self._peak.point[:, None])
+        arma = self._layout.orders.with_factors([factor[..., 0] for factor in factors])
+        whole_ar = arma.sides(self._layout.k)[0]
+        regression = spec.regression.fitted_as_mean(coefficients[..., 0], whole_ar)
+        return replace(spec, arma=arma, regression=regression, cov=self.covariance)
+
+    @property
+    def covariance(self) -> Floats:
+        root = self._parts.root * self._data.scales[:, None]
+        return root @ root.T
+
+    @cached_property
+    def _colouring(self) -> Colouring:
+        polynomials = self._parts.polynomials(self._layout.orders.period)
+        return Colouring(*polynomials, self._parts.root, self._data.n)
+
+    def simulate(self, noise: Noise, size: int) -> Floats:
+        """The standardised differences, less their regression part."""
+        to_unit = np.linalg.inv(self._parts.root) / self._data.scales
+        return self._colouring(to_unit @ noise.draw(size, self._data.n))
+
+    def refit(self, batch: Floats) -> list[Refits]:
+        likelihood, layout = self._likelihood(batch), self._layout
+        truth = layout.pack(self._parts._replace(regression=np.zeros_like(self._parts.regression)))
+        found = self._peak.refit(likelihood, len(batch), layout.bounds, truth)
+        residuals = likelihood.residuals(found.parameters)[found.converged]
+        return [Refits(residuals * self._data.scales[:, None])]
+
+    def estimates(self) -> list[tuple[str, float]]:
+        names = []
+        for prefix, size in zip(PREFIXES, self._layout.orders.sizes, strict=True):
+            names += estimates.lag_names(prefix, range(1, size + 1), self._columns)
+        names += estimates.equation_names(self.model.regression.mean_function_names, self._columns)
+        values = self._reported(self._peak.point[:, None])
+        return estimates.named(names, values) + estimates.named_covariance(
+            self.covariance, self._columns
+        )
+
+    def standard_errors(self) -> Floats:
+        likelihood = self._likelihood(self._data.standardised[None])
+        return standard_errors(likelihood, self._peak.optimum, self._layout.bounds, self._reported)
+
+    def log_likelihood(self) -> tuple[float, int]:
+        constant = np.log(math.sqrt(2 * math.pi) * self._data.scales).sum()
+        return float(-self._peak.optimum.value[0] - self._data.n * constant), self._data.n

@@ -1,0 +1,75 @@
+"""Estimators of an autoregression from centred series (batch, n). Each gives (batch, lags)."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from portes_cli.arrays import Floats
+from portes_cli.models.common.arma_likelihood import ExactLikelihood, Orders
+from portes_cli.models.common.search import (
+    OBSERVED_ITERATIONS,
+    OBSERVED_TOLERANCE,
+)
+from portes_cli.numerics.correlation import lagged_products
+from portes_cli.numerics.least_squares import solve
+from portes_cli.numerics.optimiser import Bounds, minimise
+from portes_cli.numerics.polynomials import from_partials, step_down
+
+
+def yule_walker(y: Floats, lags: Sequence[int]) -> Floats:
+    sums, index = lagged_products(y, max(lags)), np.array(lags)
+    return solve(sums[:, np.abs(index - index[:, None])], sums[:, index, None])[..., 0]
+
+
+def _burg_partials(y: Floats, order: int) -> Floats:
+    partials = np.empty((order, len(y)))
+    forward = backward = y
+    for partial in partials:
+        forward, backward = forward[:, 1:], backward[:, :-1]
+        energy = np.vecdot(forward, forward) + np.vecdot(backward, backward)
+        partial[:] = 2 * np.vecdot(forward, backward) / energy
+        weight = partial[:, None]
+        forward, backward = forward - weight * backward, backward - weight * forward
+    return partials
+
+
+def burg(y: Floats, lags: Sequence[int]) -> Floats:
+    return from_partials(_burg_partials(y, len(lags))).T
+
+
+def maximum_likelihood(y: Floats, lags: Sequence[int]) -> Floats:
+    """By the exact Gaussian likelihood; NaN where the search fails."""
+    order, index = max(lags), np.array(lags) - 1
+
+    def spread(coefficients: Floats) -> tuple[Floats, Floats]:
+        ar = np.zeros((order, coefficients.shape[1]))
+        ar[index] = coefficients
+        return ar, ar[:0]
+
+    polynomials: Callable[[Floats], tuple[Floats, Floats]]
+    if order == len(lags):
+        orders = Orders(order)
+        polynomials, start = orders.polynomials, _burg_partials(y, order).T
+        bounds = orders.bounds(y.shape[1], OBSERVED_TOLERANCE)
+    else:
+        # A subset has no partial autocorrelations to bound; its likelihood bars the way instead.
+        polynomials, start = spread, yule_walker(y, lags)
+        stationary = np.all([np.abs(a[-1]) < 1 for a in step_down(spread(start.T)[0])], axis=0)
+        start[~stationary] = 0
+        bounds = Bounds(np.full(len(lags), -np.inf), np.full(len(lags), np.inf))
+    likelihood = ExactLikelihood(y / y.std(axis=1, keepdims=True), y[:0], polynomials)
+    optimum = minimise(likelihood, start, bounds, 100 * OBSERVED_TOLERANCE, OBSERVED_ITERATIONS)
+    coefficients = polynomials(optimum.parameters.T)[0][index].T
+    return np.where(optimum.converged[:, None], coefficients, np.nan)
+
+
+METHODS = {"yule-walker": yule_walker, "burg": burg, "mle": maximum_likelihood}
+
+
+def backcast(y: Floats, lags: Sequence[int], coefficients: Floats) -> Floats:
+    """The series behind max(lags) values that are forecast backwards in time."""
+    order, index = max(lags, default=0), np.array(lags, dtype=int)
+    extended = np.concatenate([np.empty((len(y), order)), y], axis=1)
+    for t in reversed(range(order)):
+        extended[:, t] = np.vecdot(coefficients, extended[:, t + index])
+    return extended

@@ -1,0 +1,143 @@
+"""The exact Gaussian likelihood of a regression with seasonal ARMA errors."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from portes_cli.arrays import Floats, Ints
+from portes_cli.models.common.arma import Arma, Lags
+from portes_cli.numerics.arma import whiten
+from portes_cli.numerics.optimiser import Bounds, Evaluation
+from portes_cli.numerics.polynomials import from_partials, multiplied_out
+
+PREFIXES = ("ar", "ma", "seasonal_ar", "seasonal_ma")
+
+
+class Orders(NamedTuple):
+    """The four polynomials, each parameterized by partial autocorrelations in (−1, 1)."""
+
+    p: int
+    q: int = 0
+    seasonal_p: int = 0
+    seasonal_q: int = 0
+    period: int = 1
+
+    @classmethod
+    def of(cls, arma: Arma) -> "Orders":
+        (p, q, *_), (seasonal_p, seasonal_q, *_) = arma.regular, arma.seasonal
+        return cls(p or 0, q or 0, seasonal_p or 0, seasonal_q or 0, arma.period)
+
+    @property
+    def lags(self) -> list[list[int]]:
+        """The lags of each polynomial's coefficients."""
+        strides = zip(self.sizes, (1, 1, self.period, self.period), strict=True)
+        return [[stride * lag for lag in range(1, size + 1)] for size, stride in strides]
+
+    @property
+    def coefficient_lags(self) -> tuple[int, ...]:
+        return tuple(lag for lags in self.lags for lag in lags)
+
+    def with_factors(self, factors: Sequence[Floats]) -> Arma:
+        """From the four polynomials, each (order, k, k)."""
+        ar, ma, seasonal_ar, seasonal_ma = factors
+        seasonal = Lags(self.seasonal_p, self.seasonal_q, seasonal_ar, seasonal_ma)
+        return Arma(Lags(self.p, self.q, ar, ma), seasonal, self.period)
+
+    @property
+    def sizes(self) -> tuple[int, int, int, int]:
+        return self[:4]
+
+    @property
+    def total(self) -> int:
+        return sum(self.sizes)
+
+    @property
+    def reach(self) -> int:
+        """The longest lag in the model."""
+        return max(self.p + self.period * self.seasonal_p, self.q + self.period * self.seasonal_q)
+
+    @property
+    def is_ma(self) -> Floats:
+        return np.repeat([False, True, False, True], self.sizes)
+
+    def factors(self, partials: Floats) -> list[Floats]:
+        """φ, θ, seasonal φ and seasonal θ from parameters (total, ...)."""
+        factors, start = [], 0
+        for size, sign in zip(self.sizes, (1, -1, 1, -1), strict=True):
+            factors.append(sign * from_partials(partials[start : start + size]))
+            start += size
+        return factors
+
+    def polynomials(self, partials: Floats) -> tuple[Floats, Floats]:
+        matrices = [factor[:, None, None] for factor in self.factors(partials)]
+        ar, ma = multiplied_out(matrices, self.period)
+        return ar[:, 0, 0], ma[:, 0, 0]
+
+    def bounds(self, n: int, tolerance: float, free: int = 0) -> Bounds:
+        """The bounds of these parameters, followed by so many unbounded ones.
+
+        The likelihood is symmetric about an MA root on the unit circle, so it is flat there even
+        when the maximum lies inside. The bound stays off the circle by a gap that costs next to
+        nothing, yet leaves a slope to follow.
+        """
+        gaps = np.where(self.is_ma, 10 * math.sqrt(tolerance) / n, 1e-6)
+        upper = np.concatenate([1 - gaps, np.full(free, np.inf)])
+        return Bounds(-upper, upper)
+
+    def names(self) -> list[str]:
+        pairs = zip(PREFIXES, self.sizes, strict=True)
+        return [f"{prefix}{lag}" for prefix, size in pairs for lag in range(1, size + 1)]
+
+
+class ExactLikelihood:
+    """For series (batch, n), with the variance concentrated out and constants left off.
+
+    The parameters are those of the polynomials, then one for each regressor (count, n).
+    """
+
+    def __init__(
+        self,
+        series: Floats,
+        regressors: Floats,
+        polynomials: Callable[[Floats], tuple[Floats, Floats]],
+    ) -> None:
+        self._series = np.ascontiguousarray(series.T)
+        self._design = np.ascontiguousarray(-regressors.T)
+        self._polynomials = polynomials
+
+    def whitened(self, parameters: Floats, members: Ints) -> tuple[Floats, Floats, int]:
+        """Residuals (n, variants, members), their log deviations, and the AR degree."""
+        count, variants, size = parameters.shape
+        flat = parameters.reshape(count, variants * size)
+        n, fixed = self._design.shape
+        ar, ma = self._polynomials(flat[: count - fixed])
+        series = self._series
+        if series.shape[1] > 1 and not np.array_equal(members, range(series.shape[1])):
+            series = series.take(members, axis=1)
+        errors = np.empty((n, variants, size))
+        columns = errors.reshape(n, variants * size)
+
+        def fill(rows: slice) -> None:
+            if fixed:
+                np.dot(self._design[rows], flat[count - fixed :], out=columns[rows])
+                errors[rows] += series[rows, None]
+            else:
+                errors[rows] = series[rows, None]
+
+        logs = whiten(columns, ar, ma, fill)
+        return errors, logs.reshape(len(logs), variants, size), len(ar)
+
+    def residuals(self, points: Floats) -> Floats:
+        """(batch, n), at each member's parameters (batch, count)."""
+        errors = self.whitened(points.T[:, None], np.arange(len(points)))[0]
+        return np.ascontiguousarray(errors[:, 0].T)
+
+    def __call__(self, parameters: Floats, members: Ints) -> Evaluation:
+        errors, logs, degree = self.whitened(parameters, members)
+        n = len(errors)
+        squares = np.einsum("tvm,tvm->vm", errors, errors)
+        value = n / 2 * np.log(squares / n) + logs.sum(axis=0)
+        # The first variances grow without bound towards a unit AR root, and bend the likelihood.
+        return Evaluation(value, [(errors, n / squares[0]), (logs[:degree], 2.0)])

@@ -1,0 +1,54 @@
+"""Residuals that are only rounding error look autocorrelated, and must never be tested."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from portes_cli.arrays import Floats
+from portes_cli.errors import DataError
+from portes_cli.models.common.lagged_regression import stack_lags
+from portes_cli.series import Series
+
+# With fewer spare rows than this, whole numbers can obey a recursion by chance.
+_SPARE_ROWS = 8
+
+
+class PerfectFitError(DataError):
+    """The series holds no noise under the model."""
+
+
+def perfect_fit(column: str, model_name: str) -> PerfectFitError:
+    return PerfectFitError(
+        f"{model_name} fits {column!r} perfectly: its residuals are constant up to rounding, so "
+        "there is nothing to test; check that the column is not computed from time or "
+        "from the regressors"
+    )
+
+
+def refuse_perfect_fit(residuals: Floats, series: Series, model_name: str) -> None:
+    values = series.values
+    rounding = 8 * np.spacing(np.abs(values).max(axis=1)) + 1e-11 * values.std(axis=1)
+    if series.rounding is not None:
+        rounding += series.rounding
+    spreads = residuals.std(axis=1)
+    for column, spread, floor in zip(series.columns, spreads, rounding, strict=True):
+        if spread <= floor:
+            raise perfect_fit(column, model_name)
+
+
+def refuse_exact_recursion(
+    y: Floats, lags: Sequence[int], regressors: Floats, series: Series, model_name: str
+) -> None:
+    """Refuse y (k, n) if these lags and the regressors (count, n) predict it exactly.
+
+    Start-up values and the bounds of a search hide that from an estimator's own residuals.
+    """
+    rows = y.shape[1] - max(lags, default=0)
+    count = len(lags) * len(y) + (len(lags) + 1) * len(regressors)
+    if not lags or rows < count + _SPARE_ROWS:
+        return
+    scales = np.sqrt(np.vecdot(y, y) / y.shape[1])[:, None]
+    variables = stack_lags(np.concatenate([regressors, y / scales])[None], lags)[0]
+    known, response = variables[: -len(y)], variables[-len(y) :]
+    weights = np.linalg.lstsq(known.T, response.T, rcond=1e-13)[0]
+    refuse_perfect_fit((response - weights.T @ known) * scales, series, model_name)

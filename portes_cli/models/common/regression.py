@@ -1,0 +1,197 @@
+"""The fixed part of a model: a mean, a constant, a trend, regressors and Fourier terms."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from portes_cli.arrays import Floats
+from portes_cli.errors import DataError
+from portes_cli.models.base import Spec
+from portes_cli.numerics.least_squares import collinear
+from portes_cli.spec.fields import Document, Fields
+
+_DETERMINISTIC = ("constant", "none", "trend", "both")
+
+
+class Regression(NamedTuple):
+    """A vector has one entry, or one for each series."""
+
+    deterministic: str | None = None  # None follows from `differenced`
+    exog: tuple[str, ...] = ()
+    mean: Floats | None = None
+    constant: Floats | None = None
+    trend: Floats | None = None
+    slopes: Floats | None = None  # (regressors, k)
+    differenced: bool = False
+
+    @classmethod
+    def read(cls, fields: Fields) -> "Regression":
+        levels = {key: fields.vector(key) for key in ("mean", "constant", "trend")}
+        present = {key for key, value in levels.items() if value is not None and value.any()}
+        deterministic = "both" if "trend" in present else "constant" if present else None
+        if "deterministic" in fields:
+            deterministic = fields.choice("deterministic", _DETERMINISTIC)
+        part = cls(deterministic, fields.names("exog"))._replace(**levels)  # type: ignore[arg-type]
+        return part._replace(slopes=_read_slopes(fields, part.regressors))
+
+    def values(self) -> Document:
+        slopes = None
+        if self.slopes is not None and self.regressors:
+            slopes = dict(zip(self.regressors, map(plain, self.slopes), strict=True))
+        return {
+            "deterministic": "both" if len(self.terms) == 2 else "".join(self.terms) or "none",
+            "exog": list(self.exog) or None,
+            "mean": plain(self.mean),
+            "constant": plain(self.constant),
+            "trend": plain(self.trend),
+            "slopes": slopes,
+        }
+
+    def missing(self) -> list[str]:
+        return ["slopes"] if self.regressors and self.slopes is None else []
+
+    @property
+    def terms(self) -> tuple[str, ...]:
+        """The deterministic terms to estimate."""
+        choice = self.deterministic or ("none" if self.differenced else "constant")
+        return {"none": (), "both": ("constant", "trend")}.get(choice, (choice,))
+
+    @property
+    def regressors(self) -> tuple[str, ...]:
+        """The names that have slopes."""
+        return self.exog
+
+    @property
+    def names(self) -> list[str]:
+        return [*self.terms, *self.regressors]
+
+    @property
+    def mean_function_names(self) -> list[str]:
+        """For a fit whose deterministic terms are the mean of the series."""
+        level = "intercept" if "trend" in self.terms else "drift" if self.differenced else "mean"
+        spelled = {"constant": level, "trend": "slope"}
+        return [*(spelled[term] for term in self.terms), *self.regressors]
+
+    def describe(self, name: str, with_terms: bool = True) -> str:
+        """Such as `VAR(3) with constant and trend`."""
+        terms = list(self.terms) if with_terms else []
+        if self.differenced:
+            terms = [term.replace("constant", "drift") for term in terms]
+        *others, last = [*terms, *self.exog] or [""]
+        if others:
+            return f"{name} with {', '.join(others)} and {last}"
+        return f"{name} with {last}" if last else name
+
+    def regressor_values(self, exog: Floats | None, n: int) -> Floats | None:
+        """(regressors, n), from the data's columns; None if there are none."""
+        return exog
+
+    def design(
+        self, regressors: Floats | None, first: int, n: int, carried: Floats | float = 0.0
+    ) -> Floats:
+        """The terms and the regressors for rows first + 1..n of the data, as (count, n − first).
+
+        `carried` is the rounding that differences of the regressors have kept from their levels.
+        """
+        columns = {"constant": np.ones(n - first), "trend": np.arange(first + 1.0, n + 1)}
+        rows = [columns[term] for term in self.terms]
+        if regressors is not None:
+            rows.extend(regressors[:, regressors.shape[1] - (n - first) :])
+        design = np.array(rows).reshape(len(rows), n - first)
+        if regressors is not None:
+            rounding = rounding_of(design)
+            rounding[len(self.terms) :] += carried
+            self._refuse_collinear(design, rounding)
+        return design
+
+    def _refuse_collinear(self, design: Floats, rounding: Floats) -> None:
+        checked = np.where((np.abs(design).max(axis=1) > rounding)[:, None], design, 0.0)
+        if "constant" in self.terms:
+            # A regressor far from zero is no multiple of the constant, unless only rounding moves
+            # it.
+            moving = np.ptp(design, axis=1) > rounding
+            checked[moving] -= design[moving].mean(axis=1, keepdims=True)
+        sizes = np.sqrt((checked**2).mean(axis=1))
+        blur = (rounding[sizes > 0] / sizes[sizes > 0]).max(initial=1e-9)
+        names = collinear(checked, self.names, min(blur, 0.1))
+        after = " after differencing" if self.differenced else ""
+        if len(names) == 1:
+            raise DataError(f"the regressor {names[0]!r} is all zeros{after}; take it out of exog")
+        if names:
+            raise DataError(
+                f"the regressors {', '.join(map(repr, names))} are collinear{after}; take one of "
+                "them out of exog, or change `deterministic`"
+            )
+
+    def fitted(self, coefficients: Floats) -> "Regression":
+        """With coefficients (count, k) of its design, in place of any that it had."""
+        terms = dict(zip(self.terms, coefficients, strict=False))
+        return self._replace(
+            mean=None,
+            constant=terms.get("constant"),
+            trend=terms.get("trend"),
+            slopes=coefficients[len(terms) :] if self.regressors else None,
+        )
+
+    def fitted_as_mean(self, coefficients: Floats, ar: Floats) -> "Regression":
+        """The same, for a fit whose deterministic terms are the mean of W_t: a + b·t.
+
+        A spec's trend stands inside the equation, so it is Φ(B)(a + b·t) that is written down.
+        """
+        part = self.fitted(coefficients)
+        if part.trend is None:
+            return part._replace(mean=part.constant, constant=None)
+        at_one = np.eye(len(part.trend)) - ar.sum(axis=0)
+        constant = np.tensordot(np.arange(1, len(ar) + 1), ar, 1) @ part.trend
+        if part.constant is not None:
+            constant += at_one @ part.constant
+        return part._replace(constant=constant, trend=at_one @ part.trend)
+
+    def effect(self, exog: Floats | None, k: int, n: int) -> Floats | None:
+        """The regressors times their slopes, (k, n); None if there are none."""
+        regressors = self.regressor_values(exog, n)
+        if regressors is None or self.slopes is None:
+            return None
+        return np.broadcast_to(self.slopes.T @ regressors, (k, n))
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class SpecWithRegression(Spec):
+    regression: Regression
+
+    @property
+    def exog(self) -> tuple[str, ...]:
+        return self.regression.exog
+
+    @property
+    def description(self) -> str:
+        return self.regression.describe(self.name)
+
+
+def plain(values: Floats | None) -> Any:
+    """As a document holds it: a lone number for one series."""
+    return None if values is None else values.item() if values.size == 1 else values.tolist()
+
+
+def per_series(values: Floats | None, k: int) -> Floats:
+    return np.zeros(k) if values is None else np.broadcast_to(values, k)
+
+
+def rounding_of(rows: Floats) -> Floats:
+    """How far rounding alone may move the values of each row."""
+    return 4 * np.spacing(np.abs(rows).max(axis=1))
+
+
+def _read_slopes(fields: Fields, names: tuple[str, ...]) -> Floats | None:
+    written = fields.raw("slopes")
+    if written is None:
+        return None
+    if not isinstance(written, Mapping) or set(map(str, written)) != set(names):
+        raise fields.fail("slopes", "must map each column of exog to its coefficient")
+    by_name = {str(name): value for name, value in written.items()}
+    rows = [Fields({"slopes": by_name[x]}, sizes=fields.sizes).vector("slopes") for x in names]
+    if len(sizes := {0 if row is None else len(row) for row in rows}) > 1 or 0 in sizes:
+        raise fields.fail("slopes", "must give every regressor one number for each series")
+    return np.array(rows) if rows else None

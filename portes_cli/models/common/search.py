@@ -1,0 +1,75 @@
+"""Finding the highest peak of a likelihood, for the observed series and for its replicates."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from portes_cli.arrays import Floats
+from portes_cli.numerics.optimiser import Bounds, Objective, Optimum, minimise
+
+# A search stops when the log-likelihood has less than this to gain. For a replicate, that is some
+# thousandths of its statistic's standard deviation, which no Monte Carlo p-value can resolve.
+OBSERVED_TOLERANCE = 1e-10
+REPLICATE_TOLERANCE = 1e-3
+OBSERVED_ITERATIONS = 500
+_REPLICATE_ITERATIONS = 200
+_LAST_ITERATIONS = 20
+_ROUGH_TOLERANCE = 1e-4
+# A rival peak is this close in log-likelihood, and this far off in some parameter.
+_RIVAL_HEIGHT, _RIVAL_DISTANCE = 3.0, 0.2
+
+
+class Peak(NamedTuple):
+    """The fit of the observed series, and where else the search of a replicate must start.
+
+    Where peaks rival each other, the highest of many leaves whiter residuals than the nearest.
+    Replicates that did not get the same search would make every p-value too large.
+    """
+
+    optimum: Optimum
+    other_starts: Floats
+    rivals: Floats  # (count, parameters) the other peaks, highest first
+
+    @property
+    def point(self) -> Floats:
+        return self.optimum.parameters[0]
+
+    @property
+    def searches(self) -> int:
+        """How many each replicate takes."""
+        return 1 + len(self.other_starts)
+
+    def refit(
+        self, objective: Objective, size: int, bounds: Bounds, truth: Floats | None = None
+    ) -> Optimum:
+        """For so many replicates, made from the parameters `truth` if not from the peak's own."""
+        starts = np.vstack([self.point if truth is None else truth, self.other_starts])
+        return minimise(
+            objective,
+            np.tile(starts, (size, 1)),
+            bounds,
+            # The statistics spread more as the parameters grow in number.
+            REPLICATE_TOLERANCE * max(starts.shape[1] - 8, 1),
+            _REPLICATE_ITERATIONS,
+            rivals=self.searches,
+        )
+
+
+def highest_peak(objective: Objective, starts: Floats, bounds: Bounds) -> Peak:
+    """Search roughly from every start, then finish from the best."""
+    best, other_starts, rivals = starts, starts[:0], starts[:0]
+    if len(starts) > 1:
+        found = minimise(objective, starts, bounds, _ROUGH_TOLERANCE, OBSERVED_ITERATIONS // 5)
+        best = found.parameters[[found.value.argmin()]]
+        far = np.abs(found.parameters - best).max(axis=1) > _RIVAL_DISTANCE
+        is_rival = far & (found.value < found.value.min() + _RIVAL_HEIGHT)
+        if is_rival.any():
+            other_starts = starts
+            rivals = found.parameters[is_rival][found.value[is_rival].argsort()]
+    optimum = minimise(objective, best, bounds, OBSERVED_TOLERANCE, OBSERVED_ITERATIONS)
+    if not optimum.converged[0]:
+        # A ridge that runs into a corner of the bounds can keep rising, but by next to nothing.
+        optimum = minimise(
+            objective, optimum.parameters, bounds, _ROUGH_TOLERANCE, _LAST_ITERATIONS
+        )
+    return Peak(optimum, other_starts, rivals)

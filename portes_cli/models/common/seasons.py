@@ -1,0 +1,15 @@
+"""For the families that choose their own terms: a season that the dates give and the spec omits."""
+
+from portes_cli.cautions import Caution
+from portes_cli.series import Series
+
+
+def unused_period(shorthand: str, series: Series) -> list[Caution]:
+    periods = [period for period in series.periods if series.values.shape[1] > 2 * period]
+    if not periods:
+        return []
+    text = (
+        f"{shorthand} has no period, so it tries no seasonal terms, but the dates give a period of "
+        f"{periods[0]}; use --model '{shorthand}[{periods[0]}]', or '{shorthand}[1]' for none"
+    )
+    return [Caution("unused-period", text)]

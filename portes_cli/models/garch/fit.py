@@ -1,0 +1,191 @@
+"""`garch`: an ARMA mean with GARCH errors, by joint Gaussian quasi-likelihood."""
+
+import math
+from dataclasses import replace
+from itertools import compress
+
+import numpy as np
+
+from portes_cli.arrays import Floats, Ints
+from portes_cli.models.base import Fitted, Noise, Refits, block_size
+from portes_cli.models.common import estimates
+from portes_cli.models.common.arma import Arma
+from portes_cli.models.common.arma_likelihood import Orders
+from portes_cli.models.common.observed_start import replicating
+from portes_cli.models.common.perfect_fit import (
+    refuse_exact_recursion,
+    refuse_perfect_fit,
+)
+from portes_cli.models.common.refusals import no_convergence, require_observations
+from portes_cli.models.common.search import (
+    REPLICATE_TOLERANCE,
+    highest_peak,
+)
+from portes_cli.models.garch.process import GarchProcess
+from portes_cli.models.garch.spec import GarchSpec
+from portes_cli.numerics import recursions
+from portes_cli.numerics.correlation import autocorrelations, partial_autocorrelations
+from portes_cli.numerics.optimiser import Bounds, Evaluation
+from portes_cli.numerics.standard_errors import standard_errors
+from portes_cli.series import Series
+
+# Pairs of (Σα, Σβ). The likelihood often has one peak of long memory and one of short.
+_STARTS = ((0.1, 0.8), (0.03, 0.95), (0.3, 0.4), (0.1, 0.05), (0.7, 0.1))
+
+
+class QuasiLikelihood:
+    """For series (batch, n). Parameters: the mean's partials, its constant, ω, the α, the β."""
+
+    def __init__(self, series: Floats, orders: Orders, arch: int) -> None:
+        self._series, self._orders, self._arch = np.ascontiguousarray(series.T), orders, arch
+
+    def filtered(self, parameters: Floats, members: Ints) -> tuple[Floats, Floats]:
+        """The errors of the mean and their variances, each (n, variants, members)."""
+        ar, ma = self._orders.polynomials(parameters)
+        constant, omega = parameters[self._orders.total : self._orders.total + 2]
+        alpha, beta = np.split(parameters[self._orders.total + 2 :], [self._arch])
+        series = self._series if self._series.shape[1] == 1 else self._series.take(members, axis=1)
+        errors = np.empty((len(series), *constant.shape))
+        errors[...] = series[:, None]
+        recursions.multiply(errors, -ar)
+        errors -= constant
+        errors[: self._orders.reach] = 0
+        recursions.divide(errors, ma)
+        squares = errors**2
+        first = max(len(alpha), len(beta))
+        variances = np.empty_like(squares)
+        variances[:first] = omega + (alpha.sum(axis=0) + beta.sum(axis=0)) * squares.mean(axis=0)
+        # The recursion below runs from the start, so this undoes it on the first variances.
+        recursions.multiply(variances[:first], -beta)
+        np.multiply(alpha[0], squares[first - 1 : -1], out=variances[first:])
+        variances[first:] += omega
+        for lag, weight in enumerate(alpha[1:], 2):
+            variances[first:] += weight * squares[first - lag : -lag]
+        recursions.divide(variances, -beta)
+        return errors, variances
+
+    def residuals(self, points: Floats) -> Floats:
+        errors, variances = self.filtered(points.T[:, None], np.arange(len(points)))
+        return np.ascontiguousarray((errors / np.sqrt(variances)).T)
+
+    def __call__(self, parameters: Floats, members: Ints) -> Evaluation:
+        errors, variances = self.filtered(parameters, members)
+        deviations = np.sqrt(variances, out=variances)
+        errors /= deviations
+        logs = np.log(deviations, out=deviations)
+        value = np.einsum("tvm,tvm->vm", errors, errors) / 2 + logs.sum(axis=0)
+        return Evaluation(value, [(errors, 1.0), (logs, 1.0)])
+
+
+class GarchFit(Fitted):
+    model: GarchSpec
+    standardised = True
+
+    def __init__(self, spec: GarchSpec, series: Series) -> None:
+        orders = self._orders = Orders.of(spec.arma)
+        self._arch, self.coefficient_lags, y = spec.arch, orders.coefficient_lags, series.values
+        weights = spec.arch + spec.garch
+        require_observations(series, spec.name, 3 * (orders.total + weights + 2))
+        self._level, self._scale = float(y.mean()), float(y.std())
+        self._y = (y - self._level) / self._scale
+        lags = range(1, orders.p + 1)
+        refuse_exact_recursion(y - self._level, lags, np.ones_like(y), series, spec.name)
+        lower, upper = orders.bounds(y.size, REPLICATE_TOLERANCE, 2 + weights)
+        lower[orders.total + 1 :] = [1e-8, *[0.0] * weights]
+        upper[orders.total + 2 :] = 1
+        self._bounds = Bounds(lower, upper)
+        likelihood = self._likelihood(self._y)
+        self._peak = highest_peak(likelihood, self._starts(spec), self._bounds)
+        point = self._peak.optimum.parameters
+        errors, variances = likelihood.filtered(point.T[:, None], np.zeros(1, dtype=int))
+        refuse_perfect_fit(errors[orders.reach :, 0].T * self._scale, series, spec.name)
+        if not self._peak.optimum.converged[0]:
+            raise no_convergence(spec.name)
+        self.residuals = likelihood.residuals(point)[0]
+        self.model = self._with_values(spec, self._reported(point.T)[:, 0])
+        standard = self._with_values(spec, self._reported(point.T, in_data_units=False)[:, 0])
+        first_variance = float(variances[0, 0, 0])
+        self._process = replicating(
+            standard.arma,
+            self._y,
+            lambda part: GarchProcess(replace(standard, arma=part), y.size, None, first_variance),
+        )
+        self.warnings = self._process.warnings + estimates.edge_warnings(point[0, : orders.p])
+        held = (point[0] <= lower) | (point[0] >= upper)
+        names = [name for name, _ in self.estimates()]
+        self.estimate_warnings = estimates.on_bound(list(compress(names, held)))
+        self.notes = (
+            "The standard errors are the sandwich ones, which hold under heavy tails too.",
+            f"The persistence of the variance, Σα + Σβ, is {self.model.persistence:.4f}.",
+        )
+        self.block_size = block_size(y.size * (point.size + 1) * self._peak.searches, 1 << 20)
+
+    def _likelihood(self, series: Floats) -> QuasiLikelihood:
+        return QuasiLikelihood(series, self._orders, self._arch)
+
+    def _starts(self, spec: GarchSpec) -> Floats:
+        p, q = self._orders.p, self._orders.q
+        partials = partial_autocorrelations(autocorrelations(self._y[None], p + 1)[..., 0, 0])[
+            0, :p
+        ]
+        variance = np.prod(1 - partials**2)
+        starts = []
+        for alpha, beta in _STARTS:
+            betas = np.full(spec.garch, beta / max(spec.garch, 1))
+            omega = variance * (1 - alpha - betas.sum())
+            starts.append(
+                [*partials, *[0] * (q + 1), omega, *[alpha / spec.arch] * spec.arch, *betas]
+            )
+        return np.array(starts)
+
+    def _reported(self, points: Floats, in_data_units: bool = True) -> Floats:
+        ar, ma = self._orders.polynomials(points)
+        rest = points[self._orders.total :].copy()
+        if in_data_units:
+            rest[0] = rest[0] * self._scale + self._level * (1 - ar.sum(axis=0))
+            rest[1] *= self._scale**2
+        return np.concatenate([ar, ma, rest])
+
+    def _with_values(self, spec: GarchSpec, values: Floats) -> GarchSpec:
+        ends = np.cumsum([self._orders.p, self._orders.q, 1, 1, spec.arch])
+        ar, ma, constant, omega, alpha, beta = np.split(values, ends)
+        return replace(
+            spec,
+            arma=Arma.of(ar[:, None, None], ma[:, None, None]),
+            regression=spec.regression._replace(constant=constant),
+            omega=float(omega[0]),
+            alpha=tuple(alpha.tolist()),
+            beta=tuple(beta.tolist()),
+        )
+
+    @property
+    def covariance(self) -> Floats:
+        return np.ones((1, 1))
+
+    def simulate(self, noise: Noise, size: int) -> Floats:
+        """In the standardised units of the search."""
+        return self._process(noise, size)
+
+    def refit(self, batch: Floats) -> list[Refits]:
+        likelihood = self._likelihood(batch[:, 0])
+        found = self._peak.refit(likelihood, len(batch), self._bounds)
+        return [Refits(likelihood.residuals(found.parameters)[found.converged])]
+
+    def estimates(self) -> list[tuple[str, float]]:
+        names = [*self._orders.names(), "constant", "omega"]
+        names += estimates.lag_names("alpha", range(1, self.model.arch + 1))
+        names += estimates.lag_names("beta", range(1, self.model.garch + 1))
+        return estimates.named(names, self._reported(self._peak.optimum.parameters.T))
+
+    def standard_errors(self) -> Floats:
+        likelihood = self._likelihood(self._y)
+
+        def by_row(points: Floats) -> Floats:
+            errors, variances = likelihood.filtered(points[..., None], np.zeros(1, dtype=int))
+            return (errors**2 / variances + np.log(variances))[..., 0] / 2
+
+        return standard_errors(likelihood, self._peak.optimum, self._bounds, self._reported, by_row)
+
+    def log_likelihood(self) -> tuple[float, int]:
+        constant = math.log(math.sqrt(2 * math.pi) * self._scale)
+        return float(-self._peak.optimum.value[0] - self._y.size * constant), self._y.size

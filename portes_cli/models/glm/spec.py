@@ -1,0 +1,70 @@
+"""The keys, name and equation of `glm`."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from portes_cli.arrays import Floats
+from portes_cli.models.common import equation
+from portes_cli.models.common.arma import Arma
+from portes_cli.models.common.regression import Regression, SpecWithRegression
+from portes_cli.spec.fields import Document, Fields
+
+# The first link of each family is its default.
+FAMILY_LINKS = {
+    "gaussian": ("identity", "log", "inverse"),
+    "poisson": ("log", "identity", "sqrt"),
+    "binomial": ("logit", "probit", "cloglog", "log"),
+    "gamma": ("inverse", "log", "identity"),
+}
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class GlmSpec(SpecWithRegression):
+    family: str
+    link: str
+    dispersion: float | None
+
+    @classmethod
+    def keys(cls, model: str) -> tuple[str, ...]:
+        return (
+            *("family", "link", "deterministic", "exog"),
+            *("constant", "trend", "slopes", "dispersion"),
+        )
+
+    @classmethod
+    def read(cls, model: str, fields: Fields) -> Self:
+        family = fields.choice("family", tuple(FAMILY_LINKS))
+        return cls(
+            model=model,
+            family=family,
+            link=fields.choice("link", FAMILY_LINKS[family]),
+            dispersion=fields.number("dispersion", positive=True),
+            regression=Regression.read(fields),
+        )
+
+    def values(self) -> Document:
+        own = {"family": self.family, "link": self.link, "dispersion": self.dispersion}
+        return self.regression.values() | own
+
+    @property
+    def name(self) -> str:
+        return f"{self.family} GLM ({self.link} link)"
+
+    @property
+    def own_law(self) -> str | None:
+        return None if self.family == "gaussian" else self.family
+
+    def missing_coefficients(self) -> list[str]:
+        return self.regression.missing()
+
+    def equation(self) -> str:
+        terms = equation.deterministic_terms(self.regression)
+        terms += equation.regressor_terms(self.regression)
+        return f"{self.link}(E y(t)) = {equation.summed(terms)}"
+
+    def polynomials(self) -> dict[str, Floats]:
+        """The responses are independent, so there are none."""
+        return {}
+
+    def impulse_weights(self, count: int) -> Floats:
+        return Arma().impulse_weights(1, count)
