@@ -26,6 +26,8 @@ class Series(NamedTuple):
     periods: tuple[int, ...] = ()  # the seasons that the dates imply, shortest first
     transforms: tuple[str, ...] = ()
     exog_transforms: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()  # what was read: the time column, and the columns left out
+    forecast: str | None = None  # the forecast column, if the values are its errors
 
     def last_times(self, count: int) -> Sequence[str] | None:
         """The labels of residuals, which end where the series ends."""

@@ -51,6 +51,7 @@ class PortestKeywords(FitKeywords, total=False):
     innov: str
     dft: float | None
     nrep: int
+    early_stop: bool
     seed: int
     alpha: float
     acf: bool

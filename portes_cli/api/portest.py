@@ -76,6 +76,7 @@ def portest(
     innov: str = defaults.INNOV,
     dft: float | None = None,
     nrep: int = defaults.NREP,
+    early_stop: bool = False,
     seed: int = defaults.SEED,
     alpha: float = defaults.ALPHA,
     acf: bool = False,
@@ -127,6 +128,9 @@ def portest(
         The degrees of freedom for ``innov="t"``.
     nrep, seed : int
         The number of replicates, and their seed.
+    early_stop : bool
+        Stop drawing replicates once the series is plainly fine. The result's `nrep` counts those
+        that were used.
     alpha : float
         The level of the verdict.
     acf, diagnostics : bool
@@ -197,6 +201,7 @@ def portest(
         seed=whole("--seed", seed, 0),
         alpha=alpha,
         context=Context(alpha, season, bool(squared), dft, shows_acf=acf),
+        early_stop=bool(early_stop),
     )
     warnings = option_warnings(plan)
     with open_pool(ncores, scheduler, progress) as pool:

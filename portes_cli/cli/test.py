@@ -84,6 +84,9 @@ def test(
     nrep: Annotated[
         int, option("--nrep", value="N", help="Monte Carlo replicates.")
     ] = defaults.NREP,
+    early_stop: Annotated[
+        bool, option("--early-stop", help="Stop drawing replicates once a series is plainly fine.")
+    ] = False,
     seed: Annotated[int, option("--seed", value="N", help="The replicates' seed.")] = defaults.SEED,
     alpha: Annotated[
         float, option("--alpha", value="P", help="The level of the verdict.")
@@ -130,6 +133,7 @@ def test(
             innov=innov,
             dft=dft,
             nrep=nrep,
+            early_stop=early_stop,
             seed=seed,
             alpha=alpha,
             acf=acf,

@@ -28,6 +28,7 @@ class Plan(NamedTuple):
     seed: int
     alpha: float
     context: Context
+    early_stop: bool = False
     diagnostics: bool = False
     warnings: tuple[str, ...] = ()  # on the options, for a lone series to carry
 

@@ -148,6 +148,25 @@ class Model(ABC):
         return None
 
     @property
+    def takes_gaps(self) -> bool:
+        """Whether it can be fitted with NaN in the series. Its residuals are NaN there too."""
+        return False
+
+    @property
+    def releases_gil(self) -> bool:
+        """Whether its refits run mostly outside Python, so that threads can share the work."""
+        return False
+
+    @property
+    def has_constant(self) -> bool:
+        """Whether the fit itself brings the mean of the residuals to about zero."""
+        return True
+
+    def with_period(self, period: int) -> "Model":
+        """Itself with this season, if it chooses its own structure and was given no period."""
+        return self
+
+    @property
     def fits_variance(self) -> bool:
         """Whether the fit uses up some of the correlation of the squared residuals."""
         return False
