@@ -20,7 +20,7 @@ _COMMON_KEYS = ("innovations", "schema", "fit")
 def load_spec(source: object, **overrides: object) -> Spec:
     """From a mapping, a shorthand, the path of a YAML or JSON file, or `-` for standard input.
 
-    Overrides that are not None replace the keys of the same name.
+    Text in braces is the spec itself. Overrides that are not None replace their keys.
     """
     if source is None or isinstance(source, Mapping):
         return parse_spec(_overridden(source or {}, overrides))
@@ -31,13 +31,18 @@ def load_spec(source: object, **overrides: object) -> Spec:
     name = os.fspath(source)
     if not name.strip():
         raise UsageError("the model is empty; name a spec file, or write one like ar(2)")
+    inline = name.lstrip().startswith("{") and not os.path.exists(name)
     try:
-        document = parse_shorthand(name) or load_document(_read(name))
+        if inline:
+            document = load_document(os.fsencode(name))
+        else:
+            document = parse_shorthand(name) or load_document(_read(name))
         if document is None:
             raise UsageError("the spec is empty; write a model in it, such as `ar: [0.5]`")
         return parse_spec(_overridden(document, overrides))
     except UsageError as error:
-        raise UsageError(f"{'standard input' if name == '-' else name}: {error}") from None
+        place = "the spec in braces" if inline else "standard input" if name == "-" else name
+        raise UsageError(f"{place}: {error}") from None
 
 
 def parse_shorthand(text: str) -> Document | None:

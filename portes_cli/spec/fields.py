@@ -79,6 +79,8 @@ class Fields:
             if key not in keys:
                 name = reprlib.repr(self._path + key)
                 remedy = _FOREIGN_KEYS.get(key) or suggest(key, keys)
+                if ":" in key:
+                    remedy = "put a space after the colon"
                 raise UsageError(f"unknown key {name} for {owner}; {remedy}")
 
     def fail(self, key: str, rule: str) -> UsageError:
@@ -91,6 +93,16 @@ class Fields:
         fields = Fields(self._values[key], f"{self._path}{key}.", self.sizes)
         fields.allow(keys, key)
         return fields
+
+    def entries(self, key: str, keys: Collection[str], example: str) -> list["Fields"]:
+        """A list of mappings, or a lone one."""
+        items = self._listed(key)
+        if not all(isinstance(item, Mapping) for item in items):
+            raise self.fail(key, f"must be a list such as {example}")
+        entries = [Fields(item, f"{self._path}{key}.", self.sizes) for item in items]
+        for entry in entries:
+            entry.allow(keys, key)
+        return entries
 
     def word(self, key: str) -> str | None:
         value = self.raw(key)

@@ -4,7 +4,7 @@ import statsmodels.api as sm
 from scipy import stats
 
 from portes_cli import DataError, fit, portest
-from portes_cli.spec.types import LINKS
+from portes_cli.models.glm.spec import FAMILY_LINKS
 from tests.models.support import errors, noise, values
 
 THEIR_LINKS = {"inverse": "InversePower", "cloglog": "CLogLog"}
@@ -16,7 +16,9 @@ def glm(family, link):
 
 
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize(("family", "link"), [(f, link) for f in LINKS for link in LINKS[f]])
+@pytest.mark.parametrize(
+    ("family", "link"), [(f, link) for f in FAMILY_LINKS for link in FAMILY_LINKS[f]]
+)
 def test_agrees_with_statsmodels(family, link):
     rng = np.random.default_rng(0)
     x = rng.uniform(size=200)

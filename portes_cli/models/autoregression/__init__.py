@@ -22,8 +22,6 @@ class AutoregressionFamily(AutoregressionSpec):
         return AutoregressionFit(self, series)
 
     def process(self, n: int, burn_in: int | None, exog: Floats | None) -> Process:
-        from portes_cli.models.common.arma_process import ArmaProcess
+        from portes_cli.models.autoregression.process import AutoregressionProcess
 
-        k = self.k or 1
-        inputs = self.regression.effect(exog, k, n)
-        return ArmaProcess(self.arma, self.regression, self.cov, k, n, burn_in, inputs)
+        return AutoregressionProcess(self, n, burn_in, exog)

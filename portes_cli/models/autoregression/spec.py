@@ -34,7 +34,8 @@ class AutoregressionSpec(SpecWithRegression):
     @classmethod
     def keys(cls, model: str) -> tuple[str, ...]:
         levels = ("constant", "trend") if model == "regression" else ("mean", "constant", "trend")
-        return (*_STRUCTURE[model], "deterministic", "exog", "ar", *levels, "slopes", "cov")
+        fixed = ("deterministic", "exog", "fourier")
+        return (*_STRUCTURE[model], *fixed, "ar", *levels, "slopes", "cov")
 
     @classmethod
     def read(cls, model: str, fields: Fields) -> Self:
@@ -50,7 +51,7 @@ class AutoregressionSpec(SpecWithRegression):
             raise UsageError("max_p bounds a search; set p to aic, bic, hq or fpe, or drop max_p")
         if not spec.is_least_squares and spec.regression.names not in ([], ["constant"]):
             raise UsageError(
-                "exog and a trend need `method: ols` and `residuals: conditional`; for a "
+                "fourier, exog and a trend need `method: ols` and `residuals: conditional`; for a "
                 "maximum-likelihood fit with them, use `model: arima`"
             )
         return spec

@@ -7,12 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from portes_cli.arrays import Floats
-from portes_cli.errors import DataError
+from portes_cli.errors import DataError, UsageError
 from portes_cli.models.base import Spec
+from portes_cli.models.common.fourier import Fourier
 from portes_cli.numerics.least_squares import collinear
 from portes_cli.spec.fields import Document, Fields
 
 _DETERMINISTIC = ("constant", "none", "trend", "both")
+_DIFFERENCED_AWAY = "a seasonal difference removes that season, so drop it or the Fourier terms"
 
 
 class Regression(NamedTuple):
@@ -25,6 +27,7 @@ class Regression(NamedTuple):
     trend: Floats | None = None
     slopes: Floats | None = None  # (regressors, k)
     differenced: bool = False
+    fourier: Fourier = Fourier()
 
     @classmethod
     def read(cls, fields: Fields) -> "Regression":
@@ -34,6 +37,9 @@ class Regression(NamedTuple):
         if "deterministic" in fields:
             deterministic = fields.choice("deterministic", _DETERMINISTIC)
         part = cls(deterministic, fields.names("exog"))._replace(**levels)  # type: ignore[arg-type]
+        part = part._replace(fourier=Fourier.read(fields))
+        if taken := set(part.exog) & set(part.regressors[len(part.exog) :]):
+            raise UsageError(f"exog: {min(taken)!r} is the name of a Fourier term; rename it")
         return part._replace(slopes=_read_slopes(fields, part.regressors))
 
     def values(self) -> Document:
@@ -43,6 +49,7 @@ class Regression(NamedTuple):
         return {
             "deterministic": "both" if len(self.terms) == 2 else "".join(self.terms) or "none",
             "exog": list(self.exog) or None,
+            "fourier": self.fourier.values(),
             "mean": plain(self.mean),
             "constant": plain(self.constant),
             "trend": plain(self.trend),
@@ -61,7 +68,7 @@ class Regression(NamedTuple):
     @property
     def regressors(self) -> tuple[str, ...]:
         """The names that have slopes."""
-        return self.exog
+        return (*self.exog, *(wave.name for wave in self.fourier.waves))
 
     @property
     def names(self) -> list[str]:
@@ -79,14 +86,20 @@ class Regression(NamedTuple):
         terms = list(self.terms) if with_terms else []
         if self.differenced:
             terms = [term.replace("constant", "drift") for term in terms]
-        *others, last = [*terms, *self.exog] or [""]
+        terms += self.exog
+        if self.fourier.seasons:
+            terms.append(self.fourier.description)
+        *others, last = terms or [""]
         if others:
             return f"{name} with {', '.join(others)} and {last}"
         return f"{name} with {last}" if last else name
 
     def regressor_values(self, exog: Floats | None, n: int) -> Floats | None:
-        """(regressors, n), from the data's columns; None if there are none."""
-        return exog
+        """(regressors, n), the data's columns and then the waves; None if there are none."""
+        if not self.fourier.seasons:
+            return exog
+        waves = self.fourier.rows(n)
+        return waves if exog is None else np.concatenate([exog, waves])
 
     def design(
         self, regressors: Floats | None, first: int, n: int, carried: Floats | float = 0.0
@@ -116,14 +129,20 @@ class Regression(NamedTuple):
         sizes = np.sqrt((checked**2).mean(axis=1))
         blur = (rounding[sizes > 0] / sizes[sizes > 0]).max(initial=1e-9)
         names = collinear(checked, self.names, min(blur, 0.1))
+        if not names:
+            return
         after = " after differencing" if self.differenced else ""
+        listed = ", ".join(map(repr, names))
+        has_wave = any(wave.name in names for wave in self.fourier.waves)
         if len(names) == 1:
-            raise DataError(f"the regressor {names[0]!r} is all zeros{after}; take it out of exog")
-        if names:
-            raise DataError(
-                f"the regressors {', '.join(map(repr, names))} are collinear{after}; take one of "
-                "them out of exog, or change `deterministic`"
-            )
+            remedy = _DIFFERENCED_AWAY if has_wave and self.differenced else "take it out of exog"
+            raise DataError(f"the regressor {listed} is all zeros{after}; {remedy}")
+        remedy = "take one of them out of exog, or change `deterministic`"
+        if has_wave and set(names) & set(self.exog):
+            remedy = "take one of them out of exog, or use fewer harmonics"
+        elif has_wave:
+            remedy = "use fewer harmonics, and only periods that the series is long enough to show"
+        raise DataError(f"the regressors {listed} are collinear{after}; {remedy}")
 
     def fitted(self, coefficients: Floats) -> "Regression":
         """With coefficients (count, k) of its design, in place of any that it had."""
@@ -169,6 +188,19 @@ class SpecWithRegression(Spec):
     def description(self) -> str:
         return self.regression.describe(self.name)
 
+    @property
+    def periods(self) -> tuple[int, ...]:
+        """Those of its Fourier terms, to the nearest row."""
+        return tuple(sorted({round(season.period) for season in self.regression.fourier.seasons}))
+
+    @property
+    def has_constant(self) -> bool:
+        return "constant" in self.regression.terms
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.regression.fourier.notes
+
 
 def plain(values: Floats | None) -> Any:
     """As a document holds it: a lone number for one series."""
@@ -189,7 +221,9 @@ def _read_slopes(fields: Fields, names: tuple[str, ...]) -> Floats | None:
     if written is None:
         return None
     if not isinstance(written, Mapping) or set(map(str, written)) != set(names):
-        raise fields.fail("slopes", "must map each column of exog to its coefficient")
+        listed = ", ".join(names[:8]) + (", ..." if len(names) > 8 else "")
+        rule = "must map each column of exog and each Fourier term to its coefficient"
+        raise fields.fail("slopes", f"{rule} ({listed or 'the model has none'})")
     by_name = {str(name): value for name, value in written.items()}
     rows = [Fields({"slopes": by_name[x]}, sizes=fields.sizes).vector("slopes") for x in names]
     if len(sizes := {0 if row is None else len(row) for row in rows}) > 1 or 0 in sizes:

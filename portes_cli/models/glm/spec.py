@@ -27,7 +27,7 @@ class GlmSpec(SpecWithRegression):
     @classmethod
     def keys(cls, model: str) -> tuple[str, ...]:
         return (
-            *("family", "link", "deterministic", "exog"),
+            *("family", "link", "deterministic", "exog", "fourier"),
             *("constant", "trend", "slopes", "dispersion"),
         )
 

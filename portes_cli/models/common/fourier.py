@@ -1,0 +1,127 @@
+"""Fourier terms: a smooth season of any period, whole or not, as regressors.
+
+Harmonic j of period s gives sin(2πjt/s) and cos(2πjt/s), named `sinj_s` and `cosj_s`. t numbers the
+rows from 1, after any transform.
+
+Source: Hyndman and Athanasopoulos, Forecasting: Principles and Practice, on harmonic regression.
+"""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from portes_cli import limits
+from portes_cli.arrays import Floats
+from portes_cli.errors import DataError
+from portes_cli.spec.fields import Document, Fields
+
+# Frequencies that agree to this many digits are one, such as 7/168 and 1/24.
+_SAME_FREQUENCY_DIGITS = 12
+# In all the seasons of a model: enough for any shape of the longest seasonal period.
+_MOST_HARMONICS = limits.MAX_PERIOD // 2
+
+
+class Season(NamedTuple):
+    period: float
+    harmonics: int
+
+    def values(self) -> Document:
+        whole = self.period == int(self.period)
+        return {"period": int(self.period) if whole else self.period, "harmonics": self.harmonics}
+
+
+class Wave(NamedTuple):
+    function: str  # sin or cos
+    harmonic: int
+    period: float
+
+    @property
+    def name(self) -> str:
+        return f"{self.function}{self.harmonic}_{self.period:.15g}"
+
+    @property
+    def frequency(self) -> float:
+        return self.harmonic / self.period
+
+    def angles(self, n: int) -> Floats:
+        """At rows 1..n. Whole turns go first, so that a whole period repeats to the last bit."""
+        steps = np.fmod(self.harmonic * np.arange(1.0, n + 1), self.period)
+        return 2 * math.pi / self.period * steps
+
+
+class Fourier(NamedTuple):
+    seasons: tuple[Season, ...] = ()
+
+    @classmethod
+    def read(cls, fields: Fields) -> "Fourier":
+        example = "[{period: 12, harmonics: 3}]"
+        seasons = tuple(map(_read_season, fields.entries("fourier", Season._fields, example)))
+        total = sum(season.harmonics for season in seasons)
+        limits.within(total, _MOST_HARMONICS, "fourier: the number of harmonics", "use fewer")
+        return cls(seasons)
+
+    def values(self) -> list[Document] | None:
+        return [season.values() for season in self.seasons] or None
+
+    @property
+    def waves(self) -> tuple[Wave, ...]:
+        return _distinct_waves(self.seasons)[0]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        left_out = _distinct_waves(self.seasons)[1]
+        return (f"Left out of the Fourier terms: {'; '.join(left_out)}.",) if left_out else ()
+
+    @property
+    def description(self) -> str:
+        """Such as `Fourier terms (3 harmonics of 52.18)`."""
+        parts = [
+            f"{count} harmonic{'s' if count > 1 else ''} of {period:.15g}"
+            for period, count in self.seasons
+        ]
+        return f"Fourier terms ({', '.join(parts)})"
+
+    def rows(self, n: int) -> Floats:
+        """(waves, n)."""
+        size = len(self.waves) * n
+        remedy = "use fewer harmonics"
+        limits.within(size, limits.MAX_DESIGN_VALUES, "n × Fourier terms", remedy, DataError)
+        rows = np.empty((len(self.waves), n))
+        for row, wave in zip(rows, self.waves, strict=True):
+            (np.sin if wave.function == "sin" else np.cos)(wave.angles(n), out=row)
+        return rows
+
+
+def _read_season(fields: Fields) -> Season:
+    period = fields.number("period")
+    if period is None or period < 2:
+        raise fields.fail("period", "must be the rows in one cycle, at least 2, such as 52.18")
+    if "harmonics" not in fields:
+        raise fields.fail("harmonics", "is needed: the pairs of a sine and a cosine, such as 3")
+    harmonics = fields.count("harmonics", 1, least=1, most=_MOST_HARMONICS)
+    if harmonics > period / 2:
+        raise fields.fail("harmonics", f"must be at most {int(period / 2)}, half of the period")
+    return Season(period, harmonics)
+
+
+@lru_cache(maxsize=32)
+def _distinct_waves(seasons: tuple[Season, ...]) -> tuple[tuple[Wave, ...], tuple[str, ...]]:
+    """The waves that add something, and why each of the others does not."""
+    waves, left_out = [], []
+    seen: dict[float, str] = {}
+    for period, harmonics in seasons:
+        for harmonic in range(1, harmonics + 1):
+            sine, cosine = Wave("sin", harmonic, period), Wave("cos", harmonic, period)
+            frequency = float(f"{sine.frequency:.{_SAME_FREQUENCY_DIGITS}g}")
+            words = f"harmonic {harmonic} of period {period:.15g}"
+            if frequency in seen:
+                left_out.append(f"{words}, which repeats {seen[frequency]}")
+            elif frequency == 0.5:
+                left_out.append(f"{sine.name}, which is 0 in every row")
+                waves.append(cosine)
+            else:
+                waves += [sine, cosine]
+            seen.setdefault(frequency, words)
+    return tuple(waves), tuple(left_out)
