@@ -45,6 +45,9 @@ def option_warnings(plan: Plan) -> tuple[str, ...]:
     warnings = []
     if plan.innov != defaults.INNOV and not plan.monte_carlo:
         warnings.append(Caution("unused-option", "--innov has no effect with --method asymptotic"))
+    if plan.early_stop and not plan.monte_carlo:
+        text = "--early-stop has no effect with --method asymptotic, which draws no replicates"
+        warnings.append(Caution("unused-option", text))
     if plan.order and plan.monte_carlo and plan.model is None:
         text = (
             "--order changes only the df: with no --model the replicates are plain white noise, so "

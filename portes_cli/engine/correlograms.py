@@ -10,6 +10,8 @@ from portes_cli.engine.scoring import SHOWN_COMPONENTS, Scorer
 from portes_cli.results.portest_fields import Correlogram
 
 ALL_PAIRS = "all pairs of series (root mean square)"
+# With fewer replicates than this beyond it, a sample quantile makes a ragged and narrow band.
+_FEWEST_IN_TAIL = 4
 
 
 def correlograms(
@@ -23,8 +25,7 @@ def correlograms(
     for index, values in enumerate(observed):
         pooled = index == len(names) - 1
         if simulated is not None:
-            shares = (0, 1 - alpha) if pooled else (alpha / 2, 1 - alpha / 2)
-            lower, upper = np.quantile(simulated[:, index], shares, axis=0)
+            lower, upper = _band(simulated[:, index], alpha if pooled else alpha / 2)
         else:
             from scipy.special import chdtri
 
@@ -34,3 +35,13 @@ def correlograms(
         curves = (values, np.zeros(count) if pooled else lower, upper)
         found.append(Correlogram(names[index], lags, *(tuple(curve.tolist()) for curve in curves)))
     return tuple(found)
+
+
+def _band(simulated: Floats, tail: float) -> Floats:
+    """The values with this share of the replicates below, and above."""
+    if tail * len(simulated) >= _FEWEST_IN_TAIL or len(simulated) == 1:
+        return np.asarray(np.quantile(simulated, (tail, 1 - tail), axis=0))
+    from statistics import NormalDist
+
+    reach = -NormalDist().inv_cdf(tail) * simulated.std(axis=0, ddof=1)
+    return np.asarray(simulated.mean(axis=0) + np.array([-reach, reach]))

@@ -55,7 +55,11 @@ def resolution_warning(plan: Plan, tested: int) -> tuple[str, ...]:
     if not plan.monte_carlo or plan.nrep >= needed:
         return ()
     who = f"a lone bad series among {tested}" if tested > 1 else "the series"
-    remedy = f"--nrep {needed} or more" if needed <= limits.MAX_NREP else "a larger --alpha"
+    remedy = f"--nrep {needed} or more"
+    if needed > limits.MAX_NREP:
+        remedy = "a larger --alpha"
+    elif tested > 1 and not plan.early_stop:
+        remedy += " with --early-stop, which spends them on the doubtful series only"
     text = (
         f"with --nrep {plan.nrep}, {who} cannot be rejected at alpha = {plan.alpha:g}; "
         f"use {remedy}, or --method asymptotic"

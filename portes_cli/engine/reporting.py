@@ -22,13 +22,19 @@ def _of_the_run(plan: Plan) -> dict[str, Any]:
     if not plan.monte_carlo:
         return {"method": "asymptotic", "context": plan.context}
     innov = (plan.model and plan.model.own_law) or plan.innov
-    return {"method": "monte-carlo", "innov": innov, "seed": plan.seed, "context": plan.context}
+    context = plan.context._replace(most_replicates=plan.nrep if plan.early_stop else None)
+    return {"method": "monte-carlo", "innov": innov, "seed": plan.seed, "context": context}
 
 
 def failure(plan: Plan, series: Series, error: str) -> PortestResult:
     nrep = plan.nrep if plan.monte_carlo else None
     return PortestResult(
-        series=series.name, nrep=nrep, warnings=series.warnings, error=error, **_of_the_run(plan)
+        series=series.name,
+        nrep=nrep,
+        warnings=series.warnings,
+        error=error,
+        notes=series.notes,
+        **_of_the_run(plan),
     )
 
 
@@ -60,10 +66,10 @@ def results_of(
         "k": scorer.k,
         "model": model.document() if model else None,
         "order": scorer.setting.order,
-        "notes": (*fitted.notes, *map(sentence, fitted.estimate_warnings), *p_values.notes),
         "left_out": p_values.left_out,
         "fit": FitNotes(model.description if model else None, tuple(fitted.estimates())),
     }
+    notes = (*fitted.notes, *map(sentence, fitted.estimate_warnings), *p_values.notes)
     doubts = verdict_warnings(scorer, observed, p_values)
     results = {at: failure(plan, observed.group[at], text) for at, text in observed.errors.items()}
     found = zip(
@@ -90,10 +96,20 @@ def results_of(
             q_value=joint,
             reject=None if joint is None else joint <= plan.alpha,
             warnings=warnings,
+            notes=(*series.notes, *notes, *_stop_notes(nrep, plan)),
             diagnostics=_diagnostics(scorer, observed, p_values) if plan.diagnostics else None,
             **shared,
         )
     return [results[place] for place in range(len(results))]
+
+
+def _stop_notes(used: int | None, plan: Plan) -> tuple[str, ...]:
+    if used is None or used == plan.nrep:
+        return ()
+    return (
+        f"Stopped early, after {used} of {plan.nrep} replicates: enough of them were as extreme "
+        "as the series.",
+    )
 
 
 def _diagnostics(scorer: Scorer, observed: Observed, p_values: PValues) -> Diagnostics:

@@ -40,7 +40,8 @@ class Scorer:
         self.signs = np.array([-1 if s.small_rejects else 1 for s, _ in self.columns])
         self.coefficient_lags = plan.counted_lags(fitted.coefficient_lags)
         self.setting = Setting(self.lags, n, k, len(self.coefficient_lags))
-        self._curves = (min(k, SHOWN_COMPONENTS) + (1 if k > 1 else 0)) if plan.diagnostics else 0
+        self.curves = (min(k, SHOWN_COMPONENTS) + (1 if k > 1 else 0)) if plan.diagnostics else 0
+        self.width = len(self.columns) + self.curves * self.max_lag
 
     def tested(self, residuals: Floats) -> Floats:
         return centre(residuals**2) if self.plan.squared else residuals
@@ -50,21 +51,24 @@ class Scorer:
             self.tested(refits.residuals), self.max_lag, self.plan.season, refits.extras
         )
 
-    def unscored(self, size: int) -> Scores:
-        shapes = ((size, len(self.columns)), (size, self._curves, self.max_lag))
-        return Scores(*(np.full(shape, np.nan, order="F") for shape in shapes))
-
     def __call__(self, refits: Refits) -> Scores:
         size, _, n = refits.residuals.shape
         if not size or n <= self.max_lag * self.plan.season:
-            return self.unscored(size)
+            shapes = ((size, len(self.columns)), (size, self.curves, self.max_lag))
+            return Scores(*(np.full(shape, np.nan) for shape in shapes))
         prepared = self._prepared(refits)
         values = [statistic.compute(prepared, self.lags) for statistic in self.statistics]
         return Scores(np.concatenate(values, axis=1), self._correlations(prepared))
 
+    def flat(self, refits: Refits) -> Floats:
+        """(batch, width): the statistics with large values extreme, and then the correlations."""
+        statistics, correlations = self(refits)
+        curves = correlations.reshape(len(statistics), self.curves * self.max_lag)
+        return np.concatenate([statistics * self.signs, curves], axis=1)
+
     def _correlations(self, prepared: Residuals) -> Floats:
         """Of the first few series, and then the root mean square over all pairs."""
-        if not self._curves:
+        if not self.curves:
             return np.empty((len(prepared.values), 0, self.max_lag))
         sums = lagged_products(
             prepared.centred[:, :SHOWN_COMPONENTS], self.max_lag, prepared.season

@@ -7,7 +7,7 @@ import numpy as np
 from portes_cli.engine import screening
 from portes_cli.engine.asymptotic import asymptotic_p_values
 from portes_cli.engine.innovations import elliptical, law_of_fit
-from portes_cli.engine.monte_carlo import Null, rank_among_replicates
+from portes_cli.engine.monte_carlo import rank_among_replicates
 from portes_cli.engine.observing import observe_fit, observe_group
 from portes_cli.engine.plan import Plan
 from portes_cli.engine.pools import Pool
@@ -48,8 +48,8 @@ def _test_with_own_null(plan: Plan, series: Series, pool: Pool) -> list[PortestR
     observed = observe_fit(scorer, fitted, series)
     if plan.monte_carlo:
         law, law_notes = law_of_fit(plan.innov, plan.dft, fitted, series.columns)
-        null = Null.of_fit(fitted, law, scorer, law_notes)
-        p_values = rank_among_replicates(observed.ranked, null, pool)
+        p_values = rank_among_replicates(observed.ranked, fitted, law, scorer, pool, shared=False)
+        p_values = p_values._replace(notes=(*fitted.replicate_notes, *law_notes))
     else:
         p_values = asymptotic_p_values(observed.ranked, scorer)
     return results_of(scorer, fitted, observed, p_values)
@@ -63,8 +63,8 @@ def _test_with_shared_null(plan: Plan, group: Sequence[Series], pool: Pool) -> l
     scorer = Scorer(plan, noise)
     observed = observe_group(scorer, group)
     if plan.monte_carlo:
-        null = Null(noise, elliptical(np.eye(k), plan.dft), scorer)
-        p_values = rank_among_replicates(observed.ranked, null, pool)
+        law = elliptical(np.eye(k), plan.dft)
+        p_values = rank_among_replicates(observed.ranked, noise, law, scorer, pool, shared=True)
     else:
         p_values = asymptotic_p_values(observed.ranked, scorer)
     return results_of(scorer, noise, observed, p_values)

@@ -41,8 +41,8 @@ class PortestResult(PortestFields, SeriesResult):
     method : str
         ``"monte-carlo"`` or ``"asymptotic"``.
     innov, nrep, failed_reps, seed : str, int, int, int
-        The replicates' law, their number, how many were drawn again, and their seed. All are None
-        for the asymptotic method.
+        The replicates' law, the number used, how many were drawn again, and their seed. All are
+        None for the asymptotic method.
     rows : tuple of Row
         One for each test and lag, with ``test, lag, statistic, df, p_value``.
     joint_p_value : float or None
@@ -56,7 +56,7 @@ class PortestResult(PortestFields, SeriesResult):
     error : str or None
         Why the series could not be tested. The numbers are then None.
     notes : tuple of str
-        Remarks that call for no action.
+        What was read, and other remarks that call for no action.
     left_out : tuple of int
         The places in ``rows`` of those whose asymptotic law is too rough for the verdict.
     context, fit : named tuples

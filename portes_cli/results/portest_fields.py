@@ -47,6 +47,7 @@ class Context(NamedTuple):
     dft: float | None = None
     transforms: tuple[str, ...] = ()
     shows_acf: bool = False
+    most_replicates: int | None = None  # under --early-stop
 
 
 class FitNotes(NamedTuple):

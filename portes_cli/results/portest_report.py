@@ -23,7 +23,10 @@ def method_text(result: PortestFields) -> str:
         return "asymptotic"
     spelled = {"t": f"t({result.context.dft or 0:g})", "gaussian": "Gaussian", "poisson": "Poisson"}
     law = spelled.get(result.innov or "", result.innov)
-    text = f"Monte Carlo, {result.nrep} {law} replicates, seed {result.seed}"
+    replicates = f"{result.nrep} {law} replicates"
+    if most := result.context.most_replicates:
+        replicates = f"up to {most} {law} replicates, stopping early"
+    text = f"Monte Carlo, {replicates}, seed {result.seed}"
     return (
         f"{text}; {result.failed_reps} failed and were drawn again" if result.failed_reps else text
     )
@@ -190,4 +193,11 @@ def many_series(results: Sequence[PortestFields]) -> Report:
     if failed:
         verdict += f" {failed} more could not be tested."
     title = f"Portmanteau tests of {len(results)} series"
-    return Report(title, facts, [table], (), verdict, not rejected and not failed)
+    return Report(
+        title, facts, [table], _common_notes(tested), verdict, not rejected and not failed
+    )
+
+
+def _common_notes(results: Sequence[PortestFields]) -> list[str]:
+    first = results[0].notes if results else ()
+    return [note for note in first if all(note in result.notes for result in results)]
