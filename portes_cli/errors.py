@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable
 
+# What a MemoryError is told as. Among many series it fails only its own.
+OUT_OF_MEMORY = "out of memory; use less data, lower orders or smaller --lags"
+
 
 class PortesError(Exception):
     """Base of every expected error; the command exits with `exit_code`."""

@@ -5,9 +5,25 @@ import sys
 import types
 from collections.abc import Callable
 from contextlib import redirect_stdout
+from contextvars import ContextVar
 from typing import Any
 
 from portes_cli.errors import DataError, PortesError, UsageError, suggest
+
+in_helper_thread = ContextVar("in_helper_thread", default=False)
+
+
+class NotThreadSafe(BaseException):
+    """Hands a piece of work back to its pool. No `except Exception` on the way catches it."""
+
+
+def keep_off_threads() -> None:
+    """Call this before code that is not known to be thread-safe, such as a user's or statsmodels'.
+
+    A pool then runs the piece again, in the thread that called portes or in a worker process.
+    """
+    if in_helper_thread.get():
+        raise NotThreadSafe
 
 
 class UserCode:
@@ -68,6 +84,7 @@ def guarded(
     function: Callable[..., Any], *arguments: object, error: type[PortesError] = DataError
 ) -> Any:
     """Call user code. What it prints goes to standard error, away from the results."""
+    keep_off_threads()
     try:
         with redirect_stdout(sys.stderr):
             return function(*arguments)
