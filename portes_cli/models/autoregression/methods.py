@@ -1,5 +1,6 @@
 """Estimators of an autoregression from centred series (batch, n). Each gives (batch, lags)."""
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -61,6 +62,14 @@ def maximum_likelihood(y: Floats, lags: Sequence[int]) -> Floats:
     optimum = minimise(likelihood, start, bounds, 100 * OBSERVED_TOLERANCE, OBSERVED_ITERATIONS)
     coefficients = polynomials(optimum.parameters.T)[0][index].T
     return np.where(optimum.converged[:, None], coefficients, np.nan)
+
+
+def exact_log_likelihood(y: Floats, ar: Floats) -> float:
+    """Of one series (1, n) under the coefficients (order,), at the best variance."""
+    polynomials = (ar[:, None], ar[:0, None])
+    likelihood = ExactLikelihood(y, y[:0], lambda _: polynomials)
+    value = likelihood(np.zeros((0, 1, 1)), np.zeros(1, dtype=int)).value.item()
+    return -value - y.size / 2 * (math.log(2 * math.pi) + 1)
 
 
 METHODS = {"yule-walker": yule_walker, "burg": burg, "mle": maximum_likelihood}
