@@ -6,6 +6,11 @@ import numpy as np
 
 from portes_cli.arrays import Floats
 
+# The most values in a temporary copy of part of a design, which may itself fill the memory.
+_SLAB_VALUES = 1 << 22
+# A variable that keeps less than this share of its sum of squares loses too many digits in XX′.
+_SAFE_SHARE = 1e-5
+
 
 def _each_or_nan(operation: Callable[..., Floats], *stacks: Floats) -> Floats:
     """NumPy fails a whole stack for one bad matrix; halve it until only that one is lost."""
@@ -37,8 +42,16 @@ def diagonal(matrices: Floats) -> Floats:
     return np.einsum("...ii->...i", matrices)
 
 
-def _triangle(variables: Floats) -> Floats:
-    return np.asarray(np.linalg.qr(variables.swapaxes(-1, -2), mode="r"))
+def triangle(variables: Floats) -> Floats:
+    """R of the QR decomposition of X′, for X (..., variables, n), a slab of rows at a time."""
+    *_, count, n = variables.shape
+    step = max(_SLAB_VALUES * n // max(variables.size, 1), 4 * count, 1)
+    rows = variables.swapaxes(-1, -2)
+    found = np.asarray(np.linalg.qr(rows[..., :step, :], mode="r"))
+    for start in range(step, n, step):
+        stacked = np.concatenate([found, rows[..., start : start + step, :]], axis=-2)
+        found = np.asarray(np.linalg.qr(stacked, mode="r"))
+    return found
 
 
 def gram_factor(variables: Floats) -> Floats:
@@ -51,9 +64,10 @@ def gram_factor(variables: Floats) -> Floats:
     factor = cholesky(gram)
     # Cross-products square the condition number; QR is slower, and does not.
     kept = (diagonal(factor) ** 2 / diagonal(gram)).min(axis=1)
-    shaky = ~(kept > 1e-5) & np.isfinite(diagonal(gram)).all(axis=1)
+    shaky = ~(kept > _SAFE_SHARE) & np.isfinite(diagonal(gram)).all(axis=1)
     if shaky.any():
-        factor[shaky] = _triangle(variables[shaky]).swapaxes(1, 2)
+        # Indexing would copy a lone large design.
+        factor[shaky] = triangle(variables if shaky.all() else variables[shaky]).swapaxes(1, 2)
     return factor
 
 
@@ -61,9 +75,9 @@ class Basis:
     """Regressors (count, n) that a whole batch shares, orthonormalised once."""
 
     def __init__(self, regressors: Floats) -> None:
-        columns, triangle = np.linalg.qr(regressors.T)
+        columns, upper = np.linalg.qr(regressors.T)
         self.vectors: Floats = np.ascontiguousarray(columns.T)
-        self.to_coefficients: Floats = np.linalg.inv(triangle)
+        self.to_coefficients: Floats = np.linalg.inv(upper)
 
     def __len__(self) -> int:
         return len(self.vectors)
@@ -76,6 +90,15 @@ class Basis:
         fitted = (flat @ self.vectors.T) @ self.vectors
         return np.subtract(flat, fitted, out=fitted).reshape(y.shape)
 
+    def remove_in_place(self, y: Floats) -> Floats:
+        """The same, for a y (batch, variables, n) that the caller has no more use for."""
+        step = max(_SLAB_VALUES // max(len(y) * y.shape[2], 1), 1)
+        if step >= y.shape[1]:
+            return self.remove(y)
+        for start in range(0, y.shape[1], step):
+            y[:, start : start + step] = self.remove(y[:, start : start + step])
+        return y
+
     def coefficients(self, y: Floats) -> Floats:
         """The least-squares coefficients (..., count) of y on the regressors."""
         return y @ self.vectors.T @ self.to_coefficients.T
@@ -84,11 +107,15 @@ class Basis:
 def collinear(variables: Floats, names: Sequence[str], tolerance: float) -> list[str]:
     """The names in the first linear dependence among the variables (count, n), if any."""
     lengths = np.sqrt(np.vecdot(variables, variables))
-    unit = variables / np.where(lengths > 0, lengths, 1)[:, None]
-    triangle = _triangle(unit)
-    for last, kept in enumerate(np.abs(np.diag(triangle))):
+    if variables.size > _SLAB_VALUES and len(variables) < variables.shape[1]:
+        with np.errstate(invalid="ignore"):
+            upper = gram_factor(variables[None])[0].T
+    else:
+        upper = triangle(variables)
+    upper = upper / np.where(lengths > 0, lengths, 1)
+    for last, kept in enumerate(np.abs(np.diag(upper))):
         if kept <= tolerance:
-            weights = np.linalg.solve(triangle[:last, :last], triangle[:last, last])
+            weights = np.linalg.solve(upper[:last, :last], upper[:last, last])
             involved = np.abs(weights) > 1e-6 * np.abs(weights).max(initial=0)
             return [names[index] for index in (*np.flatnonzero(involved), last)]
     return []

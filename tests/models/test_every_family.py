@@ -40,8 +40,15 @@ FAMILIES = {
     "poisson": {"model": "glm", "family": "poisson", "constant": 1, **SLOPE},
     "binomial": {"model": "glm", "family": "binomial", "constant": -0.3, **SLOPE},
     "gamma": {"model": "glm", "family": "gamma", "link": "log", "dispersion": 0.3, **SLOPE},
+    "counts": {
+        "model": "glm",
+        "family": "negative-binomial",
+        "constant": 2,
+        "dispersion": 0.3,
+        **SLOPE,
+    },
 }
-GLMS = ("gaussian", "poisson", "binomial", "gamma")
+GLMS = ("gaussian", "poisson", "binomial", "gamma", "counts")
 WITH_INNOVATIONS = [name for name in FAMILIES if name not in GLMS[1:]]
 
 

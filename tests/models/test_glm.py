@@ -8,6 +8,7 @@ from portes_cli.models.glm.spec import FAMILY_LINKS
 from tests.models.support import errors, noise, values
 
 THEIR_LINKS = {"inverse": "InversePower", "cloglog": "CLogLog"}
+SCALED_OR_FIXED = ("gaussian", "poisson", "binomial", "gamma")
 GROUP = (np.arange(60) < 10).astype(float)
 
 
@@ -17,7 +18,7 @@ def glm(family, link):
 
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize(
-    ("family", "link"), [(f, link) for f in FAMILY_LINKS for link in FAMILY_LINKS[f]]
+    ("family", "link"), [(f, link) for f in SCALED_OR_FIXED for link in FAMILY_LINKS[f]]
 )
 def test_agrees_with_statsmodels(family, link):
     rng = np.random.default_rng(0)

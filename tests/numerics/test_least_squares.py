@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from portes_cli.numerics import least_squares
 from portes_cli.numerics.least_squares import Basis, cholesky, collinear, gram_factor, solve
 
 
@@ -32,3 +33,16 @@ def test_collinear_names_only_the_variables_involved(rng):
     assert collinear(np.array([a, b, c, 1e9 * a - 1e9 * c]), "abcd", 1e-9) == ["a", "c", "d"]
     assert collinear(np.array([a, 0 * b]), "ab", 1e-9) == ["b"]
     assert collinear(np.array([a, 1e-12 * b, c]), "abc", 1e-9) == []
+
+
+def test_working_in_slabs_changes_nothing(monkeypatch):
+    variables = np.random.default_rng(0).normal(size=(2, 6, 200))
+    basis = least_squares.Basis(variables[0, :2] ** 2)
+    removed = basis.remove(variables)
+    monkeypatch.setattr(least_squares, "_SLAB_VALUES", 500)
+    upper = least_squares.triangle(variables)
+    assert upper.swapaxes(1, 2) @ upper == pytest.approx(variables @ variables.swapaxes(1, 2))
+    assert basis.remove_in_place(variables.copy()) == pytest.approx(removed)
+    assert least_squares.collinear(variables[0], "abcdef", 1e-12) == []
+    variables[0, 4] = variables[0, 1] - 3 * variables[0, 2]
+    assert least_squares.collinear(variables[0], "abcdef", 1e-12) == ["b", "c", "e"]

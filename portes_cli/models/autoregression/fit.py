@@ -13,14 +13,17 @@ from portes_cli.errors import DataError
 from portes_cli.models.autoregression.spec import AutoregressionSpec
 from portes_cli.models.base import Fitted, Noise, Refits, block_size
 from portes_cli.models.common import estimates
-from portes_cli.models.common.lagged_regression import choose_orders, regress, stack_lags
-from portes_cli.models.common.perfect_fit import (
-    refuse_exact_recursion,
+from portes_cli.models.common.lagged_regression import (
+    choose_orders,
+    design_with_lags,
+    regress,
+    stack_lags,
 )
+from portes_cli.models.common.perfect_fit import refuse_exact_recursion
 from portes_cli.models.common.refusals import no_convergence, require_observations
 from portes_cli.numerics.correlation import centre
 from portes_cli.numerics.filters import autoregress, moving_average
-from portes_cli.numerics.least_squares import Basis, collinear
+from portes_cli.numerics.least_squares import Basis, collinear, gram_factor
 from portes_cli.series import Series
 
 
@@ -65,15 +68,14 @@ class AutoregressionFit(Fitted):
         remedy = "lower p or max_p"
         limit = limits.MAX_SEARCHED if spec.method == "mle" else limits.MAX_COEFFICIENTS
         limits.within(k * k * count, limit, "the number of coefficients", remedy, DataError)
-        size = series.values.size * (count + 1)
+        size = series.values.size * (count + 1) + self._n * fixed
         limits.within(size, limits.MAX_DESIGN_VALUES, "n × series × lags", remedy, DataError)
 
     def _check_lags(self, lags: Sequence[int]) -> None:
         if not lags:
             return
-        lagged = stack_lags(self._y[None], lags)[0, : -len(self._columns)]
         names = [f"lag {lag} of {column}" for lag in lags for column in self._columns]
-        variables = np.concatenate([self._regressors(max(lags)), lagged])
+        variables = design_with_lags(self._regressors(max(lags)), self._y[None], lags)[0]
         if found := collinear(variables, [*self._structure.regression.names, *names], 1e-12):
             raise DataError(
                 f"{', '.join(map(repr, found))} are collinear, so the model has no single fit; "
@@ -168,9 +170,7 @@ class AutoregressionFit(Fitted):
 
     def _design(self, y: Floats, lags: Sequence[int]) -> Floats:
         """All the regressors of each series in the batch, as (batch, count, rows)."""
-        fixed = self._basis(max(lags, default=0)).vectors
-        lagged = stack_lags(y, lags)[:, : -len(self._columns)]
-        return np.concatenate([np.broadcast_to(fixed, (len(y), *fixed.shape)), lagged], axis=1)
+        return design_with_lags(self._basis(max(lags, default=0)).vectors, y, lags)
 
     def estimates(self) -> list[tuple[str, float]]:
         columns, used = self._columns, self._ar[[lag - 1 for lag in self.coefficient_lags]]
@@ -184,8 +184,10 @@ class AutoregressionFit(Fitted):
     def standard_errors(self) -> Floats:
         """Those of least squares, which the other methods share in large samples."""
         k, fixed = len(self._columns), self._regressors(len(self._ar))
-        lagged = stack_lags(self._values[None], self.coefficient_lags)[0, :-k]
-        spread = np.linalg.norm(Basis(np.concatenate([fixed, lagged])).to_coefficients, axis=1)
+        design = design_with_lags(fixed, self._values[None], self.coefficient_lags)
+        if not design.size:
+            return np.zeros(0)
+        spread = np.linalg.norm(np.linalg.inv(gram_factor(design)[0]), axis=0)
         errors = np.outer(spread, np.sqrt(np.diag(self.covariance)))
         of_lags = errors[len(fixed) :].reshape(len(self.coefficient_lags), k, k).swapaxes(1, 2)
         return np.append(of_lags, errors[: len(fixed)])

@@ -15,10 +15,17 @@ def stack_lags(y: Floats, lags: Sequence[int]) -> Floats:
     return np.concatenate([y[..., first - lag : n - lag] for lag in (*lags, 0)], axis=1)
 
 
+def design_with_lags(fixed: Floats, y: Floats, lags: Sequence[int]) -> Floats:
+    """The fixed regressors (count, rows) and then the lags, as (batch, regressors, rows)."""
+    first, n = max(lags, default=0), y.shape[-1]
+    shared = np.broadcast_to(fixed, (len(y), *fixed.shape))
+    return np.concatenate([shared, *(y[..., first - lag : n - lag] for lag in lags)], axis=1)
+
+
 def regress(y: Floats, lags: Sequence[int], basis: Basis) -> tuple[Floats, Floats]:
     """The coefficients (batch, k, lags × k) of the lags, and the residuals."""
     k = y.shape[1]
-    variables = basis.remove(stack_lags(y, lags))
+    variables = basis.remove_in_place(stack_lags(y, lags))
     if not lags:
         return np.zeros((len(y), k, 0)), variables
     factor = gram_factor(variables).swapaxes(1, 2)
@@ -29,7 +36,7 @@ def regress(y: Floats, lags: Sequence[int], basis: Basis) -> tuple[Floats, Float
 def choose_orders(y: Floats, largest: int, basis: Basis, criterion: str) -> Ints:
     """Each series' best order in 0..largest, all compared on the rows after the first `largest`."""
     k, rows = y.shape[1], y.shape[2] - largest
-    responses = gram_factor(basis.remove(stack_lags(y, range(1, largest + 1))))[:, -k:]
+    responses = gram_factor(basis.remove_in_place(stack_lags(y, range(1, largest + 1))))[:, -k:]
     # What lag p + 1 explains is one block of the factor; order p leaves it and all later ones.
     blocks = responses.reshape(len(y), k, largest + 1, k).swapaxes(1, 2)
     left = (blocks @ blocks.swapaxes(2, 3))[:, ::-1].cumsum(axis=1)[:, ::-1]

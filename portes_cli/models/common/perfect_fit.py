@@ -7,6 +7,7 @@ import numpy as np
 from portes_cli.arrays import Floats
 from portes_cli.errors import DataError
 from portes_cli.models.common.lagged_regression import stack_lags
+from portes_cli.numerics.least_squares import triangle
 from portes_cli.series import Series
 
 # With fewer spare rows than this, whole numbers can obey a recursion by chance.
@@ -50,5 +51,6 @@ def refuse_exact_recursion(
     scales = np.sqrt(np.vecdot(y, y) / y.shape[1])[:, None]
     variables = stack_lags(np.concatenate([regressors, y / scales])[None], lags)[0]
     known, response = variables[: -len(y)], variables[-len(y) :]
-    weights = np.linalg.lstsq(known.T, response.T, rcond=1e-13)[0]
+    upper = triangle(variables)
+    weights = np.linalg.lstsq(upper[:, : len(known)], upper[:, len(known) :], rcond=1e-13)[0]
     refuse_perfect_fit((response - weights.T @ known) * scales, series, model_name)

@@ -3,7 +3,9 @@
     link(μ_t) = constant + trend·t + slopes·x_t,    Var y_t = dispersion · V(μ_t)
 
 V is the family's variance function. The fit is iteratively reweighted least squares, the residuals
-are Pearson's, (y_t − μ_t)/√V(μ_t), and replicates are drawn from the family itself.
+are Pearson's, (y_t − μ_t)/√V(μ_t), and replicates are drawn from the family itself. The negative
+binomial has its dispersion inside V(μ) = μ + dispersion·μ², and maximises the likelihood over it
+and the slopes in turn.
 
 Source: McCullagh and Nelder (1989), Generalized Linear Models.
 """

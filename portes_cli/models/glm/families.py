@@ -2,11 +2,15 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from portes_cli.arrays import Floats, Mask
+from portes_cli.models.glm import negative_binomial
+
+# One number, or a column with one for each series of a batch.
+Dispersion: TypeAlias = float | Floats
 
 
 class Link(NamedTuple):
@@ -53,21 +57,27 @@ def _short_of_certain(probability: Floats) -> Floats:
     return np.clip(probability, 1e-15, 1 - 1e-15)
 
 
-def _log_gamma(x: Floats) -> Floats:
-    return np.array([math.lgamma(value) for value in x.tolist()])
-
-
 class Family(NamedTuple):
     rule: str  # what the response must be
     allows: Callable[[Floats], Mask]
     allows_mean: Callable[[Floats], Mask]
-    variance: Callable[[Floats], Floats]
-    # Twice the negative log-likelihood of y at a mean, up to a constant and the dispersion.
-    loss: Callable[[Floats, Floats], Floats]
+    # These two leave out a dispersion that only scales them.
+    variance: Callable[[Floats, Dispersion], Floats]
+    # Twice the negative log-likelihood of y at a mean, up to a constant.
+    loss: Callable[[Floats, Floats, Dispersion], Floats]
     log_density: Callable[[Floats, Floats, float], Floats]  # of y, at a mean and a dispersion
     # Takes the generator, the means (size, n) and the dispersion. None: mean plus innovations.
     draw: Callable[["np.random.Generator", Floats, float], Floats] | None
-    has_dispersion: bool
+    is_scaled: bool  # by a dispersion, which Pearson's χ² estimates after the fit
+    # For a dispersion that shapes the variance: its maximum, given y, the means and a start.
+    best_dispersion: Callable[[Floats, Floats, Floats | None], Floats] | None = None
+
+
+_COUNT = "a count: a whole number that is not negative"
+
+
+def _is_count(y: Floats) -> Mask:
+    return (y >= 0) & (y == np.floor(y))
 
 
 FAMILIES = {
@@ -75,42 +85,53 @@ FAMILIES = {
         "finite",
         np.isfinite,
         np.isfinite,
-        np.ones_like,
-        lambda y, mu: (y - mu) ** 2,
+        lambda mu, phi: np.ones_like(mu),
+        lambda y, mu, phi: (y - mu) ** 2,
         lambda y, mu, phi: -((y - mu) ** 2 / phi + math.log(2 * math.pi * phi)) / 2,
         None,
-        has_dispersion=True,
+        is_scaled=True,
     ),
     "poisson": Family(
-        "a count: a whole number that is not negative",
-        lambda y: (y >= 0) & (y == np.floor(y)),
+        _COUNT,
+        _is_count,
         lambda mu: (mu > 0) & (mu < 1e18),
-        lambda mu: mu,
-        lambda y, mu: 2 * (mu - y - y * np.log(mu / np.maximum(y, 1))),
-        lambda y, mu, phi: y * np.log(mu) - mu - _log_gamma(y + 1),
+        lambda mu, phi: mu,
+        lambda y, mu, phi: 2 * (mu - y - y * np.log(mu / np.maximum(y, 1))),
+        lambda y, mu, phi: y * np.log(mu) - mu - negative_binomial.log_gamma(y + 1),
         lambda rng, mu, phi: rng.poisson(mu).astype(float),
-        has_dispersion=False,
+        is_scaled=False,
     ),
     "binomial": Family(
         "0 or 1",
         lambda y: (y == 0) | (y == 1),
         lambda mu: (mu > 0) & (mu < 1),
-        lambda mu: mu * (1 - mu),
-        lambda y, mu: -2 * np.log(np.where(y > 0, mu, 1 - mu)),
+        lambda mu, phi: mu * (1 - mu),
+        lambda y, mu, phi: -2 * np.log(np.where(y > 0, mu, 1 - mu)),
         lambda y, mu, phi: np.log(np.where(y > 0, mu, 1 - mu)),
         lambda rng, mu, phi: (rng.random(mu.shape) < mu).astype(float),
-        has_dispersion=False,
+        is_scaled=False,
     ),
     "gamma": Family(
         "above 0",
         lambda y: y > 0,
         lambda mu: (mu > 0) & np.isfinite(mu),
-        np.square,
-        lambda y, mu: 2 * (y / mu - 1 - np.log(y / mu)),
+        lambda mu, phi: np.square(mu),
+        lambda y, mu, phi: 2 * (y / mu - 1 - np.log(y / mu)),
         lambda y, mu, phi: (
             (np.log(y / (mu * phi)) - y / mu) / phi - np.log(y) - math.lgamma(1 / phi)
         ),
         lambda rng, mu, phi: rng.gamma(1 / phi, mu * phi),
-        has_dispersion=True,
+        is_scaled=True,
+    ),
+    "negative-binomial": Family(
+        _COUNT,
+        _is_count,
+        lambda mu: (mu > 0) & (mu < 1e15),
+        lambda mu, alpha: mu * (1 + alpha * mu),
+        negative_binomial.loss,
+        negative_binomial.log_density,
+        negative_binomial.draw,
+        is_scaled=False,
+        best_dispersion=negative_binomial.best_dispersion,
     ),
 }

@@ -14,7 +14,8 @@ def draw_responses(spec: GlmSpec, means: Floats, noise: Noise, size: int) -> Flo
     draw = FAMILIES[spec.family].draw
     if draw is None:
         return means + noise.draw(size, len(means))
-    return draw(noise.rng, np.tile(means, (size, 1, 1)), spec.dispersion or 1.0)
+    dispersion = 1.0 if spec.dispersion is None else spec.dispersion
+    return draw(noise.rng, np.tile(means, (size, 1, 1)), dispersion)
 
 
 class GlmProcess(Process):

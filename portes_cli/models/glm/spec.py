@@ -15,6 +15,7 @@ FAMILY_LINKS = {
     "poisson": ("log", "identity", "sqrt"),
     "binomial": ("logit", "probit", "cloglog", "log"),
     "gamma": ("inverse", "log", "identity"),
+    "negative-binomial": ("log", "identity", "sqrt"),
 }
 
 
@@ -38,7 +39,7 @@ class GlmSpec(SpecWithRegression):
             model=model,
             family=family,
             link=fields.choice("link", FAMILY_LINKS[family]),
-            dispersion=fields.number("dispersion", positive=True),
+            dispersion=_read_dispersion(fields, family),
             regression=Regression.read(fields),
         )
 
@@ -55,7 +56,8 @@ class GlmSpec(SpecWithRegression):
         return None if self.family == "gaussian" else self.family
 
     def missing_coefficients(self) -> list[str]:
-        return self.regression.missing()
+        lacks_dispersion = self.family == "negative-binomial" and self.dispersion is None
+        return self.regression.missing() + (["dispersion"] if lacks_dispersion else [])
 
     def equation(self) -> str:
         terms = equation.deterministic_terms(self.regression)
@@ -68,3 +70,11 @@ class GlmSpec(SpecWithRegression):
 
     def impulse_weights(self, count: int) -> Floats:
         return Arma().impulse_weights(1, count)
+
+
+def _read_dispersion(fields: Fields, family: str) -> float | None:
+    """That of the negative binomial may be 0, where it is the Poisson law."""
+    dispersion = fields.number("dispersion", positive=family != "negative-binomial")
+    if dispersion is not None and dispersion < 0:
+        raise fields.fail("dispersion", "must be at least 0")
+    return dispersion
