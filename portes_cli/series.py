@@ -7,7 +7,13 @@ from portes_cli.arrays import Floats, Ints
 
 
 class Series(NamedTuple):
-    """k columns observed at n times, in time order, finite and without gaps.
+    """k columns observed at n times, in time order.
+
+    Values are finite, but under `--missing keep` a gap is NaN. The first and the last time are
+    then complete, and a regressor is NaN only where every column is.
+
+    With `forecast`, the readers give two columns, the actual and the forecast values, and
+    `transformed` makes them one of errors.
 
     A series that could not be read keeps its name, has `error` set, and holds no values.
     """

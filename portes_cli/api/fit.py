@@ -7,6 +7,7 @@ from portes_cli import defaults
 from portes_cli.api.inputs import load_model, load_series, reading_keywords, unpack_fitted
 from portes_cli.api.keywords import (
     FitKeywords,
+    Marks,
     Names,
     Paths,
     Steps,
@@ -76,6 +77,11 @@ def fit(
     header: bool | None = None,
     skip_rows: int | None = None,
     day_first: bool | None = None,
+    layout: str | None = None,
+    table: str | int | None = None,
+    forecast: Names | None = None,
+    time_format: str | None = None,
+    na: Marks | None = None,
     ncores: int = defaults.NCORES,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -87,7 +93,7 @@ def fit(
     data, model, exog, exog_transform
         The series and the model, as for `portest`. The model is needed, unless the data is a fitted
         one.
-    columns, each, by, transform, time, missing
+    columns, each, by, transform, time, missing, layout, table, forecast, time_format, na
         Which series to take from the data, as for `portest`.
     delimiter, decimal, encoding, header, skip_rows, day_first
         How to read a file, as for `portest`.

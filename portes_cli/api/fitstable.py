@@ -2,16 +2,20 @@
 
 from typing import Any, Literal, Unpack, overload
 
+import numpy as np
+
 from portes_cli import defaults
 from portes_cli.api.inputs import load_series, reading_keywords
 from portes_cli.api.keywords import (
     FitstableKeywords,
+    Marks,
     Names,
     Paths,
     Steps,
 )
+from portes_cli.cautions import Caution
 from portes_cli.engine.pools import Progress, open_pool
-from portes_cli.errors import DataError
+from portes_cli.errors import OUT_OF_MEMORY, DataError
 from portes_cli.numerics.stable import estimate_stable
 from portes_cli.results.base import Results
 from portes_cli.results.stable import StableResult
@@ -21,14 +25,20 @@ from portes_cli.series import Series
 def _estimate(series: Series) -> StableResult:
     if series.error is not None:
         return StableResult(series.name, warnings=series.warnings, error=series.error)
-    sample = series.values[0]
+    sample, warnings = series.values[0], series.warnings
+    notes = tuple(note for note in series.notes if not note.startswith("Gaps keep"))
+    if gaps := np.count_nonzero(np.isnan(sample)):
+        sample = sample[~np.isnan(sample)]
+        text = f"{series.columns[0]!r} has gaps in {gaps:,} of its periods, which were left out"
+        warnings += (Caution("dropped", text),)
     try:
-        law, warnings = estimate_stable(sample, repr(series.columns[0]))
+        law, doubts = estimate_stable(sample, repr(series.columns[0]))
     except DataError as error:
-        return StableResult(series.name, warnings=series.warnings, error=str(error))
-    warnings = [*series.warnings, *warnings]
+        return StableResult(series.name, warnings=warnings, error=str(error))
+    except MemoryError:
+        return StableResult(series.name, warnings=warnings, error=OUT_OF_MEMORY)
     return StableResult(
-        series.name, *law, law.location_s1, len(sample), tuple(warnings), None, sample
+        series.name, *law, law.location_s1, len(sample), (*warnings, *doubts), None, sample, notes
     )
 
 
@@ -67,6 +77,11 @@ def fitstable(
     header: bool | None = None,
     skip_rows: int | None = None,
     day_first: bool | None = None,
+    layout: str | None = None,
+    table: str | int | None = None,
+    forecast: Names | None = None,
+    time_format: str | None = None,
+    na: Marks | None = None,
     ncores: int = defaults.NCORES,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -77,7 +92,7 @@ def fitstable(
     ----------
     data
         The values, as for `portest`.
-    columns, each, by, transform, time, missing
+    columns, each, by, transform, time, missing, layout, table, forecast, time_format, na
         Which series to take from the data, as for `portest`.
     delimiter, decimal, encoding, header, skip_rows, day_first
         How to read a file, as for `portest`.

@@ -105,8 +105,10 @@ def load_series(
     **reading: Any,
 ) -> Inputs:
     """Takes the fields of `ReadOptions` as keywords."""
-    for name in ("columns", "by"):
+    for name in ("columns", "by", "forecast", "na"):
         reading[name] = tuple(map(str, listed(reading.get(name))))
+    if reading.get("table") is not None:
+        reading["table"] = str(reading["table"])
     options = ReadOptions(exog=model.exog if model else (), **reading)
     transforms = _steps("--transform", transform)
     of_exog = _steps("--exog-transform", exog_transform) if exog_transform else None

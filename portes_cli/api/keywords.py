@@ -10,6 +10,7 @@ from portes_cli.engine.pools import Progress
 PathName: TypeAlias = str | os.PathLike[str]
 Paths: TypeAlias = list[str] | list[Path] | list[PathName] | tuple[PathName, ...]
 Names: TypeAlias = str | int | Sequence[str | int]
+Marks: TypeAlias = str | float | Sequence[str | float]
 Steps: TypeAlias = str | Sequence[str]
 Tests: TypeAlias = str | Callable[..., Any] | Iterable[str | Callable[..., Any]]
 Lags: TypeAlias = int | str | Iterable[int | str]
@@ -28,6 +29,11 @@ class Reading(TypedDict, total=False):
     header: bool | None
     skip_rows: int | None
     day_first: bool | None
+    layout: str | None
+    table: str | int | None
+    forecast: Names | None
+    time_format: str | None
+    na: Marks | None
 
 
 class FitstableKeywords(Reading, total=False):

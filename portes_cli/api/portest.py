@@ -7,6 +7,7 @@ from portes_cli.api.arguments import choice, degrees_of_freedom, lag_list, level
 from portes_cli.api.inputs import load_model, load_series, reading_keywords, unpack_fitted
 from portes_cli.api.keywords import (
     Lags,
+    Marks,
     Names,
     Paths,
     PortestKeywords,
@@ -95,6 +96,11 @@ def portest(
     header: bool | None = None,
     skip_rows: int | None = None,
     day_first: bool | None = None,
+    layout: str | None = None,
+    table: str | int | None = None,
+    forecast: Names | None = None,
+    time_format: str | None = None,
+    na: Marks | None = None,
     ncores: int = defaults.NCORES,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -146,13 +152,24 @@ def portest(
     by : str or list, optional
         The key columns of data in long format.
     transform : str or list, optional
-        Steps applied in order, such as ``"log,diff"``.
+        Steps applied in order, such as ``"log,diff"``: log, sqrt, boxcox:λ, diff, diff:s and abs.
     time : str, optional
         The time column, or ``"none"``, where detection is wrong.
-    missing : {"error", "drop", "interpolate"}
-        What to do with gaps inside a series.
+    missing : {"error", "keep", "drop", "interpolate"}
+        What to do with gaps inside a series. ``"keep"`` works with no model and with arima.
     delimiter, decimal, encoding, header, skip_rows, day_first : optional
         Overrides for what is detected in a text file.
+    layout : {"columns", "rows", "grid"}, optional
+        A series a column, a series a row, or one series read across and then down. The default is
+        what the header proves, or else columns.
+    table : str or int, optional
+        A workbook's sheet, or one of several tables in a file. The default is the longest.
+    forecast : str, int or list, optional
+        Columns of forecasts. Each gives a series of errors: the tested column less this one.
+    time_format : str, optional
+        How the times are spelled, as for `strptime`.
+    na : str, number or list, optional
+        Further marks of a missing value, such as ``-99.99`` or ``"***"``.
     ncores : int
         The cores to use, or -1 for all. No result depends on it.
     scheduler : str, optional

@@ -28,7 +28,7 @@ Files = Annotated[
     list[str] | None,
     typer.Argument(
         metavar="[FILE]...",
-        help="CSV, TSV or Parquet, plain or compressed; - or a pipe is standard input.",
+        help="CSV or other text, Parquet, Feather or a workbook; - or a pipe is standard input.",
         show_default=False,
     ),
 ]
@@ -81,8 +81,8 @@ Format = Annotated[
         "-f",
         "--format",
         value="NAME",
-        help="table, csv, json or jsonl; with -o also parquet; for fit also yaml.",
-        autocompletion=completing("table", "csv", "json", "jsonl", "parquet", "yaml"),
+        help="table, csv, json or jsonl; with -o also parquet; for fit also yaml; for check also html.",
+        autocompletion=completing("table", "csv", "json", "jsonl", "parquet", "yaml", "html"),
     ),
 ]
 OutputFile = Annotated[
@@ -109,19 +109,48 @@ def _reading_options(
     ] = None,
     transform: Annotated[
         list[str] | None,
-        option("--transform", value="STEPS", help="Applied in order: log, diff, diff:12, abs."),
+        option(
+            "--transform",
+            value="STEPS",
+            help="Applied in order: log, sqrt, boxcox:0.3, diff, diff:12, abs.",
+        ),
+    ] = None,
+    forecast: Annotated[
+        list[str] | None,
+        option("--forecast", value="A,B", help="Take the errors of these columns of forecasts."),
+    ] = None,
+    layout: Annotated[
+        str | None,
+        option(
+            "--layout",
+            value="NAME",
+            help="columns; rows for a series a row; grid for one series read across, then down.",
+            autocompletion=completing("columns", "rows", "grid"),
+        ),
+    ] = None,
+    table: Annotated[
+        str | None,
+        option("--table", value="NAME|N", help="A sheet, or one of several tables in a file."),
     ] = None,
     time: Annotated[
         str | None,
         option("--time", value="COL", help="The time column, its parts (year,month), or none."),
+    ] = None,
+    time_format: Annotated[
+        str | None,
+        option("--time-format", value="FORMAT", help="How times are spelled, such as %d.%m.%Y."),
+    ] = None,
+    na: Annotated[
+        list[str] | None,
+        option("--na", value="TEXT", help="A mark of a missing value, such as -99.99; repeatable."),
     ] = None,
     missing: Annotated[
         str,
         option(
             "--missing",
             value="RULE",
-            help="For gaps inside a series: error, drop or interpolate.",
-            autocompletion=completing("error", "drop", "interpolate"),
+            help="For gaps inside a series: error, keep, drop or interpolate.",
+            autocompletion=completing("error", "keep", "drop", "interpolate"),
         ),
     ] = defaults.MISSING,
     delimiter: Annotated[
@@ -147,6 +176,16 @@ def _reading_options(
     """Only its signature is used."""
 
 
+def expanded(files: list[str]) -> list[str]:
+    """The files with patterns such as *.csv expanded, which the shells of Windows leave to us."""
+    if sys.platform != "win32":
+        return files
+    from glob import glob
+
+    # Brackets are plain characters in the patterns of Windows.
+    return [path for file in files for path in sorted(glob(file.replace("[", "[[]"))) or [file]]
+
+
 def reads_series(command: Callable[..., int]) -> Callable[..., int]:
     """Give a command the reading options in place of its `**reading`, and `-` for a pipe."""
 
@@ -156,7 +195,7 @@ def reads_series(command: Callable[..., int]) -> Callable[..., int]:
             raise UsageError("there is no data; name a file, or pipe one in")
         if arguments.get("model") == "-" and "-" in (files or ["-"]):
             raise UsageError("standard input cannot hold both the data and --model; name a file")
-        return command(files or ["-"], **arguments)
+        return command(expanded(files or ["-"]), **arguments)
 
     *own, _ = inspect.signature(command).parameters.values()
     parameters = [*own, *inspect.signature(_reading_options).parameters.values()]

@@ -4,7 +4,7 @@ import math
 from itertools import chain, repeat
 
 from portes_cli.engine import screening
-from portes_cli.errors import DataError
+from portes_cli.errors import OUT_OF_MEMORY, DataError
 from portes_cli.models.base import Fitted, Model
 from portes_cli.models.fitting import fit_model
 from portes_cli.results.estimates import Criteria, Estimate
@@ -18,6 +18,8 @@ def fit_series(model: Model, series: Series) -> FitResult:
         return fit_result(model, fit_model(model, series), series)
     except DataError as failure:
         return FitResult(series.name, warnings=series.warnings, error=str(failure))
+    except MemoryError:
+        return FitResult(series.name, warnings=series.warnings, error=OUT_OF_MEMORY)
 
 
 def fit_result(model: Model, fitted: Fitted, series: Series) -> FitResult:
@@ -43,7 +45,7 @@ def fit_result(model: Model, fitted: Fitted, series: Series) -> FitResult:
             *fitted.warnings,
             *fitted.estimate_warnings,
         ),
-        notes=fitted.notes,
+        notes=(*series.notes, *fitted.notes),
         columns=series.columns,
         residuals=fitted.residuals[0] if k == 1 else fitted.residuals.T,
         time_name=series.time_name,

@@ -45,7 +45,7 @@ class FitResult(SeriesResult):
     error : str or None
         Why the series could not be fitted. The numbers are then None.
     notes : tuple of str
-        Remarks that call for no action.
+        What was read, and other remarks that call for no action.
     columns : tuple of str
         The names of the fitted columns.
     residuals : ndarray
@@ -122,7 +122,7 @@ class FitResult(SeriesResult):
         if self.exog_transforms:
             facts.insert(1, ("Regressors", after("taken", self.exog_transforms)))
         if self.log_likelihood is None:
-            return Report("Model fit", facts)
+            return Report("Model fit", facts, notes=self.notes)
         rows = [(name, number(value, 6), number(se, 4)) for name, value, se in self.estimates]
         tables = [
             Table(("parameter", "estimate", "std. error"), rows, "<>>"),

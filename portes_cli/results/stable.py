@@ -33,6 +33,8 @@ class StableResult(SeriesResult):
         Why the law could not be estimated. The numbers are then None.
     sample : ndarray
         The values.
+    notes : tuple of str
+        What was read.
     """
 
     series: str
@@ -45,10 +47,11 @@ class StableResult(SeriesResult):
     warnings: tuple[str, ...] = ()
     error: str | None = None
     sample: Floats | None = field(default=None, compare=False)
+    notes: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         values = {key: getattr(self, key) for key in _FIELDS}
-        return values | remarks(self, [_NOTE])
+        return values | remarks(self, [_NOTE, *self.notes])
 
     @classmethod
     def tabulate(cls, results: Sequence[Self]) -> Records:
@@ -72,4 +75,5 @@ class StableResult(SeriesResult):
         failed = frozenset(i for i, one in enumerate(ordered) if one.error)
         headers = ("series", "alpha", "beta", "scale", "location", "location_s1", "n")
         title = "Stable laws, by McCulloch's quantile estimator"
-        return Report(title, (), [Table(headers, rows, "<>>>>>>", failed)], [_NOTE])
+        shared = [note for note in ordered[-1].notes if all(note in one.notes for one in results)]
+        return Report(title, (), [Table(headers, rows, "<>>>>>>", failed)], [*shared, _NOTE])

@@ -152,9 +152,10 @@ def test_only_a_missing_period_warns(read, calendar):
     assert "more place" not in warning
 
 
-def test_irregular_times_have_no_missing_periods(read):
+def test_irregular_times_are_uneven_and_lack_no_periods(read):
     seconds = np.cumsum(np.random.default_rng(3).exponential(500, N)).astype("m8[s]")
-    assert read(table("time,a", np.datetime64("2020-01-01") + seconds, A)).warnings == ()
+    (warning,) = read(table("time,a", np.datetime64("2020-01-01") + seconds, A)).warnings
+    assert warning.kind == "uneven-times"
 
 
 def test_labels_slice_and_pickle(read):

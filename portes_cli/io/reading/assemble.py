@@ -8,8 +8,8 @@ from portes_cli.io.reading.frame import Frame, load_frame
 from portes_cli.io.reading.options import ReadOptions
 from portes_cli.io.reading.roles import assign_roles
 from portes_cli.io.reading.table import Table
+from portes_cli.io.reading.time.calendar import rhythms
 from portes_cli.io.reading.time.labels import TimeLabels
-from portes_cli.io.reading.time.periods import periods_of
 from portes_cli.series import Series
 
 
@@ -20,11 +20,11 @@ def series_of(table: Table, options: ReadOptions, *, bare: bool = False) -> list
     if frame.times is not None:
         from portes_cli.io.reading.time.order import order_by_time
 
-        frame = order_by_time(frame)
+        frame = order_by_time(frame, keeps_gaps=options.missing == "keep")
     if roles.keys and not options.columns and not bare:
         frame = _without_counters(frame)
     found = _cut(frame, options)
-    if not (roles.keys or options.each) and found[0].error:
+    if not (roles.keys or options.each or len(found) > 1) and found[0].error:
         raise DataError(found[0].error)
     return found
 
@@ -61,8 +61,12 @@ def _cut(frame: Frame, options: ReadOptions) -> list[Series]:
         finite = np.atleast_2d(finite.all(axis=0))
     spans = [slice(at, at + 1) for at in range(k)] if options.each else [slice(0, k)]
     selections = [(span, frame.tested[span], ",".join(frame.tested[span])) for span in spans]
+    if options.forecast:
+        pairs = [slice(0, at + 1, at) for at in range(1, k)]
+        selections = [(span, frame.tested[span], "-".join(frame.tested[span])) for span in pairs]
+        finite = np.zeros((k - 1, len(bounds) - 1), dtype=bool)
     edges = bounds.tolist()
-    periods = periods_of(times.ticks, bounds, times.unit) if times else [()] * len(edges)
+    periods = [one.periods for one in rhythms(times, bounds)] if times else [()] * len(edges)
 
     found = []
     for group, clean_columns in enumerate(finite.T.tolist()):
@@ -73,7 +77,9 @@ def _cut(frame: Frame, options: ReadOptions) -> list[Series]:
         notes = (*frame.warnings, warnings[group]) if group in warnings else frame.warnings
         for (span, columns, name), clean in zip(selections, clean_columns, strict=True):
             if keys is not None:
-                name = f"{keys[group]}:{name}" if options.each else keys[group]
+                name = (
+                    f"{keys[group]}:{name}" if options.each or len(selections) > 1 else keys[group]
+                )
             series = Series(
                 name,
                 columns,
@@ -85,6 +91,7 @@ def _cut(frame: Frame, options: ReadOptions) -> list[Series]:
                 labels,
                 notes,
                 periods=periods[group],
+                forecast=columns[1] if options.forecast else None,
             )
             if not clean or group in frame.errors:
                 series = _repaired(series, frame, group, span, options.missing)

@@ -41,16 +41,21 @@ def mend(series: Series, typos: Sequence[Mapping[int, str]], missing: str, label
         if missing == "error":
             more = f" ({inside:,} rows have gaps)" if inside > 1 else ""
             raise DataError(
-                f"{where}: the value is missing{more}; "
-                "fill it in, or use --missing interpolate or --missing drop"
+                f"{where}: the value is missing{more}; use --missing keep, which works with no "
+                "model and with arima, or else --missing drop or --missing interpolate"
             )
-        if missing == "drop":
+        if missing == "keep":
+            _refuse_lacking_regressor(series, gaps[:, kept], rows[first : last + 1], label)
+            note = f"Gaps keep their places, in {inside:,} of {last + 1 - first:,} periods."
+            series = series._replace(notes=(*series.notes, note))
+        elif missing == "drop":
             kept = complete
             warnings.append(
                 Caution(
                     "dropped",
                     f"{where}: dropped {counted(inside, 'row')} with missing values, from this one "
-                    f"on, leaving {len(complete):,}; lags across a gap are misaligned",
+                    f"on, leaving {len(complete):,}; lags across a gap are misaligned, which "
+                    "blurs autocorrelation and seasons; --missing keep holds their places",
                 )
             )
         else:
@@ -59,10 +64,21 @@ def mend(series: Series, typos: Sequence[Mapping[int, str]], missing: str, label
             warnings.append(
                 Caution(
                     "interpolated",
-                    f"{where}: interpolated {count}, from this one on; that adds autocorrelation",
+                    f"{where}: interpolated {count}, from this one on; that adds autocorrelation, "
+                    "so white noise is rejected too often; --missing keep does not",
                 )
             )
     return _with_rows(series, values, kept)._replace(warnings=(*series.warnings, *warnings))
+
+
+def _refuse_lacking_regressor(series: Series, gaps: Mask, rows: range | Ints, label: str) -> None:
+    k = len(series.columns)
+    if (lacking := gaps[k:] & ~gaps[:k].all(axis=0)).any():
+        at, column = np.argwhere(lacking.T)[0]
+        raise DataError(
+            f"{place(label, rows[at], series.exog_names[column])}: the regressor is missing where "
+            "the series is not; fill it in, or empty the series' value in that row too"
+        )
 
 
 def _refuse_bad_cells(

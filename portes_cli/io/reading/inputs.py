@@ -11,7 +11,7 @@ from portes_cli.io.reading.text.records import NO_DELIMITER, SPACES
 from portes_cli.io.reading.wording import quote
 from portes_cli.series import Series
 
-_MISSING_POLICIES = ("error", "drop", "interpolate")
+_MISSING_POLICIES = ("error", "keep", "drop", "interpolate")
 _DELIMITER_NAMES = {
     "comma": ",",
     "semicolon": ";",
@@ -77,7 +77,7 @@ def _checked(options: ReadOptions) -> ReadOptions:
     """The options with names such as "tab" spelled out."""
     if options.missing not in _MISSING_POLICIES:
         raise UsageError(
-            f"--missing cannot be {quote(options.missing)}; choose error, drop or interpolate"
+            f"--missing cannot be {quote(options.missing)}; choose error, keep, drop or interpolate"
         )
     if options.skip_rows is not None and options.skip_rows < 0:
         raise UsageError(f"--skip-rows must be 0 or more, not {options.skip_rows}")

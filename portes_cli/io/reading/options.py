@@ -20,3 +20,8 @@ class ReadOptions(NamedTuple):
     header: bool | None = None
     skip_rows: int | None = None
     day_first: bool | None = None
+    layout: str | None = None
+    table: str | None = None
+    forecast: tuple[str, ...] = ()  # as typed, like `columns`
+    time_format: str | None = None
+    na: tuple[str, ...] = ()

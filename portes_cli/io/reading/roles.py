@@ -61,7 +61,8 @@ def assign_roles(table: Table, options: ReadOptions, *, bare: bool = False) -> R
         keys = (0,)  # the output of `portes simulate --reps`
     _refuse_two_roles(names, tested, exog, keys, time)
 
-    taken = {*tested, *exog, *keys, *time}
+    forecasts = finder.find_all(options.forecast, "--forecast")
+    taken = {*tested, *exog, *keys, *time, *forecasts}
     free = [at for at in range(len(names)) if at not in taken]
     is_lone = not tested and len(free) == 1 and isinstance(table.heads[free[0]], Numbers)
     found = TimeColumns()
@@ -84,6 +85,9 @@ def assign_roles(table: Table, options: ReadOptions, *, bare: bool = False) -> R
         if not tested:
             raise DataError(nearly_numeric[0] if nearly_numeric else _nothing_to_test(table, names))
         warnings += nearly_numeric
+    if forecasts and len(tested) > 1:
+        raise DataError(f"{table.label}: --forecast needs one tested column; name it with --column")
+    tested += forecasts
     possible_keys: list[int] = []
     if not (keys or no_time or bare):
         ignored = {*tested, *exog, *time, *found.others, *row_numbers} - table.index

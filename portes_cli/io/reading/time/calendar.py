@@ -1,51 +1,128 @@
-"""Periods that a regular calendar lacks, found for all series at once."""
+"""The calendar of each series: its step, its seasons, and the periods that it lacks.
+
+Series i is ticks[bounds[i]:bounds[i + 1]], in time order. All series are judged at once.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from portes_cli.arrays import Floats, Ints, Mask
-from portes_cli.io.reading.table import factorize
+from portes_cli.io.reading.table import Times, factorize
+from portes_cli.io.reading.wording import counted
 
-_TICKS_A_DAY = {"D": 1, "s": 86_400, "ms": 86_400e3, "us": 86_400e6, "ns": 86_400e9}
+TICKS_A_DAY = {"D": 1, "yearless": 1, "s": 86_400, "ms": 86_400e3, "us": 86_400e6, "ns": 86_400e9}
+_DAYS_A_TICK = {"Y": 365.25, "Q": 91.3, "M": 30.44, "number": 365.25}
+# Steps in days, to within a tenth, with their names and seasons.
+_CALENDARS = ((365.25, "yearly", ()), (91.3, "quarterly", (4,)), (30.44, "monthly", (12,)))
 _REGULAR_SHARE = 0.7
+_STRAY_SHARE = 0.05  # of steps that are neither the usual one nor a skip
 _STEP_TOLERANCE = 0.15  # months, and month-end trading days, differ by about this much
 _SKIP = 1.6
 _LONGEST_HOLIDAY_DAYS = 11
+_JUDGED_STEPS = 31
 # Multiples of the golden ratio fall in step with no week or year.
-_PROBES = np.arange(1, 32) * 0.6180339887 % 1
+_PROBES = np.arange(1, _JUDGED_STEPS + 1) * 0.6180339887 % 1
 
 
-def find_skips(ticks: Floats, steps: Floats, bounds: Ints, unit: str) -> dict[int, tuple[int, int]]:
-    """For each series that skips periods: the position before its first skip, and how many skips.
+class Rhythm(NamedTuple):
+    words: str  # such as "monthly"
+    periods: tuple[int, ...] = ()  # its seasons, shortest first
 
-    Series i is ticks[bounds[i]:bounds[i + 1]], in order. `steps` is np.diff(ticks), with zero
-    from one series to the next.
-    """
+
+class Flaws(NamedTuple):
+    skips: Ints  # the positions after which periods are missing
+    uneven: Mask  # the series that follow no calendar
+    closes: Mask  # those that pause for nights, weekends or holidays
+
+
+def usual_steps(ticks: Floats, bounds: Ints) -> Floats:
+    """The median of some steps from all over each series; zero for a single time."""
     starts, counts = bounds[:-1], np.diff(bounds) - 1
-    probes = starts[:, None] + (_PROBES * counts[:, None]).astype(np.intp)
-    usual = np.sort(steps[probes.clip(max=len(steps) - 1)], axis=1)[:, len(_PROBES) // 2]
+    places = starts[:, None] + (_PROBES * counts[:, None]).astype(np.intp)
+    with np.errstate(all="ignore"):
+        steps = ticks[np.minimum(places + 1, bounds[1:, None] - 1)] - ticks[places]
+    return np.nan_to_num(np.sort(steps, axis=1)[:, _JUDGED_STEPS // 2])
+
+
+def rhythms(times: Times, bounds: Ints) -> list[Rhythm]:
+    ticks, unit, starts = times.ticks, times.unit, bounds[:-1]
+    steps = usual_steps(ticks, bounds)
+    special = np.zeros(len(starts), dtype=bool)
+    if unit == "number":  # a calendar only as fractions of a year, as R writes them
+        special = (ticks[starts] >= 1600) & (ticks[starts] <= 2200) & (steps > 0.005) & (steps < 1)
+    elif day := TICKS_A_DAY.get(unit):  # weekends show as steps of three days
+        places = np.minimum(starts[:, None] + np.arange(_JUDGED_STEPS + 1), bounds[1:, None] - 1)
+        weekends = np.count_nonzero(abs(np.diff(ticks[places]) / day - 3) < 0.5, axis=1)
+        special = weekends > np.minimum(np.diff(bounds) - 1, _JUDGED_STEPS) // 10
+    kinds = list(zip(steps.tolist(), special.tolist(), strict=True))
+    known = {kind: _rhythm(unit, *kind) for kind in set(kinds)}
+    return [known[kind] for kind in kinds]
+
+
+def _rhythm(unit: str, step: float, special: bool) -> Rhythm:
+    """`special` means fractions of a year for plain numbers, and weekends off for dates."""
+    if step <= 0:
+        return Rhythm("")
+    if unit == "number" and not special:
+        return Rhythm(f"in steps of {step:.6g}")
+    if unit in _DAYS_A_TICK:
+        days = step * _DAYS_A_TICK[unit]
+    else:
+        days = step / TICKS_A_DAY["us" if unit == "clock" else unit]
+    for length, words, periods in (*_CALENDARS, (7, "weekly", (52,))):
+        if abs(days / length - 1) < 0.11:
+            return Rhythm(words, periods)
+    if abs(days - 1) < 0.1:
+        return Rhythm("business days", (5,)) if special else Rhythm("daily", (7, 365))
+    lengths = (("year", 365), ("month", 30), ("day", 1), ("hour", 1 / 24), ("minute", 1 / 1440))
+    for noun, length in lengths:
+        count = round(days / length)
+        if count and abs(days / length / count - 1) < (0.03 if length > 1 else 1e-6):
+            words = "hourly" if (noun, count) == ("hour", 1) else f"every {counted(count, noun)}"
+            break
+    else:
+        words = f"every {days * 86_400:.6g} s"
+    a_day = round(1 / days)
+    divides_a_day = unit != "clock" and a_day > 1 and abs(a_day * days - 1) < 1e-6
+    return Rhythm(words, (a_day, 7 * a_day) if divides_a_day else ())
+
+
+def find_flaws(times: Times, steps: Floats, bounds: Ints) -> Flaws:
+    """`steps` is np.diff(ticks), with zero from one series to the next."""
+    ticks, starts, counts = times.ticks, bounds[:-1], np.diff(bounds) - 1
+    usual = usual_steps(ticks, bounds)
     usual = np.where((counts >= 3) & (usual > 0), usual, np.inf)
     usual_at = usual[0] if (usual == usual[0]).all() else np.repeat(usual, counts + 1)[:-1]
-    skips = np.flatnonzero(steps > _SKIP * usual_at)
-    if not len(skips):
-        return {}
-    on_step = (steps >= (1 - _STEP_TOLERANCE) * usual_at) & (
-        steps <= (1 + _STEP_TOLERANCE) * usual_at
+    off = np.flatnonzero(
+        (steps > (1 + _STEP_TOLERANCE) * usual_at)
+        | ((steps < (1 - _STEP_TOLERANCE) * usual_at) & (steps > 0))
     )
-    on_step_counts = np.add.reduceat(np.append(on_step, False), starts, dtype=np.int32)
-    series = np.searchsorted(bounds, skips, side="right") - 1
-    is_gap = (on_step_counts >= _REGULAR_SHARE * counts)[series]
-    if day := _TICKS_A_DAY.get(unit):
-        is_daily = (abs(usual / day - 1) < _STEP_TOLERANCE)[series]
-        is_holiday = steps[skips] <= _LONGEST_HOLIDAY_DAYS * day
+    series = np.searchsorted(bounds, off, side="right") - 1
+    ratios = steps[off] / usual[series]
+
+    def tally(chosen: Mask) -> Ints:
+        return np.bincount(series[chosen], minlength=len(starts))
+
+    is_skip = ratios > _SKIP
+    is_pause = np.zeros(len(off), dtype=bool)
+    if (day := TICKS_A_DAY.get(times.unit)) and is_skip.any():
+        is_daily = is_skip & (abs(usual / day - 1) < _STEP_TOLERANCE)[series]
         if is_daily.any():
-            is_gap &= ~(is_daily & is_holiday & _rests_weekly(ticks, starts, int(day))[series])
-        is_intraday = (usual < day / 2)[series]
+            is_pause |= is_daily & _rests_weekly(ticks, starts, int(day))[series]
+        is_intraday = is_skip & (usual < day / 2)[series]
         if is_intraday.any():
-            is_gap &= ~(is_intraday & is_holiday & _is_closure(ticks, skips, series, starts, day))
-    skips, series = skips[is_gap], series[is_gap]
-    firsts = np.flatnonzero(np.diff(series, prepend=-1))
-    found = zip(skips[firsts].tolist(), np.diff(firsts, append=len(skips)).tolist(), strict=True)
-    return dict(zip(series[firsts].tolist(), found, strict=True))
+            is_pause[is_intraday] = _is_closure(
+                ticks, off[is_intraday], series[is_intraday], starts, day
+            )
+        is_pause &= steps[off] <= _LONGEST_HOLIDAY_DAYS * day
+    is_whole = is_skip & (abs(ratios - np.rint(ratios)) < _STEP_TOLERANCE)
+    uneven = tally(~is_skip) > np.maximum(_STRAY_SHARE * counts, 1)
+    uneven |= (tally(~is_pause) > (1 - _REGULAR_SHARE) * counts) & (
+        tally(~is_pause & ~is_whole) > 0
+    )
+    uneven &= np.isfinite(usual)
+    return Flaws(off[is_skip & ~is_pause & ~uneven[series]], uneven, tally(is_pause) > 0)
 
 
 def _rests_weekly(ticks: Ints, starts: Ints, day: int) -> Mask:
@@ -64,5 +141,42 @@ def _is_closure(ticks: Ints, skips: Ints, series: Ints, starts: Ints, day: float
     alike = factorize(series * 1440 + resumes)[0]
     repeats = np.bincount(alike)[alike]
     is_habit = (repeats >= 2) & (repeats * 5 >= np.bincount(series)[series])
+    # Gaps at random in a series that never closes can share an hour too, but not most days.
+    days = (ticks[np.append(starts[1:], len(ticks)) - 1] - ticks[starts])[series] / day
+    is_habit &= repeats >= days * np.where(length >= day, 0.1, 0.5)
     is_night = (resumes == opens) & (length >= day / 3) & (length % int(day) > day / 4)
     return (is_habit & (length >= 60 * minute)) | is_night
+
+
+def missing_times(times: Times, skips: Ints, step: float, closes: bool) -> tuple[Ints, Floats]:
+    """Of one series: the position before each period that it lacks, and that period's time."""
+    ticks, day = times.ticks, int(TICKS_A_DAY.get(times.unit, 0))
+    months = round(step / day / _DAYS_A_TICK["M"]) if day and step > 27 * day else 0
+    if months:  # dates a month or a year apart are not a fixed number of days apart
+        in_months = (ticks // day).astype("M8[D]").astype("M8[M]")
+        if abs(step / day / months - _DAYS_A_TICK["M"]) < 3 and len(np.unique(np.diff(ticks))) > 2:
+            step = months * _DAYS_A_TICK["M"] * day
+        else:
+            months = 0
+    lengths = ticks[skips + 1] - ticks[skips]
+    counts = np.maximum(np.rint(lengths / step).astype(np.intp) - 1, 1)
+    before = np.repeat(skips, counts)
+    nth = np.arange(len(before)) - np.repeat(np.cumsum(counts) - counts, counts) + 1
+    if months:
+        first, following, origin = (
+            (in_months[before] + ahead).astype("M8[D]").astype(np.int64) * day
+            for ahead in (nth * months, nth * months + 1, 0)
+        )
+        into_month = ticks[before] - origin
+        at_month_end = (ticks // day + 1).astype("M8[D]").astype("M8[M]") != in_months
+        last = following - day + into_month % day
+        return before, last if at_month_end.all() else np.minimum(first + into_month, last)
+    each = lengths / (counts + 1) if ticks.dtype.kind == "f" else lengths // (counts + 1)
+    lacking = ticks[before] + nth * np.repeat(each, counts)
+    if not closes:
+        return before, lacking
+    weekdays = np.bincount(ticks // day % 7, minlength=7)
+    is_open = (weekdays * 4 >= weekdays.max())[lacking // day % 7]
+    if step < day / 2:
+        is_open &= np.isin(lacking % day, ticks % day)
+    return before[is_open], lacking[is_open]

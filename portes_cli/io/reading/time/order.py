@@ -6,13 +6,15 @@ from portes_cli.arrays import Floats, Ints
 from portes_cli.cautions import Caution
 from portes_cli.io.reading.frame import Frame
 from portes_cli.io.reading.table import absent, stable_order
+from portes_cli.io.reading.time.calendar import Flaws, find_flaws, missing_times, usual_steps
 from portes_cli.io.reading.time.labels import TimeLabels
 from portes_cli.io.reading.wording import counted, place, quote
 
 _CHUNK = 1 << 16
+_MOST_GAPS_A_VALUE = 10  # past this, a mistyped year is likelier than a gap
 
 
-def order_by_time(frame: Frame) -> Frame:
+def order_by_time(frame: Frame, *, keeps_gaps: bool) -> Frame:
     assert frame.times is not None
     bounds = frame.bounds
     if len(bounds) == 2 and _rises_evenly(frame.times.ticks):
@@ -25,7 +27,11 @@ def order_by_time(frame: Frame) -> Frame:
         steps = _steps(frame, bounds, failed)
     if len(steps) - np.count_nonzero(steps) > len(bounds) - 2:
         errors = _repeated_times(frame, bounds, steps, failed) | errors
-    return frame._replace(errors=errors, series_warnings=_skipped_periods(frame, bounds, steps))
+    return (
+        _on_calendar(frame._replace(errors=errors), steps, keeps_gaps)
+        if len(steps)
+        else frame._replace(errors=errors)
+    )
 
 
 def _rises_evenly(ticks: Floats) -> bool:
@@ -112,22 +118,64 @@ def _repeated_times(frame: Frame, bounds: Ints, steps: Floats, failed: list[int]
     return errors
 
 
-def _skipped_periods(frame: Frame, bounds: Ints, steps: Floats) -> dict[int, str]:
-    from portes_cli.io.reading.time.calendar import find_skips
-
+def _on_calendar(frame: Frame, steps: Floats, keeps_gaps: bool) -> Frame:
+    """Warn of uneven steps and missing periods. With `keeps_gaps`, the latter become gaps."""
     assert frame.times is not None
-    if not len(steps):
-        return {}
-    warnings: dict[int, str] = {}
+    bounds, name = frame.bounds, frame.time_name or ""
     with np.errstate(over="ignore", invalid="ignore"):
-        skips = find_skips(frame.times.ticks, steps, bounds, frame.times.unit)
-    for series, (at, count) in skips.items():
-        before, after = _labels(frame, at, at + 2)
-        more = f", and in {counted(count - 1, 'more place')}" if count > 1 else ""
+        flaws = find_flaws(frame.times, steps, bounds)
+    warnings: dict[int, str] = {}
+    for series in np.flatnonzero(flaws.uneven).tolist():
+        warnings[series] = Caution(
+            "uneven-times",
+            f"{frame.label}, column {quote(name)}: the times are unevenly spaced, so a lag is a "
+            "count of rows and no fixed span of time; resample to a regular step if that matters",
+        )
+    if keeps_gaps and len(flaws.skips):
+        return _with_missing_periods(frame._replace(series_warnings=warnings), flaws)
+    counts = np.diff(np.searchsorted(flaws.skips, bounds))
+    for series, at in _first_in_each(flaws.skips, bounds):
+        more = f", and in {counted(counts[series] - 1, 'more place')}" if counts[series] > 1 else ""
         warnings[series] = Caution(
             "missing-periods",
-            f"{place(frame.label, frame.rows[at + 1], frame.time_name or '')}: periods are "
-            f"missing between {before} and {after}{more}, so lags across them are misaligned; "
-            "add their rows, empty, and use --missing interpolate",
+            f"{_lack(frame, at)}{more}, so lags across them are misaligned; "
+            "use --missing keep, with no model or with arima, to hold their places",
         )
-    return warnings
+    return frame._replace(series_warnings=warnings)
+
+
+def _lack(frame: Frame, at: int) -> str:
+    before, after = _labels(frame, at, at + 2)
+    where = place(frame.label, frame.rows[at + 1], frame.time_name or "")
+    return f"{where}: periods are missing between {before} and {after}"
+
+
+def _with_missing_periods(frame: Frame, flaws: Flaws) -> Frame:
+    """A gap for each missing period, under the number of the row that follows it."""
+    assert frame.times is not None
+    times, bounds, errors = frame.times, frame.bounds, dict(frame.errors)
+    usual, edges = usual_steps(times.ticks, bounds), np.searchsorted(flaws.skips, bounds)
+    places, ticks = [flaws.skips[:0]], [times.ticks[:0]]
+    for series in np.flatnonzero(np.diff(edges)).tolist():
+        start, stop = bounds[series : series + 2]
+        skips = flaws.skips[edges[series] : edges[series + 1]]
+        lengths = (times.ticks[skips + 1] - times.ticks[skips]) / usual[series]
+        if lengths.sum() > _MOST_GAPS_A_VALUE * (stop - start):
+            errors[series] = (
+                f"{_lack(frame, skips[np.argmax(lengths)])}, far more than there are values; "
+                "correct the time, or test the stretches apart"
+            )
+            continue
+        own = times._replace(ticks=times.ticks[start:stop])
+        before, lacking = missing_times(own, skips - start, usual[series], flaws.closes[series])
+        places.append(before + start + 1)
+        ticks.append(lacking)
+    at = np.concatenate(places)
+    rows = np.asarray(frame.rows)
+    return frame._replace(
+        values=np.insert(frame.values, at, np.nan, axis=1),
+        rows=np.insert(rows, at, rows[at]),
+        times=times._replace(ticks=np.insert(times.ticks, at, np.concatenate(ticks))),
+        bounds=bounds + np.searchsorted(at, bounds),
+        errors=errors,
+    )
