@@ -1,54 +1,35 @@
 """The data and the model of a fitted statsmodels result.
 
-Only the structure is read. Our own estimator fits it again, because the observed series and the
-replicates must go through one procedure.
+Where a family of ours is the same model, only the structure is read. Our own estimator fits it
+again, because the observed series and the replicates must go through one procedure. Any other
+state-space model is left to statsmodels.
 """
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from portes_cli.arrays import Floats
+from portes_cli.api.fitted_results import NoCounterpartError, Unpacked, assemble, refuse
 from portes_cli.errors import UsageError
 from portes_cli.models.glm.spec import FAMILY_LINKS
 from portes_cli.spec.fields import Document
 
 _TRENDS = {"n": "none", "c": "constant", "t": "trend", "ct": "both"}
-_Read = tuple[dict[str, Floats], Document]
-
-
-def _refuse(owner: str, features: dict[str, object]) -> None:
-    for feature, present in features.items():
-        if present:
-            raise UsageError(
-                f"portes cannot represent this {owner} fit, because it has {feature}; fit it "
-                "without, test its residuals with `order`, or write a model of your own"
-            )
+_COMPONENTS = {None: "N", "add": "A", "mul": "M"}
+_DISCRETE = {
+    "Poisson": ("poisson", "log"),
+    "NegativeBinomial": ("negative-binomial", "log"),
+    "Logit": ("binomial", "logit"),
+    "Probit": ("binomial", "probit"),
+}
 
 
 def _deterministic(owner: str, trend: str) -> str:
-    _refuse(owner, {f"the trend {trend!r}": trend not in _TRENDS})
+    refuse(owner, {f"the trend {trend!r}": trend not in _TRENDS})
     return _TRENDS[trend]
 
 
-def _assemble(
-    spec: Document, names: Any, endog: Any, exog_names: Sequence[str], exog: Any
-) -> _Read:
-    values = np.asarray(endog, dtype=float).reshape(len(endog), -1)
-    names = names if isinstance(names, list) else [names]
-    _refuse(spec["model"], {"a response of several columns": len(names) != values.shape[1]})
-    regressors = []
-    if exog is not None:
-        table = np.asarray(exog, dtype=float).reshape(len(values), -1)
-        regressors = [str(name) for name in exog_names[len(exog_names) - table.shape[1] :]]
-        values = np.concatenate([values, table], axis=1)
-    names = [*map(str, names), *regressors]
-    _refuse(spec["model"], {f"two columns named {name!r}": names.count(name) > 1 for name in names})
-    return dict(zip(names, values.T, strict=True)), spec | {"exog": regressors}
-
-
-def _sarimax(result: Any, owner: str) -> _Read:
+def _sarimax(result: Any, owner: str) -> Unpacked:
     model = result.model
     (_, d, _), (_, seasonal_d, _, period) = model.order, model.seasonal_order
     powers = np.flatnonzero(model.polynomial_trend).tolist()
@@ -61,7 +42,7 @@ def _sarimax(result: Any, owner: str) -> _Read:
     # A lone t is our model only if it starts at 1. SARIMAX's reaches the data one step late.
     shifted = owner == "SARIMAX" or d + seasonal_d or model.trend_offset != 1
     lags = ("ar", "ma", "seasonal_ar", "seasonal_ma")
-    _refuse(
+    refuse(
         owner,
         {
             "a polynomial trend of degree 2 or more": trend is None,
@@ -74,7 +55,6 @@ def _sarimax(result: Any, owner: str) -> _Read:
             "measurement_error": model.measurement_error,
             "time_varying_regression": model.time_varying_regression,
             "fixed parameters": result.fixed_params,
-            "missing values": np.isnan(np.asarray(model.orig_endog, dtype=float)).any(),
         },
     )
     spec = {"model": "arima", "p": model.k_ar, "d": d, "q": model.k_ma}
@@ -85,13 +65,13 @@ def _sarimax(result: Any, owner: str) -> _Read:
     # Under simple_differencing, statsmodels renames the series after its differences.
     own_name = getattr(model.orig_endog, "name", None) if model.orig_endog.ndim == 1 else None
     name = own_name or model.endog_names
-    return _assemble(spec, name, model.orig_endog, model.exog_names or [], exog)
+    return assemble(spec, name, model.orig_endog, model.exog_names or [], exog)
 
 
-def _autoreg(result: Any, owner: str) -> _Read:
+def _autoreg(result: Any, owner: str) -> Unpacked:
     model = result.model
     lags = list(model.ar_lags or [])
-    _refuse(
+    refuse(
         owner,
         {
             "seasonal dummies": model.seasonal,
@@ -101,38 +81,44 @@ def _autoreg(result: Any, owner: str) -> _Read:
     )
     spec: Document = {"model": "ar", "deterministic": _deterministic(owner, model.trend)}
     spec |= {"p": len(lags)} if max(lags, default=0) == len(lags) else {"subset": lags}
-    return _assemble(spec, model.endog_names, model.endog, model.exog_names, model.exog)
+    return assemble(spec, model.endog_names, model.endog, model.exog_names, model.exog)
 
 
-def _var(result: Any, owner: str) -> _Read:
+def _var(result: Any, owner: str) -> Unpacked:
     spec = {"model": "var", "p": result.k_ar, "deterministic": _deterministic(owner, result.trend)}
     names = result.exog_names[: result.k_exog]
-    return _assemble(spec, list(result.names), result.endog, names, result.exog)
+    return assemble(spec, list(result.names), result.endog, names, result.exog)
 
 
-def _with_design(spec: Document, model: Any) -> _Read:
+def _with_design(spec: Document, model: Any) -> Unpacked:
     """A column of ones in the design is our constant."""
     design = np.asarray(model.exog, dtype=float)
     ones = (design == 1).all(axis=0)
-    names = [
-        name for name, is_constant in zip(model.exog_names, ones, strict=True) if not is_constant
-    ]
+    # The names of a negative binomial go on past the design, to its alpha.
+    names = [name for name, is_one in zip(model.exog_names, ones, strict=False) if not is_one]
     spec["deterministic"] = "constant" if ones.any() else "none"
-    return _assemble(
-        spec, model.endog_names, model.endog, names, design[:, ~ones] if names else None
-    )
+    name, y = model.endog_names, np.reshape(model.endog, (len(design), -1))
+    if isinstance(name, list) and len(name) == 2 and y.shape[1] == 1:
+        # A formula makes two columns of a Boolean response, and the family models the first.
+        name = name[0]
+    return assemble(spec, name, y, names, design[:, ~ones] if names else None)
 
 
-def _ols(result: Any, owner: str) -> _Read:
-    _refuse(owner, {"a penalty": not hasattr(result, "ssr")})
+def _ols(result: Any, owner: str) -> Unpacked:
+    refuse(owner, {"a penalty": not hasattr(result, "ssr")})
     return _with_design({"model": "regression"}, result.model)
 
 
-def _glm(result: Any, owner: str) -> _Read:
+def _glm(result: Any, owner: str) -> Unpacked:
     model = result.model
     family, link = (type(part).__name__ for part in (model.family, model.family.link))
+    if family == "NegativeBinomial":
+        raise UsageError(
+            "this GLM holds its alpha fixed, and portes estimates it; pass a fitted "
+            "statsmodels.api.NegativeBinomial, or the data with `family: negative-binomial`"
+        )
     our_link = link.lower().replace("_", "").replace("inversepower", "inverse")
-    _refuse(
+    refuse(
         owner,
         {
             f"the family {family}": family.lower() not in FAMILY_LINKS,
@@ -148,6 +134,53 @@ def _glm(result: Any, owner: str) -> _Read:
     return _with_design({"model": "glm", "family": family.lower(), "link": our_link}, model)
 
 
+def _discrete(result: Any, owner: str) -> Unpacked:
+    model, (family, link) = result.model, _DISCRETE[owner]
+    variance = getattr(model, "loglike_method", "nb2")
+    refuse(
+        owner,
+        {
+            f"the variance {variance}": variance != "nb2",
+            "an offset": getattr(model, "offset", None) is not None,
+            "an exposure": getattr(model, "exposure", None) is not None,
+            "a penalty": hasattr(result, "trimmed"),
+            "constraints": hasattr(result, "constraints"),
+        },
+    )
+    return _with_design({"model": "glm", "family": family, "link": link}, model)
+
+
+def _ets(result: Any, owner: str) -> Unpacked:
+    model = result.model
+    refuse(
+        owner,
+        {
+            "a multiplicative trend": model.trend == "mul",
+            "initial states that are not estimated": model.initialization_method != "estimated",
+            "bounds of its own": model.bounds,
+            "fixed parameters": result.fixed_params,
+        },
+    )
+    spec = {
+        "model": "ets",
+        "error": _COMPONENTS[model.error],
+        "trend": "Ad" if model.damped_trend else _COMPONENTS[model.trend],
+        "season": _COMPONENTS[model.seasonal],
+        "period": model.seasonal_periods if model.seasonal else 1,
+    }
+    return assemble(spec, model.endog_names, model.endog)
+
+
+def _state_space(result: Any, owner: str) -> Unpacked:
+    from portes_cli.models.state_space.given import GivenModel
+
+    model = result.model
+    refuse(owner, {"missing values": np.isnan(model.endog).any()})
+    return assemble({"model": owner}, model.endog_names, model.endog)._replace(
+        model=GivenModel(result)
+    )
+
+
 _READERS = {
     "ARIMA": _sarimax,
     "SARIMAX": _sarimax,
@@ -155,25 +188,36 @@ _READERS = {
     "VAR": _var,
     "OLS": _ols,
     "GLM": _glm,
+    **dict.fromkeys(_DISCRETE, _discrete),
+    "ETSModel": _ets,
 }
 
 
-def read_result(result: Any) -> _Read:
-    """The columns, and a spec for them."""
-    if not hasattr(result, "params") or not hasattr(result, "model"):
-        raise UsageError(f"this {type(result).__name__} is not fitted; pass what its fit() returns")
-    owner = type(result.model).__name__
-    if owner not in _READERS:
+def unpack(result: Any) -> Unpacked:
+    model, owner = result.model, type(result.model).__name__
+    # A user's subclass may bear the name of its base, and be another model.
+    reader = _READERS.get(owner) if type(model).__module__.startswith("statsmodels.") else None
+    is_state_space = hasattr(model, "ssm")
+    if reader is None and not is_state_space:
         raise UsageError(
-            f"portes cannot read a statsmodels {owner} fit; it reads {', '.join(_READERS)}"
+            f"portes cannot read a statsmodels {owner} fit; it reads {', '.join(_READERS)} and "
+            "any state-space model"
         )
-    _refuse(
+    refuse(
         owner,
         {
-            "had its data removed": result.model.endog is None,
-            "rows dropped for missing values": len(
-                getattr(result.model.data, "missing_row_idx", ())
-            ),
+            "had its data removed": model.endog is None,
+            "rows dropped for missing values": len(getattr(model.data, "missing_row_idx", ())),
         },
     )
-    return _READERS[owner](result, owner)
+    try:
+        return (reader or _state_space)(result, owner)
+    except NoCounterpartError:
+        if reader is None or not is_state_space:
+            raise
+    return _state_space(result, owner)
+
+
+def read_result(result: Any) -> tuple[Any, Any]:
+    columns, _, spec = unpack(result)
+    return columns, {"exog": []} | spec if isinstance(spec, dict) else spec

@@ -38,6 +38,11 @@ FAMILIES = [
     Family(("arfima",), ".arfima:ArfimaFamily", ("arfima(0,0)",)),
     Family(("garch",), ".garch:GarchFamily", ("arch(1)", "garch(1,1)", "ar(3)+garch(1,1)")),
     Family(("tar",), ".tar:TarFamily", ("tar(2,2)",)),
+    Family(
+        ("structural",),
+        ".structural:StructuralFamily",
+        ("structural", "structural[12]", "structural(trend)[12]"),
+    ),
     Family(("glm",), ".glm:GlmFamily"),
 ]
 

@@ -195,11 +195,9 @@ class AutoregressionFit(Fitted):
     def log_likelihood(self) -> tuple[float, int]:
         if self.model.method != "mle":
             return estimates.gaussian_log_likelihood(self._errors), self._errors.shape[1]
-        from portes_cli.numerics.arma import whiten
+        from portes_cli.models.autoregression.methods import exact_log_likelihood
 
-        white, ar = self._y.T.copy(), self._ar[:, 0]
-        log_deviations = float(whiten(white, ar, ar[:0]).sum())
-        return estimates.gaussian_log_likelihood(white.T) - log_deviations, self._n
+        return exact_log_likelihood(self._y, self._ar[:, 0, 0]), self._n
 
 
 def _largest_lag(spec: AutoregressionSpec, k: int, n: int) -> int:

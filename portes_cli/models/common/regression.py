@@ -14,7 +14,7 @@ from portes_cli.numerics.least_squares import collinear
 from portes_cli.spec.fields import Document, Fields
 
 _DETERMINISTIC = ("constant", "none", "trend", "both")
-_DIFFERENCED_AWAY = "a seasonal difference removes that season, so drop it or the Fourier terms"
+_DIFFERENCED_AWAY = "the model has that season already; drop it, or its Fourier terms"
 
 
 class Regression(NamedTuple):

@@ -1,0 +1,34 @@
+"""Recognises the objects of statsmodels and arch, without importing either."""
+
+from typing import Any
+
+from portes_cli.errors import UsageError
+
+
+def _library_of(value: object) -> str | None:
+    """A user's subclass belongs to the library of its base."""
+    packages = {kind.__module__.partition(".")[0] for kind in type(value).__mro__}
+    return next((name for name in ("statsmodels", "arch") if name in packages), None)
+
+
+def unpack_fitted(
+    data: Any, model: object, reading: dict[str, Any]
+) -> tuple[object, object, dict[str, Any]]:
+    """The data, the model and the reading keywords, which a fitted result all supplies."""
+    if (library := _library_of(model)) is not None:
+        raise UsageError(
+            f"pass a fitted {library} result as the data: it holds the series and the model"
+        )
+    if (library := _library_of(data)) is None:
+        return data, model, reading
+    if model is not None:
+        raise UsageError(f"a fitted {library} result brings its own model; leave `model` out")
+    if not hasattr(data, "params") or not hasattr(data, "model"):
+        raise UsageError(f"this {type(data).__name__} is not fitted; pass what its fit() returns")
+    if library == "arch":
+        from portes_cli.api.arch_results import unpack
+    else:
+        from portes_cli.api.statsmodels_results import unpack
+    columns, responses, model = unpack(data)
+    # A response called `year` is still the response, and no regressor may reorder the rows.
+    return columns, model, reading | {"columns": responses, "time": "none"}

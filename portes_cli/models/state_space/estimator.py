@@ -1,0 +1,104 @@
+"""A statsmodels model, fitted to any series by its own methods."""
+
+import copy
+import inspect
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from portes_cli.arrays import Floats
+from portes_cli.usercode import keep_off_threads
+
+# statsmodels stops after 50 iterations, which is often short of the maximum.
+_OPTIONS = {"maxiter": 500, "disp": False, "cov_type": "none"}
+# Log-likelihoods that differ by less than this belong to the same peak.
+SAME_PEAK = 1e-3
+# The compiled filters that a model keeps, each with a copy of the data.
+_CACHES = (
+    "_representations",
+    "_statespaces",
+    "_kalman_filters",
+    "_kalman_smoothers",
+    "_simulators",
+)
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """statsmodels warns of much that is checked here. Warning filters are shared by threads."""
+    keep_off_threads()
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        yield
+
+
+def with_data(model: Any, values: Floats) -> Any:
+    """A copy of the model for the series (k, n).
+
+    `clone` would be public, but a subclass need not have it, and it forgets whatever was set after
+    the model was made.
+    """
+    emptied: dict[int, Any] = {id(vars(model.ssm)[x]): {} for x in _CACHES if x in vars(model.ssm)}
+    # The fit changes none of the data but the series, and data frames are slow to copy.
+    model = copy.deepcopy(model, emptied | {id(model.data): copy.copy(model.data)})
+    model.endog = np.array(values.T, order="C")
+    model.data.endog = model.endog.reshape(model.data.endog.shape)
+    model.ssm.bind(model.endog)
+    return model
+
+
+class Estimator:
+    """Parameters are all of a model's, the fixed ones too, as its results give them."""
+
+    def __init__(
+        self, model: Any, fixed: Mapping[str, float] | None = None, start: Floats | None = None
+    ) -> None:
+        """With no `start`, the model chooses one for each series."""
+        self._model, self._start = with_data(model, model.endog.T), start
+        self._fixed = dict(fixed or {})
+        accepted = inspect.signature(model.fit).parameters
+        takes_all = any(one.kind is one.VAR_KEYWORD for one in accepted.values())
+        self._options = {x: _OPTIONS[x] for x in _OPTIONS if takes_all or x in accepted}
+
+    def bound_to(self, values: Floats) -> Any:
+        return with_data(self._model, values)
+
+    def maximise(self, values: Floats, known: Floats | None) -> Any:
+        """The results for one series, or None. They are at least as likely as `known` is."""
+        model = self.bound_to(values)
+        found = self._climb(model, self._start)
+        if known is not None and (found is None or found.llf < model.loglike(known) - SAME_PEAK):
+            return self._climb(model, known)
+        return found
+
+    def _climb(self, model: Any, start: Floats | None) -> Any:
+        found = self._fit(model, start)
+        if found is None or converged(found):
+            return found
+        # A line search often gives up at the very peak; a fresh search then gains nothing.
+        again = self._fit(model, np.asarray(found.params))
+        if again is None or converged(again) or abs(again.llf - found.llf) < SAME_PEAK:
+            return again
+        return None
+
+    def _fit(self, model: Any, start: Floats | None) -> Any:
+        options: dict[str, Any] = dict(self._options)
+        if start is not None:
+            options["start_params"] = start
+        try:
+            if self._fixed:
+                with model.fix_params(self._fixed):
+                    found = model.fit(includes_fixed=True, **options)
+            else:
+                found = model.fit(**options)
+        except (np.linalg.LinAlgError, ValueError, ArithmeticError):
+            return None
+        return found if np.isfinite(found.llf) else None
+
+
+def converged(results: Any) -> bool:
+    """An estimator that does not say, such as the EM algorithm, is taken at its word."""
+    return bool((getattr(results, "mle_retvals", None) or {}).get("converged", True))

@@ -1,0 +1,171 @@
+"""A state-space model that the user has fitted with statsmodels, of any class."""
+
+import inspect
+from typing import Any
+
+import numpy as np
+
+from portes_cli.arrays import Floats
+from portes_cli.cautions import Caution
+from portes_cli.errors import DataError, UsageError
+from portes_cli.models.base import Fitted, Model, Noise
+from portes_cli.models.common import estimates
+from portes_cli.models.common.refusals import no_convergence, require_observations
+from portes_cli.models.state_space.estimator import Estimator, converged, quietly
+from portes_cli.models.state_space.fit import StateSpaceFit
+from portes_cli.series import Series
+from portes_cli.spec.fields import Document
+
+# A gain in log-likelihood past this is a better fit, and no mere rounding of the same one.
+_BETTER_FIT = 0.1
+# In standard deviations: how nearly a replicate must give back the innovations that made it.
+_GIVEN_BACK = 1e-3
+_LAGS_SOUGHT = 24
+_MATRICES = ("design", "obs_intercept", "obs_cov", "transition", "state_intercept", "state_cov")
+_REMEDY = "test its residuals with `order`, or write a model of your own with fit and simulate"
+
+
+class GivenModel(Model):
+    def __init__(self, results: Any) -> None:
+        model, self.params = results.model, np.array(results.params, dtype=float)
+        self.parameter_names = [str(name) for name in model.param_names]
+        named = dict(zip(self.parameter_names, self.params.tolist(), strict=True))
+        self.fixed = {name: named[name] for name in results.fixed_params}
+        self.values = np.array(model.endog, dtype=float).T
+        self._name = type(model).__name__
+        self._simulates = not type(model).simulate.__module__.startswith("statsmodels.")
+        self._converged = converged(results)
+        with quietly():
+            self.estimator = Estimator(model, self.fixed)
+            filtered = self.estimator.bound_to(self.values).filter(self.params, return_ssm=True)
+        self.start = _diffuse_rows(filtered, model.ssm.initial_variance)
+        self._log_likelihood = float(filtered.llf)
+        if _holds_lags(filtered):
+            raise UsageError(
+                f"the matrices or regressors of this {self.name} hold lags of the series, which "
+                f"its replicates could not follow; {_REMEDY}"
+            )
+
+    @property
+    def name(self) -> str:
+        return self._name
+
+    @property
+    def description(self) -> str:
+        return f"{self.name}, by statsmodels"
+
+    @property
+    def own_law(self) -> str | None:
+        return "its own simulate method" if self._simulates else None
+
+    @property
+    def has_constant(self) -> bool:
+        return False
+
+    def document(self) -> Document:
+        return {"model": self.name}
+
+    def fit(self, series: Series) -> Fitted:
+        if series.values.shape != self.values.shape or series.transforms:
+            raise DataError(
+                f"this {self.name} was built for its own series, so it takes no `transform`, "
+                "`each` or `by`; change the data before you fit it"
+            )
+        require_observations(series, self.name, self.start + len(series.values) + 3)
+        with quietly():
+            found = self.estimator.maximise(self.values, self.params)
+            if found is None:
+                raise no_convergence(self.name, "rescale the series, or use a simpler model")
+            fitted = GivenFit(self, np.array(found.params, dtype=float))
+        if (gain := found.llf - self._log_likelihood) > _BETTER_FIT:
+            cause = "are not at the maximum" if self._converged else "had not converged"
+            text = (
+                f"the given estimates {cause}: a new fit raised the log-likelihood by {gain:.3g}, "
+                "and it is the one that is used; `portes_cli.fit` gives its estimates"
+            )
+            fitted.warnings = (Caution("refitted", text),)
+        return fitted
+
+
+class GivenFit(StateSpaceFit):
+    model: GivenModel
+
+    def __init__(self, model: GivenModel, params: Floats) -> None:
+        super().__init__(model.estimator, model.values, params, model.start)
+        self.model = model
+        self._free = np.array([name not in model.fixed for name in model.parameter_names])
+        if not np.isfinite(self.residuals).all():
+            raise DataError(
+                f"{model.name} predicts some of the series exactly, so it has no standardised "
+                "residuals; give every series an error term"
+            )
+        self._check_replicates()
+        # As for a VARMA: what is left after the regressors and one covariance, in k × k matrices.
+        k, exog = len(self.residuals), self._estimator.bound_to(self._values).exog
+        regressors = 0 if exog is None else np.size(exog) // self._values.shape[1]
+        dynamic = int(self._free.sum()) - k * regressors - k * (k + 1) // 2
+        self.coefficient_lags = tuple(range(1, dynamic // k**2 + 1))
+
+    def _check_replicates(self) -> None:
+        innovations = -self.residuals[:, ::-1]
+        given_back = self._filtered(self._form.series(innovations[None])[0]).residuals
+        if not np.abs(given_back - innovations).max() < _GIVEN_BACK * innovations.std():
+            raise UsageError(
+                f"portes cannot draw replicates of this {self.model.name}: its filter does not "
+                f"give back the innovations of a series drawn from it; {_REMEDY}"
+            )
+
+    def simulate(self, noise: Noise, size: int) -> Floats:
+        if not self.model.own_law:
+            return super().simulate(noise, size)
+        n = self._values.shape[1]
+        with quietly():
+            model = self._estimator.bound_to(self._values)
+            options = {_generator_keyword(): noise.rng}
+            drawn = [model.simulate(self._params, n, **options) for _ in range(size)]
+        return np.array(drawn, dtype=float).reshape(size, n, -1).swapaxes(1, 2)
+
+    def estimates(self) -> list[tuple[str, float]]:
+        names = [name for name in self.model.parameter_names if name not in self.model.fixed]
+        return estimates.named(names, self._params[self._free])
+
+    def standard_errors(self) -> Floats:
+        with quietly():
+            return np.sqrt(np.diag(self._score_covariance(self._free)))[self._free]
+
+    def log_likelihood(self) -> tuple[float, int]:
+        with quietly():
+            model = self._estimator.bound_to(self._values)
+            return float(model.loglike(self._params)), model.nobs - model.loglikelihood_burn
+
+
+def _generator_keyword() -> str:
+    """statsmodels 0.15 renamed it."""
+    from statsmodels.tsa.statespace.mlemodel import MLEModel
+
+    return "rng" if "rng" in inspect.signature(MLEModel.simulate).parameters else "random_state"
+
+
+def _diffuse_rows(filtered: Any, wide_variance: float) -> int:
+    """Those that the model leaves out, or else enough to pin down each state that starts wide."""
+    stated = max(int(filtered.loglikelihood_burn), int(filtered.nobs_diffuse))
+    wide = int((np.diag(filtered.predicted_state_cov[..., 0]) == wide_variance).sum())
+    return stated or -(-wide // int(filtered.k_endog))
+
+
+def _holds_lags(filtered: Any) -> bool:
+    """Whether an entry of a matrix that varies is a linear function of the series' past."""
+    y = filtered.endog
+    k, n = y.shape
+    lags = min(_LAGS_SOUGHT, n // (4 * k))
+    matrices = [getattr(filtered, name) for name in _MATRICES]
+    # The last row of a transition is never used, and some models leave it empty.
+    varying = [one.reshape(-1, n)[:, lags:-1] for one in matrices if one.shape[-1] == n]
+    if not varying or not lags:
+        return False
+    entries = np.concatenate(varying)
+    entries = entries[np.ptp(entries, axis=1) > 1e-9 * np.abs(entries).max(axis=1)]
+    past = np.concatenate([y[:, lags - lag : n - 1 - lag] for lag in range(lags + 1)])
+    past, entries = (rows - rows.mean(axis=1, keepdims=True) for rows in (past, entries))
+    left = entries.T - past.T @ np.linalg.lstsq(past.T, entries.T)[0]
+    return bool((left.std(axis=0) < 1e-8 * entries.std(axis=1)).any())
