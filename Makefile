@@ -1,12 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench sweep study docs clean
+KERNEL := portes_cli/kernel/build.py
 
-demo: .venv/.installed
+.PHONY: demo test lint kernel sanitize cross bench sweep study docs clean
+
+demo: kernel
 	$(BIN)/portes test sample_data/air_passengers.csv --transform log --model sample_data/airline.yaml
 
-test: lint
+test: lint kernel
 	$(BIN)/pytest -n auto
 
 lint: .venv/.installed-dev
@@ -15,22 +17,40 @@ lint: .venv/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 
+# Rebuilds after an edit. On a machine with no compiler, it takes one from PyPI.
+kernel: .venv/.installed
+	@needs=$$($(BIN)/python $(KERNEL) --needs) && { [ -z "$$needs" ] || $(BIN)/python -m pip install --quiet "$$needs"; }
+	$(BIN)/python $(KERNEL)
+
+# The kernel's and the models' tests under the address and undefined-behaviour sanitizers. Needs GCC on Linux.
+sanitize: .venv/.installed-dev
+	CC=gcc $(BIN)/python $(KERNEL) --output build/sanitized.so --flags '-O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all'
+	PORTES_KERNEL=$(CURDIR)/build/sanitized.so LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
+		ASAN_OPTIONS=detect_leaks=0 $(BIN)/pytest -n auto --capture=sys tests/kernel tests/models
+
+# Compiles the kernel for other systems. It does not run it there.
+cross: .venv/.installed
+	$(BIN)/python -m pip install --quiet ziglang
+	$(BIN)/python $(KERNEL) --target aarch64-macos --output build/aarch64-macos.dylib
+	$(BIN)/python $(KERNEL) --target x86_64-windows-gnu --output build/x86_64-windows.dll
+	$(BIN)/python $(KERNEL) --target aarch64-linux-gnu --output build/aarch64-linux.so
+
 # An installed wheel has its bytecode, so the checkout is timed with it too.
-bench: .venv/.installed
+bench: kernel
 	$(BIN)/python -m compileall -q portes_cli
 	$(BIN)/python -m benchmarks.speed
 
-sweep: .venv/.installed
+sweep: kernel
 	$(BIN)/python -m benchmarks.sweep
 
-study: .venv/.installed
+study: kernel
 	$(BIN)/python -m benchmarks.study
 
-docs: .venv/.installed-dev
+docs: .venv/.installed-dev kernel
 	$(BIN)/python -m docs.generate
 
 clean:
-	rm -rf .venv dist .mypy_cache .pytest_cache .ruff_cache .hypothesis .import_linter_cache
+	rm -rf .venv build dist portes_cli/kernel/libportes.* .mypy_cache .pytest_cache .ruff_cache .hypothesis .import_linter_cache
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

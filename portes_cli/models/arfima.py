@@ -13,8 +13,10 @@ from typing import Self
 
 import numpy as np
 
-from portes_cli.arrays import Floats, Ints
+from portes_cli.arrays import Floats
 from portes_cli.cautions import Caution
+from portes_cli.kernel.likelihood import Likelihood
+from portes_cli.kernel.optimiser import Bounds
 from portes_cli.models.base import Fitted, Noise, Process, Refits, Spec, block_size
 from portes_cli.models.common import equation, estimates
 from portes_cli.models.common.arma import Arma
@@ -25,11 +27,8 @@ from portes_cli.models.common.perfect_fit import refuse_exact_recursion
 from portes_cli.models.common.refusals import no_convergence, require_observations
 from portes_cli.models.common.regression import per_series, plain
 from portes_cli.models.common.search import REPLICATE_TOLERANCE, highest_peak
-from portes_cli.numerics import recursions
 from portes_cli.numerics.correlation import centre
-from portes_cli.numerics.filters import fft_length
 from portes_cli.numerics.fractional import fractional_noise, fractional_weights, mean_variance
-from portes_cli.numerics.optimiser import Bounds, Evaluation
 from portes_cli.numerics.standard_errors import standard_errors
 from portes_cli.series import Series
 from portes_cli.spec.fields import Document, Fields
@@ -125,39 +124,12 @@ class ArfimaProcess(Process):
         return self._filter(memory)[..., self.burn_in :] + self._mean
 
 
-class SumOfSquares:
+def sum_of_squares(series: Floats, orders: Orders) -> Likelihood:
     """For series (batch, n), which it centres. Parameters: the ARMA partials, then d."""
-
-    def __init__(self, series: Floats, orders: Orders) -> None:
-        self._n, self._orders = series.shape[1], orders
-        self._length = fft_length(2 * self._n - 1)
-        self._transforms = np.fft.rfft(centre(series), self._length)
-
-    def filtered(self, parameters: Floats, members: Ints) -> Floats:
-        """Residuals (n, variants, members)."""
-        transforms = self._transforms if len(self._transforms) == 1 else self._transforms[members]
-        fractions = parameters[-1]
-        errors = np.empty((self._n, *fractions.shape))
-        for variant, d in enumerate(fractions):
-            if variant and (d == fractions[0]).all():
-                errors[:, variant] = errors[:, 0]
-                continue
-            # Replicates all start from one d, and then one filter serves them all.
-            weights = fractional_weights(d[:1] if (d == d[0]).all() else d, self._n)
-            product = np.fft.rfft(weights, self._length) * transforms
-            errors[:, variant] = np.fft.irfft(product, self._length)[:, : self._n].T
-        ar, ma = self._orders.polynomials(parameters)
-        recursions.multiply(errors, -ar)
-        recursions.divide(errors, ma)
-        return errors
-
-    def residuals(self, points: Floats) -> Floats:
-        return np.ascontiguousarray(self.filtered(points.T[:, None], np.arange(len(points))).T)
-
-    def __call__(self, parameters: Floats, members: Ints) -> Evaluation:
-        errors = self.filtered(parameters, members)
-        squares = np.einsum("tvm,tvm->vm", errors, errors)
-        return Evaluation(self._n / 2 * np.log(squares / self._n), [(errors, self._n / squares[0])])
+    length = 1 << (2 * series.shape[1] - 2).bit_length()
+    turns = np.exp(2j * np.pi / length * np.arange(length // 2)).view(float)
+    settings = (*orders, length)
+    return Likelihood("fractional", orders.total + 1, centre(series), settings, constants=turns)
 
 
 class ArfimaFit(Fitted):
@@ -174,12 +146,12 @@ class ArfimaFit(Fitted):
         starts = np.zeros((3 if orders.total else 1, orders.total + 1))
         if orders.total:
             starts[1:, 0], starts[1:, -1] = (0.8, -0.3), (-0.3, 0.4)
-        objective = SumOfSquares(y, orders)
+        objective = sum_of_squares(y, orders)
         self._peak = highest_peak(objective, starts, self._bounds)
         if not self._peak.optimum.converged[0]:
             raise no_convergence(spec.name)
         point = self._peak.point
-        self.residuals = objective.residuals(point[None])[0]
+        self.residuals = objective.outputs(point[None], y.size)
         self.coefficient_lags = orders.coefficient_lags
         arma, d = orders.with_factors(orders.factors(point[:, None, None])), float(point[-1])
         self.model = replace(spec, arma=arma, d=d, mean=y.mean(axis=1), cov=self.covariance)
@@ -187,9 +159,7 @@ class ArfimaFit(Fitted):
         self._process = replicating(
             arma, centre(y), lambda part: ArfimaProcess(replace(centred, arma=part), y.size, None)
         )
-        self.block_size = block_size(
-            y.size * (orders.total + 2) * self._peak.searches + self._process.burn_in
-        )
+        self.block_size = block_size(y.size * self._peak.searches + self._process.burn_in)
         self.warnings = estimates.edge_warnings(point[: orders.p]) + self._edge_of_d(d)
         self.estimate_warnings = self._rival_peak(d)
         if d in (spec.d_range or ()):
@@ -219,9 +189,9 @@ class ArfimaFit(Fitted):
         return self._process(noise, size)
 
     def refit(self, batch: Floats) -> list[Refits]:
-        objective = SumOfSquares(batch[:, 0], self._orders)
-        found = self._peak.refit(objective, len(batch), self._bounds)
-        return [Refits(objective.residuals(found.parameters)[found.converged])]
+        objective = sum_of_squares(batch[:, 0], self._orders)
+        found = self._peak.refit(objective, self._bounds)
+        return [Refits(objective.outputs(found.parameters, objective.n)[found.converged, None])]
 
     def _reported(self, points: Floats) -> Floats:
         return np.concatenate([points[-1:], *self._orders.polynomials(points)])
@@ -232,7 +202,7 @@ class ArfimaFit(Fitted):
         return estimates.named(names, values) + estimates.named_covariance(self.covariance)
 
     def standard_errors(self) -> Floats:
-        objective, point = SumOfSquares(self._y, self._orders), self._peak.point
+        objective, point = sum_of_squares(self._y, self._orders), self._peak.point
         errors = standard_errors(objective, self._peak.optimum, self._bounds, self._reported)
         ar, ma = self._orders.polynomials(point)
         gain = (1 + ma.sum()) / (1 - ar.sum())

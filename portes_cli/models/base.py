@@ -56,7 +56,10 @@ class Process(ABC):
 
 
 class Fitted(ABC):
-    """A model fitted to one observed series."""
+    """A model fitted to one observed series.
+
+    Threads call `simulate` and `refit` at once, and other processes get it by pickle.
+    """
 
     model: "Model | None" = None  # with the chosen orders and the estimates filled in
     residuals: Floats  # (k, n)
@@ -93,7 +96,10 @@ class Fitted(ABC):
 
     @property
     def covariance(self) -> Floats:
-        return self.innovations @ self.innovations.T / self.innovations.shape[1]
+        present = self.innovations
+        if (gaps := np.isnan(present).any(axis=0)).any():
+            present = present[:, ~gaps]
+        return present @ present.T / present.shape[1]
 
     def estimates(self) -> list[tuple[str, float]]:
         """Every estimated parameter by name, the variances included."""
@@ -153,9 +159,9 @@ class Model(ABC):
         return False
 
     @property
-    def releases_gil(self) -> bool:
-        """Whether its refits run mostly outside Python, so that threads can share the work."""
-        return False
+    def notes(self) -> tuple[str, ...]:
+        """What a reader of any of its fits should know."""
+        return ()
 
     @property
     def has_constant(self) -> bool:

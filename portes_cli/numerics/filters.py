@@ -70,6 +70,14 @@ def integrate(x: Floats, lag: int, times: int = 1) -> Floats:
     return x
 
 
+def undifference(x: Floats, d: int, seasonal_d: int, period: int) -> Floats:
+    """The series that has these differences, and zeros for the values that they use up."""
+    padded = np.concatenate([np.zeros((*x.shape[:-1], d + period * seasonal_d)), x], axis=-1)
+    if not padded.size:
+        return padded
+    return integrate(integrate(padded, 1, d), period, seasonal_d)
+
+
 def fft_length(least: int) -> int:
     """A length of at least so many points that the FFT handles quickly."""
     return min(factor << (-(-least // factor) - 1).bit_length() for factor in (1, 3, 5, 9))

@@ -5,12 +5,13 @@ from collections.abc import Callable
 import numpy as np
 
 from portes_cli.arrays import Floats
+from portes_cli.kernel.likelihood import Likelihood
+from portes_cli.kernel.optimiser import Bounds, Optimum
 from portes_cli.numerics.least_squares import cholesky, solve
-from portes_cli.numerics.optimiser import Bounds, Objective, Optimum
 
 
 def standard_errors(
-    objective: Objective,
+    likelihood: Likelihood,
     optimum: Optimum,
     bounds: Bounds,
     reported: Callable[[Floats], Floats],
@@ -28,17 +29,14 @@ def standard_errors(
     moves = np.diag(steps)[room > 1e-6]
     first, second = np.triu_indices(len(moves))
 
-    def value(offsets: Floats) -> Floats:
-        parts = np.array_split(point + offsets, len(offsets) // (len(point) + 1) + 1)
-        only = np.zeros(1, dtype=int)
-        return np.concatenate([objective(p.T[..., None], only).value[:, 0] for p in parts])
-
     slopes = (reported((point + moves).T) - reported((point - moves).T)) / 2
     if not len(moves):
         return np.full(len(slopes), np.nan)
     together, apart = moves[first] + moves[second], moves[first] - moves[second]
     information = np.empty((len(moves), len(moves)))
-    mixed = (value(together) + value(-together) - value(apart) - value(-apart)) / 4
+    offsets = np.concatenate([together, -together, apart, -apart])
+    values = likelihood.values(point + offsets).reshape(4, -1)
+    mixed = (values[0] + values[1] - values[2] - values[3]) / 4
     information[first, second] = information[second, first] = mixed
     root = cholesky(information[None])[0]
     if np.isnan(root).any():

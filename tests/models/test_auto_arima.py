@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from portes_cli import fit
-from portes_cli.models.arima.auto import kpss, seasonal_strength
+from portes_cli.models.arima.unit_roots import kpss, seasonal_strength
 from tests.models.support import AIR, DAX, LAKE, LYNX, MACRO, NILE, noise
 
 

@@ -26,9 +26,9 @@ class ArimaFamily(ArimaSpec):
 
             return VarmaFit(self, series)
         if self.is_automatic:
-            from portes_cli.models.arima.auto import auto_arima
+            from portes_cli.models.arima.auto import AutoFit
 
-            return auto_arima(self, series)
+            return AutoFit(self, series)
         from portes_cli.models.arima.fit import ArimaFit
 
         return ArimaFit(self, series)

@@ -6,10 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from portes_cli import limits
-from portes_cli.arrays import Floats
+from portes_cli.arrays import Floats, Ints
 from portes_cli.errors import DataError
+from portes_cli.kernel.likelihood import Likelihood
+from portes_cli.models.arima.gaps import Gaps, filled
 from portes_cli.models.arima.spec import ArimaSpec
-from portes_cli.models.common.arma_likelihood import Orders
+from portes_cli.models.common.arma_likelihood import Orders, exact_likelihood
 from portes_cli.models.common.perfect_fit import (
     refuse_exact_recursion,
     refuse_perfect_fit,
@@ -22,7 +24,10 @@ from portes_cli.series import Series
 
 
 class Differenced:
-    """In these units every parameter is near 1 in size, whatever the units of the data."""
+    """In these units every parameter is near 1 in size, whatever the units of the data.
+
+    Replicates of the series share its regressors and its gaps.
+    """
 
     def __init__(self, spec: ArimaSpec, series: Series) -> None:
         k, rows = series.values.shape
@@ -30,8 +35,14 @@ class Differenced:
         pairs, name = spec.differences(k), replace(spec, k=k).name
         self.lost = max(d + self._period * seasonal for d, seasonal in pairs)
         self.n = rows - self.lost
+        self._pairs, self._missing = pairs, np.isnan(series.values.sum(axis=0))
+        self.gaps: Gaps | None = None
+        self.observations = self.n
         per_equation = k * orders.total + len(part.names)
-        require_observations(series, name, self.lost + max(orders.reach + 2, per_equation + k + 2))
+        needed = self.lost + max(orders.reach + 2, per_equation + k + 2)
+        require_observations(series, name, needed)
+        if self._missing.any():
+            self._take_gaps(series, name, needed)
         levels = part.regressor_values(series.exog, rows)
         count = k * per_equation + k * (k - 1) // 2
         limits.within(
@@ -39,12 +50,12 @@ class Differenced:
         )
         if levels is not None and len(set(pairs)) > 1:
             raise DataError("exog needs the same differences for every series; give d one number")
-        values = np.array(
-            [self._apply(y, *pair) for y, pair in zip(series.values, pairs, strict=True)]
-        )
+        whole = zip(filled(series.values, self._missing), pairs, strict=True)
+        values = np.array([self._apply(y, *pair) for y, pair in whole])
         if levels is None:
             fixed = part.design(None, self.lost, rows)
         else:
+            levels = filled(levels, self._missing)
             exog = self._apply(levels, *pairs[0])
             carried = rounding_of(levels) * (2 ** sum(pairs[0]) - 1)
             fixed = part.design(exog, self.lost, rows, carried)
@@ -60,6 +71,16 @@ class Differenced:
         lags = sorted({cycle + lag for cycle in cycles for lag in range(orders.p + 1)} - {0})
         refuse_exact_recursion(left, lags, self.regressors, series, name)
 
+    def _take_gaps(self, series: Series, name: str, needed: int) -> None:
+        if len(self._pairs) > 1:
+            raise DataError(
+                "--missing keep works with arima for one series; pick one with --column, or take "
+                "them one by one with --each"
+            )
+        require_observations(series._replace(values=series.values[:, ~self._missing]), name, needed)
+        self.gaps = Gaps(self._missing, *self._pairs[0], self._period)
+        self.observations = int(self.gaps.has_residual.sum())
+
     def _apply(self, values: Floats, d: int, seasonal_d: int) -> Floats:
         return difference(difference(values, 1, d), self._period, seasonal_d)[..., -self.n :]
 
@@ -67,3 +88,35 @@ class Differenced:
         """The original regressors' coefficients from the search's, both (count, k, variants)."""
         offsets = np.tensordot(self._basis.to_coefficients, parameters, 1)
         return self._least_squares[..., None] + offsets * math.sqrt(self.n) * self.scales[:, None]
+
+    def standardise(self, levels: Floats) -> tuple[Floats, Floats]:
+        """Replicates (batch, rows) of one series, made ready as it was, and their scales."""
+        values = self._apply(filled(levels, self._missing), *self._pairs[0])
+        left = self._basis.remove(self._basis.remove(values))
+        scales = np.sqrt(np.vecdot(left, left) / self.n)
+        return left / scales[:, None], scales
+
+    def size(self, orders: Orders) -> int:
+        """About how many values the fit of one series holds."""
+        # The filter for gaps holds a covariance matrix, where the other holds a few vectors.
+        state = orders.reach if self.gaps is None else (orders.reach + self.lost) ** 2
+        return (orders.total + len(self.regressors) + 1) * (self.n + state)
+
+    def likelihood(self, orders: Orders, standardised: Floats) -> Likelihood:
+        """For replicates (batch, n) of one series."""
+        if self.gaps is None:
+            return exact_likelihood(orders, standardised, self.regressors)
+        return self.gaps.likelihood(orders, standardised, self.regressors)
+
+    def residuals(
+        self, likelihood: Likelihood, points: Floats, members: Ints | None = None
+    ) -> Floats:
+        """(batch, n), at each member's point. A gap leaves NaN."""
+        errors = likelihood.outputs(points, likelihood.n, members)
+        if self.gaps is None:
+            return errors
+        return np.where(self.gaps.has_residual, errors[:, self.lost :], np.nan)
+
+    def log_likelihood(self, value: float, scale: float) -> float:
+        """In the units of the data, from the value of `likelihood`."""
+        return -value - self.observations * (math.log(2 * math.pi * math.e) / 2 + math.log(scale))

@@ -1,8 +1,6 @@
 """`arima` for one series: a regression with seasonal ARIMA errors, by exact likelihood."""
 
-import math
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -10,18 +8,18 @@ from portes_cli import limits
 from portes_cli.arrays import Floats
 from portes_cli.cautions import Caution
 from portes_cli.errors import DataError
+from portes_cli.kernel.likelihood import Likelihood
 from portes_cli.models.arima.differenced import Differenced
 from portes_cli.models.arima.search import maximise
 from portes_cli.models.arima.spec import ArimaSpec
 from portes_cli.models.base import Fitted, Noise, Refits, block_size
 from portes_cli.models.common import estimates
-from portes_cli.models.common.arma_likelihood import ExactLikelihood, Orders
+from portes_cli.models.common.arma_likelihood import Orders, stationary_series
 from portes_cli.models.common.refusals import no_convergence
 from portes_cli.models.common.search import (
     OBSERVED_TOLERANCE,
     REPLICATE_TOLERANCE,
 )
-from portes_cli.numerics.arma import Colouring, autocovariances
 from portes_cli.numerics.filters import difference
 from portes_cli.numerics.standard_errors import standard_errors
 from portes_cli.series import Series
@@ -32,25 +30,24 @@ _DIFFUSE_VARIANCE = 1e6
 class ArimaFit(Fitted):
     model: ArimaSpec
 
-    def __init__(self, spec: ArimaSpec, series: Series, explore: bool = True) -> None:
-        """Without `explore`, the fit is the peak nearest to white noise."""
+    def __init__(self, spec: ArimaSpec, series: Series, start: Floats | None = None) -> None:
+        """With a `start`, the fit is the peak nearest to it."""
         orders = self._orders = Orders.of(spec.arma)
         data = self._data = Differenced(spec, series)
         self._n, self._fixed, self._scale = data.n, len(data.regressors), float(data.scales[0])
         self.coefficient_lags = orders.coefficient_lags
-        variants = orders.total + self._fixed + 1
-        size = variants * (data.n + orders.reach)
+        size = data.size(orders)
         limits.within(size, limits.MAX_DESIGN_VALUES, "n × coefficients", "use less", DataError)
         likelihood = self._likelihood(data.standardised)
-        self._peak = maximise(likelihood, orders, data.n, self._fixed, explore)
+        self._peak = maximise(likelihood, orders, data.n, start)
         if not self._peak.optimum.converged[0]:
             raise no_convergence(spec.name)
-        self._innovations = self._scale * likelihood.residuals(self._peak.optimum.parameters)
-        self._ar, self._ma = (part[:, 0] for part in orders.polynomials(self._peak.point[:, None]))
+        self._innovations = self._scale * data.residuals(likelihood, self._peak.optimum.parameters)
+        self._ar = orders.polynomials(self._peak.point[:, None])[0][:, 0]
         self.model = self._fitted_spec(spec)
         self._start_up = self._diffuse_start(series) if spec.residuals == "diffuse" else np.zeros(0)
         self.residuals = self._behind_start_up(self._innovations)
-        self.block_size = block_size(size * self._peak.searches, 1 << 21, most=1000)
+        self.block_size = block_size(size * self._peak.searches, 1 << 21)
         self.warnings = estimates.edge_warnings(self._peak.point[: orders.total][~orders.is_ma])
         if (np.abs(self._peak.point[: orders.total]) > 1 - 1 / data.n)[orders.is_ma].any():
             self.estimate_warnings = (
@@ -61,8 +58,12 @@ class ArimaFit(Fitted):
                 ),
             )
 
-    def _likelihood(self, series: Floats) -> ExactLikelihood:
-        return ExactLikelihood(series, self._data.regressors, self._orders.polynomials)
+    def _likelihood(self, series: Floats) -> Likelihood:
+        return self._data.likelihood(self._orders, series)
+
+    @property
+    def _partials(self) -> Floats:
+        return self._peak.point[: self._orders.total]
 
     def _reported(self, points: Floats) -> Floats:
         """The coefficients in the data's units, from parameters (count, variants)."""
@@ -82,6 +83,8 @@ class ArimaFit(Fitted):
         lost, spec = self._data.lost, self.model
         if not lost:
             return np.zeros(0)
+        if self._data.gaps is not None:
+            raise DataError("`residuals: diffuse` cannot take gaps; remove that key from the spec")
         regression = self._reported(self._peak.point[:, None])[self._orders.total :, 0]
         first = series.values[0, :lost]
         if (effect := spec.regression.effect(series.exog, *series.values.shape)) is not None:
@@ -93,9 +96,8 @@ class ArimaFit(Fitted):
         differences = first @ weights[lost:]
         for term, coefficient in zip(spec.regression.terms, regression, strict=False):
             differences -= coefficient * (1 if term == "constant" else np.arange(1, lost + 1))
-        gamma = autocovariances(self._ar[:, None], self._ma[:, None], lost)[:, 0]
-        covariance = _DIFFUSE_VARIANCE * weights[:lost].T @ weights[:lost]
-        covariance += gamma[np.abs(np.arange(lost) - np.arange(lost)[:, None])]
+        factor = stationary_series(self._orders, self._partials, np.eye(lost)[:, None])[:, 0]
+        covariance = _DIFFUSE_VARIANCE * weights[:lost].T @ weights[:lost] + factor.T @ factor
         return np.linalg.solve(np.linalg.cholesky(covariance), differences)
 
     def _behind_start_up(self, residuals: Floats) -> Floats:
@@ -108,20 +110,17 @@ class ArimaFit(Fitted):
     def innovations(self) -> Floats:
         return self._innovations
 
-    @cached_property
-    def _colouring(self) -> Colouring:
-        return Colouring(self._ar, self._ma, self._n)
-
     def simulate(self, noise: Noise, size: int) -> Floats:
         """The differences, less their regression part: neither changes a refit's residuals."""
-        return self._colouring(noise.draw(size, self._n))
+        return stationary_series(self._orders, self._partials, noise.draw(size, self._n))
 
     def refit(self, batch: Floats) -> list[Refits]:
         likelihood = self._likelihood(batch[:, 0] / self._scale)
-        truth = np.append(self._peak.point[: self._orders.total], np.zeros(self._fixed))
+        truth = np.append(self._partials, np.zeros(self._fixed))
         bounds = self._orders.bounds(self._n, REPLICATE_TOLERANCE, self._fixed)
-        found = self._peak.refit(likelihood, len(batch), bounds, truth)
-        residuals = likelihood.residuals(found.parameters)[found.converged]
+        found = self._peak.refit(likelihood, bounds, truth)
+        members = np.flatnonzero(found.converged)
+        residuals = self._data.residuals(likelihood, found.parameters[members], members)
         residuals *= self._scale
         return [Refits(self._behind_start_up(residuals)[:, None])]
 
@@ -136,5 +135,5 @@ class ArimaFit(Fitted):
         return standard_errors(likelihood, self._peak.optimum, bounds, self._reported)
 
     def log_likelihood(self) -> tuple[float, int]:
-        constant = math.log(2 * math.pi) + 1 + 2 * math.log(self._scale)
-        return float(-self._peak.optimum.value[0] - self._n / 2 * constant), self._n
+        value = float(self._peak.optimum.value[0])
+        return self._data.log_likelihood(value, self._scale), self._data.observations

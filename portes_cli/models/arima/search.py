@@ -1,17 +1,22 @@
 """The search of an ARMA likelihood: where it starts, and when one start is enough."""
 
 import math
+from functools import cache
 
 import numpy as np
 
 from portes_cli.arrays import Floats
-from portes_cli.models.common.arma_likelihood import ExactLikelihood, Orders
+from portes_cli.kernel.likelihood import Likelihood
+from portes_cli.models.common.arma_likelihood import Orders
 from portes_cli.models.common.search import (
     OBSERVED_TOLERANCE,
     Peak,
     highest_peak,
 )
 from portes_cli.numerics.standard_errors import rough_errors
+
+# A peak is sharp if no partial autocorrelation has a standard error above this.
+_SHARP = 0.1
 
 
 def _ridge_starts(orders: Orders, ar_root: float, ma_root: float, cycles: bool) -> list[Floats]:
@@ -44,21 +49,37 @@ def _spare_starts(orders: Orders) -> list[Floats]:
     return starts
 
 
-def maximise(
-    likelihood: ExactLikelihood, orders: Orders, n: int, fixed: int, explore: bool
-) -> Peak:
-    """The fit of one observed series: from white noise, then from afar if there may be more."""
-    bounds = orders.bounds(n, OBSERVED_TOLERANCE, fixed)
-    first = highest_peak(likelihood, np.zeros((1, orders.total + fixed)), bounds)
-    partials = first.point[: orders.total]
-    errors = rough_errors(first.optimum.curvature[0])[: orders.total]
-    # A lone sharp peak, well inside the bounds, leaves no room for a higher one.
-    sharp = (errors < 0.1).all() and (np.abs(partials) + 3 * errors < 1)[orders.is_ma].all()
-    simple = max(orders.p + orders.q, orders.seasonal_p + orders.seasonal_q) <= 2
-    if not (explore and orders.is_ma.any()) or (first.optimum.converged[0] and sharp and simple):
-        return first
+@cache
+def far_starts(orders: Orders, fixed: int) -> tuple[Floats, int]:
+    """The starts of a thorough search, and how many of the first are likely to win."""
     # The peak may itself lie at the end of a ridge, so the middle is a start too.
     likely = [np.zeros(orders.total), *_ridge_starts(orders, 0.95, 0.995, True)]
-    starts = np.pad([*likely, *_spare_starts(orders)], ((0, 0), (0, fixed)))
+    return np.pad([*likely, *_spare_starts(orders)], ((0, 0), (0, fixed))), len(likely)
+
+
+def is_only_peak(orders: Orders, point: Floats, curvature: Floats) -> bool:
+    """A lone sharp peak, well inside the bounds, leaves no room for a higher one."""
+    if not orders.q + orders.seasonal_q:
+        return True
+    if max(orders.p + orders.q, orders.seasonal_p + orders.seasonal_q) > 2:
+        return False
+    errors = rough_errors(curvature)[: orders.total]
+    clear = np.abs(point[: orders.total]) + 3 * errors < 1
+    return bool((errors < _SHARP).all() and clear[orders.is_ma].all())
+
+
+def maximise(likelihood: Likelihood, orders: Orders, n: int, start: Floats | None = None) -> Peak:
+    """The fit of one observed series: from white noise, then from afar if there may be more.
+
+    With a `start`, it is the peak nearest to that.
+    """
+    fixed = likelihood.count - orders.total
+    bounds = orders.bounds(n, OBSERVED_TOLERANCE, fixed)
+    if start is not None:
+        return highest_peak(likelihood, start[None], bounds)
+    first = highest_peak(likelihood, np.zeros((1, likelihood.count)), bounds)
+    if first.optimum.converged[0] and is_only_peak(orders, first.point, first.optimum.curvature[0]):
+        return first
+    starts, likely = far_starts(orders, fixed)
     highest = highest_peak(likelihood, np.vstack([starts, first.point]), bounds)
-    return highest._replace(other_starts=highest.other_starts[: len(likely)])
+    return highest._replace(other_starts=highest.other_starts[:likely])

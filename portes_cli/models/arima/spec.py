@@ -1,6 +1,6 @@
 """The keys, shorthands, name, equation and roots of `arima` and `varma`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self, TypeAlias
 
 from portes_cli import limits
@@ -40,7 +40,18 @@ class ArimaSpec(SpecWithRegression):
     @classmethod
     def keys(cls, model: str) -> tuple[str, ...]:
         return (
-            *("p", "d", "q", "residuals", "deterministic", "exog", "ar", "ma", "ma_sign"),
+            *(
+                "p",
+                "d",
+                "q",
+                "residuals",
+                "deterministic",
+                "exog",
+                "fourier",
+                "ar",
+                "ma",
+                "ma_sign",
+            ),
             *("seasonal", "mean", "constant", "trend", "slopes", "cov"),
         )
 
@@ -113,7 +124,24 @@ class ArimaSpec(SpecWithRegression):
 
     @property
     def periods(self) -> tuple[int, ...]:
-        return (self.arma.period,) if self.arma.period > 1 else ()
+        return tuple(sorted({self.arma.period, *super().periods} - {1}))
+
+    @property
+    def _lacks_period(self) -> bool:
+        has_season = self.period_is_given or bool(self.regression.fourier.seasons)
+        return self.chooses_orders and not has_season
+
+    def with_period(self, period: int) -> Self:
+        if not self._lacks_period:
+            return self
+        if period == 1:
+            return replace(self, period_is_given=True)
+        arma = self.arma._replace(seasonal=Lags(None, None), period=period)
+        return replace(self, arma=arma, seasonal_d=None, period_is_given=True)
+
+    @property
+    def takes_gaps(self) -> bool:
+        return self.model == "arima"
 
     @property
     def multivariate(self) -> bool:
@@ -129,7 +157,7 @@ class ArimaSpec(SpecWithRegression):
         self.arma.check_size(k)
 
     def cautions(self, series: Series) -> list[Caution]:
-        if self.chooses_orders and not self.period_is_given:
+        if self._lacks_period:
             return unused_period("auto", series)
         return []
 

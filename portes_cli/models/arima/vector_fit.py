@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -12,7 +11,12 @@ from portes_cli.cautions import Caution
 from portes_cli.errors import DataError
 from portes_cli.models.arima.differenced import Differenced
 from portes_cli.models.arima.spec import ArimaSpec
-from portes_cli.models.arima.vector_likelihood import Layout, VectorLikelihood, starts
+from portes_cli.models.arima.vector_likelihood import (
+    Layout,
+    VectorLikelihood,
+    invertible_twin,
+    starts,
+)
 from portes_cli.models.base import Fitted, Noise, Refits, block_size
 from portes_cli.models.common import estimates
 from portes_cli.models.common.arma_likelihood import PREFIXES, Orders
@@ -23,7 +27,6 @@ from portes_cli.models.common.search import (
 )
 from portes_cli.numerics.polynomials import largest_modulus
 from portes_cli.numerics.standard_errors import standard_errors
-from portes_cli.numerics.varma import Colouring, invertible_twin
 from portes_cli.series import Series
 
 # A maximum on the unit circle is found only to within this.
@@ -105,20 +108,21 @@ class VarmaFit(Fitted):
         root = self._parts.root * self._data.scales[:, None]
         return root @ root.T
 
-    @cached_property
-    def _colouring(self) -> Colouring:
-        polynomials = self._parts.polynomials(self._layout.orders.period)
-        return Colouring(*polynomials, self._parts.root, self._data.n)
+    @property
+    def _truth(self) -> Floats:
+        """The parameters of the replicates, which have no regression part."""
+        regression = np.zeros_like(self._parts.regression)
+        return self._layout.pack(self._parts._replace(regression=regression))
 
     def simulate(self, noise: Noise, size: int) -> Floats:
         """The standardised differences, less their regression part."""
         to_unit = np.linalg.inv(self._parts.root) / self._data.scales
-        return self._colouring(to_unit @ noise.draw(size, self._data.n))
+        innovations = to_unit @ noise.draw(size, self._data.n)
+        return self._likelihood(innovations[:0]).generate(self._truth, innovations)
 
     def refit(self, batch: Floats) -> list[Refits]:
-        likelihood, layout = self._likelihood(batch), self._layout
-        truth = layout.pack(self._parts._replace(regression=np.zeros_like(self._parts.regression)))
-        found = self._peak.refit(likelihood, len(batch), layout.bounds, truth)
+        likelihood = self._likelihood(batch)
+        found = self._peak.refit(likelihood, self._layout.bounds, self._truth)
         residuals = likelihood.residuals(found.parameters)[found.converged]
         return [Refits(residuals * self._data.scales[:, None])]
 

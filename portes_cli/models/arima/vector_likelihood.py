@@ -5,13 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from portes_cli.arrays import Floats, Ints
+from portes_cli.arrays import Floats
+from portes_cli.kernel.likelihood import Likelihood
+from portes_cli.kernel.optimiser import Bounds
 from portes_cli.models.common.arma_likelihood import Orders
 from portes_cli.models.common.lagged_regression import regress, stack_lags
 from portes_cli.numerics.least_squares import Basis
-from portes_cli.numerics.optimiser import Bounds, Evaluation
-from portes_cli.numerics.polynomials import largest_modulus, multiplied_out
-from portes_cli.numerics.varma import whiten
+from portes_cli.numerics.polynomials import largest_modulus
+
+# After so many steps, the factor of a moving average's covariance has reached its limit.
+_SETTLING_STEPS = 2000
 
 
 class Parameters(NamedTuple):
@@ -20,9 +23,6 @@ class Parameters(NamedTuple):
     factors: list[Floats]  # Φ, Θ, seasonal Φ and seasonal Θ
     regression: Floats  # (regressors, k)
     root: Floats  # the lower Cholesky factor of the covariance
-
-    def polynomials(self, period: int) -> tuple[Floats, Floats]:
-        return multiplied_out(self.factors, period)
 
 
 class Layout(NamedTuple):
@@ -57,37 +57,32 @@ class Layout(NamedTuple):
         return np.concatenate([part.ravel() for part in parts])
 
 
-class VectorLikelihood:
+class VectorLikelihood(Likelihood):
     """For series (batch, k, n), with constants left off."""
 
     def __init__(self, series: Floats, regressors: Floats, layout: Layout) -> None:
-        self._series = np.ascontiguousarray(series.T)
-        self._regressors, self._layout = regressors, layout
+        super().__init__("varma", layout.size, series, layout.orders, regressors)
+        self._layout = layout
 
-    def _whitened(self, parameters: Floats, members: Ints) -> tuple[Floats, Floats]:
-        count, variants, size = parameters.shape
-        n, k, held = self._series.shape
-        parts = self._layout.unpack(parameters.reshape(count, -1))
-        y = np.tensordot(-self._regressors.T, parts.regression, 1)
-        series = self._series if held == 1 else self._series[..., members]
-        y.reshape(n, k, variants, size)[...] += series[:, :, None]
-        errors, logs = whiten(y, *parts.polynomials(self._layout.orders.period), parts.root)
-        return errors.reshape(-1, variants, size), logs.reshape(-1, variants, size)
+    def whitened(self, points: Floats) -> tuple[Floats, Floats]:
+        """Standardised one-step errors (batch, k, n), and the Cholesky factor's last k columns."""
+        k, n, side = self.k, self.n, (max(self._layout.orders.reach, 1) + 1) * self.k
+        outputs = self.outputs(points, k * (n + side))
+        errors, columns = outputs[:, : k * n].reshape(-1, n, k), outputs[:, k * n :]
+        return errors.swapaxes(1, 2), columns.reshape(-1, k, side).swapaxes(1, 2)
 
     def residuals(self, points: Floats) -> Floats:
         """One-step errors (batch, k, n), rescaled to the covariance of the innovations."""
-        errors = self._whitened(points.T[:, None], np.arange(len(points)))[0]
-        root = np.moveaxis(self._layout.unpack(points.T).root, -1, 0)
-        return root @ errors.reshape(-1, self._layout.k, len(points)).T
+        return np.moveaxis(self._layout.unpack(points.T).root, -1, 0) @ self.whitened(points)[0]
 
-    def __call__(self, parameters: Floats, members: Ints) -> Evaluation:
-        errors, logs = self._whitened(parameters, members)
-        value = np.einsum("tvm,tvm->vm", errors, errors) / 2 + logs.sum(axis=0)
-        # The deviations soon settle, so the last ones can stand for all but the first few.
-        k = self._layout.k
-        early = min(20 * k, len(logs) - k)
-        rest = (len(logs) - early) / k
-        return Evaluation(value, [(errors, 1.0), (logs[:early], 1.0), (logs[-k:], rest)])
+
+def invertible_twin(ma: Floats, root: Floats) -> tuple[Floats, Floats]:
+    """The invertible moving average, and covariance root, with the same autocovariances."""
+    order, k = ma.shape[:2]
+    layout, nothing = Layout(Orders(0, order), k, 0), np.zeros((0, k))
+    likelihood = VectorLikelihood(np.zeros((1, k, _SETTLING_STEPS)), nothing, layout)
+    factor = likelihood.whitened(layout.pack(Parameters([ma], nothing, root))[None])[1][0]
+    return (factor[k:] @ np.linalg.inv(factor[:k])).reshape(order, k, k), factor[:k]
 
 
 def _tamed(polynomial: Floats, sign: int) -> Floats:

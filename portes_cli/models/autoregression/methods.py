@@ -1,19 +1,20 @@
 """Estimators of an autoregression from centred series (batch, n). Each gives (batch, lags)."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from portes_cli.arrays import Floats
-from portes_cli.models.common.arma_likelihood import ExactLikelihood, Orders
+from portes_cli.kernel.likelihood import Likelihood
+from portes_cli.kernel.optimiser import Bounds, minimise
+from portes_cli.models.common.arma_likelihood import Orders, exact_likelihood
 from portes_cli.models.common.search import (
     OBSERVED_ITERATIONS,
     OBSERVED_TOLERANCE,
 )
 from portes_cli.numerics.correlation import lagged_products
 from portes_cli.numerics.least_squares import solve
-from portes_cli.numerics.optimiser import Bounds, minimise
 from portes_cli.numerics.polynomials import from_partials, step_down
 
 
@@ -40,35 +41,30 @@ def burg(y: Floats, lags: Sequence[int]) -> Floats:
 
 def maximum_likelihood(y: Floats, lags: Sequence[int]) -> Floats:
     """By the exact Gaussian likelihood; NaN where the search fails."""
-    order, index = max(lags), np.array(lags) - 1
-
-    def spread(coefficients: Floats) -> tuple[Floats, Floats]:
-        ar = np.zeros((order, coefficients.shape[1]))
-        ar[index] = coefficients
-        return ar, ar[:0]
-
-    polynomials: Callable[[Floats], tuple[Floats, Floats]]
+    order, standardised = max(lags), y / y.std(axis=1, keepdims=True)
     if order == len(lags):
-        orders = Orders(order)
-        polynomials, start = orders.polynomials, _burg_partials(y, order).T
-        bounds = orders.bounds(y.shape[1], OBSERVED_TOLERANCE)
+        likelihood = exact_likelihood(Orders(order), standardised, y[:0])
+        start = _burg_partials(y, order).T
+        bounds = Orders(order).bounds(y.shape[1], OBSERVED_TOLERANCE)
     else:
         # A subset has no partial autocorrelations to bound; its likelihood bars the way instead.
-        polynomials, start = spread, yule_walker(y, lags)
-        stationary = np.all([np.abs(a[-1]) < 1 for a in step_down(spread(start.T)[0])], axis=0)
-        start[~stationary] = 0
+        likelihood, start = (
+            Likelihood("subset", len(lags), standardised, lags),
+            yule_walker(y, lags),
+        )
+        ar = np.zeros((order, len(y)))
+        ar[np.array(lags) - 1] = start.T
+        start[~np.all([np.abs(a[-1]) < 1 for a in step_down(ar)], axis=0)] = 0
         bounds = Bounds(np.full(len(lags), -np.inf), np.full(len(lags), np.inf))
-    likelihood = ExactLikelihood(y / y.std(axis=1, keepdims=True), y[:0], polynomials)
     optimum = minimise(likelihood, start, bounds, 100 * OBSERVED_TOLERANCE, OBSERVED_ITERATIONS)
-    coefficients = polynomials(optimum.parameters.T)[0][index].T
+    points = optimum.parameters
+    coefficients = from_partials(points.T).T if order == len(lags) else points
     return np.where(optimum.converged[:, None], coefficients, np.nan)
 
 
 def exact_log_likelihood(y: Floats, ar: Floats) -> float:
     """Of one series (1, n) under the coefficients (order,), at the best variance."""
-    polynomials = (ar[:, None], ar[:0, None])
-    likelihood = ExactLikelihood(y, y[:0], lambda _: polynomials)
-    value = likelihood(np.zeros((0, 1, 1)), np.zeros(1, dtype=int)).value.item()
+    value = Likelihood("subset", len(ar), y, range(1, len(ar) + 1)).values(ar[None]).item()
     return -value - y.size / 2 * (math.log(2 * math.pi) + 1)
 
 

@@ -1,22 +1,25 @@
-"""The exact Gaussian likelihood of a regression with seasonal ARMA errors."""
+"""The parameters of a seasonal ARMA model, and its exact likelihood in the kernel."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from portes_cli.arrays import Floats, Ints
+from portes_cli.arrays import Floats
+from portes_cli.kernel.likelihood import Likelihood
+from portes_cli.kernel.optimiser import Bounds
 from portes_cli.models.common.arma import Arma, Lags
-from portes_cli.numerics.arma import whiten
-from portes_cli.numerics.optimiser import Bounds, Evaluation
 from portes_cli.numerics.polynomials import from_partials, multiplied_out
 
 PREFIXES = ("ar", "ma", "seasonal_ar", "seasonal_ma")
 
 
 class Orders(NamedTuple):
-    """The four polynomials, each parameterized by partial autocorrelations in (−1, 1)."""
+    """The four polynomials, each parameterized by partial autocorrelations in (−1, 1).
+
+    As a tuple it is also the kernel's `Orders`.
+    """
 
     p: int
     q: int = 0
@@ -91,53 +94,15 @@ class Orders(NamedTuple):
         return [f"{prefix}{lag}" for prefix, size in pairs for lag in range(1, size + 1)]
 
 
-class ExactLikelihood:
+def exact_likelihood(orders: Orders, series: Floats, regressors: Floats) -> Likelihood:
     """For series (batch, n), with the variance concentrated out and constants left off.
 
-    The parameters are those of the polynomials, then one for each regressor (count, n).
+    The parameters are those of the polynomials, then one for each regressor (count, n). The outputs
+    are the n one-step errors, each over the root of its relative variance.
     """
+    return Likelihood("arma", orders.total + len(regressors), series, orders, regressors)
 
-    def __init__(
-        self,
-        series: Floats,
-        regressors: Floats,
-        polynomials: Callable[[Floats], tuple[Floats, Floats]],
-    ) -> None:
-        self._series = np.ascontiguousarray(series.T)
-        self._design = np.ascontiguousarray(-regressors.T)
-        self._polynomials = polynomials
 
-    def whitened(self, parameters: Floats, members: Ints) -> tuple[Floats, Floats, int]:
-        """Residuals (n, variants, members), their log deviations, and the AR degree."""
-        count, variants, size = parameters.shape
-        flat = parameters.reshape(count, variants * size)
-        n, fixed = self._design.shape
-        ar, ma = self._polynomials(flat[: count - fixed])
-        series = self._series
-        if series.shape[1] > 1 and not np.array_equal(members, range(series.shape[1])):
-            series = series.take(members, axis=1)
-        errors = np.empty((n, variants, size))
-        columns = errors.reshape(n, variants * size)
-
-        def fill(rows: slice) -> None:
-            if fixed:
-                np.dot(self._design[rows], flat[count - fixed :], out=columns[rows])
-                errors[rows] += series[rows, None]
-            else:
-                errors[rows] = series[rows, None]
-
-        logs = whiten(columns, ar, ma, fill)
-        return errors, logs.reshape(len(logs), variants, size), len(ar)
-
-    def residuals(self, points: Floats) -> Floats:
-        """(batch, n), at each member's parameters (batch, count)."""
-        errors = self.whitened(points.T[:, None], np.arange(len(points)))[0]
-        return np.ascontiguousarray(errors[:, 0].T)
-
-    def __call__(self, parameters: Floats, members: Ints) -> Evaluation:
-        errors, logs, degree = self.whitened(parameters, members)
-        n = len(errors)
-        squares = np.einsum("tvm,tvm->vm", errors, errors)
-        value = n / 2 * np.log(squares / n) + logs.sum(axis=0)
-        # The first variances grow without bound towards a unit AR root, and bend the likelihood.
-        return Evaluation(value, [(errors, n / squares[0]), (logs[:degree], 2.0)])
+def stationary_series(orders: Orders, partials: Floats, innovations: Floats) -> Floats:
+    """The series (size, 1, n) whose standardised one-step errors are these innovations."""
+    return Likelihood("arma", orders.total, innovations[:0], orders).generate(partials, innovations)

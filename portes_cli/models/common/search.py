@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from portes_cli.arrays import Floats
-from portes_cli.numerics.optimiser import Bounds, Objective, Optimum, minimise
+from portes_cli.kernel.likelihood import Likelihood
+from portes_cli.kernel.optimiser import Bounds, Optimum, minimise
 
 # A search stops when the log-likelihood has less than this to gain. For a replicate, that is some
 # thousandths of its statistic's standard deviation, which no Monte Carlo p-value can resolve.
@@ -39,14 +40,12 @@ class Peak(NamedTuple):
         """How many each replicate takes."""
         return 1 + len(self.other_starts)
 
-    def refit(
-        self, objective: Objective, size: int, bounds: Bounds, truth: Floats | None = None
-    ) -> Optimum:
-        """For so many replicates, made from the parameters `truth` if not from the peak's own."""
+    def refit(self, likelihood: Likelihood, bounds: Bounds, truth: Floats | None = None) -> Optimum:
+        """For replicates made from the parameters `truth`, if not from the peak's own."""
         starts = np.vstack([self.point if truth is None else truth, self.other_starts])
         return minimise(
-            objective,
-            np.tile(starts, (size, 1)),
+            likelihood,
+            np.tile(starts, (likelihood.members, 1)),
             bounds,
             # The statistics spread more as the parameters grow in number.
             REPLICATE_TOLERANCE * max(starts.shape[1] - 8, 1),
@@ -55,21 +54,23 @@ class Peak(NamedTuple):
         )
 
 
-def highest_peak(objective: Objective, starts: Floats, bounds: Bounds) -> Peak:
+def highest_peak(
+    likelihood: Likelihood, starts: Floats, bounds: Bounds, tolerance: float = OBSERVED_TOLERANCE
+) -> Peak:
     """Search roughly from every start, then finish from the best."""
     best, other_starts, rivals = starts, starts[:0], starts[:0]
     if len(starts) > 1:
-        found = minimise(objective, starts, bounds, _ROUGH_TOLERANCE, OBSERVED_ITERATIONS // 5)
+        found = minimise(likelihood, starts, bounds, _ROUGH_TOLERANCE, OBSERVED_ITERATIONS // 5)
         best = found.parameters[[found.value.argmin()]]
         far = np.abs(found.parameters - best).max(axis=1) > _RIVAL_DISTANCE
         is_rival = far & (found.value < found.value.min() + _RIVAL_HEIGHT)
         if is_rival.any():
             other_starts = starts
             rivals = found.parameters[is_rival][found.value[is_rival].argsort()]
-    optimum = minimise(objective, best, bounds, OBSERVED_TOLERANCE, OBSERVED_ITERATIONS)
+    optimum = minimise(likelihood, best, bounds, tolerance, OBSERVED_ITERATIONS)
     if not optimum.converged[0]:
         # A ridge that runs into a corner of the bounds can keep rising, but by next to nothing.
         optimum = minimise(
-            objective, optimum.parameters, bounds, _ROUGH_TOLERANCE, _LAST_ITERATIONS
+            likelihood, optimum.parameters, bounds, _ROUGH_TOLERANCE, _LAST_ITERATIONS
         )
     return Peak(optimum, other_starts, rivals)

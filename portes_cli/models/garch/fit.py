@@ -6,7 +6,9 @@ from itertools import compress
 
 import numpy as np
 
-from portes_cli.arrays import Floats, Ints
+from portes_cli.arrays import Floats
+from portes_cli.kernel.likelihood import Likelihood
+from portes_cli.kernel.optimiser import Bounds
 from portes_cli.models.base import Fitted, Noise, Refits, block_size
 from portes_cli.models.common import estimates
 from portes_cli.models.common.arma import Arma
@@ -23,9 +25,7 @@ from portes_cli.models.common.search import (
 )
 from portes_cli.models.garch.process import GarchProcess
 from portes_cli.models.garch.spec import GarchSpec
-from portes_cli.numerics import recursions
 from portes_cli.numerics.correlation import autocorrelations, partial_autocorrelations
-from portes_cli.numerics.optimiser import Bounds, Evaluation
 from portes_cli.numerics.standard_errors import standard_errors
 from portes_cli.series import Series
 
@@ -33,48 +33,10 @@ from portes_cli.series import Series
 _STARTS = ((0.1, 0.8), (0.03, 0.95), (0.3, 0.4), (0.1, 0.05), (0.7, 0.1))
 
 
-class QuasiLikelihood:
-    """For series (batch, n). Parameters: the mean's partials, its constant, ω, the α, the β."""
-
-    def __init__(self, series: Floats, orders: Orders, arch: int) -> None:
-        self._series, self._orders, self._arch = np.ascontiguousarray(series.T), orders, arch
-
-    def filtered(self, parameters: Floats, members: Ints) -> tuple[Floats, Floats]:
-        """The errors of the mean and their variances, each (n, variants, members)."""
-        ar, ma = self._orders.polynomials(parameters)
-        constant, omega = parameters[self._orders.total : self._orders.total + 2]
-        alpha, beta = np.split(parameters[self._orders.total + 2 :], [self._arch])
-        series = self._series if self._series.shape[1] == 1 else self._series.take(members, axis=1)
-        errors = np.empty((len(series), *constant.shape))
-        errors[...] = series[:, None]
-        recursions.multiply(errors, -ar)
-        errors -= constant
-        errors[: self._orders.reach] = 0
-        recursions.divide(errors, ma)
-        squares = errors**2
-        first = max(len(alpha), len(beta))
-        variances = np.empty_like(squares)
-        variances[:first] = omega + (alpha.sum(axis=0) + beta.sum(axis=0)) * squares.mean(axis=0)
-        # The recursion below runs from the start, so this undoes it on the first variances.
-        recursions.multiply(variances[:first], -beta)
-        np.multiply(alpha[0], squares[first - 1 : -1], out=variances[first:])
-        variances[first:] += omega
-        for lag, weight in enumerate(alpha[1:], 2):
-            variances[first:] += weight * squares[first - lag : -lag]
-        recursions.divide(variances, -beta)
-        return errors, variances
-
-    def residuals(self, points: Floats) -> Floats:
-        errors, variances = self.filtered(points.T[:, None], np.arange(len(points)))
-        return np.ascontiguousarray((errors / np.sqrt(variances)).T)
-
-    def __call__(self, parameters: Floats, members: Ints) -> Evaluation:
-        errors, variances = self.filtered(parameters, members)
-        deviations = np.sqrt(variances, out=variances)
-        errors /= deviations
-        logs = np.log(deviations, out=deviations)
-        value = np.einsum("tvm,tvm->vm", errors, errors) / 2 + logs.sum(axis=0)
-        return Evaluation(value, [(errors, 1.0), (logs, 1.0)])
+def _filtered(likelihood: Likelihood, points: Floats) -> tuple[Floats, Floats]:
+    """The errors of the mean and their variances, each (batch, n)."""
+    outputs = likelihood.outputs(points, 2 * likelihood.n)
+    return outputs[:, : likelihood.n], outputs[:, likelihood.n :]
 
 
 class GarchFit(Fitted):
@@ -83,7 +45,8 @@ class GarchFit(Fitted):
 
     def __init__(self, spec: GarchSpec, series: Series) -> None:
         orders = self._orders = Orders.of(spec.arma)
-        self._arch, self.coefficient_lags, y = spec.arch, orders.coefficient_lags, series.values
+        self._weights = (spec.arch, spec.garch)
+        self.coefficient_lags, y = orders.coefficient_lags, series.values
         weights = spec.arch + spec.garch
         require_observations(series, spec.name, 3 * (orders.total + weights + 2))
         self._level, self._scale = float(y.mean()), float(y.std())
@@ -97,14 +60,14 @@ class GarchFit(Fitted):
         likelihood = self._likelihood(self._y)
         self._peak = highest_peak(likelihood, self._starts(spec), self._bounds)
         point = self._peak.optimum.parameters
-        errors, variances = likelihood.filtered(point.T[:, None], np.zeros(1, dtype=int))
-        refuse_perfect_fit(errors[orders.reach :, 0].T * self._scale, series, spec.name)
+        errors, variances = _filtered(likelihood, point)
+        refuse_perfect_fit(errors[:, orders.reach :] * self._scale, series, spec.name)
         if not self._peak.optimum.converged[0]:
             raise no_convergence(spec.name)
-        self.residuals = likelihood.residuals(point)[0]
+        self.residuals = errors / np.sqrt(variances)
         self.model = self._with_values(spec, self._reported(point.T)[:, 0])
         standard = self._with_values(spec, self._reported(point.T, in_data_units=False)[:, 0])
-        first_variance = float(variances[0, 0, 0])
+        first_variance = float(variances[0, 0])
         self._process = replicating(
             standard.arma,
             self._y,
@@ -120,8 +83,9 @@ class GarchFit(Fitted):
         )
         self.block_size = block_size(y.size * (point.size + 1) * self._peak.searches, 1 << 20)
 
-    def _likelihood(self, series: Floats) -> QuasiLikelihood:
-        return QuasiLikelihood(series, self._orders, self._arch)
+    def _likelihood(self, series: Floats) -> Likelihood:
+        count = self._orders.total + 2 + sum(self._weights)
+        return Likelihood("garch", count, series, (*self._orders, *self._weights))
 
     def _starts(self, spec: GarchSpec) -> Floats:
         p, q = self._orders.p, self._orders.q
@@ -168,8 +132,9 @@ class GarchFit(Fitted):
 
     def refit(self, batch: Floats) -> list[Refits]:
         likelihood = self._likelihood(batch[:, 0])
-        found = self._peak.refit(likelihood, len(batch), self._bounds)
-        return [Refits(likelihood.residuals(found.parameters)[found.converged])]
+        found = self._peak.refit(likelihood, self._bounds)
+        errors, variances = _filtered(likelihood, found.parameters)
+        return [Refits((errors / np.sqrt(variances))[found.converged, None])]
 
     def estimates(self) -> list[tuple[str, float]]:
         names = [*self._orders.names(), "constant", "omega"]
@@ -181,8 +146,8 @@ class GarchFit(Fitted):
         likelihood = self._likelihood(self._y)
 
         def by_row(points: Floats) -> Floats:
-            errors, variances = likelihood.filtered(points[..., None], np.zeros(1, dtype=int))
-            return (errors**2 / variances + np.log(variances))[..., 0] / 2
+            errors, variances = _filtered(likelihood, points.T)
+            return (errors**2 / variances + np.log(variances)).T / 2
 
         return standard_errors(likelihood, self._peak.optimum, self._bounds, self._reported, by_row)
 

@@ -1,0 +1,113 @@
+"""A likelihood that the kernel computes, for a batch of series."""
+
+import ctypes
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from portes_cli.arrays import Floats, Ints
+from portes_cli.kernel.library import Entries, ModelStruct, entries_for
+
+# A call covers about this many values, and then lets Python see a Ctrl-C.
+_VALUES_PER_CALL = 1 << 21
+_NOTHING = np.zeros((0, 0))
+
+
+def address(array: Any) -> int:
+    """Of a contiguous array, which the caller must keep alive."""
+    return array.__array_interface__["data"][0]
+
+
+def doubles(values: Any) -> Floats:
+    return np.ascontiguousarray(values, dtype=np.float64)
+
+
+class Likelihood:
+    """A negative log-likelihood of `count` parameters, for members (batch, n) or (batch, k, n).
+
+    The family's file in src/families says what its settings, constants and outputs are.
+    """
+
+    def __init__(
+        self,
+        family: str,
+        count: int,
+        series: Floats,
+        settings: Sequence[int] | Ints,
+        regressors: Floats = _NOTHING,
+        constants: Floats = _NOTHING,
+    ) -> None:
+        self.count, self.members, self.n = count, len(series), series.shape[-1]
+        self.k = series.shape[1] if series.ndim == 3 else 1
+        if len(regressors) and regressors.shape[1] != self.n:
+            raise ValueError("the regressors and the series differ in length")
+        integers = np.ascontiguousarray(settings, dtype=np.int64)
+        self._arrays = (doubles(series), doubles(regressors), integers, doubles(constants))
+        place = entries_for(1).family(family.encode())
+        if place < 0:
+            raise ValueError(f"the kernel has no family {family!r}; rebuild it with `make kernel`")
+        self._struct = ModelStruct(
+            place, count, self.k, self.n, len(regressors), *map(address, self._arrays)
+        )
+        self.pointer = ctypes.addressof(self._struct)
+
+    def room(self, entries: Entries, rivals: int = 0) -> Any:
+        return np.empty(entries.room(self.pointer, rivals), dtype=np.uint8)
+
+    def _points(self, points: Floats) -> Floats:
+        if points.shape[-1] != self.count:
+            raise ValueError(f"a point has {self.count} parameters, not {points.shape[-1]}")
+        return doubles(points)
+
+    def _pieces(self, size: int) -> list[slice]:
+        step = max(_VALUES_PER_CALL // (self.k * self.n), 8)
+        return [slice(start, start + step) for start in range(0, size, step)]
+
+    def values(self, points: Floats) -> Floats:
+        """For the first member, at points (size, count) that lie close together.
+
+        A value is not finite where its point is inadmissible.
+        """
+        points, values = self._points(points), np.empty(len(points))
+        entries = entries_for(len(points))
+        room = self.room(entries)
+        for piece in self._pieces(len(points)):
+            own, to = points[piece], values[piece]
+            entries.values(self.pointer, address(own), len(own), address(to), address(room))
+        return values
+
+    def outputs(self, points: Floats, each: int, members: Ints | None = None) -> Floats:
+        """(size, each) at points (size, count); `each` is how many values the family writes.
+
+        By default the points belong to the members in turn, or all to a lone member.
+        """
+        points, outputs = self._points(points), np.empty((len(points), each))
+        if members is None:
+            members = np.arange(len(points)) % self.members
+        members, entries = np.ascontiguousarray(members, dtype=np.int64), entries_for(1)
+        room = self.room(entries)
+        for piece in self._pieces(len(points)):
+            own, whose, to = points[piece], members[piece], outputs[piece]
+            entries.outputs(
+                self.pointer,
+                address(own),
+                address(whose),
+                len(own),
+                address(to),
+                each,
+                address(room),
+            )
+        return outputs
+
+    def generate(self, point: Floats, innovations: Floats) -> Floats:
+        """Series from innovations (size, k, n), which it may overwrite."""
+        point, series = self._points(point), doubles(innovations)
+        if series.shape[1:] != (self.k, self.n):
+            raise ValueError("the innovations and the series differ in shape")
+        entries = entries_for(len(series))
+        room = self.room(entries)
+        for piece in self._pieces(len(series)):
+            own = series[piece]
+            entries.generate(self.pointer, address(point), address(own), len(own), address(room))
+        return series

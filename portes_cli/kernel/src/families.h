@@ -1,0 +1,16 @@
+/* The families that the kernel knows. A new one is a file, and a line in each of these lists. */
+#include "families/arma.c"
+#include "families/fractional.c"
+#include "families/gaps.c"
+#include "families/garch.c"
+#include "families/varma.c"
+
+static const Family *const FAMILIES[] = {
+    &arma_family,
+    &fractional_family,
+    &gaps_family,
+    &garch_family,
+    &subset_family,
+    &varma_family,
+    NULL,
+};

@@ -1,0 +1,130 @@
+/* The exact Gaussian likelihood of a regression with stationary ARMA errors, φ(B)y_t = θ(B)e_t.
+ *
+ * The one-step errors v_t of y are those of w = φ(B)y. With F_t their variance, K_t their
+ * covariances with the next values of w, and L_t the factor of the change in the state's
+ * covariance, the Chandrasekhar recursions need no covariance matrix. Write c = (F, K):
+ *
+ *     ρ = L[0]/F,    c[j] ← c[j] - ρ L[j],    L[j] ← L[j+1] - ρ c[j+1].
+ *
+ * The objective is (n/2) log(Σ(v²/F)/n) + Σ log F / 2. Sources: Morf, Sidhu and Kailath (1974);
+ * Mélard (1984) for the switch to the plain recursion once F = 1 and K = θ.
+ *
+ * Settings: `Orders`. Parameters: the partials, then the slopes. Outputs: v/√F.
+ */
+#include "../family.h"
+
+/* The gains change by the square of L, so no printed digit shows what is left below this. */
+#define ARMA_STEADY 1e-6
+
+typedef struct {
+    Lanes *c, *L;
+} Gains;
+
+static Index whitening_room(Index p, Index q, Index n) {
+    return n + 4 * (p + q + 1) + autocovariance_room(p, q);
+}
+
+static Gains first_gains(Arma arma, Room *room) {
+    Index width = larger(arma.p, arma.q);
+    Gains gains = {take(room, width + 1), take_zeros(room, width + 1)};
+    first_column(arma, gains.c, *room);
+    copy(gains.L, gains.c + 1, width);
+    for (Index j = 0; j < arma.p; j++) gains.L[j] += arma.ar[j] * gains.c[0];
+    return gains;
+}
+
+/* Takes what the error v predicts out of the `later` values of w, and moves the gains on. */
+static inline void arma_step(Gains gains, Index width, Lanes v, Lanes precision, Lanes *later) {
+    Lanes weight = v * precision, ratio = gains.L[0] * precision;
+    Lanes c = gains.c[0], L = gains.L[0];
+    for (Index j = 0; j < width; j++) {
+        gains.c[j] = c - ratio * L;
+        c = gains.c[j + 1];
+        L = gains.L[j + 1];
+        gains.L[j] = L - ratio * c;
+        later[j] -= weight * c;
+    }
+}
+
+/* How many gains are in use at step t; -1 once they have settled. After p steps only the moving
+ * average is left. */
+static inline Index arma_width(Pass *pass, Arma arma, Gains gains, Index t) {
+    if (t < arma.p) return larger(arma.p, arma.q);
+    if (t == arma.p) gains.L[arma.q] = ZERO;
+    if (arma.q == 0 || t == pass->settled) return -1;
+    if (pass->settled != UNDECIDED || (t - arma.p) % 8 != 7) return arma.q;
+    for (Index j = 0; j < arma.q; j++)
+        if (fabs(gains.L[j][0]) > ARMA_STEADY) return arma.q;
+    return -1;
+}
+
+static void exact_likelihood(Pass *pass, Arma arma, const Lanes *slopes) {
+    Index n = pass->model->n, spare = larger(arma.p, arma.q), t = 0;
+    Lanes *w = take(&pass->room, n + spare), *first_logs = take(&pass->room, arma.p);
+    Gains gains = first_gains(arma, &pass->room);
+    less_regression(pass->model, pass->series, slopes, w);
+    clear(w + n, spare);
+    multiply(w, n, -1, arma.ar, arma.p, pass->room);
+    LogSum logs = no_logs();
+    for (Index width; t < n && (width = arma_width(pass, arma, gains, t)) >= 0; t++) {
+        Lanes v = w[t], variance = gains.c[0], precision = 1.0 / variance;
+        arma_step(gains, width, v, precision, w + t + 1);
+        w[t] = v * lanes_sqrt(precision);
+        add_log(&logs, variance);
+        if (t < arma.p) first_logs[t] = lanes_log(variance);
+    }
+    pass->settled = t;
+    divide(w + t, n - t, 1, arma.ma, arma.q, pass->room);
+    concentrate(pass, w, n, n);
+    pass->value += 0.5 * sum_of_logs(&logs);
+    /* The first variances grow without bound towards a unit AR root, and bend the likelihood. */
+    pass->terms[1] = (Term){first_logs, smaller(arma.p, n), 0.5};
+    if (pass->outputs) first_lanes(pass->outputs, w, n);
+}
+
+static Index arma_room(const Model *model) {
+    Orders orders = orders_of(model);
+    return polynomial_room(orders) + whitening_room(ar_degree(orders), ma_degree(orders), model->n);
+}
+
+static void arma_evaluate(Pass *pass) {
+    Orders orders = orders_of(pass->model);
+    Arma arma = arma_of(orders, pass->point, &pass->room);
+    exact_likelihood(pass, arma, pass->point + arma_count(orders));
+}
+
+/* The likelihood's filter, backwards: n innovations make n stationary values, with no burn-in. */
+static void arma_generate(Pass *pass, Lanes *x) {
+    Arma arma = arma_of(orders_of(pass->model), pass->point, &pass->room);
+    Index n = pass->model->n, t = 0;
+    Lanes *unpredicted = take_zeros(&pass->room, n + larger(arma.p, arma.q));
+    Gains gains = first_gains(arma, &pass->room);
+    for (Index width; t < n && (width = arma_width(pass, arma, gains, t)) >= 0; t++) {
+        x[t] *= lanes_sqrt(gains.c[0]);
+        arma_step(gains, width, x[t], 1.0 / gains.c[0], unpredicted + t + 1);
+    }
+    multiply(x + t, n - t, 1, arma.ma, arma.q, pass->room);
+    for (t = 0; t < n; t++) x[t] -= unpredicted[t];
+    divide(x, n, -1, arma.ar, arma.p, pass->room);
+}
+
+static const Family arma_family = {"arma", arma_room, arma_evaluate, arma_generate};
+
+/* An autoregression on some lags only. Settings: the lags, rising. Parameters: their φ. */
+
+static Index subset_order(const Model *model) {
+    return model->count > 0 ? model->settings[model->count - 1] : 0;
+}
+
+static Index subset_room(const Model *model) {
+    return subset_order(model) + whitening_room(subset_order(model), 0, model->n);
+}
+
+static void subset_evaluate(Pass *pass) {
+    const Model *model = pass->model;
+    Arma arma = {subset_order(model), 0, take_zeros(&pass->room, subset_order(model)), NULL};
+    for (Index i = 0; i < model->count; i++) arma.ar[model->settings[i] - 1] = pass->point[i];
+    exact_likelihood(pass, arma, NULL);
+}
+
+static const Family subset_family = {"subset", subset_room, subset_evaluate, NULL};

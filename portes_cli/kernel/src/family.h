@@ -1,0 +1,82 @@
+/* What a family gives the kernel: its negative log-likelihood at WIDTH points at once. */
+#ifndef PORTES_FAMILY_H
+#define PORTES_FAMILY_H
+
+#include "lanes.h"
+
+/* Memory to work in, handed out from front to back. */
+typedef struct {
+    Lanes *next, *end;
+} Room;
+
+static inline Lanes *take(Room *room, Index count) {
+    if (count > room->end - room->next) __builtin_trap(); /* a family understated its room */
+    room->next += count;
+    return room->next - count;
+}
+
+static inline Lanes *take_zeros(Room *room, Index count) {
+    Lanes *taken = take(room, count);
+    clear(taken, count);
+    return taken;
+}
+
+/* The weighted cross-products of the derivatives of these rows approximate the curvature, as in
+ * the Gauss–Newton method. The rows may lie in the pass's room. */
+typedef struct {
+    const Lanes *rows;
+    Index count;
+    double weight; /* for lane 0 */
+} Term;
+
+enum { MOST_TERMS = 3, UNDECIDED = -1 };
+
+/* One pass over one series. A gradient takes several when the neighbours outnumber the lanes. */
+typedef struct {
+    const Model *model;
+    const double *series; /* (k, n) */
+    const Lanes *point;   /* (count) */
+    Room room;
+    /* The step from which a recursion is taken as steady. The first pass decides it from lane 0
+     * and the others follow, so that no finite difference straddles the switch. */
+    Index settled;
+    double *outputs; /* if not NULL, the family writes lane 0's residuals and the like here */
+    Lanes value;     /* not finite where the point is inadmissible */
+    Term terms[MOST_TERMS];
+} Pass;
+
+typedef struct {
+    const char *name;
+    Index (*room)(const Model *); /* the most Lanes that a pass takes */
+    void (*evaluate)(Pass *);
+    /* Turns innovations (k * n, time first) into a series, in place. Each lane is a replicate
+     * under the same point, and the pass has no series. NULL if Python does it. */
+    void (*generate)(Pass *, Lanes *innovations);
+} Family;
+
+/* x_t = y_t - slopes · regressors_t, for one component. */
+static inline void less_regression(const Model *model, const double *y, const Lanes *slopes,
+                                   Lanes *x) {
+    Index n = model->n;
+    if (model->fixed == 0) {
+        for (Index t = 0; t < n; t++) x[t] = all_lanes(y[t]);
+        return;
+    }
+    Lanes slope = slopes[0];
+    for (Index t = 0; t < n; t++) x[t] = y[t] - slope * model->regressors[t];
+    for (Index j = 1; j < model->fixed; j++) {
+        const double *regressor = model->regressors + j * n;
+        slope = slopes[j];
+        for (Index t = 0; t < n; t++) x[t] -= slope * regressor[t];
+    }
+}
+
+/* The Gaussian objective of `count` errors with their variance concentrated out, less its
+ * constants: (count/2) log(Σe²/count). Rows that hold no error are zero. */
+static inline void concentrate(Pass *pass, const Lanes *errors, Index rows, Index count) {
+    Lanes variance = sum_of_squares(errors, rows) / (double)count;
+    pass->value = lanes_log(variance) * ((double)count / 2);
+    pass->terms[0] = (Term){errors, rows, 1 / variance[0]};
+}
+
+#endif

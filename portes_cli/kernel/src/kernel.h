@@ -1,0 +1,48 @@
+/* What Python and the kernel share. library.py repeats these structures, field for field.
+ *
+ * The kernel allocates nothing and keeps nothing: Python owns every array, and lends `room` to
+ * work in. So calls from many threads are safe, and an interrupted search leaks no memory.
+ */
+#ifndef PORTES_KERNEL_H
+#define PORTES_KERNEL_H
+
+#include <stdint.h>
+
+#ifdef _WIN32
+#define EXPORTED __declspec(dllexport)
+#else
+#define EXPORTED __attribute__((visibility("default")))
+#endif
+
+typedef int64_t Index;
+
+/* One likelihood, and the series (its members) to which it may be fitted. */
+typedef struct {
+    Index family;             /* a place in the table of families.h */
+    Index count;              /* parameters */
+    Index k, n;               /* components and length of a member */
+    Index fixed;              /* regressors */
+    const double *series;     /* (members, k, n) */
+    const double *regressors; /* (fixed, n) */
+    const Index *settings;    /* orders and switches; the family says which */
+    const double *constants;  /* whatever else the family needs */
+} Model;
+
+/* Minimisations, one a job. The rivals of a job race from their own starts. */
+typedef struct {
+    Index jobs, rivals, iterations;
+    Index member, member_step; /* job j fits the member `member + j * member_step` */
+    double tolerance;
+    const double *lower, *upper; /* (count) */
+    const double *starts;        /* (jobs, rivals, count) */
+    double *points;              /* (jobs, count): the results, from here on */
+    double *values;              /* (jobs) */
+    double *curvatures;          /* (jobs, count, count) */
+    Index *converged;            /* (jobs) */
+    /* Where a search that paused goes on; both start at 0. A turn of -1 takes up the winner of the
+     * job that has just ended, for a finer tolerance. */
+    Index job, turn;
+    char *room;
+} Search;
+
+#endif

@@ -1,0 +1,107 @@
+"""One model in `auto`'s search, set up once to be fitted to any member of a batch."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from portes_cli.arrays import Floats
+from portes_cli.kernel.optimiser import Search
+from portes_cli.models.arima.differenced import Differenced
+from portes_cli.models.arima.search import far_starts, is_only_peak
+from portes_cli.models.common.arma_likelihood import Orders
+from portes_cli.models.common.search import OBSERVED_ITERATIONS, OBSERVED_TOLERANCE
+
+# A fit is rough at first. It is finished only if its AICc comes within this of the best so far.
+_ROUGH_TOLERANCE, _FINE_TOLERANCE = 1e-3, 1e-7
+_IN_CONTENTION = 4.0
+# Hyndman and Khandakar bar a model with a root this near the unit circle. The margin is for each
+# lag. Past a year of months it would bar every ordinary seasonal coefficient, so it stops there.
+_NEAREST_ROOT, _LONGEST_MARGIN = 1.01, 12
+
+
+class Trial(NamedTuple):
+    aicc: float
+    value: float  # of the kernel's likelihood
+    point: Floats
+    curvature: Floats
+
+
+def _has_root_within(partials: Sequence[float], radius: float) -> bool:
+    """For the polynomial with these partial autocorrelations, by Schur and Cohn's test."""
+    ar: list[float] = []
+    for partial in partials:
+        ar = [near - partial * far for near, far in zip(ar, ar[::-1], strict=True)] + [partial]
+    ar = [coefficient * radius**lag for lag, coefficient in enumerate(ar, 1)]
+    while ar:
+        last = ar.pop()
+        if abs(last) >= 1:
+            return True
+        ar = [(near + last * far) / (1 - last**2) for near, far in zip(ar, ar[::-1], strict=True)]
+    return False
+
+
+class Candidate:
+    def __init__(
+        self, orders: Orders, data: Differenced, series: Floats, scales: Floats, simplest: bool
+    ) -> None:
+        """The simplest candidate is never barred, so that the search always has an answer."""
+        self._orders, self._data, self._simplest = orders, data, simplest
+        self._scales: list[float] = scales.tolist()
+        self._likelihood = data.likelihood(orders, series)
+        self._bounds = orders.bounds(data.n, OBSERVED_TOLERANCE, len(data.regressors))
+        estimated = self._likelihood.count + 1
+        self._penalty = 2 * estimated * data.observations / (data.observations - estimated - 1)
+        # Far peaks mostly have roots near the unit circle, so the search starts from white noise.
+        self._search = self._search_from(np.zeros((1, self._likelihood.count)))
+
+    def _search_from(self, starts: Floats) -> Search:
+        return Search(self._likelihood, starts, self._bounds, OBSERVED_ITERATIONS, len(starts))
+
+    def _aicc(self, search: Search, member: int) -> float:
+        value = search.values.item()
+        return self._penalty - 2 * self._data.log_likelihood(value, self._scales[member])
+
+    def _is_barred(self, point: Floats) -> bool:
+        partials, start = point.tolist(), 0
+        seasonal = _NEAREST_ROOT ** min(self._orders.period, _LONGEST_MARGIN)
+        radii = (_NEAREST_ROOT, _NEAREST_ROOT, seasonal, seasonal)
+        for size, radius in zip(self._orders.sizes, radii, strict=True):
+            if size and _has_root_within(partials[start : start + size], radius):
+                return True
+            start += size
+        return False
+
+    def try_on(self, member: int, to_beat: float) -> Trial | None:
+        """None unless the fit is admissible and has a lower AICc."""
+        search = self._search
+        search.run(_ROUGH_TOLERANCE, member)
+        if not search.converged[0] or self._aicc(search, member) > to_beat + _IN_CONTENTION:
+            return None
+        search.refine(_FINE_TOLERANCE)
+        aicc = self._aicc(search, member)
+        if not aicc < to_beat or (not self._simplest and self._is_barred(search.points[0])):
+            return None
+        return Trial(
+            aicc, search.values.item(), search.points[0].copy(), search.curvatures[0].copy()
+        )
+
+    @cached_property
+    def _far_search(self) -> Search:
+        return self._search_from(far_starts(self._orders, len(self._data.regressors))[0])
+
+    def highest(self, member: int, trial: Trial) -> Floats:
+        """The chosen model's point: that of a higher peak, if there is one and it is not barred."""
+        if is_only_peak(self._orders, trial.point, trial.curvature):
+            return trial.point
+        search = self._far_search
+        search.run(_ROUGH_TOLERANCE, member)
+        if not search.values.item() < trial.value:
+            return trial.point
+        search.refine(_FINE_TOLERANCE)
+        return trial.point if self._is_barred(search.points[0]) else search.points[0].copy()
+
+    def residuals(self, member: int, point: Floats) -> Floats:
+        errors = self._data.residuals(self._likelihood, point[None], np.array([member]))
+        return errors[0] * self._scales[member]

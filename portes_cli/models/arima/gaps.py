@@ -1,0 +1,61 @@
+"""The likelihood of an ARIMA series with gaps. The filter is in kernel/src/families/gaps.c.
+
+A gap spoils every difference that touches it, so the filter runs on the levels. Callers still work
+with differences, of a series whose gaps are filled with any values: these are summed again, and the
+filter skips the filled ones.
+"""
+
+import numpy as np
+
+from portes_cli.arrays import Floats, Mask
+from portes_cli.kernel.likelihood import Likelihood
+from portes_cli.models.common.arma_likelihood import Orders
+from portes_cli.numerics.filters import difference, undifference
+
+_OBSERVED, _MISSING, _DIFFUSE = range(3)
+# The free paths are made of small whole numbers, so what is left below this share is rounding.
+_ROUNDING = 1e-10
+
+
+def filled(values: Floats, missing: Mask) -> Floats:
+    """Rows (count, n) with straight lines across the gaps."""
+    if not missing.any():
+        return values
+    times, whole = np.arange(len(missing)), values.copy()
+    for row in whole:
+        row[missing] = np.interp(times[missing], times[~missing], row[~missing])
+    return whole
+
+
+class Gaps:
+    def __init__(self, missing: Mask, d: int, seasonal_d: int, period: int) -> None:
+        self._differences, rows = (d, seasonal_d, period), len(missing)
+        lost = self._lost = d + period * seasonal_d
+        self._kinds = np.where(missing, _MISSING, _OBSERVED)
+        constants = [self._from_rest(np.eye(1, lost + 1)[0])]
+        # The paths that the differences turn into zero. Each diffuse row pins one of them down.
+        paths = undifference(np.eye(lost, rows + lost), *self._differences)[:, lost:]
+        for t in np.flatnonzero(~missing):
+            if not len(paths):
+                break
+            shares = np.abs(paths[:, t]) / np.abs(paths[:, : t + lost]).max(axis=1)
+            if shares.max() > _ROUNDING:
+                pinned = paths[shares.argmax()] / paths[shares.argmax(), t]
+                paths = np.delete(paths, shares.argmax(), axis=0)
+                paths -= paths[:, t, None] * pinned
+                self._kinds[t] = _DIFFUSE
+                constants.append(self._from_rest(pinned[t : t + lost]))
+        self._constants = np.concatenate(constants)
+        self.has_residual: Mask = self._kinds[lost:] == _OBSERVED
+
+    def _from_rest(self, values: Floats) -> Floats:
+        """The differences of values that have only zeros before them."""
+        d, seasonal_d, period = self._differences
+        return difference(difference(np.pad(values, (self._lost, 0)), 1, d), period, seasonal_d)
+
+    def likelihood(self, orders: Orders, series: Floats, regressors: Floats) -> Likelihood:
+        """As `exact_likelihood`, but its outputs are for the rows of the levels."""
+        levels = [undifference(part, *self._differences) for part in (series, regressors)]
+        settings = np.concatenate([orders, [self._lost], self._kinds])
+        count = orders.total + len(regressors)
+        return Likelihood("gaps", count, levels[0], settings, levels[1], self._constants)
