@@ -1,3 +1,3 @@
 """The release number, for the package and its build."""
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"

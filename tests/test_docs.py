@@ -7,6 +7,7 @@ import signal
 import socket
 import subprocess
 import sys
+from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 
@@ -15,6 +16,7 @@ import pytest
 import portes_cli
 from docs.generate import command_reference
 from portes_cli import limits
+from portes_cli.models import families_by_name
 from portes_cli.statistics import STATISTICS
 from tests.helpers import ROOT, SAMPLES
 
@@ -119,13 +121,27 @@ def test_the_command_reference_is_fresh():
     assert text_of("docs/commands.md") == command_reference(), "run `make docs`"
 
 
-def test_every_statistic_and_limit_is_documented():
+def test_every_statistic_is_documented():
     assert [name for name in STATISTICS if f"`{name}`" not in text_of("docs/methods.md")] == []
-    stated = {name: f"{value:,}" for name, value in vars(limits).items() if name.startswith("MAX_")}
-    assert [name for name, text in stated.items() if text not in text_of("docs/limits.md")] == []
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: f"{page.parent.name}/{page.stem}")
+def test_every_family_and_key_is_documented():
+    page = " ".join(re.findall(r"`+([^`]*)`+", text_of("docs/specs.md")))
+    words = set(re.findall(r"\w+", page))
+    for name, family in families_by_name().items():
+        assert {name, *family.spec_class().keys(name)} - words == set()
+
+
+def test_each_limit_has_a_row_of_its_own():
+    """Several limits are equal, so the rows are counted. The sizes of values are no MAX_."""
+    cells = re.findall(r"^\|.*\| (\d.*?) \|$", text_of("docs/limits.md"), re.M)
+    stated = [f"{value:,}" for name, value in vars(limits).items() if name.startswith("MAX_")]
+    assert Counter(cells) == Counter([*stated, "1e-70 to 1e70"])
+
+
+@pytest.mark.parametrize(
+    "page", [*PAGES, ROOT / "CONTRIBUTING.md"], ids=lambda page: f"{page.parent.name}/{page.stem}"
+)
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!http)([^)#]+)", text_of(page))
     assert [target for target in targets if not (page.parent / target).exists()] == []

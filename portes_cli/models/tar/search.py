@@ -65,10 +65,10 @@ def _scores(gram: Floats, counts: Ints, largest: int, select: bool) -> tuple[Flo
 
 def _fit_regime(variables: Floats, inside: Mask, orders: Ints) -> tuple[RegimeFits, Floats]:
     used = np.arange(variables.shape[1] - 1) <= orders[:, None]
-    lagged = variables[:, :-1] * used[:, :, None] * inside[:, None]
-    gram = lagged @ lagged.swapaxes(1, 2) + np.eye(used.shape[1]) * ~used[:, None]
+    lagged = np.where(used[:, :, None] & inside[:, None], variables[:, :-1], 0.0)
+    gram = lagged @ lagged.swapaxes(1, 2) + np.where(used[:, None], 0.0, np.eye(used.shape[1]))
     coefficients = solve(gram, lagged @ variables[:, -1, :, None])[..., 0]
-    errors = variables[:, -1] * inside - (coefficients[:, None] @ lagged)[:, 0]
+    errors = np.where(inside, variables[:, -1], 0.0) - (coefficients[:, None] @ lagged)[:, 0]
     variances = np.vecdot(errors, errors) / (inside.sum(axis=1) - orders - 1)
     return RegimeFits(orders, coefficients, variances, gram), errors / np.sqrt(variances)[:, None]
 
