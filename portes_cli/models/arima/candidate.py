@@ -14,7 +14,7 @@ from portes_cli.models.common.arma_likelihood import Orders
 from portes_cli.models.common.search import OBSERVED_ITERATIONS, OBSERVED_TOLERANCE
 
 # A fit is rough at first. It is finished only if its AICc comes within this of the best so far.
-_ROUGH_TOLERANCE, _FINE_TOLERANCE = 1e-3, 1e-7
+_ROUGH_TOLERANCE = 1e-3
 _IN_CONTENTION = 4.0
 # Hyndman and Khandakar bar a model with a root this near the unit circle. The margin is for each
 # lag. Past a year of months it would bar every ordinary seasonal coefficient, so it stops there.
@@ -79,7 +79,7 @@ class Candidate:
         search.run(_ROUGH_TOLERANCE, member)
         if not search.converged[0] or self._aicc(search, member) > to_beat + _IN_CONTENTION:
             return None
-        search.refine(_FINE_TOLERANCE)
+        search.refine(OBSERVED_TOLERANCE)
         aicc = self._aicc(search, member)
         if not aicc < to_beat or (not self._simplest and self._is_barred(search.points[0])):
             return None
@@ -99,7 +99,7 @@ class Candidate:
         search.run(_ROUGH_TOLERANCE, member)
         if not search.values.item() < trial.value:
             return trial.point
-        search.refine(_FINE_TOLERANCE)
+        search.refine(OBSERVED_TOLERANCE)
         return trial.point if self._is_barred(search.points[0]) else search.points[0].copy()
 
     def residuals(self, member: int, point: Floats) -> Floats:
