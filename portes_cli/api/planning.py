@@ -19,7 +19,8 @@ def statistics_named(asked: Any, monte_carlo: bool) -> tuple[tuple[Statistic, ..
     named = set()
     for item in comma_separated(asked) or [defaults.TEST]:
         if isinstance(item, str) and item.lower() == "all":
-            found |= {n: s for n, s in STATISTICS.items() if monte_carlo or s.has_reference}
+            usable = (s for s in STATISTICS.values() if monte_carlo or s.has_reference)
+            found |= {statistic.name: statistic for statistic in usable if statistic.in_all}
             continue
         if not (isinstance(item, str) or callable(item)):
             raise UsageError(f"--test takes a name or a function, not {item!r:.40}")
@@ -28,7 +29,7 @@ def statistics_named(asked: Any, monte_carlo: bool) -> tuple[tuple[Statistic, ..
         else:
             from portes_cli.statistics.user import user_statistic
 
-            statistic = user_statistic(item)
+            statistic = user_statistic(item)._replace(takes_gaps=False)
             while statistic.name in found or statistic.name in STATISTICS:
                 statistic = statistic._replace(name=statistic.name + "'")
         if not monte_carlo and not statistic.has_reference:
@@ -42,13 +43,17 @@ def option_warnings(plan: Plan) -> tuple[str, ...]:
     """Refuses the options that cannot go together, and warns of those that may mislead."""
     _check_needs(plan)
     _check_innovations(plan)
+    _check_questions(plan)
     warnings = []
     if plan.innov != defaults.INNOV and not plan.monte_carlo:
         warnings.append(Caution("unused-option", "--innov has no effect with --method asymptotic"))
     if plan.early_stop and not plan.monte_carlo:
         text = "--early-stop has no effect with --method asymptotic, which draws no replicates"
         warnings.append(Caution("unused-option", text))
-    if plan.order and plan.monte_carlo and plan.model is None:
+    if plan.order and not any(statistic.in_all for statistic in plan.statistics):
+        text = f"--order has no effect on {plan.statistics[0].name}; a fit counts only by --model"
+        warnings.append(Caution("unused-option", text))
+    elif plan.order and plan.monte_carlo and plan.model is None:
         text = (
             "--order changes only the df: with no --model the replicates are plain white noise, so "
             "these p-values are too large for residuals; add the --model, or use --method "
@@ -58,7 +63,8 @@ def option_warnings(plan: Plan) -> tuple[str, ...]:
     if not plan.lags and [statistic.name for statistic in plan.statistics] == ["durbin-watson"]:
         text = "durbin-watson tests each lag alone, and the default lags skip lag 1; add --lags 1:5"
         warnings.append(Caution("skipped-lag", text))
-    if plan.squared and not plan.monte_carlo and plan.model and plan.model.fits_variance:
+    tests_squares = plan.squared or plan.asks("variance")
+    if tests_squares and not plan.monte_carlo and plan.model and plan.model.fits_variance:
         text = (
             "after a fit of the variance, asymptotic p-values of the squared residuals are only "
             "approximate, and mostly too large; use --method monte-carlo"
@@ -73,7 +79,7 @@ def _check_needs(plan: Plan) -> None:
             if plan.model is not None and need not in plan.model.offers:
                 raise UsageError(
                     f"{statistic.name} needs the fit's {need}, which {plan.model.description} does "
-                    f"not give; use {NEEDS[need]}, or another --test"
+                    f"not give; use {NEEDS[need]}, or --test {defaults.TEST}"
                 )
 
 
@@ -85,3 +91,29 @@ def _check_innovations(plan: Plan) -> None:
         )
     if plan.innov != defaults.INNOV and plan.model and plan.model.own_law:
         raise UsageError(f"a {plan.model.name} draws from its own family; drop --innov")
+
+
+def _check_questions(plan: Plan) -> None:
+    """A law for the replicates must leave room for the answer no."""
+    for statistic in plan.statistics:
+        if plan.squared and not statistic.in_all:
+            remedy = "drop --squared"
+            if statistic.question == "autocorrelation":
+                remedy += ", or for the variance use --test arch-lm in its place"
+            raise UsageError(f"{statistic.name} takes the residuals, not their squares; {remedy}")
+    variance, normality = plan.asks("variance"), plan.asks("normality")
+    if variance and plan.innov == "wild":
+        raise UsageError(
+            "--innov wild only flips signs, which leaves the squares as they are, so it cannot "
+            f"test {variance[0]}; use --innov bootstrap"
+        )
+    if normality and plan.innov != defaults.INNOV:
+        raise UsageError(
+            f"{normality[0]} tests for normal errors, and replicates from --innov {plan.innov} "
+            f"are not normal; drop --innov, or run {normality[0]} by itself without it"
+        )
+    if normality and not plan.monte_carlo and plan.model and plan.model.own_law:
+        raise UsageError(
+            f"the asymptotic law of {normality[0]} is for normal errors, which a "
+            f"{plan.model.name} does not have; use --method monte-carlo, which tests its own law"
+        )

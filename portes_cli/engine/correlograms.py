@@ -1,6 +1,5 @@
 """Autocorrelations with their pointwise bands under the null."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,7 +14,11 @@ _FEWEST_IN_TAIL = 4
 
 
 def correlograms(
-    observed: Floats, simulated: Floats | None, scorer: Scorer, columns: Sequence[str]
+    observed: Floats,
+    simulated: Floats | None,
+    scorer: Scorer,
+    columns: Sequence[str],
+    gap_scales: Floats,
 ) -> tuple[Correlogram, ...]:
     """From the scorer's curves (curves, lags). With no replicates, the bands are asymptotic."""
     k, count, season, alpha = scorer.k, scorer.max_lag, scorer.plan.season, scorer.plan.alpha
@@ -30,7 +33,7 @@ def correlograms(
             from scipy.special import chdtri
 
             entries = k * k if pooled else 1
-            upper = np.full(count, math.sqrt(chdtri(entries, alpha) / (entries * scorer.n)))
+            upper = np.sqrt(gap_scales * chdtri(entries, alpha) / (entries * scorer.n))
             lower = -upper
         curves = (values, np.zeros(count) if pooled else lower, upper)
         found.append(Correlogram(names[index], lags, *(tuple(curve.tolist()) for curve in curves)))

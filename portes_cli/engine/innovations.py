@@ -9,6 +9,7 @@ import numpy as np
 from portes_cli.arrays import Floats
 from portes_cli.models.base import Fitted
 from portes_cli.numerics.correlation import centre
+from portes_cli.numerics.gaps import carried_over_gaps, without_gaps
 
 LAWS = ("gaussian", "t", "stable", "bootstrap", "wild")
 InnovationLaw: TypeAlias = Callable[["np.random.Generator", int, int], Floats]
@@ -108,8 +109,12 @@ def law_of_fit(
     """The named law, estimated from a fit, with any notes on that estimate."""
     if name in ("gaussian", "t"):
         return elliptical(fitted.covariance, df), []
-    rows = centre(fitted.innovations)
+    if name == "wild":
+        # A model's recursion runs through a gap, so it needs an innovation of the local size.
+        mean = without_gaps(fitted.innovations).mean(axis=1, keepdims=True)
+        return partial(_wild, carried_over_gaps(fitted.innovations) - mean), []
+    rows = centre(without_gaps(fitted.innovations))
     if name == "stable":
         law, remarks = estimated_stable(rows, columns)
         return law, [f"Stable innovations: {remark}." for remark in remarks]
-    return (bootstrap(rows) if name == "bootstrap" else partial(_wild, rows)), []
+    return bootstrap(rows), []

@@ -2,13 +2,14 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import partial
 
 import numpy as np
 
 from portes_cli import limits
 from portes_cli.cautions import Caution
+from portes_cli.engine.gaps import gap_pattern, with_whole_gaps
 from portes_cli.engine.p_values import benjamini_hochberg
 from portes_cli.engine.plan import Plan
 from portes_cli.engine.pools import Pool
@@ -19,6 +20,7 @@ from portes_cli.series import Series
 
 
 def test_all(plan: Plan, series: Sequence[Series], pool: Pool) -> list[PortestResult]:
+    series = [with_whole_gaps(one) for one in series]
     results = {at: failure(plan, one, one.error) for at, one in enumerate(series) if one.error}
     places = _groups(plan, series)
     groups = [[series[place] for place in group] for group in places]
@@ -30,13 +32,12 @@ def test_all(plan: Plan, series: Sequence[Series], pool: Pool) -> list[PortestRe
 
 def _groups(plan: Plan, series: Sequence[Series]) -> list[list[int]]:
     """The places of the series that can share a null."""
-    usable = [place for place, one in enumerate(series) if one.error is None]
-    if not plan.shares_null:
-        return [[place] for place in usable]
-    by_shape = defaultdict(list)
-    for place in usable:
-        by_shape[series[place].values.shape].append(place)
-    return list(by_shape.values())
+    groups: dict[Hashable, list[int]] = defaultdict(list)
+    for place, one in enumerate(series):
+        if one.error is None:
+            shared = plan.shares_null(len(one.values))
+            groups[(one.values.shape, gap_pattern(one)) if shared else place].append(place)
+    return list(groups.values())
 
 
 def _adjusted(results: list[PortestResult]) -> list[PortestResult]:

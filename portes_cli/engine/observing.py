@@ -12,8 +12,9 @@ from portes_cli.engine import screening
 from portes_cli.engine.scoring import Scorer
 from portes_cli.errors import DataError
 from portes_cli.models.base import Fitted, Refits
-from portes_cli.numerics.correlation import centre
+from portes_cli.numerics.gaps import without_gaps
 from portes_cli.series import Series
+from portes_cli.statistics.residuals import Residuals
 
 _SLAB_VALUES = 1 << 17  # stacked at once, which stays in the cache
 
@@ -78,15 +79,21 @@ def _score(
     ranked = shown
     if plan.model is None and not plan.squared and (scorer.signs < 0).any():
         # Durbin–Watson is shown uncentred, but white noise may have any mean.
-        ranked = scorer(Refits(centre(residuals))).statistics
+        means = without_gaps(residuals).mean(axis=2, keepdims=True)
+        ranked = scorer(Refits(residuals - means)).statistics
     errors = {
         place: _undefined(scorer, ranked[place])
         for place in np.flatnonzero(~np.isfinite(ranked).all(axis=1)).tolist()
     }
     if plan.squared:
         errors |= screening.faults(residuals**2, group, "the square of ")
+    if plan.asks("variance"):
+        squares = Residuals(residuals, 0).of_squares.values
+        errors |= screening.faults(squares, group, "the centred square of ")
     errors |= faults
-    found = [screening.spike_warnings(residuals, group)]
+    found = []
+    if plan.asks("autocorrelation") or plan.asks("variance"):
+        found.append(screening.spike_warnings(residuals, group))
     if plan.model is None:
         found.append(screening.level_warnings(residuals, group))
     if plan.squared:

@@ -9,8 +9,8 @@ from portes_cli.arrays import Ints
 from portes_cli.errors import DataError
 from portes_cli.models.base import Model
 from portes_cli.results.portest_fields import Context
-from portes_cli.statistics.base import Statistic
-from portes_cli.statistics.determinant import largest_regular_lag
+from portes_cli.statistics import general_test
+from portes_cli.statistics.base import Question, Setting, Statistic
 
 
 class Plan(NamedTuple):
@@ -32,14 +32,18 @@ class Plan(NamedTuple):
     diagnostics: bool = False
     warnings: tuple[str, ...] = ()  # on the options, for a lone series to carry
 
-    @property
-    def shares_null(self) -> bool:
-        """Whether every series of one shape has the same null distribution."""
+    def shares_null(self, k: int) -> bool:
+        """Whether all series of k columns, one length and the same gaps have one null law."""
         if self.model is not None:
             return False
         # Squares of uncentred values depend on the mean, and on the correlation of the columns.
         shape_only = self.innov in ("gaussian", "t") and not self.squared
-        return not self.monte_carlo or (shape_only and all(s.scale_free for s in self.statistics))
+        free = all(s.scale_free and (k == 1 or not s.by_column) for s in self.statistics)
+        return not self.monte_carlo or (shape_only and free)
+
+    def asks(self, question: Question) -> list[str]:
+        """The names of the statistics that ask it."""
+        return [s.name for s in self.statistics if s.question == question]
 
     def counted_lags(self, coefficient_lags: tuple[int, ...]) -> tuple[int, ...]:
         """The lags, in seasons, of the coefficients that the order counts.
@@ -51,16 +55,19 @@ class Plan(NamedTuple):
             own = ()
         return own if self.order in (None, len(own)) else tuple(range(1, (self.order or 0) + 1))
 
-    def statistics_for(self, k: int) -> list[Statistic]:
-        unfit = [s.name for s in self.statistics if s.univariate and k > 1]
-        if asked := [name for name in unfit if name not in self.optional]:
-            raise DataError(
-                f"{asked[0]} tests one series, but there are {k} columns; pick one with --column, "
-                "take them one by one with --each, or use mahdi-mcleod or hosking"
-            )
-        return [s for s in self.statistics if s.name not in unfit]
+    def statistics_for(self, k: int, has_gaps: bool) -> list[Statistic]:
+        chosen = []
+        for statistic in self.statistics:
+            refusal = _refusal(statistic, k, has_gaps)
+            if refusal is None:
+                chosen.append(statistic)
+            elif statistic.name not in self.optional:
+                raise DataError(refusal)
+        return chosen
 
-    def lags_for(self, n: int, k: int) -> Ints:
+    def lags_for(self, shape: Setting) -> Ints:
+        """For residuals of this shape, whose own lags do not count."""
+        n, k = shape.n, shape.k
         if n < k + 3:
             raise DataError(
                 f"too few values to test: there are {n}, and at least {k + 3} are needed"
@@ -68,20 +75,44 @@ class Plan(NamedTuple):
         longest = (n - 1) // self.season
         if longest < 1:
             raise DataError(f"--season {self.season} is not below n = {n}; use a longer series")
-        regular = longest
-        if any(statistic.needs_toeplitz for statistic in self.statistics):
-            regular = min(longest, largest_regular_lag(n, k, self.season))
-        if self.lags is None and regular >= 1:
-            return np.array([lag for lag in defaults.LAGS if lag <= regular] or [regular])
+        bound, limiting = longest, None
+        for statistic in self.statistics:
+            if statistic.largest_lag is not None and statistic.largest_lag(shape) < bound:
+                bound, limiting = max(statistic.largest_lag(shape), 0), statistic
+        if self.lags is None and bound >= 1:
+            return np.array([lag for lag in defaults.LAGS if lag <= bound] or [bound])
         lags = self.lags or defaults.LAGS[:1]
-        remedy = f"use --lags of at most {regular}" if regular else "use fewer columns"
-        if lags[-1] > longest:
+        remedy = "use fewer columns" if k > 1 else "use a longer series"
+        if bound:
+            remedy = f"use --lags of at most {bound}"
+        if limiting is None or lags[-1] > longest:
             seasonal = f" × season {self.season}" if self.season > 1 else ""
-            raise DataError(f"lag {lags[-1]}{seasonal} is too large for n = {n}; {remedy}")
-        if lags[-1] > regular:
-            raise DataError(
-                f"lag {lags[-1]} is too large for {k} series of n = {n}: the autocorrelation "
-                f"matrix of mahdi-mcleod is singular; {remedy}, or --test hosking"
-            )
+            refusal = f"lag {lags[-1]}{seasonal} is too large for n = {n}; {remedy}"
+        else:
+            refusal = _past_bound(limiting, lags[-1], shape, remedy)
+        if lags[-1] > bound:
+            raise DataError(refusal)
         limits.within(lags[-1] * k, limits.MAX_LAG_SPAN, "lag × series", "lower --lags", DataError)
         return np.array(lags)
+
+
+def _refusal(statistic: Statistic, k: int, has_gaps: bool) -> str | None:
+    other = general_test(statistic.question)
+    if statistic.univariate and k > 1:
+        return (
+            f"{statistic.name} tests one series, but there are {k} columns; pick one with "
+            "--column, take them one by one with --each" + (f", or use {other}" if other else "")
+        )
+    if has_gaps and not statistic.takes_gaps:
+        return f"{statistic.name} cannot take a series with gaps; use --test {other}"
+    return None
+
+
+def _past_bound(statistic: Statistic, lag: int, shape: Setting, remedy: str) -> str:
+    size = f"{shape.k} series of n = {shape.n}" if shape.k > 1 else f"n = {shape.n}"
+    if statistic.needs_toeplitz:
+        cause, other = f"the autocorrelation matrix of {statistic.name} is singular", "hosking"
+    else:
+        cause = f"the regression of {statistic.name} has no rows to spare"
+        other = general_test(statistic.question)
+    return f"lag {lag} is too large for {size}: {cause}; {remedy}, or --test {other}"

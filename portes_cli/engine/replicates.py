@@ -57,6 +57,8 @@ class Null(NamedTuple):
         residuals = self._present(residuals)
         if not residuals.size:
             return np.zeros(len(residuals), dtype=bool)
+        if has_gaps(residuals) and np.isnan(residuals).any(axis=(1, 2)).all():
+            return np.zeros(len(residuals), dtype=bool)  # failures, which the scores took for gaps
         floor = np.zeros(1)
         if self.in_units_of_fit:
             floor = _ROUNDING * np.ptp(without_gaps(self.fitted.residuals), axis=1)

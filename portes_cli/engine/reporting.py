@@ -6,12 +6,13 @@ import numpy as np
 
 from portes_cli.arrays import Floats
 from portes_cli.engine.asymptotic import reference_laws
+from portes_cli.engine.gaps import gap_remarks
 from portes_cli.engine.observing import Observed
 from portes_cli.engine.p_values import PValues
 from portes_cli.engine.plan import Plan
 from portes_cli.engine.scoring import Scorer
 from portes_cli.engine.verdict_doubts import verdict_warnings
-from portes_cli.models.base import Fitted
+from portes_cli.models.base import Fitted, Refits
 from portes_cli.results.portest import PortestResult
 from portes_cli.results.portest_fields import Diagnostics, FitNotes, Row
 from portes_cli.results.report import sentence
@@ -19,10 +20,13 @@ from portes_cli.series import Series
 
 
 def _of_the_run(plan: Plan) -> dict[str, Any]:
+    context = plan.context._replace(
+        most_replicates=plan.nrep if plan.early_stop else None,
+        questions=tuple((statistic.name, statistic.question) for statistic in plan.statistics),
+    )
     if not plan.monte_carlo:
-        return {"method": "asymptotic", "context": plan.context}
+        return {"method": "asymptotic", "context": context}
     innov = (plan.model and plan.model.own_law) or plan.innov
-    context = plan.context._replace(most_replicates=plan.nrep if plan.early_stop else None)
     return {"method": "monte-carlo", "innov": innov, "seed": plan.seed, "context": context}
 
 
@@ -70,6 +74,7 @@ def results_of(
         "fit": FitNotes(model.description if model else None, tuple(fitted.estimates())),
     }
     notes = (*fitted.notes, *map(sentence, fitted.estimate_warnings), *p_values.notes)
+    gap_notes, gap_warnings = gap_remarks(scorer, fitted.residuals)
     doubts = verdict_warnings(scorer, observed, p_values)
     results = {at: failure(plan, observed.group[at], text) for at, text in observed.errors.items()}
     found = zip(
@@ -82,6 +87,7 @@ def results_of(
             *series.warnings,
             *(plan.model.cautions(series) if plan.model else ()),
             *fitted.warnings,
+            *gap_warnings,
             *p_values.warnings,
             *observed.warnings.get(place, ()),
             *doubts.get(row, ()),
@@ -96,7 +102,7 @@ def results_of(
             q_value=joint,
             reject=None if joint is None else joint <= plan.alpha,
             warnings=warnings,
-            notes=(*series.notes, *notes, *_stop_notes(nrep, plan)),
+            notes=(*series.notes, *gap_notes, *notes, *_stop_notes(nrep, plan)),
             diagnostics=_diagnostics(scorer, observed, p_values) if plan.diagnostics else None,
             **shared,
         )
@@ -116,6 +122,9 @@ def _diagnostics(scorer: Scorer, observed: Observed, p_values: PValues) -> Diagn
     from portes_cli.engine.correlograms import correlograms
 
     (series,) = observed.group
-    found = correlograms(observed.correlations[0], p_values.correlations, scorer, series.columns)
-    residuals = scorer.tested(observed.residuals[0])
-    return Diagnostics(series.columns, residuals, series.last_times(scorer.n), found)
+    tested = scorer.prepared(Refits(observed.residuals[0][None]))
+    found = correlograms(
+        observed.correlations[0], p_values.correlations, scorer, series.columns, tested.gap_scales
+    )
+    shown = tested.of_squares if scorer.shows_squares else tested
+    return Diagnostics(series.columns, shown.values[0], series.last_times(scorer.length), found)

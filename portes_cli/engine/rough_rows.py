@@ -26,7 +26,7 @@ _MOST_USED_ROWS = 1 / 3
 
 def deciding_rows(scorer: Scorer, laws: GammaLaw, exists: Mask) -> tuple[Mask, GammaLaw | None]:
     """The columns for the verdict; and, if even those are rough, the laws to judge them by."""
-    if not scorer.coefficient_lags and scorer.k == 1:
+    if not scorer.coefficient_lags and scorer.k == 1 and scorer.setting.regressors <= 1:
         return exists, None
     real = _real_laws(scorer)
     judged = ~np.isnan(real.shape) & exists
@@ -81,8 +81,12 @@ def _real_laws(scorer: Scorer) -> GammaLaw:
     for column, (statistic, lag) in enumerate(scorer.columns):
         if statistic.weights is not None and lag is not None:
             terms = statistic.weights(lag) * (inflated if statistic.needs_toeplitz else kept)[:lag]
-            means[column], variances[column] = terms.sum(), 2 * terms @ terms
-    return gamma(scorer.k**2 * means, scorer.k**2 * variances)
+            means[column] = scorer.k**2 * terms.sum()
+            variances[column] = scorer.k**2 * 2 * terms @ terms
+        elif statistic.real_law is not None:
+            real = statistic.real_law(scorer.setting._replace(lags=np.array([lag])))
+            means[column], variances[column] = real.mean[0], real.variance[0]
+    return gamma(means, variances)
 
 
 def _real_levels(claimed: GammaLaw, real: GammaLaw, level: float) -> Floats:

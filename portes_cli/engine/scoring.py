@@ -7,7 +7,8 @@ import numpy as np
 from portes_cli.arrays import Floats
 from portes_cli.engine.plan import Plan
 from portes_cli.models.base import Fitted, Refits
-from portes_cli.numerics.correlation import centre, lagged_products
+from portes_cli.numerics.correlation import lagged_products
+from portes_cli.numerics.gaps import without_gaps
 from portes_cli.statistics.base import Setting, Statistic
 from portes_cli.statistics.residuals import Residuals
 
@@ -24,12 +25,12 @@ class Scorer:
 
     def __init__(self, plan: Plan, fitted: Fitted) -> None:
         self.plan = plan
-        self.k, self.n = k, n = fitted.residuals.shape
-        self.statistics = plan.statistics_for(k)
-        # Default lags suit the shortest residuals, so that every replicate can be scored.
-        self.lags = plan.lags_for(
-            n if plan.lags else max(fitted.fewest_residuals, min(n, k + 3)), k
-        )
+        self.k, self.length = fitted.residuals.shape
+        self.n = without_gaps(fitted.residuals).shape[1]
+        self.has_gaps = self.n < self.length
+        self.statistics = plan.statistics_for(self.k, self.has_gaps)
+        shape = Setting(np.arange(0), self.n, self.k, 0, self._regressors(fitted), plan.season)
+        self.lags = plan.lags_for(shape if plan.lags else self._shortest(shape, fitted))
         self.max_lag = int(self.lags[-1])
         self.columns: list[tuple[Statistic, int | None]] = [
             (statistic, lag)
@@ -39,24 +40,42 @@ class Scorer:
         # Multiplying by these makes large values the extreme ones in every column.
         self.signs = np.array([-1 if s.small_rejects else 1 for s, _ in self.columns])
         self.coefficient_lags = plan.counted_lags(fitted.coefficient_lags)
-        self.setting = Setting(self.lags, n, k, len(self.coefficient_lags))
-        self.curves = (min(k, SHOWN_COMPONENTS) + (1 if k > 1 else 0)) if plan.diagnostics else 0
+        self.setting = shape._replace(lags=self.lags, order=len(self.coefficient_lags))
+        # The picture of a test of the variance is that of the squares.
+        self.shows_squares = all(s.question == "variance" for s in self.statistics)
+        self.curves = 0
+        if plan.diagnostics:
+            self.curves = 1 if self.k == 1 else min(self.k, SHOWN_COMPONENTS) + 1
         self.width = len(self.columns) + self.curves * self.max_lag
 
-    def tested(self, residuals: Floats) -> Floats:
-        return centre(residuals**2) if self.plan.squared else residuals
+    def _regressors(self, fitted: Fitted) -> int:
+        extras = fitted.observed().extras
+        if "regressors" in extras and any("regressors" in s.needs for s in self.statistics):
+            return int(extras["regressors"]().shape[1])
+        return 1
 
-    def _prepared(self, refits: Refits) -> Residuals:
+    def _shortest(self, shape: Setting, fitted: Fitted) -> Setting:
+        """Default lags suit the refit of the highest order, so that every replicate is scored."""
+        lost = max(min(self.length - fitted.fewest_residuals, self.n - self.k - 3), 0)
+        return shape._replace(n=self.n - lost, regressors=shape.regressors + self.k * lost)
+
+    def tested(self, residuals: Floats) -> Floats:
+        if not self.plan.squared:
+            return residuals
+        squares = residuals**2
+        return squares - without_gaps(squares).mean(axis=-1, keepdims=True)
+
+    def prepared(self, refits: Refits) -> Residuals:
         return Residuals(
             self.tested(refits.residuals), self.max_lag, self.plan.season, refits.extras
         )
 
     def __call__(self, refits: Refits) -> Scores:
-        size, _, n = refits.residuals.shape
-        if not size or n <= self.max_lag * self.plan.season:
+        size = len(refits.residuals)
+        prepared = self.prepared(refits) if size else None
+        if prepared is None or prepared.n <= self.max_lag * self.plan.season:
             shapes = ((size, len(self.columns)), (size, self.curves, self.max_lag))
             return Scores(*(np.full(shape, np.nan) for shape in shapes))
-        prepared = self._prepared(refits)
         values = [statistic.compute(prepared, self.lags) for statistic in self.statistics]
         return Scores(np.concatenate(values, axis=1), self._correlations(prepared))
 
@@ -70,13 +89,16 @@ class Scorer:
         """Of the first few series, and then the root mean square over all pairs."""
         if not self.curves:
             return np.empty((len(prepared.values), 0, self.max_lag))
+        if self.shows_squares:
+            prepared = prepared.of_squares
         sums = lagged_products(
             prepared.centred[:, :SHOWN_COMPONENTS], self.max_lag, prepared.season
         )
-        curves = sums[..., 1:] / sums[..., :1]
+        curves = sums[..., 1:] / sums[..., :1] * prepared.gap_scales
         if self.k == 1:
             return curves
-        return np.concatenate([curves, np.sqrt(prepared.squares)[:, None] / self.k], axis=1)
+        pooled = np.sqrt(prepared.squares * prepared.gap_scales) / self.k
+        return np.concatenate([curves, pooled[:, None]], axis=1)
 
     def row_lags(self, refits: Refits) -> Any:
         """The lag to show in each column, (batch, columns); some statistics pick their own."""
@@ -84,5 +106,5 @@ class Scorer:
         lags[:] = [lag for _, lag in self.columns]
         for column, (statistic, _) in enumerate(self.columns):
             if statistic.choose_lag is not None:
-                lags[:, column] = statistic.choose_lag(self._prepared(refits)).tolist()
+                lags[:, column] = statistic.choose_lag(self.prepared(refits)).tolist()
         return lags

@@ -1,6 +1,7 @@
 """Faults that would make a p-value meaningless, and patterns that deserve a warning.
 
-Each check takes a whole stack (series, k, n), so that thousands of series cost one pass.
+Each check takes a whole stack (series, k, n), so that thousands of series cost one pass. The
+series of a stack have the same gaps.
 """
 
 from collections.abc import Sequence
@@ -13,6 +14,7 @@ from portes_cli.cautions import Caution
 from portes_cli.errors import DataError
 from portes_cli.numerics.correlation import centre
 from portes_cli.numerics.filters import difference
+from portes_cli.numerics.gaps import present_times, without_gaps
 from portes_cli.numerics.least_squares import cholesky, collinear, diagonal
 from portes_cli.series import Series
 
@@ -38,14 +40,15 @@ def refuse_shape(k: int, n: int) -> None:
 def refuse_faults(series: Series) -> None:
     if series.error is not None:
         raise DataError(series.error)
-    refuse_shape(*series.values.shape)
-    if found := faults(series.values[None], [series]):
+    complete = series.values.compress(~np.isnan(series.values).any(axis=0), axis=1)
+    refuse_shape(*complete.shape)
+    if found := faults(complete[None], [series]):
         raise DataError(found[0])
 
 
 def faults(values: Floats, group: Sequence[Series], what: str = "") -> dict[int, str]:
     """Why each series that cannot be tested cannot, by its place in the stack."""
-    k = values.shape[1]
+    k, values = values.shape[1], without_gaps(values)
     low, high = values.min(axis=2), values.max(axis=2)
     size = np.maximum(np.abs(low), np.abs(high))
     rounding = 4 * np.spacing(size)
@@ -85,7 +88,8 @@ def _maybe_collinear(values: Floats) -> list[int]:
 
 def spike_warnings(residuals: Floats, group: Sequence[Series]) -> dict[int, str]:
     """One or two values that hold most of the variance pull every autocorrelation to zero."""
-    n = residuals.shape[2]
+    length, times = residuals.shape[2], np.flatnonzero(present_times(residuals[0, 0]))
+    residuals, n = without_gaps(residuals), len(times)
     squares = centre(residuals)
     np.square(squares, out=squares)
     found: dict[int, str] = {}
@@ -97,8 +101,10 @@ def spike_warnings(residuals: Floats, group: Sequence[Series]) -> dict[int, str]
             np.abs(residuals[index, column, largest] - others.mean()) > _SPIKE * others.std()
         ]
         if n >= 10 and len(spikes) and (share := own[spikes].sum() / total) > 0.5:
-            first = len(series.rows) - n
-            rows = " and ".join(str(series.rows[max(first + at, 0)]) for at in sorted(spikes))
+            first = len(series.rows) - length
+            rows = " and ".join(
+                str(series.rows[max(first + at, 0)]) for at in sorted(times[spikes])
+            )
             found[index] = Caution(
                 "spike",
                 f"{'rows' if len(spikes) > 1 else 'row'} {rows} of {series.columns[column]!r} "
@@ -110,6 +116,7 @@ def spike_warnings(residuals: Floats, group: Sequence[Series]) -> dict[int, str]
 
 def wanders(values: Floats) -> Mask:
     """Whether each series moves as a random walk does, by von Neumann's ratio."""
+    values = without_gaps(values)
     changes, centred = difference(values, 1), centre(values)
     ratios = np.vecdot(changes, changes) / np.vecdot(centred, centred)
     # A random walk's ratio is below 50/n nearly always, and white noise's is near 2.
@@ -119,7 +126,7 @@ def wanders(values: Floats) -> Mask:
 def level_warnings(values: Floats, group: Sequence[Series]) -> dict[int, str]:
     found: dict[int, str] = {}
     for index, column in np.argwhere(wanders(values))[::-1].tolist():
-        remedy = "log,diff" if values[index, column].min() > 0 else "diff"
+        remedy = "log,diff" if np.nanmin(values[index, column]) > 0 else "diff"
         found[index] = Caution(
             "level",
             f"{group[index].columns[column]!r} looks like a price or level series, which is never "
@@ -130,6 +137,7 @@ def level_warnings(values: Floats, group: Sequence[Series]) -> dict[int, str]:
 
 def offset_warnings(values: Floats, group: Sequence[Series], has_model: bool) -> dict[int, str]:
     """Far from zero, the squares (μ + e)² ≈ μ² + 2μe follow the values, and not their size."""
+    values = without_gaps(values)
     _, k, n = values.shape
     means = values.mean(axis=2)
     far = np.abs(means) > values.std(axis=2) * max(_FAR_FROM_ZERO, 3 / n**0.5)

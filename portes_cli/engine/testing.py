@@ -13,10 +13,11 @@ from portes_cli.engine.plan import Plan
 from portes_cli.engine.pools import Pool
 from portes_cli.engine.reporting import failure, results_of
 from portes_cli.engine.scoring import Scorer
-from portes_cli.errors import DataError
+from portes_cli.errors import OUT_OF_MEMORY, DataError
 from portes_cli.models.base import Fitted
 from portes_cli.models.fitting import fit_model
 from portes_cli.models.white_noise import WhiteNoise
+from portes_cli.numerics.gaps import without_gaps
 from portes_cli.results.portest import PortestResult
 from portes_cli.series import Series
 
@@ -28,13 +29,15 @@ def test_group(
 ) -> list[PortestResult]:
     """The group is one series, unless `plan.shares_null`. A failure is a result too."""
     try:
-        if plan.shares_null:
+        if plan.shares_null(len(group[0].values)):
             return _test_with_shared_null(plan, group, pool or Pool())
         return _test_with_own_null(plan, group[0], pool or Pool())
     except DataError as error:
         return [failure(plan, series, str(error)) for series in group]
     except np.linalg.LinAlgError:
         return [failure(plan, series, _SINGULAR) for series in group]
+    except MemoryError:
+        return [failure(plan, series, OUT_OF_MEMORY) for series in group]
 
 
 def _test_with_own_null(plan: Plan, series: Series, pool: Pool) -> list[PortestResult]:
@@ -56,8 +59,8 @@ def _test_with_own_null(plan: Plan, series: Series, pool: Pool) -> list[PortestR
 
 
 def _test_with_shared_null(plan: Plan, group: Sequence[Series], pool: Pool) -> list[PortestResult]:
-    """Series of one shape and no model are all ranked among the same white noise."""
-    k, n = group[0].values.shape
+    """Series of one shape, the same gaps and no model are all ranked among the same white noise."""
+    k, n = without_gaps(group[0].values).shape
     screening.refuse_shape(k, n)
     noise = WhiteNoise(group[0].values, keep_mean=False)
     scorer = Scorer(plan, noise)

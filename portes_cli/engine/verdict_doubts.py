@@ -13,8 +13,10 @@ from portes_cli.engine.asymptotic import row_names
 from portes_cli.engine.observing import Observed, slabs
 from portes_cli.engine.p_values import PValues, bonferroni
 from portes_cli.engine.scoring import Scorer
-from portes_cli.numerics.correlation import autocorrelations, centre, lagged_products, whitened
+from portes_cli.engine.shape_doubts import correlation_warnings, heavy_tail_warnings
+from portes_cli.numerics.correlation import lagged_products, whitened
 from portes_cli.statistics.base import chi_square
+from portes_cli.statistics.residuals import Residuals, sum_to
 
 # The variance counts as changing if it widens the autocorrelations' spread by this many standard
 # errors, and by this share: less than that moves the level by under a point.
@@ -32,8 +34,10 @@ def verdict_warnings(scorer: Scorer, observed: Observed, p_values: PValues) -> d
     )
     for found in (
         _left_out_warnings(scorer, p_values),
-        _variance_warnings(scorer, observed, rejected),
-        _season_warnings(scorer, observed, passed),
+        _variance_warnings(scorer, observed, _owed_to_correlation(scorer, p_values, rejected)),
+        _season_warnings(scorer, observed, passed if scorer.plan.asks("autocorrelation") else []),
+        heavy_tail_warnings(scorer, observed),
+        correlation_warnings(scorer, observed, rejected),
     ):
         for row, warning in found:
             warnings[row].append(warning)
@@ -58,16 +62,25 @@ def _left_out_warnings(scorer: Scorer, p_values: PValues) -> list[tuple[int, str
     ]
 
 
+def _owed_to_correlation(scorer: Scorer, p_values: PValues, rows: list[int]) -> list[int]:
+    """The rows that a statistic which needs a constant variance helps to reject."""
+    columns = [statistic.needs_constant_variance for statistic, _ in scorer.columns]
+    small = np.count_nonzero(p_values.each[:, columns] <= scorer.plan.alpha, axis=1)
+    return [row for row in rows if small[row]]
+
+
 def _variance_warnings(
     scorer: Scorer, observed: Observed, rows: Sequence[int]
 ) -> list[tuple[int, str]]:
     plan = scorer.plan
     is_wild = plan.monte_carlo and plan.innov == "wild"
-    if is_wild or plan.squared or not any(s.needs_constant_variance for s in scorer.statistics):
+    if is_wild or plan.squared:
         return []
     remedy = "--innov wild" if plan.monte_carlo else "--method monte-carlo --innov wild"
     if plan.model is not None and plan.model.own_law:
         remedy = "--test robust"
+    elif others := [*plan.asks("variance"), *plan.asks("normality")]:
+        remedy += f" without {' and '.join(others)}"
     text = f"the variance changes, and that alone may explain the small p-value; use {remedy}"
     return [
         (rows[start + place], Caution("changing-variance", text))
@@ -82,16 +95,15 @@ def _variance_explains(residuals: Floats, scorer: Scorer) -> Mask:
     With s_t the squared length of a whitened row over k, n·r_l has the variance mean(s_t s_{t−l}),
     which is 1 under a constant variance. True autocorrelation adds 2q_l/k² to it (Isserlis).
     """
-    (_, k, n), season, count = residuals.shape, scorer.plan.season, scorer.max_lag
+    tested = Residuals(residuals, scorer.max_lag, scorer.plan.season)
+    k, n, squares = tested.k, tested.n, tested.squares
     lags = np.array(sorted({1, *scorer.lags.tolist()}))
-    centred = centre(residuals)
-    squares = (autocorrelations(centred, count, season) ** 2).sum(axis=(2, 3))
-    sizes = n * (whitened(centred) ** 2).mean(axis=1)
-    pairs = n - season * np.arange(1, count + 1)
-    spreads = lagged_products(sizes, count, season)[:, 1:] / pairs
+    sizes = n * (whitened(tested.centred) ** 2).mean(axis=1)
+    spreads = lagged_products(sizes, tested.max_lag, tested.season)[:, 1:] / tested.pairs
+    spreads[:, tested.pairs == 0] = 1
     widening = (spreads - 1 - 2 * squares / k**2).cumsum(axis=1)[:, lags - 1] / lags
     by_chance = np.maximum(_WIDER_ERRORS * 2 / k / np.sqrt(n * lags), _WIDER_SHARE)
-    allowing = np.nan_to_num(n * n * squares / (spreads * pairs)).cumsum(axis=1)[:, lags - 1]
+    allowing = sum_to(np.nan_to_num(n * n * squares / (spreads * (n - tested.distances))), lags)
     still_rejected = bonferroni(chi_square(k**2 * lags).tail(allowing)) <= scorer.plan.alpha
     return (widening > by_chance).any(axis=1) & ~still_rejected
 
@@ -121,9 +133,10 @@ def _season_warnings(
 
 def plain_correlations(residuals: Floats, period: int) -> list[tuple[int, float]]:
     """The places in a stack where the correlation at this lag is beyond doubt, and its size."""
-    size, k, n = residuals.shape
-    entries = autocorrelations(centre(residuals), 1, period).reshape(size, -1)
-    ratios = n * (n + 2) * (entries**2).sum(axis=1) / (n - period)
+    tested = Residuals(residuals, 1, period)
+    k, n = tested.k, tested.n
+    entries = tested.correlations.reshape(len(residuals), -1) * tested.gap_scales
+    ratios = n * (n + 2) * tested.squares[:, 0] / (n - period)
     # No χ² tail is small near its mean, and most series need no more than that.
     places = np.flatnonzero(ratios > k**2 + 9)
     tails = chi_square(np.array([k**2])).tail(ratios[places, None])[:, 0]

@@ -5,11 +5,14 @@ import numpy as np
 from portes_cli.errors import DataError
 from portes_cli.models.base import Fitted, Model
 from portes_cli.models.common.perfect_fit import refuse_perfect_fit
+from portes_cli.numerics.gaps import has_gaps, without_gaps
 from portes_cli.series import Series
 
 
 def fit_model(model: Model, series: Series) -> Fitted:
     model.check_width(len(series.columns))
+    if np.isnan(series.values).any() and not model.takes_gaps:
+        raise _takes_no_gaps(model, series)
     try:
         fitted = model.fit(series)
     except np.linalg.LinAlgError:
@@ -17,6 +20,22 @@ def fit_model(model: Model, series: Series) -> Fitted:
             "the fit met a singular matrix: some columns or lags are exact combinations of "
             "others; lower the orders or take a column out"
         ) from None
+    name = (fitted.model or model).name
+    if has_gaps(fitted.residuals) and not has_gaps(series.values):
+        raise DataError(f"the fit of {name} left residuals that are not numbers; try another model")
     if not fitted.standardised:
-        refuse_perfect_fit(fitted.innovations, series, (fitted.model or model).name)
+        present = series._replace(values=without_gaps(series.values))
+        refuse_perfect_fit(without_gaps(fitted.innovations), present, name)
+    fitted.notes = (*fitted.notes, *model.notes)
     return fitted
+
+
+def _takes_no_gaps(model: Model, series: Series) -> DataError:
+    gaps = np.flatnonzero(np.isnan(series.values).any(axis=0))
+    remedy = "use an arima model, such as 'arima(1,0,0)' or auto"
+    if len(series.columns) > 1:
+        remedy = "fit an arima model, such as auto, to each column with --each"
+    return DataError(
+        f"{model.name} cannot be fitted to a series with gaps, and this one has {len(gaps)}, the "
+        f"first at row {series.rows[gaps[0]]}; {remedy}, or take a stretch that has none"
+    )

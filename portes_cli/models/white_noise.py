@@ -1,24 +1,37 @@
-"""No model: the data is tested as it is, against white noise."""
+"""No model: the data is tested as it is, against white noise with the same gaps."""
+
+import numpy as np
 
 from portes_cli.arrays import Floats
 from portes_cli.models.base import Fitted, Noise, Refits, block_size
-from portes_cli.numerics.correlation import centre
+from portes_cli.numerics.gaps import present_times, without_gaps
 
 
 class WhiteNoise(Fitted):
     def __init__(self, values: Floats, keep_mean: bool) -> None:
         """The mean matters only where the values are squared before they are centred."""
-        self._mean = values.mean(axis=1, keepdims=True) if keep_mean else None
+        self._mean = _mean(values) if keep_mean else None
+        self._gaps = np.flatnonzero(~present_times(values))
         self.residuals = values
         self.block_size = block_size(values.size, 1 << 17)
 
     @property
     def innovations(self) -> Floats:
-        return centre(self.residuals)
+        return self.residuals - _mean(self.residuals)
+
+    @property
+    def covariance(self) -> Floats:
+        rows = without_gaps(self.innovations)
+        return rows @ rows.T / rows.shape[1]
 
     def simulate(self, noise: Noise, size: int) -> Floats:
         draws = noise.draw(size, self.residuals.shape[1])
+        draws[..., self._gaps] = np.nan
         return draws if self._mean is None else draws + self._mean
 
     def refit(self, batch: Floats) -> list[Refits]:
-        return [Refits(batch if self._mean is not None else centre(batch))]
+        return [Refits(batch if self._mean is not None else batch - _mean(batch))]
+
+
+def _mean(values: Floats) -> Floats:
+    return np.asarray(without_gaps(values).mean(axis=-1, keepdims=True))

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, Generic, NamedTuple, Self, TypeVar, overload
 
 from portes_cli.results.report import Report, plain
+from portes_cli.results.spelling import spelled_for
 
 OUTPUT_SCHEMA = 1
 
@@ -43,7 +44,7 @@ class Result(ABC):
         return [dict(zip(fields, row, strict=True)) for row in rows]
 
     def __repr__(self) -> str:
-        return plain(self.report())
+        return spelled_for(plain(self.report()))
 
     def _repr_html_(self) -> str:
         """How a notebook shows it."""

@@ -34,4 +34,6 @@ def report_html(report: Report, warnings: tuple[str, ...]) -> str:
     parts += [f"<p>Warning: {text(warning)}</p>" for warning in warnings]
     if report.verdict:
         parts.append(f"<p><strong>{text(report.verdict)}</strong></p>")
+    if report.command:
+        parts.append(f"<pre>{text(report.command)}</pre>")
     return f"<div>{''.join(parts)}</div>"

@@ -48,6 +48,12 @@ class Context(NamedTuple):
     transforms: tuple[str, ...] = ()
     shows_acf: bool = False
     most_replicates: int | None = None  # under --early-stop
+    questions: tuple[tuple[str, str], ...] = ()  # each test, and what it asks about
+
+    @property
+    def shows_squares(self) -> bool:
+        """Whether the diagnostics are those of the squares."""
+        return self.squared or {question for _, question in self.questions} == {"variance"}
 
 
 class FitNotes(NamedTuple):

@@ -2,15 +2,19 @@
 
 from collections.abc import Sequence
 
+from portes_cli.results import questions
 from portes_cli.results.correlogram_table import correlogram_table
 from portes_cli.results.portest_fields import PortestFields
 from portes_cli.results.report import Report, Table, after, fixed, number, probability
 
 _MOST_ESTIMATES = 12
-# By whether the verdict rejects: the kind of warning that qualifies it, and the words for that.
+# By whether the verdict rejects: the kinds of warning that qualify it, and the words for each.
 _DOUBTS = {
-    True: ("changing-variance", "changing variance alone may explain that"),
-    False: ("overlooked-season", "a season is plainly there"),
+    True: {
+        "changing-variance": "changing variance alone may explain that",
+        "autocorrelated": "autocorrelation alone may explain that",
+    },
+    False: {"overlooked-season": "a season is plainly there"},
 }
 
 
@@ -83,9 +87,8 @@ def _rows_table(result: PortestFields) -> Table:
 
 def _doubt(result: PortestFields) -> str | None:
     """What a warning says against the verdict, with its remedy."""
-    kind, words = _DOUBTS[bool(result.reject)]
     for warning in result.warnings:
-        if getattr(warning, "kind", None) == kind:
+        if words := _DOUBTS[bool(result.reject)].get(getattr(warning, "kind", "")):
             return f"{words}: {warning.rpartition('; ')[2]}"
     return None
 
@@ -97,15 +100,16 @@ def verdict_text(result: PortestFields) -> str:
     if result.q_value != result.joint_p_value:
         figure += f", q-value {probability(result.q_value)}"
     ending = f", but {doubt}." if (doubt := _doubt(result)) else "."
+    words = f"Consistent with {questions.null_words(result)}"
     if result.reject:
-        return f"Not white noise at the {_level(result)} level ({figure}){ending}"
-    return f"Consistent with white noise at the {_level(result)} level ({figure}){ending}"
+        words = questions.finding_words(result).capitalize()
+    return f"{words} at the {_level(result)} level ({figure}){ending}"
 
 
 def one_series(result: PortestFields) -> Report:
     if result.error is not None:
         return Report(
-            "Portmanteau test", [("Series", result.series)], verdict=result.error, good=False
+            questions.title(result), [("Series", result.series)], verdict=result.error, good=False
         )
     table = _rows_table(result)
     notes = list(result.notes)
@@ -117,11 +121,15 @@ def one_series(result: PortestFields) -> Report:
     tables = [table]
     if result.diagnostics is not None and result.context.shows_acf:
         tables += map(correlogram_table, result.diagnostics.correlograms)
+        if result.context.shows_squares:
+            notes.append("The autocorrelations are those of the squares.")
         band = f"{100 * (1 - result.context.alpha):g}%"
         notes.append(
             f"The dots are the {band} pointwise band under white noise; a bar past it is solid."
         )
-    return Report("Portmanteau test", _facts(result), tables, notes, verdict_text(result), good)
+    return Report(
+        questions.title(result), _facts(result), tables, notes, verdict_text(result), good
+    )
 
 
 def _strongest(result: PortestFields) -> str:
@@ -185,14 +193,15 @@ def many_series(results: Sequence[PortestFields]) -> Report:
         ]
     rejected, failed = sum(bool(r.reject) for r in results), len(results) - len(tested)
     verdict = (
-        f"{rejected} of {len(tested)} series rejected as not white noise, at a false discovery "
-        f"rate of {_level(results[0])}."
+        f"{rejected} of {len(tested)} series rejected as "
+        f"{questions.possible_findings(results[0])}, at a false discovery rate of "
+        f"{_level(results[0])}."
     )
     if doubts := [doubt for doubt in map(_doubt, results) if doubt]:
         verdict += f" For {len(doubts)} marked ?, {'; or '.join(sorted(set(doubts))[:2])}."
     if failed:
         verdict += f" {failed} more could not be tested."
-    title = f"Portmanteau tests of {len(results)} series"
+    title = f"{questions.title(results[0])}s of {len(results)} series"
     return Report(
         title, facts, [table], _common_notes(tested), verdict, not rejected and not failed
     )

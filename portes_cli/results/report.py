@@ -18,6 +18,7 @@ class Report(NamedTuple):
     notes: Sequence[str] = ()
     verdict: str = ""
     good: bool | None = None
+    command: str = ""  # to paste next
 
 
 def printable(text: str) -> str:
@@ -65,6 +66,6 @@ def table_lines(table: Table) -> list[str]:
 def plain(report: Report) -> str:
     width = max((len(label) for label, _ in report.facts), default=0)
     facts = [f"{label:<{width}}  {printable(text)}" for label, text in report.facts]
-    closing = [printable(line) for line in (*report.notes, report.verdict) if line]
+    closing = [printable(line) for line in (*report.notes, report.verdict, report.command) if line]
     blocks = [[printable(report.title), *facts], *map(table_lines, report.tables), closing]
     return "\n\n".join("\n".join(block) for block in blocks if block)

@@ -1,8 +1,17 @@
 """Pure functions from a batch of residuals to values by lag, and their registry."""
 
 from portes_cli.errors import UsageError, suggest
-from portes_cli.statistics import box_pierce, determinant, durbin_watson, fisher_g, robust
-from portes_cli.statistics.base import Statistic
+from portes_cli.statistics import (
+    box_pierce,
+    breusch_godfrey,
+    determinant,
+    durbin_watson,
+    fisher_g,
+    normality,
+    robust,
+    variance,
+)
+from portes_cli.statistics.base import Question, Statistic
 
 _ENTRIES = (
     Statistic(
@@ -10,6 +19,7 @@ _ENTRIES = (
         determinant.mahdi_mcleod,
         determinant.mahdi_mcleod_law,
         weights=determinant.mahdi_mcleod_weights,
+        largest_lag=determinant.largest_regular_lag,
         needs_toeplitz=True,
     ),
     Statistic(
@@ -76,6 +86,46 @@ _ENTRIES = (
         exact_tail=fisher_g.fisher_g_tail,
         rows="no-lag",
         univariate=True,
+        takes_gaps=False,
+    ),
+    Statistic(
+        "breusch-godfrey",
+        breusch_godfrey.breusch_godfrey,
+        breusch_godfrey.law,
+        real_law=breusch_godfrey.real_law,
+        largest_lag=breusch_godfrey.largest_lag,
+        in_all=False,
+        needs=("regressors",),
+    ),
+    Statistic(
+        "arch-lm",
+        variance.arch_lm,
+        variance.law,
+        largest_lag=variance.arch_lm_largest_lag,
+        question="variance",
+        in_all=False,
+        takes_gaps=False,
+        univariate=True,
+        needs_constant_variance=False,
+    ),
+    Statistic(
+        "mcleod-li",
+        variance.mcleod_li,
+        variance.law,
+        question="variance",
+        in_all=False,
+        needs_constant_variance=False,
+        by_column=True,
+    ),
+    Statistic(
+        "jarque-bera",
+        normality.jarque_bera,
+        normality.law,
+        question="normality",
+        in_all=False,
+        rows="no-lag",
+        univariate=True,
+        needs_constant_variance=False,
     ),
 )
 STATISTICS = {statistic.name: statistic for statistic in _ENTRIES}
@@ -88,3 +138,8 @@ def find_statistic(name: str) -> Statistic:
         if statistic.name.replace("-", "") == letters:
             return statistic
     raise UsageError(f"--test: no test is called {name!r}; {suggest(name, [*STATISTICS, 'all'])}")
+
+
+def general_test(question: Question) -> str:
+    """The remedy where a test cannot serve: one of the same question for any columns and gaps."""
+    return {"autocorrelation": "hosking", "variance": "mcleod-li"}.get(question, "")

@@ -1,7 +1,7 @@
 """What the engine needs to know of a statistic."""
 
 from collections.abc import Callable
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from portes_cli.statistics.residuals import Residuals
 # What a statistic may need of a fit, and the models that offer it.
 NEEDS = {"regressors": "a model fitted by least squares: ar, var or regression"}
 
+Question: TypeAlias = Literal["autocorrelation", "variance", "normality"]
+
 
 class Setting(NamedTuple):
     """What an asymptotic law may depend on."""
@@ -20,6 +22,8 @@ class Setting(NamedTuple):
     n: int
     k: int
     order: int
+    regressors: int = 1  # in each equation of a least-squares fit
+    season: int = 1
 
 
 class GammaLaw(NamedTuple):
@@ -63,6 +67,13 @@ class Statistic(NamedTuple):
     exact_tail: Callable[[Floats, int], Floats] | None = None
     # For a statistic that is close to Σ w_l·n·q_l: the weights w_1..w_m, given m.
     weights: Callable[[int], Floats] | None = None
+    # For another, whose reference is rough in short series: a law with its real moments.
+    real_law: Callable[[Setting], GammaLaw] | None = None
+    # For one whose matrix turns singular before the lag reaches n.
+    largest_lag: Callable[[Setting], int] | None = None
+    question: Question = "autocorrelation"
+    in_all: bool = True  # whether --test all brings it in
+    takes_gaps: bool = True
     needs: tuple[str, ...] = ()  # of a fit, beyond its residuals; the keys of `NEEDS`
     # One row for each lag asked, one for a lag that `choose_lag` picks, or one with no lag.
     rows: Literal["each", "chosen", "no-lag"] = "each"
@@ -74,6 +85,7 @@ class Statistic(NamedTuple):
     when_negative: str = ""  # the warning, for a statistic that only a breakdown makes negative
     # Unchanged by any linear change of the centred residuals, so series can share one null.
     scale_free: bool = True
+    by_column: bool = False  # only by a change of each column's own scale, so for k = 1 only
 
     @property
     def has_reference(self) -> bool:

@@ -39,7 +39,7 @@ def li_mcleod(residuals: Residuals, lags: Ints) -> Floats:
 
 def monti(residuals: Residuals, lags: Ints) -> Floats:
     """Ljung–Box on the partial autocorrelations (Monti 1994)."""
-    return sum_to(_ljung_box_terms(residuals, residuals.partials**2), lags)
+    return sum_to(_ljung_box_terms(residuals, residuals.partial_squares), lags)
 
 
 def weighted_ljung_box(residuals: Residuals, lags: Ints) -> Floats:

@@ -49,6 +49,7 @@ def pena_rodriguez_log_weights(m: int) -> Floats:
     return np.arange(m, 0, -1) / (m + 1)
 
 
-def largest_regular_lag(n: int, k: int, season: int) -> int:
+def largest_regular_lag(setting: Setting) -> int:
     """T_m is the Gram matrix of (m+1)k centred columns of length n + m·season."""
+    n, k, season = setting.n, setting.k, setting.season
     return (n - 1 - k) // (k - season) if k > season else n

@@ -10,11 +10,12 @@ import numpy as np
 
 from portes_cli.arrays import Floats, Ints
 from portes_cli.numerics.correlation import lagged_products
-from portes_cli.numerics.least_squares import diagonal, solve
+from portes_cli.numerics.least_squares import diagonal
 from portes_cli.statistics.base import GammaLaw, Setting, chi_square
-from portes_cli.statistics.residuals import Residuals
+from portes_cli.statistics.residuals import Residuals, sum_to
 
 _SIGNIFICANT = 2.576
+_CACHED = 1 << 17  # values
 
 
 def _unit_variance(residuals: Residuals) -> Floats:
@@ -26,14 +27,35 @@ def _unit_variance(residuals: Residuals) -> Floats:
 def robust(residuals: Residuals, lags: Ints) -> Floats:
     """t′C⁻¹t, with C the significant correlations among the t (Dalla, Giraitis, Phillips 2022)."""
     series = _unit_variance(residuals)
-    group = max((1 << 17) // (residuals.max_lag * max(residuals.n, residuals.max_lag)), 1)
+    count, length = residuals.max_lag, series.shape[1]
+    # The products of a few series fill the cache, where the matrices of many do.
+    few, many = (max(_CACHED // (count * width), 1) for width in (max(length, count), count))
     values = np.empty((len(series), len(lags)))
-    for start in range(0, len(series), group):
-        ratios, matrix = _ratios(series[start : start + group], residuals.distances)
-        for column, lag in enumerate(lags):
-            weighted = solve(matrix[:, :lag, :lag], ratios[:, :lag, None])[..., 0]
-            values[start : start + group, column] = np.vecdot(ratios[:, :lag], weighted)
+    for start in range(0, len(series), many):
+        group = series[start : start + many]
+        parts = [
+            _ratios(group[first : first + few], residuals.distances)
+            for first in range(0, len(group), few)
+        ]
+        ratios, matrix = map(np.concatenate, zip(*parts, strict=True))
+        values[start : start + many] = sum_to(_quadratic_terms(ratios, matrix), lags)
     return values
+
+
+def _quadratic_terms(ratios: Floats, matrix: Floats) -> Floats:
+    """What each lag adds to t′C⁻¹t: with C = LDL′ and z = L⁻¹t, that is z_j²/D_j.
+
+    The leading blocks of the factors are those of C's leading blocks, so one factorisation serves
+    every lag. Unlike Cholesky's, it exists where C is not positive definite.
+    """
+    lower = np.concatenate([matrix, ratios[:, None]], axis=1)  # its last row becomes z/D
+    pivots = np.empty(ratios.shape)
+    for j in range(ratios.shape[1]):
+        earlier = lower[:, j:, :j] @ (lower[:, j, :j] * pivots[:, :j])[..., None]
+        column = lower[:, j:, j] - earlier[..., 0]
+        pivots[:, j] = column[:, 0]
+        lower[:, j:, j] = column / column[:, :1]
+    return lower[:, -1] ** 2 * pivots
 
 
 def _ratios(series: Floats, distances: Ints) -> tuple[Floats, Floats]:
@@ -73,7 +95,8 @@ def _penalised(residuals: Residuals) -> tuple[Floats, Ints]:
     """Q_p for every p, and the index of the one that the penalty picks."""
     n, count, season = residuals.n, residuals.max_lag, residuals.season
     variances = lagged_products(_unit_variance(residuals) ** 2, count, season)[:, 1:]
-    terms = n * residuals.squares / (variances / (n - residuals.distances))
+    terms = n * residuals.squares / (variances / residuals.pairs)
+    terms[:, residuals.pairs == 0] = 0
     penalty = np.where(terms.max(axis=1) <= 2.4 * math.log(n), math.log(n), 2.0)
     totals = terms.cumsum(axis=1)
     return totals, (totals - penalty[:, None] * np.arange(1, count + 1)).argmax(axis=1)

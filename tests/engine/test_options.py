@@ -52,8 +52,9 @@ def test_regressors_lose_the_leading_rows_and_are_not_transformed(noise):
 
 def test_several_tests_share_their_replicates(noise):
     together = portest(noise, test="all", nrep=99).rows
-    assert {row.test for row in together} == set(STATISTICS)
-    for name in STATISTICS:
+    others = {"breusch-godfrey", "arch-lm", "mcleod-li", "jarque-bera"}
+    assert {row.test for row in together} == set(STATISTICS) - others
+    for name in set(STATISTICS) - others:
         alone = portest(noise, test=name, nrep=99).rows
         assert [row for row in together if row.test == name] == list(alone)
 

@@ -70,7 +70,7 @@ def coloured(k, n=150, seed=0, weight=0.5):
 BY_LAG = [
     (name, k)
     for name, statistic in STATISTICS.items()
-    if statistic.rows == "each"
+    if statistic.rows == "each" and statistic.in_all
     for k in ((1,) if statistic.univariate else (1, 3))
 ]
 

@@ -1,0 +1,63 @@
+"""The words for a verdict, which follow what its tests ask about."""
+
+from typing import NamedTuple
+
+from portes_cli.results.portest_fields import PortestFields
+
+
+class Words(NamedTuple):
+    title: str
+    null: str  # "consistent with ..."
+    finding: str  # "rejected as ..."
+
+
+_WORDS = {
+    "autocorrelation": Words("Portmanteau test", "white noise", "not white noise"),
+    "variance": Words("Variance test", "a constant variance", "not constant in variance"),
+    "normality": Words("Normality test", "normality", "not normal"),
+}
+
+
+def _words(question: str, result: PortestFields) -> Words:
+    if question == "normality" and result.innov not in (None, "gaussian"):
+        law = f"the model's {result.innov} law"
+        return Words("Distribution test", law, f"not shaped like {law}")
+    return _WORDS[question]
+
+
+def _asked(result: PortestFields) -> list[Words]:
+    questions = dict.fromkeys(question for _, question in result.context.questions)
+    return [_words(question, result) for question in questions or ["autocorrelation"]]
+
+
+def _listed(items: list[str], joint: str) -> str:
+    *others, last = items
+    return f"{', '.join(others)} {joint} {last}" if others else last
+
+
+def title(result: PortestFields) -> str:
+    first, *others = _asked(result)
+    return "Joint test" if others else first.title
+
+
+def null_words(result: PortestFields) -> str:
+    return _listed([words.null for words in _asked(result)], "and")
+
+
+def possible_findings(result: PortestFields) -> str:
+    return _listed([words.finding for words in _asked(result)], "or")
+
+
+def finding_words(result: PortestFields) -> str:
+    """Of a rejection: the question of the strongest row, and any other that rejects by itself."""
+    counted = [
+        (row.p_value, row.test)
+        for place, row in enumerate(result.rows)
+        if row.p_value is not None and place not in result.left_out
+    ]
+    small = max(min(counted)[0], result.context.alpha / len(counted))
+    question_of = dict(result.context.questions)
+    found = dict.fromkeys(
+        question_of.get(test, "autocorrelation") for p, test in counted if p <= small
+    )
+    return _listed([_words(question, result).finding for question in found], "and")
