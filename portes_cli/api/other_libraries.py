@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from portes_cli.errors import UsageError
 
 
@@ -30,5 +32,8 @@ def unpack_fitted(
     else:
         from portes_cli.api.statsmodels_results import unpack
     columns, responses, model = unpack(data)
+    if reading.get("missing", "error") == "error" and np.isnan(columns[responses[0]]).any():
+        # The other library has fitted around them.
+        reading = reading | {"missing": "keep"}
     # A response called `year` is still the response, and no regressor may reorder the rows.
     return columns, model, reading | {"columns": responses, "time": "none"}

@@ -157,7 +157,8 @@ def _ets(result: Any, owner: str) -> Unpacked:
         {
             "a multiplicative trend": model.trend == "mul",
             "initial states that are not estimated": model.initialization_method != "estimated",
-            "bounds of its own": model.bounds,
+            # The fit itself puts a bound on one initial state.
+            "bounds of its own": any(not name.startswith("initial") for name in model.bounds),
             "fixed parameters": result.fixed_params,
         },
     )
@@ -175,7 +176,14 @@ def _state_space(result: Any, owner: str) -> Unpacked:
     from portes_cli.models.state_space.given import GivenModel
 
     model = result.model
-    refuse(owner, {"missing values": np.isnan(model.endog).any()})
+    gaps = np.isnan(model.endog)
+    refuse(
+        owner,
+        {
+            "missing values in its first or last row": gaps[[0, -1]].any(),
+            "rows in which only some series are missing": (gaps != gaps[:, :1]).any(),
+        },
+    )
     return assemble({"model": owner}, model.endog_names, model.endog)._replace(
         model=GivenModel(result)
     )

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
-from statsmodels.tsa.api import ARIMA, SARIMAX, VAR, AutoReg
+from statsmodels.tsa.api import ARIMA, SARIMAX, VAR, AutoReg, ETSModel
 
 from portes_cli import UsageError, fit, portest, simulate
 
@@ -39,6 +39,16 @@ READ = {
     "binomial GLM (probit link) with x1 and x2": lambda: sm.GLM(
         (COUNTS > 2) * 1.0, X, BINOMIAL(LINKS.Probit())
     ),
+    "binomial GLM (logit link) with x1 and x2": lambda: sm.GLM(COUNTS > 2, X, BINOMIAL()),
+    "binomial GLM (logit link) with constant and name": lambda: sm.GLM.from_formula(
+        "high ~ name", FRAME.assign(high=COUNTS > 2), family=BINOMIAL()
+    ),
+    "binomial GLM (probit link) with x1": lambda: sm.Probit(COUNTS > 2, X[:, 0]),
+    "binomial GLM (logit link) with x1": lambda: sm.Logit(COUNTS > 2, X[:, 0]),
+    "poisson GLM (log link) with x1": lambda: sm.Poisson(COUNTS, X[:, 0]),
+    "negative-binomial GLM (log link) with constant, x1 and x2": lambda: sm.NegativeBinomial(
+        COUNTS**2, sm.add_constant(X)
+    ),
 }
 
 
@@ -65,18 +75,13 @@ def without_data():
 
 
 REFUSED = [
-    ("degree 2", lambda: unsearched(ARIMA(Y, trend=[1, 1, 1]))),
-    ("trend with no constant", lambda: unsearched(SARIMAX(Y, None, (0, 0, 1), trend="t"))),
-    ("trend with no constant", lambda: unsearched(ARIMA(Y, None, (0, 1, 0), trend=[0, 0, 1]))),
-    ("subset of lags", lambda: unsearched(ARIMA(Y, None, ([1, 3], 0, 0)))),
-    ("subset of lags", lambda: unsearched(SARIMAX(Y, seasonal_order=(0, 0, [0, 1], 4)))),
-    ("measurement_error", lambda: unsearched(SARIMAX(Y, measurement_error=True))),
-    (
-        "time_varying_regression",
-        lambda: unsearched(SARIMAX(Y, X, time_varying_regression=True, mle_regression=False)),
-    ),
-    ("fixed parameters", lambda: ARIMA(Y, None, (1, 0, 0)).fit_constrained({"ar.L1": 0.5})),
-    ("missing values", lambda: unsearched(SARIMAX(GAP))),
+    ("first or last row", lambda: unsearched(SARIMAX([*Y, np.nan], measurement_error=True))),
+    ("alpha fixed", lambda: sm.GLM(COUNTS, X, sm.families.NegativeBinomial(alpha=1)).fit()),
+    ("variance nb1", lambda: sm.NegativeBinomial(COUNTS, X, "nb1").fit(disp=0)),
+    ("an exposure", lambda: sm.Poisson(COUNTS, X, exposure=COUNTS + 1).fit(disp=0)),
+    ("a penalty", lambda: sm.Logit(Y > 3, X).fit_regularized(alpha=1, disp=0)),
+    ("multiplicative trend", lambda: ETSModel(Y + 5, trend="mul").fit(disp=0)),
+    ("not estimated", lambda: ETSModel(Y, initialization_method="heuristic").fit(disp=0)),
     ("seasonal dummies", lambda: AutoReg(Y, 1, seasonal=True, period=4).fit()),
     ("hold_back", lambda: AutoReg(Y, 1, hold_back=5).fit()),
     ("'ctt'", lambda: VAR(X).fit(1, trend="ctt")),
@@ -93,10 +98,6 @@ REFUSED = [
     ("an exposure", lambda: sm.GLM(COUNTS, X, POISSON(), exposure=COUNTS + 1).fit()),
     ("weights", lambda: sm.GLM(Y, X, var_weights=COUNTS + 1).fit()),
     ("several trials", lambda: sm.GLM(np.column_stack([COUNTS, COUNTS + 1]), X, BINOMIAL()).fit()),
-    (
-        "several columns",
-        lambda: sm.GLM(np.column_stack([Y > 3, Y <= 3]) * 1.0, X, BINOMIAL()).fit(),
-    ),
     ("family Tweedie", lambda: sm.GLM(COUNTS, X, sm.families.Tweedie()).fit()),
     ("link Cauchy", lambda: sm.GLM((Y > 3) * 1.0, X, BINOMIAL(LINKS.Cauchy())).fit()),
     ("statsmodels WLS", lambda: sm.WLS(Y, X).fit()),

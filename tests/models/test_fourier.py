@@ -19,6 +19,7 @@ MODELS = [
     {"model": "ar", "p": 2},
     {"model": "var", "p": 1},
     {"model": "regression", "deterministic": "both"},
+    {"model": "arima", "p": 1, "q": 1},
     {"model": "glm", "family": "poisson"},
 ]
 
@@ -111,3 +112,9 @@ def test_a_spec_may_be_written_in_braces():
 @pytest.mark.parametrize("model", ["ar", "var", "regression", "glm"])
 def test_has_constant(model, deterministic, expected):
     assert load_spec({"model": model, "deterministic": deterministic}).has_constant is expected
+
+
+def test_the_fit_and_the_test_say_what_was_left_out():
+    model = {"model": "ar", "p": 1, "fourier": {"period": 4, "harmonics": 2}}
+    for result in (fit(COUNTS, model), portest(COUNTS, model, nrep=19)):
+        assert any("sin2_4" in note for note in result.to_dict()["notes"])

@@ -6,6 +6,7 @@ from portes_cli.arrays import Floats, Mask
 from portes_cli.models.base import Fitted, Noise, Refits
 from portes_cli.models.state_space.estimator import Estimator, quietly
 from portes_cli.models.state_space.innovations import InnovationsForm
+from portes_cli.numerics.gaps import present_times
 from portes_cli.numerics.least_squares import solve
 
 
@@ -19,6 +20,7 @@ class StateSpaceFit(Fitted):
         self._estimator, self._values, self._params, self._start = estimator, values, params, start
         self._form = self._filtered(values)
         self.residuals = self._form.residuals
+        self._present = present_times(values)
 
     def _filtered(self, values: Floats) -> InnovationsForm:
         results = self._estimator.bound_to(values).filter(self._params, return_ssm=True)

@@ -56,20 +56,24 @@ class GivenModel(Model):
 
     @property
     def own_law(self) -> str | None:
-        return "its own simulate method" if self._simulates else None
+        return "own" if self._simulates else None
 
     @property
     def has_constant(self) -> bool:
         return False
 
+    @property
+    def takes_gaps(self) -> bool:
+        return True
+
     def document(self) -> Document:
         return {"model": self.name}
 
     def fit(self, series: Series) -> Fitted:
-        if series.values.shape != self.values.shape or series.transforms:
+        if not np.array_equal(series.values, self.values, equal_nan=True):
             raise DataError(
                 f"this {self.name} was built for its own series, so it takes no `transform`, "
-                "`each` or `by`; change the data before you fit it"
+                "`each`, `by` or other `missing`; change the data before you fit it"
             )
         require_observations(series, self.name, self.start + len(series.values) + 3)
         with quietly():
@@ -94,10 +98,10 @@ class GivenFit(StateSpaceFit):
         super().__init__(model.estimator, model.values, params, model.start)
         self.model = model
         self._free = np.array([name not in model.fixed for name in model.parameter_names])
-        if not np.isfinite(self.residuals).all():
+        if not np.isfinite(self.residuals[:, self._present[self._start :]]).all():
             raise DataError(
-                f"{model.name} predicts some of the series exactly, so it has no standardised "
-                "residuals; give every series an error term"
+                f"the filter of {model.name} gives some rows no variance, so it has no "
+                "standardised residuals; give every series an error term, and keep the model stable"
             )
         self._check_replicates()
         # As for a VARMA: what is left after the regressors and one covariance, in k × k matrices.
@@ -107,9 +111,11 @@ class GivenFit(StateSpaceFit):
         self.coefficient_lags = tuple(range(1, dynamic // k**2 + 1))
 
     def _check_replicates(self) -> None:
-        innovations = -self.residuals[:, ::-1]
+        # Their mirror image leaves a concentrated scale as it is.
+        innovations = -self.residuals
         given_back = self._filtered(self._form.series(innovations[None])[0]).residuals
-        if not np.abs(given_back - innovations).max() < _GIVEN_BACK * innovations.std():
+        miss = np.abs(given_back - innovations)[:, self._present[self._start :]]
+        if not miss.max() < _GIVEN_BACK * np.nanstd(innovations):
             raise UsageError(
                 f"portes cannot draw replicates of this {self.model.name}: its filter does not "
                 f"give back the innovations of a series drawn from it; {_REMEDY}"
@@ -123,7 +129,8 @@ class GivenFit(StateSpaceFit):
             model = self._estimator.bound_to(self._values)
             options = {_generator_keyword(): noise.rng}
             drawn = [model.simulate(self._params, n, **options) for _ in range(size)]
-        return np.array(drawn, dtype=float).reshape(size, n, -1).swapaxes(1, 2)
+        batch = np.array(drawn, dtype=float).reshape(size, n, -1).swapaxes(1, 2)
+        return np.where(self._present, batch, np.nan)
 
     def estimates(self) -> list[tuple[str, float]]:
         names = [name for name in self.model.parameter_names if name not in self.model.fixed]
@@ -136,7 +143,8 @@ class GivenFit(StateSpaceFit):
     def log_likelihood(self) -> tuple[float, int]:
         with quietly():
             model = self._estimator.bound_to(self._values)
-            return float(model.loglike(self._params)), model.nobs - model.loglikelihood_burn
+            rows = int(self._present[model.loglikelihood_burn :].sum())
+            return float(model.loglike(self._params)), rows
 
 
 def _generator_keyword() -> str:
@@ -166,6 +174,10 @@ def _holds_lags(filtered: Any) -> bool:
     entries = np.concatenate(varying)
     entries = entries[np.ptp(entries, axis=1) > 1e-9 * np.abs(entries).max(axis=1)]
     past = np.concatenate([y[:, lags - lag : n - 1 - lag] for lag in range(lags + 1)])
+    complete = ~np.isnan(past).any(axis=0)
+    if complete.sum() < 2 * len(past):
+        return False
+    past, entries = past[:, complete], entries[:, complete]
     past, entries = (rows - rows.mean(axis=1, keepdims=True) for rows in (past, entries))
     left = entries.T - past.T @ np.linalg.lstsq(past.T, entries.T)[0]
     return bool((left.std(axis=0) < 1e-8 * entries.std(axis=1)).any())

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from portes_cli.arrays import Floats
+from portes_cli.numerics.gaps import present_times
 from portes_cli.numerics.least_squares import cholesky, solve
 
 
@@ -28,6 +29,7 @@ class InnovationsForm:
         shared = self._design @ by_time("predicted_state_cov")
         self._roots = cholesky(shared @ self._design.swapaxes(1, 2) + by_time("obs_cov"))
         self._gains = self._transition @ solve(self._roots, shared).swapaxes(1, 2)
+        self._gaps = ~present_times(y.T)
         errors = y[..., None] - self._obs_intercept - self._design @ states
         self.residuals: Floats = np.ascontiguousarray(solve(self._roots, errors)[..., 0].T)
 
@@ -44,7 +46,8 @@ class InnovationsForm:
             )
         )
         y, state = np.empty(innovations.T.shape), self._first_state
-        for t, e in enumerate(innovations.T):
+        for t, e in enumerate(np.where(self._gaps[:, None, None], 0.0, innovations.T)):
             y[t] = obs_intercept[t] + design[t] @ state + self._roots[t] @ e
             state = state_intercept[t] + transition[t] @ state + self._gains[t] @ e
+        y[self._gaps] = np.nan
         return np.concatenate([np.tile(self._first_rows, (size, 1, 1)), y.T], axis=2)

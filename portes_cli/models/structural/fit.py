@@ -58,9 +58,12 @@ def _standardise(spec: StructuralSpec, series: Series) -> _Standardised:
     else:
         carried = 3 * rounding_of(levels)
         design = spec.regression.design(_differences(spec, levels), lost, n, carried)
-    basis, differences = Basis(design), _differences(spec, y)
+    # Lines across any gaps serve to choose the units. The filter sees the gaps themselves.
+    present = np.flatnonzero(~np.isnan(y[0]))
+    bridged = np.interp(np.arange(n), present, y[0, present])[None]
+    basis, differences = Basis(design), _differences(spec, bridged)
     left = basis.remove(differences)
-    refuse_perfect_fit(left, series, spec.name)
+    refuse_perfect_fit(left, series._replace(values=bridged), spec.name)
     scale, least_squares = math.sqrt(np.mean(left**2)), basis.coefficients(differences)[0]
     to_slopes, moved = basis.to_coefficients * math.sqrt(n - lost), levels - levels[:, :1]
     values = (y - y[0, 0] - least_squares @ moved) / scale
@@ -72,7 +75,8 @@ def fit_structural(spec: StructuralSpec, series: Series) -> "StructuralFit":
     keep_off_threads()
     states, slopes = _states(spec), len(spec.regression.regressors)
     count = len(spec.components) + slopes
-    require_observations(series, spec.name, states + max(spec.period, count + 3))
+    present = series._replace(values=series.values[:, ~np.isnan(series.values[0])])
+    require_observations(present, spec.name, states + max(spec.period, count + 3))
     limits.within(count, limits.MAX_SEARCHED, "the number of coefficients", "use fewer", DataError)
     size = _COVARIANCES_KEPT * series.values.size * states**2
     remedy = "use `period: 1` with `fourier` terms for a long season, or a shorter series"
@@ -93,22 +97,32 @@ def fit_structural(spec: StructuralSpec, series: Series) -> "StructuralFit":
         estimator = Estimator(model, start=start)
         if (found := estimator.maximise(data.values, None)) is None:
             raise no_convergence(spec.name, "try a --transform, or a model with fewer components")
+        if np.isfinite(data.values[0, found.nobs_diffuse :]).sum() < count + 3:
+            raise DataError(
+                f"the gaps hide some season of {spec.name} for too long; use `period: 1` with "
+                "`fourier` terms"
+            )
         params = np.array(found.params)
         # The search is over square roots, so it only ever nears a variance of 0.
         for index in range(len(spec.components)):
             trial = np.where(np.arange(count) == index, 0.0, params)
             if trial[: len(spec.components)].any() and model.loglike(trial) > found.llf - SAME_PEAK:
                 params = trial
-        return StructuralFit(spec, data, estimator, params)
+        return StructuralFit(spec, data, estimator, params, int(found.nobs_diffuse))
 
 
 class StructuralFit(StateSpaceFit):
     model: StructuralSpec
 
     def __init__(
-        self, spec: StructuralSpec, data: _Standardised, estimator: Estimator, params: Floats
+        self,
+        spec: StructuralSpec,
+        data: _Standardised,
+        estimator: Estimator,
+        params: Floats,
+        start: int,
     ) -> None:
-        super().__init__(estimator, data.values, params, _states(spec))
+        super().__init__(estimator, data.values, params, start)
         self._data, count = data, len(spec.components)
         smoothed = estimator.bound_to(data.values).smooth(params, return_ssm=True)
         self._log_likelihood = float(smoothed.llf_obs[self._start :].sum())
@@ -153,5 +167,5 @@ class StructuralFit(StateSpaceFit):
 
     def log_likelihood(self) -> tuple[float, int]:
         """Of the rows after the diffuse start, given those before."""
-        rows = self.residuals.shape[1]
+        rows = int(self._present[self._start :].sum())
         return self._log_likelihood - rows * math.log(self._data.scale), rows

@@ -111,6 +111,10 @@ class StructuralSpec(SpecWithRegression):
         return tuple(sorted({self.period, *super().periods} - {1}))
 
     @property
+    def takes_gaps(self) -> bool:
+        return True
+
+    @property
     def _season_is_open(self) -> bool:
         return not (self.period_is_given or self.regression.fourier.seasons)
 
