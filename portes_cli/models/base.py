@@ -154,6 +154,11 @@ class Model(ABC):
         return None
 
     @property
+    def default_law(self) -> InnovationSpec:
+        """That of its errors, unless --innov names another. A t's df is None until it is fitted."""
+        return InnovationSpec()
+
+    @property
     def takes_gaps(self) -> bool:
         """Whether it can be fitted with NaN in the series. Its residuals are NaN there too."""
         return False
