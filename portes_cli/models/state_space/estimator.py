@@ -13,7 +13,7 @@ from portes_cli.arrays import Floats
 from portes_cli.usercode import keep_off_threads
 
 # statsmodels stops after 50 iterations, which is often short of the maximum.
-_OPTIONS = {"maxiter": 500, "disp": False, "cov_type": "none"}
+_OPTIONS: dict[str, Any] = {"maxiter": 500, "disp": False, "cov_type": "none"}
 # Log-likelihoods that differ by less than this belong to the same peak.
 SAME_PEAK = 1e-3
 # The compiled filters that a model keeps, each with a copy of the data.
@@ -59,9 +59,13 @@ class Estimator:
         """With no `start`, the model chooses one for each series."""
         self._model, self._start = with_data(model, model.endog.T), start
         self._fixed = dict(fixed or {})
-        accepted = inspect.signature(model.fit).parameters
-        takes_all = any(one.kind is one.VAR_KEYWORD for one in accepted.values())
-        self._options = {x: _OPTIONS[x] for x in _OPTIONS if takes_all or x in accepted}
+        self._keywords = {
+            "**" if one.kind is one.VAR_KEYWORD else name
+            for name, one in inspect.signature(model.fit).parameters.items()
+        }
+
+    def _takes(self, keyword: str) -> bool:
+        return not self._keywords.isdisjoint((keyword, "**"))
 
     def bound_to(self, values: Floats) -> Any:
         return with_data(self._model, values)
@@ -70,22 +74,24 @@ class Estimator:
         """The results for one series, or None. They are at least as likely as `known` is."""
         model = self.bound_to(values)
         found = self._climb(model, self._start)
-        if known is not None and (found is None or found.llf < model.loglike(known) - SAME_PEAK):
-            return self._climb(model, known)
-        return found
+        if known is None or (found is not None and found.llf > model.loglike(known) - SAME_PEAK):
+            return found
+        found = self._climb(model, known)
+        # The first step of a gradient search can leave the region where the filter works.
+        return self._climb(model, known, method="nm") if found is None else found
 
-    def _climb(self, model: Any, start: Floats | None) -> Any:
-        found = self._fit(model, start)
+    def _climb(self, model: Any, start: Floats | None, **choices: str) -> Any:
+        found = self._fit(model, start, choices)
         if found is None or converged(found):
             return found
         # A line search often gives up at the very peak; a fresh search then gains nothing.
-        again = self._fit(model, np.asarray(found.params))
+        again = self._fit(model, np.asarray(found.params), choices)
         if again is None or converged(again) or abs(again.llf - found.llf) < SAME_PEAK:
             return again
         return None
 
-    def _fit(self, model: Any, start: Floats | None) -> Any:
-        options: dict[str, Any] = dict(self._options)
+    def _fit(self, model: Any, start: Floats | None, choices: Mapping[str, str]) -> Any:
+        options = {x: value for x, value in {**_OPTIONS, **choices}.items() if self._takes(x)}
         if start is not None:
             options["start_params"] = start
         try:
@@ -96,7 +102,14 @@ class Estimator:
                 found = model.fit(**options)
         except (np.linalg.LinAlgError, ValueError, ArithmeticError):
             return None
-        return found if np.isfinite(found.llf) else None
+        return found if np.isfinite(found.llf) and _has_variance(found) else None
+
+
+def _has_variance(results: Any) -> bool:
+    """A filter that has broken down predicts rows exactly, and its likelihood means nothing."""
+    start, filtered = results.nobs_diffuse, results.filter_results
+    variances = np.diagonal(filtered.forecasts_error_cov)[start:]
+    return bool(((variances > 0) | np.isnan(filtered.endog.T[start:])).all())
 
 
 def converged(results: Any) -> bool:
