@@ -103,9 +103,9 @@ def test_a_json_result_has_the_contract_keys(portes):
     (result,) = strict_json(out)["results"]
     assert " ".join(result) == (
         "series n k model order method innov nrep failed_reps seed rows joint_p_value q_value "
-        "reject warnings error"
+        "reject warnings error notes warning_kinds"
     )
-    assert list(result["rows"][0]) == ["test", "lag", "statistic", "df", "p_value"]
+    assert list(result["rows"][0]) == ["test", "lag", "statistic", "df", "p_value", "in_verdict"]
     assert [row["lag"] for row in result["rows"]] == [5, 10, 15, 20, 25, 30]
     keys = ("series", "n", "k", "order", "method", "innov", "nrep", "failed_reps", "seed")
     expected = ["trappings", 112, 1, 2, "monte-carlo", "gaussian", 50, 0, 123]

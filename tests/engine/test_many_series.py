@@ -36,6 +36,8 @@ def long_format(names):
         {"squared": True},
         {"squared": True, "method": "asymptotic"},
         {"season": 4},
+        {"early_stop": True},
+        {"test": "breusch-godfrey,mcleod-li,jarque-bera"},
         {"model": "ar(1)"},
         {"model": "arma(1,1)"},
     ],
@@ -69,7 +71,7 @@ def test_q_values_adjust_the_series_that_were_tested():
 def test_a_null_that_depends_on_the_shape_alone_is_drawn_once(monkeypatch, options, nulls):
     calls, simulate = [], testing.rank_among_replicates
     monkeypatch.setattr(
-        testing, "rank_among_replicates", lambda *a: calls.append(a) or simulate(*a)
+        testing, "rank_among_replicates", lambda *a, **k: calls.append(a) or simulate(*a, **k)
     )
     portest(long_format(SERIES), by="key", nrep=99, **options)
     assert len(calls) == nulls
@@ -80,16 +82,17 @@ def test_series_past_the_first_slab_keep_their_own_errors_and_warnings():
     values[680], values[690, 0] = 1.0, 1e3
     results = portest({f"s{i}": v for i, v in enumerate(values)}, each=True, method="asymptotic")
     assert [one.series for one in results if one.error] == ["s680"]
-    assert [one.series for one in results if one.warnings] == ["s690"]
+    assert [one.series for one in results if "spike" in one.to_dict()["warning_kinds"]] == ["s690"]
     assert results[699].rows == portest(values[699], method="asymptotic").rows
 
 
 def test_a_singular_matrix_among_the_replicates_loses_one_series(monkeypatch):
     simulate = testing.rank_among_replicates
 
-    def singular_when_long(observed, null, pool):
-        np.linalg.inv([[float(null.fitted.residuals.size < 80)]])
-        return simulate(observed, null, pool)
+    def singular_when_long(observed, fitted, *others, **keywords):
+        if fitted.residuals.size >= 80:
+            raise np.linalg.LinAlgError
+        return simulate(observed, fitted, *others, **keywords)
 
     monkeypatch.setattr(testing, "rank_among_replicates", singular_when_long)
     good, lost = portest(long_format(["a", "longer"]), "ar(1)", by="key", nrep=99)

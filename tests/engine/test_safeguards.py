@@ -64,13 +64,17 @@ def test_durbin_watson_warns_when_it_skips_lag_one(noise):
     assert portes_cli.portest(noise, test="durbin-watson", lags=1).warnings == ()
 
 
-def test_a_rejection_that_rests_on_a_poor_approximation_is_flagged():
+def test_rows_that_rest_on_a_poor_approximation_are_marked_and_do_not_decide():
     white = portes_cli.portest(portes_cli.simulate(k=5, seed=1), method="asymptotic")
-    assert white.reject
-    assert "doubtful" in white.warnings[0]
+    assert white.rows[-1].p_value < 0.05 / len(white.rows)
+    assert not white.reject
+    assert [warning.kind for warning in white.warnings] == ["rough-law"]
+    assert not white.to_dict()["rows"][-1]["in_verdict"]
+    assert "† left out of the verdict" in repr(white)
     correlated = portes_cli.simulate(ar=[0.6 * np.eye(2)], n=60, seed=1)
-    assert portes_cli.portest(correlated, method="asymptotic").warnings == ()
+    found = portes_cli.portest(correlated, method="asymptotic")
+    assert (found.reject, found.warnings) == (True, ())
 
 
-def test_auto_says_that_its_replicates_keep_the_chosen_order(noise):
-    assert "err on the large side" in str(portes_cli.portest(noise, "auto", nrep=19))
+def test_auto_says_that_its_replicates_choose_again(noise):
+    assert "replicate chooses its own model" in str(portes_cli.portest(noise, "auto", nrep=19))
