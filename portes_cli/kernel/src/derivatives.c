@@ -15,6 +15,7 @@ typedef struct {
     Index passes, each; /* the room of one pass */
     Lanes *room, *variants, *changes, *products;
     Term *terms; /* (passes, MOST_TERMS) */
+    const double *scales[MOST_TERMS];
     double *nudges;
 } Stencil;
 
@@ -59,10 +60,11 @@ static double value_and_gradient(Stencil *s, const double *series, const double 
         for (Index i = 0; i < count; i++) s->variants[i] = all_lanes(point[i]);
         for (Index v = larger(first, 1); v < end; v++) s->variants[v - 1][v - first] += s->nudges[v - 1];
         Lanes *room = s->room + at * s->each;
-        Pass pass = {s->model, series, s->variants, {room, room + s->each}, settled, NULL, ZERO, {{0}}};
+        Pass pass = {s->model, series, s->variants, {room, room + s->each}, settled, NULL, ZERO, {{0}}, {0}};
         FAMILIES[s->model->family]->evaluate(&pass);
         settled = pass.settled;
         memcpy(s->terms + at * MOST_TERMS, pass.terms, sizeof pass.terms);
+        if (at == 0) memcpy(s->scales, pass.scales, sizeof pass.scales);
         if (at == 0) value = pass.value[0];
         for (Index v = first; v < end; v++) {
             if (!isfinite(pass.value[v - first])) return INFINITY;
@@ -98,12 +100,16 @@ static void gauss_newton(Stencil *s, double *curvature) {
     clear(s->products, s->passes * (count + 4));
     for (Index which = 0; which < MOST_TERMS; which++) {
         Term base = s->terms[which];
+        const double *scales = s->scales[which];
         for (Index start = 0; start < base.count; start += SLAB) {
             Index rows = smaller(SLAB, base.count - start);
             for (Index at = 0; at < s->passes; at++) {
                 const Lanes *moved = s->terms[at * MOST_TERMS + which].rows + start;
-                for (Index row = 0; row < rows; row++)
-                    s->changes[at * SLAB + row] = moved[row] - base.rows[start + row][0];
+                Lanes *changes = s->changes + at * SLAB;
+                for (Index row = 0; row < rows; row++) {
+                    Lanes change = moved[row] - base.rows[start + row][0];
+                    changes[row] = scales ? change * scales[start + row] : change;
+                }
             }
             add_cross_products(s, rows, base.weight);
         }

@@ -50,7 +50,7 @@ static Pass pass_at(const Model *model, const double *points, Index distinct, Ro
     for (Index i = 0; i < model->count; i++)
         for (Index lane = 0; lane < WIDTH; lane++)
             lanes[i][lane] = points[smaller(lane, distinct - 1) * model->count + i];
-    return (Pass){model, model->series, lanes, room, UNDECIDED, NULL, ZERO, {{0}}};
+    return (Pass){model, model->series, lanes, room, UNDECIDED, NULL, ZERO, {{0}}, {0}};
 }
 
 /* The objective of the first member at points (size, count) that lie close to the first of them. */

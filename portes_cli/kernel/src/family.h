@@ -43,6 +43,8 @@ typedef struct {
     double *outputs; /* if not NULL, the family writes lane 0's residuals and the like here */
     Lanes value;     /* not finite where the point is inadmissible */
     Term terms[MOST_TERMS];
+    /* If not NULL, a factor for the derivative of each row of that term; the first pass's count. */
+    const double *scales[MOST_TERMS];
 } Pass;
 
 typedef struct {
