@@ -1,4 +1,4 @@
-"""`garch`: an ARMA mean with GARCH errors, by joint Gaussian quasi-likelihood."""
+"""`garch`: the mean and the variance, by their joint likelihood."""
 
 import math
 from dataclasses import replace
@@ -6,37 +6,28 @@ from itertools import compress
 
 import numpy as np
 
-from portes_cli.arrays import Floats
+from portes_cli import limits
+from portes_cli.arrays import Floats, Mask
+from portes_cli.cautions import Caution
+from portes_cli.errors import DataError
 from portes_cli.kernel.likelihood import Likelihood
 from portes_cli.kernel.optimiser import Bounds
-from portes_cli.models.base import Fitted, Noise, Refits, block_size
+from portes_cli.models.base import Fitted, Noise, Process, Refits, block_size
 from portes_cli.models.common import estimates
-from portes_cli.models.common.arma import Arma
-from portes_cli.models.common.arma_likelihood import Orders
 from portes_cli.models.common.observed_start import replicating
-from portes_cli.models.common.perfect_fit import (
-    refuse_exact_recursion,
-    refuse_perfect_fit,
-)
+from portes_cli.models.common.perfect_fit import refuse_perfect_fit
 from portes_cli.models.common.refusals import no_convergence, require_observations
-from portes_cli.models.common.search import (
-    REPLICATE_TOLERANCE,
-    highest_peak,
-)
-from portes_cli.models.garch.process import GarchProcess
+from portes_cli.models.common.search import REPLICATE_TOLERANCE, highest_peak
+from portes_cli.models.garch import parameters
+from portes_cli.models.garch.mean import Mean
+from portes_cli.models.garch.process import GarchProcess, settles
 from portes_cli.models.garch.spec import GarchSpec
-from portes_cli.numerics.correlation import autocorrelations, partial_autocorrelations
 from portes_cli.numerics.standard_errors import standard_errors
 from portes_cli.series import Series
 
-# Pairs of (Σα, Σβ). The likelihood often has one peak of long memory and one of short.
-_STARTS = ((0.1, 0.8), (0.03, 0.95), (0.3, 0.4), (0.1, 0.05), (0.7, 0.1))
-
-
-def _filtered(likelihood: Likelihood, points: Floats) -> tuple[Floats, Floats]:
-    """The errors of the mean and their variances, each (batch, n)."""
-    outputs = likelihood.outputs(points, 2 * likelihood.n)
-    return outputs[:, : likelihood.n], outputs[:, likelihood.n :]
+_ROWS_PER_PARAMETER = 3
+# A long-run variance this many times beyond all the fitted ones is one that the series never met.
+_FAR_OFF = 10
 
 
 class GarchFit(Fitted):
@@ -44,113 +35,148 @@ class GarchFit(Fitted):
     standardised = True
 
     def __init__(self, spec: GarchSpec, series: Series) -> None:
-        orders = self._orders = Orders.of(spec.arma)
-        self._weights = (spec.arch, spec.garch)
-        self.coefficient_lags, y = orders.coefficient_lags, series.values
-        weights = spec.arch + spec.garch
-        require_observations(series, spec.name, 3 * (orders.total + weights + 2))
-        self._level, self._scale = float(y.mean()), float(y.std())
-        self._y = (y - self._level) / self._scale
-        lags = range(1, orders.p + 1)
-        refuse_exact_recursion(y - self._level, lags, np.ones_like(y), series, spec.name)
-        lower, upper = orders.bounds(y.size, REPLICATE_TOLERANCE, 2 + weights)
-        lower[orders.total + 1 :] = [1e-8, *[0.0] * weights]
-        upper[orders.total + 2 :] = 1
-        self._bounds = Bounds(lower, upper)
-        likelihood = self._likelihood(self._y)
-        self._peak = highest_peak(likelihood, self._starts(spec), self._bounds)
-        point = self._peak.optimum.parameters
-        errors, variances = _filtered(likelihood, point)
-        refuse_perfect_fit(errors[:, orders.reach :] * self._scale, series, spec.name)
+        self._n, self._variance = series.values.shape[1], spec.variance
+        _check_size(spec, series)
+        mean = self._mean = Mean(spec, series)
+        self.coefficient_lags = mean.orders.coefficient_lags
+        of_mean = mean.orders.bounds(self._n, REPLICATE_TOLERANCE, len(mean.regressors))
+        sides = zip(of_mean, parameters.bounds(spec.variance), strict=True)
+        self._bounds = Bounds(*map(np.concatenate, sides))
+        self._starts = np.array([[*mean.start, *own] for own in parameters.starts(spec.variance)])
+
+        likelihood = self._likelihood(mean.y)
+        self._peak = highest_peak(likelihood, self._starts, self._bounds)
+        self.residuals, sigmas = self._filtered(likelihood, self._peak.optimum.parameters)
+        errors = (self.residuals * sigmas)[:, mean.orders.reach :]
+        refuse_perfect_fit(errors * mean.scale, series, spec.name)
         if not self._peak.optimum.converged[0]:
             raise no_convergence(spec.name)
-        self.residuals = errors / np.sqrt(variances)
-        self.model = self._with_values(spec, self._reported(point.T)[:, 0])
-        standard = self._with_values(spec, self._reported(point.T, in_data_units=False)[:, 0])
-        first_variance = float(variances[0, 0])
-        self._process = replicating(
-            standard.arma,
-            self._y,
-            lambda part: GarchProcess(replace(standard, arma=part), y.size, None, first_variance),
-        )
-        self.warnings = self._process.warnings + estimates.edge_warnings(point[0, : orders.p])
-        held = (point[0] <= lower) | (point[0] >= upper)
-        names = [name for name, _ in self.estimates()]
-        self.estimate_warnings = estimates.on_bound(list(compress(names, held)))
-        self.notes = (
-            "The standard errors are the sandwich ones, which hold under heavy tails too.",
-            f"The persistence of the variance, Σα + Σβ, is {self.model.persistence:.4f}.",
-        )
-        self.block_size = block_size(y.size * (point.size + 1) * self._peak.searches, 1 << 20)
 
-    def _likelihood(self, series: Floats) -> Likelihood:
-        count = self._orders.total + 2 + sum(self._weights)
-        return Likelihood("garch", count, series, (*self._orders, *self._weights))
+        self.model = self._fitted_spec(spec, in_data_units=True)
+        self._process = self._replicating(spec, series, sigmas[0] ** 2)
+        partials = self._peak.point[: mean.orders.p]
+        self.warnings = self._process.warnings + estimates.edge_warnings(partials)
+        self.estimate_warnings = self._bound_warnings()
+        self.notes = self._notes()
+        self.block_size = block_size(self._n, 1 << 17)
 
-    def _starts(self, spec: GarchSpec) -> Floats:
-        p, q = self._orders.p, self._orders.q
-        partials = partial_autocorrelations(autocorrelations(self._y[None], p + 1)[..., 0, 0])[
-            0, :p
-        ]
-        variance = np.prod(1 - partials**2)
-        starts = []
-        for alpha, beta in _STARTS:
-            betas = np.full(spec.garch, beta / max(spec.garch, 1))
-            omega = variance * (1 - alpha - betas.sum())
-            starts.append(
-                [*partials, *[0] * (q + 1), omega, *[alpha / spec.arch] * spec.arch, *betas]
-            )
-        return np.array(starts)
+    def _likelihood(self, series: Floats, signs: Floats | None = None) -> Likelihood:
+        mean, count = self._mean, len(self._bounds.lower)
+        settings = (*mean.orders, *self._variance.settings(signs_held=signs is not None))
+        constants = mean.projections if signs is None else np.append(mean.projections, signs)
+        return Likelihood("garch", count, series, settings, mean.regressors, constants)
+
+    def _filtered(self, likelihood: Likelihood, points: Floats) -> tuple[Floats, Floats]:
+        """The z and the σ, each (batch, n)."""
+        outputs = likelihood.outputs(points, 2 * self._n)
+        return outputs[:, : self._n], 1 / outputs[:, self._n :]
 
     def _reported(self, points: Floats, in_data_units: bool = True) -> Floats:
-        ar, ma = self._orders.polynomials(points)
-        rest = points[self._orders.total :].copy()
-        if in_data_units:
-            rest[0] = rest[0] * self._scale + self._level * (1 - ar.sum(axis=0))
-            rest[1] *= self._scale**2
-        return np.concatenate([ar, ma, rest])
+        of_mean, own = np.split(points, [len(self._mean.start)])
+        own = parameters.reported(self._variance, own, self._mean.scale if in_data_units else 1)
+        return np.concatenate([self._mean.reported(of_mean, in_data_units), own])
 
-    def _with_values(self, spec: GarchSpec, values: Floats) -> GarchSpec:
-        ends = np.cumsum([self._orders.p, self._orders.q, 1, 1, spec.arch])
-        ar, ma, constant, omega, alpha, beta = np.split(values, ends)
-        return replace(
-            spec,
-            arma=Arma.of(ar[:, None, None], ma[:, None, None]),
-            regression=spec.regression._replace(constant=constant),
-            omega=float(omega[0]),
-            alpha=tuple(alpha.tolist()),
-            beta=tuple(beta.tolist()),
+    def _fitted_spec(self, spec: GarchSpec, in_data_units: bool) -> GarchSpec:
+        coefficients = self._reported(self._peak.point[:, None], in_data_units)[:, 0]
+        of_mean, own = np.split(coefficients, [len(self._mean.start)])
+        variance = parameters.filled_in(spec.variance, own)
+        return replace(self._mean.filled_in(spec, of_mean), variance=variance)
+
+    def _replicating(self, spec: GarchSpec, series: Series, variances: Floats) -> Process:
+        """In the units of the search."""
+        fitted = self._fitted_spec(spec, in_data_units=False)
+        variance, first = fitted.variance, None
+        low, high = map(variance.state_of, (variances.min() / _FAR_OFF, variances.max() * _FAR_OFF))
+        if not settles(variance):
+            first = float(variances[0])
+        elif not low < variance.long_run_state < high:
+            first = float(variances[0])
+            self.replicate_notes = (
+                "The fitted variance settles far from any level that the series had, so the "
+                "replicates start from its first value.",
+            )
+        return replicating(
+            fitted.arma,
+            self._mean.y,
+            lambda arma: GarchProcess(replace(fitted, arma=arma), self._n, None, series.exog, first),
         )
+
+    def _bound_warnings(self) -> tuple[str, ...]:
+        point, (lower, upper) = self._peak.point, self._bounds
+        names = [*self._mean.names, *parameters.bounded_names(self._variance)]
+        held = list(compress(names, (point <= lower) | (point >= upper)))
+        if not self._variance.student or point[-1] < upper[-1]:
+            return estimates.on_bound(held)
+        text = (
+            f"df is held at its least, {parameters.LEAST_DF}: the tails are too heavy for a "
+            "variance, or many values are equal, so the estimates of the variance are unsound"
+        )
+        return (*estimates.on_bound(held[:-1]), Caution("on-bound", text))
+
+    def _notes(self) -> tuple[str, ...]:
+        variance = self.model.variance
+        law = "The standard errors are the sandwich ones, which hold under heavy tails too."
+        if variance.student:
+            law = (
+                f"The errors are Student's t with {variance.df:.3g} degrees of freedom, scaled to "
+                "variance 1. Simulations draw from that law unless --innov names another."
+            )
+        if variance.kind == "egarch" and not variance.garch:
+            return (law,)
+        formula, value = variance.persistence_formula, variance.persistence
+        return (law, f"The persistence of the variance, {formula}, is {value:.4f}.")
 
     @property
     def covariance(self) -> Floats:
         return np.ones((1, 1))
 
     def simulate(self, noise: Noise, size: int) -> Floats:
-        """In the standardised units of the search."""
+        """In the units of the search."""
         return self._process(noise, size)
 
     def refit(self, batch: Floats) -> list[Refits]:
         likelihood = self._likelihood(batch[:, 0])
         found = self._peak.refit(likelihood, self._bounds)
-        errors, variances = _filtered(likelihood, found.parameters)
-        return [Refits((errors / np.sqrt(variances))[found.converged, None])]
+        points, converged = found.parameters, found.converged
+        if not converged.all():
+            points[~converged], converged[~converged] = self._from_scratch(batch[~converged, 0])
+        members = np.flatnonzero(converged)
+        outputs = likelihood.outputs(points[members], 2 * self._n, members)
+        return [Refits(outputs[:, None, : self._n])]
+
+    def _from_scratch(self, series: Floats) -> tuple[Floats, Mask]:
+        """The observed series' own search, for replicates that the quick one failed on."""
+        found = [
+            highest_peak(self._likelihood(y[None]), self._starts, self._bounds, REPLICATE_TOLERANCE)
+            for y in series
+        ]
+        converged = [peak.optimum.converged[0] for peak in found]
+        return np.array([peak.point for peak in found]), np.array(converged)
 
     def estimates(self) -> list[tuple[str, float]]:
-        names = [*self._orders.names(), "constant", "omega"]
-        names += estimates.lag_names("alpha", range(1, self.model.arch + 1))
-        names += estimates.lag_names("beta", range(1, self.model.garch + 1))
+        names = [*self._mean.names, *parameters.names(self._variance)]
         return estimates.named(names, self._reported(self._peak.optimum.parameters.T))
 
     def standard_errors(self) -> Floats:
-        likelihood = self._likelihood(self._y)
+        likelihood = self._likelihood(self._mean.y, signs=np.sign(self.residuals))
 
         def by_row(points: Floats) -> Floats:
-            errors, variances = _filtered(likelihood, points.T)
-            return (errors**2 / variances + np.log(variances)).T / 2
+            z, sigmas = self._filtered(likelihood, points.T)
+            return (z**2 / 2 + np.log(sigmas)).T
 
-        return standard_errors(likelihood, self._peak.optimum, self._bounds, self._reported, by_row)
+        sandwich = None if self._variance.student else by_row
+        optimum = self._peak.optimum
+        return standard_errors(likelihood, optimum, self._bounds, self._reported, sandwich)
 
     def log_likelihood(self) -> tuple[float, int]:
-        constant = math.log(math.sqrt(2 * math.pi) * self._scale)
-        return float(-self._peak.optimum.value[0] - self._y.size * constant), self._y.size
+        constant = math.log(math.sqrt(2 * math.pi) * self._mean.scale)
+        return float(-self._peak.optimum.value[0] - self._n * constant), self._n
+
+
+def _check_size(spec: GarchSpec, series: Series) -> None:
+    of_mean = sum(order or 0 for order in spec.arma.regular[:2]) + len(spec.regression.names)
+    count = of_mean + len(parameters.names(spec.variance))
+    require_observations(series, spec.name, _ROWS_PER_PARAMETER * count)
+    limits.within(count, limits.MAX_SEARCHED, "the number of coefficients", "use fewer", DataError)
+    size = series.values.size * count
+    limits.within(size, limits.MAX_DESIGN_VALUES, "n × coefficients", "use less", DataError)

@@ -1,18 +1,24 @@
 """Draws from an ARMA model with GARCH errors."""
 
-from collections import deque
-from typing import Any
-
 import numpy as np
 
 from portes_cli.arrays import Floats
 from portes_cli.cautions import Caution
+from portes_cli.kernel.likelihood import Likelihood
 from portes_cli.models.base import Noise, Process
+from portes_cli.models.common.arma_likelihood import Orders
 from portes_cli.models.common.arma_process import ArmaFilter, settling_time
 from portes_cli.models.common.regression import per_series
 from portes_cli.models.garch.spec import GarchSpec
+from portes_cli.models.garch.variance import Variance
 
 _LONGEST_VARIANCE_BURN_IN = 2000
+# No burn-in of a usable length could tell a larger persistence from 1.
+_MOST_PERSISTENCE = 1 - 1e-4
+
+
+def settles(variance: Variance) -> bool:
+    return variance.persistence < _MOST_PERSISTENCE
 
 
 class GarchProcess(Process):
@@ -21,46 +27,52 @@ class GarchProcess(Process):
         spec: GarchSpec,
         n: int,
         burn_in: int | None,
+        exog: Floats | None,
         first_variance: float | None = None,
     ) -> None:
-        """`first_variance` is where a variance with no stationary mean starts."""
-        self._n, self._omega = n, spec.omega or 0.0
-        self._alpha, self._beta = spec.alpha or (), spec.beta or ()
-        self._filter = ArmaFilter(spec.arma, 1)
+        """With a `first_variance` the variance starts there, and takes no burn-in."""
+        variance, regression = spec.variance, spec.regression
+        self._n, self._variance, self._filter = n, variance, ArmaFilter(spec.arma, 1)
         self._level = self._filter.steady_path(
-            per_series(spec.regression.constant, 1), np.zeros(1), n
+            per_series(regression.constant, 1), per_series(regression.trend, 1), n
         )
+        if (effect := regression.effect(exog, 1, n)) is not None:
+            self._level = self._level + self._filter.driven_path(effect)
         self.warnings = self._filter.warnings
-        total = spec.persistence
-        if total < 1 - 1e-4:
-            self._first = self._omega / (1 - total)
-            lags = max(len(self._alpha), len(self._beta))
-            settled = min(lags * settling_time(total), _LONGEST_VARIANCE_BURN_IN)
-            needed = max(self._filter.burn_in, settled)
+        if not settles(variance):
+            first, needed = variance.omega, 0
+            self.warnings += (_integrated(variance),)
         else:
-            self._first, needed = first_variance or self._omega, 0
-            self.warnings += (
-                Caution(
-                    "integrated-variance",
-                    "the GARCH variance is on or past the edge of stationarity (alpha and beta sum "
-                    "to 1 or more), so its simulations run with no burn-in",
-                ),
-            )
+            first, needed = variance.long_run_state, self._filter.burn_in
+            if first_variance is None:
+                needed = max(needed, _burn_in(variance))
+        if first_variance is not None:
+            first = variance.state_of(first_variance)
         self.burn_in = needed if burn_in is None else burn_in
+        weights = (*(variance.alpha or ()), *(variance.gamma or ()), *(variance.beta or ()))
+        self._point = np.array([first, variance.omega, *weights])
 
     def __call__(self, noise: Noise, size: int) -> Floats:
-        squares: deque[Any] = deque([self._first] * len(self._alpha), len(self._alpha))
-        variances: deque[Any] = deque([self._first] * len(self._beta), len(self._beta))
-        shocks = noise.draw(size, self.burn_in + self._n)[:, 0]
-        errors = shocks[0].tolist() if size == 1 else list(np.ascontiguousarray(shocks.T))
-        for t, shock in enumerate(errors):
-            variance: Any = self._omega
-            for weight, past in zip(
-                (*self._alpha, *self._beta), (*squares, *variances), strict=True
-            ):
-                variance = variance + weight * past
-            error = errors[t] = shock * variance**0.5
-            squares.appendleft(error * error)
-            variances.appendleft(variance)
-        series = self._filter(np.reshape(errors, (-1, 1, size)).T)
+        length = self.burn_in + self._n
+        shocks = noise.draw(size, length)
+        # The roots that a seed has always had; see the kernel's garch/draws.c.
+        settings = (*Orders(0), *self._variance.settings(powers=length if size == 1 else 1))
+        recursion = Likelihood("garch", len(self._point), shocks[:0], settings)
+        series = self._filter(recursion.generate(self._point, shocks))
         return series[..., self.burn_in :] + self._level
+
+
+def _burn_in(variance: Variance) -> int:
+    steps = max(variance.arch, variance.garch) * settling_time(variance.persistence)
+    if variance.kind == "egarch":
+        steps += variance.arch  # its persistence leaves the shocks out
+    return min(steps, _LONGEST_VARIANCE_BURN_IN)
+
+
+def _integrated(variance: Variance) -> Caution:
+    return Caution(
+        "integrated-variance",
+        "the GARCH variance is on or past the edge of stationarity (its persistence, "
+        f"{variance.persistence_formula}, is {variance.persistence:.4f}), so its simulations run "
+        "with no burn-in",
+    )

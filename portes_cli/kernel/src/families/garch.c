@@ -1,49 +1,75 @@
-/* The Gaussian quasi-likelihood of an ARMA mean with GARCH errors (Bollerslev 1986):
+/* The likelihood of an ARMA mean whose errors have a variance that follows their own past:
  *
- *     φ(B)y_t = constant + θ(B)ε_t,    σ²_t = ω + Σ α_i ε²_{t-i} + Σ β_j σ²_{t-j}.
+ *     φ(B)y_t = slopes · regressors_t + θ(B)ε_t,    ε_t = σ_t z_t.
  *
- * Settings: `Orders`, then the numbers of α and of β. Parameters: the partials, the constant, ω,
- * the α, the β. Outputs: ε, then σ².
+ * A pass finds the ε (mean.c), then the σ² (variances.c), then their density (densities.c).
+ *
+ * Settings: `Orders`, then `Garch`. Parameters and constants: those of the three steps, in turn.
+ * Outputs: the z, then the 1/σ.
  */
 #include "../family.h"
 
+/* √(2/π), the mean of |z| for a normal z. */
+#define MEAN_ABSOLUTE_NORMAL 0.7978845608028654
+
+typedef enum { SYMMETRIC, GJR, EGARCH } VarianceKind;
+
+typedef struct {
+    VarianceKind kind;
+    Index arch, garch; /* the numbers of α and of β */
+    bool student;
+    bool signs_held; /* see `egarch_variances` */
+    Index powers;    /* see draws.c; 0 for a likelihood */
+} Garch;
+
+static Garch garch_of(const Model *model) {
+    const Index *own = model->settings + 5;
+    return (Garch){(VarianceKind)own[0], own[1], own[2], own[3], own[4], own[5]};
+}
+
+#include "garch/densities.c"
+#include "garch/draws.c"
+#include "garch/mean.c"
+#include "garch/variances.c"
+
 static Index garch_room(const Model *model) {
-    return 2 * polynomial_room(orders_of(model)) + 4 * model->n;
+    Garch garch = garch_of(model);
+    Index weights = 2 * (garch.arch + garch.garch);
+    if (garch.powers) return weights;
+    Index rows = (garch.kind == EGARCH ? 4 : 2) * model->n + 2 * (model->n / WIDTH + 1);
+    return 2 * polynomial_room(orders_of(model)) + model->fixed + weights + rows;
 }
 
 static void garch_evaluate(Pass *pass) {
     const Model *model = pass->model;
     Orders orders = orders_of(model);
-    Index n = model->n, arch = model->settings[5], garch = model->settings[6];
-    Arma arma = arma_of(orders, pass->point, &pass->room);
-    const Lanes *own = pass->point + arma_count(orders), *alpha = own + 2, *beta = alpha + arch;
+    Garch garch = garch_of(model);
+    Index n = model->n;
     Lanes *errors = take(&pass->room, n), *variances = take(&pass->room, n);
-    Lanes *z = take(&pass->room, n), *logs = take(&pass->room, n);
-    less_regression(model, pass->series, NULL, errors);
-    multiply(errors, n, -1, arma.ar, arma.p, pass->room);
-    for (Index t = 0; t < n; t++) errors[t] -= own[0];
-    clear(errors, larger(arma.p, arma.q));
-    divide(errors, n, 1, arma.ma, arma.q, pass->room);
-    Lanes persistence = ZERO, total = ZERO;
-    for (Index i = 0; i < arch + garch; i++) persistence += alpha[i];
-    Lanes first = own[1] + persistence * sum_of_squares(errors, n) / (double)n;
+    Lanes mean_square = garch_errors(pass, errors) / (double)n;
+
+    const Lanes *weights = pass->point + arma_count(orders) + model->fixed;
+    const double *signs = garch.signs_held ? model->constants + (orders.p + 1) * model->fixed : NULL;
+    if (garch.kind == EGARCH)
+        egarch_variances(garch, weights, errors, n, mean_square, signs, variances, pass->room);
+    else
+        gjr_variances(garch, weights, errors, n, mean_square, variances);
+
+    double *precisions = (double *)take(&pass->room, n / WIDTH + 1);
+    double *roots = (double *)take(&pass->room, n / WIDTH + 1);
+    if (garch.student)
+        student_density(pass, pass->point + model->count - 1, errors, variances, precisions);
+    else
+        normal_density(pass, errors, variances, precisions);
     for (Index t = 0; t < n; t++) {
-        Lanes variance = first;
-        if (t >= larger(arch, garch)) {
-            variance = own[1];
-            for (Index i = 0; i < arch; i++) variance += alpha[i] * errors[t - 1 - i] * errors[t - 1 - i];
-            for (Index j = 0; j < garch; j++) variance += beta[j] * variances[t - 1 - j];
-        }
-        variances[t] = variance;
-        z[t] = errors[t] / lanes_sqrt(variance);
-        total += logs[t] = lanes_log(variance);
+        precisions[t] = 1 / precisions[t];
+        roots[t] = __builtin_sqrt(precisions[t]);
     }
-    pass->value = 0.5 * (sum_of_squares(z, n) + total);
-    pass->terms[0] = (Term){z, n, 1};
-    pass->terms[1] = (Term){logs, n, 0.25};
+    pass->scales[0] = roots;
+    pass->scales[1] = precisions;
     if (!pass->outputs) return;
-    first_lanes(pass->outputs, errors, n);
-    first_lanes(pass->outputs + n, variances, n);
+    for (Index t = 0; t < n; t++) pass->outputs[t] = errors[t][0] * roots[t];
+    memcpy(pass->outputs + n, roots, (size_t)n * sizeof(double));
 }
 
-static const Family garch_family = {"garch", garch_room, garch_evaluate, NULL};
+static const Family garch_family = {"garch", garch_room, garch_evaluate, garch_generate};
