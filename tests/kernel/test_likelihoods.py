@@ -41,7 +41,7 @@ def concentrated(errors, root):
     return len(errors) / 2 * np.log(np.mean(errors**2)) + np.log(np.diag(root)).sum()
 
 
-@pytest.mark.parametrize("n", [2, 120])
+@pytest.mark.parametrize("n", [1, 2, 121])
 @pytest.mark.parametrize(("orders", "partials"), MODELS)
 def test_arma(rng, orders, partials, n):
     root, e = np.linalg.cholesky(covariance(orders, partials, n)), rng.normal(size=(11, n))
@@ -111,7 +111,7 @@ def vector_covariance(ar, ma, root, n, terms=400):
 
 @pytest.mark.parametrize(
     ("k", "orders"),
-    [(2, (0, 0)), (2, (1, 1)), (3, (2, 0)), (2, (1, 3)), (2, (3, 1)), (2, (1, 1, 1, 1, 3))],
+    [(2, (0, 0)), (2, (1, 1)), (3, (1, 1)), (3, (2, 0)), (2, (1, 3)), (2, (3, 1)), (2, (1, 1, 1, 1, 3))],
 )
 def test_varma(rng, k, orders):
     n, root, orders = 50, np.tril(rng.uniform(0.5, 1, (k, k))), Orders(*orders)

@@ -74,12 +74,14 @@ static inline void multiply(Lanes *x, Index n, double sign, const Lanes *c, Inde
     if (order == 0) return;
     Index count, *lags = used_lags(c, order, 2, room, &count);
     Lanes first = c[0];
-    for (Index t = n - 1; t > 0; t--) {
-        while (count > 0 && lags[count - 1] > t) count--;
-        Lanes sum = first * x[t - 1];
-        for (Index i = 0; i < count; i++) sum += c[lags[i] - 1] * x[t - lags[i]];
-        x[t] += sign * sum;
-    }
+    Index t = n - 1;
+    for (; count > 0; count--)
+        for (; t >= lags[count - 1]; t--) {
+            Lanes sum = first * x[t - 1];
+            for (Index i = 0; i < count; i++) sum += c[lags[i] - 1] * x[t - lags[i]];
+            x[t] += sign * sum;
+        }
+    for (; t > 0; t--) x[t] += sign * (first * x[t - 1]);
 }
 
 /* The inverse of `multiply`. The last value stays in a register, as each step waits for it. */

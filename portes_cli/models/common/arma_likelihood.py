@@ -85,8 +85,9 @@ class Orders(NamedTuple):
         when the maximum lies inside. The bound stays off the circle by a gap that costs next to
         nothing, yet leaves a slope to follow.
         """
-        gaps = np.where(self.is_ma, 10 * math.sqrt(tolerance) / n, 1e-6)
-        upper = np.concatenate([1 - gaps, np.full(free, np.inf)])
+        ar, ma = [1 - 1e-6], [1 - 10 * math.sqrt(tolerance) / n]
+        seasonal = ar * self.seasonal_p + ma * self.seasonal_q
+        upper = np.array(ar * self.p + ma * self.q + seasonal + [math.inf] * free)
         return Bounds(-upper, upper)
 
     def names(self) -> list[str]:

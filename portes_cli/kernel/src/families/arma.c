@@ -17,64 +17,86 @@
 #define ARMA_STEADY 1e-6
 
 typedef struct {
-    Lanes *c, *L;
+    Lanes *c, *L; /* both end in zeros */
 } Gains;
 
 static Index whitening_room(Index p, Index q, Index n) {
-    return n + 4 * (p + q + 1) + autocovariance_room(p, q);
+    return n + 4 * (p + q + 3) + autocovariance_room(p, q);
 }
 
 static Gains first_gains(Arma arma, Room *room) {
     Index width = larger(arma.p, arma.q);
-    Gains gains = {take(room, width + 1), take_zeros(room, width + 1)};
+    Gains gains = {take_zeros(room, width + 2), take_zeros(room, width + 2)};
     first_column(arma, gains.c, *room);
     copy(gains.L, gains.c + 1, width);
     for (Index j = 0; j < arma.p; j++) gains.L[j] += arma.ar[j] * gains.c[0];
     return gains;
 }
 
-/* Takes what the error v predicts out of the `later` values of w, and moves the gains on. */
-static inline void arma_step(Gains gains, Index width, Lanes v, Lanes precision, Lanes *later) {
-    Lanes weight = v * precision, ratio = gains.L[0] * precision;
-    Lanes c = gains.c[0], L = gains.L[0];
+/* Steps go in pairs, which halves both the stores and the divisions that they wait for. */
+typedef struct {
+    Lanes product;       /* of the two F, which is F² - L[0]² */
+    Lanes first, second; /* 1/F */
+} Pair;
+
+static inline Pair next_pair(Gains gains) {
+    Lanes F = gains.c[0], product = (F - gains.L[0]) * (F + gains.L[0]);
+    Lanes inverse = 1.0 / (F * product);
+    return (Pair){product, product * inverse, F * F * inverse};
+}
+
+/* Takes what two errors predict out of the `later` values of w, and moves the gains on twice. The
+ * weights are the errors over their F. */
+static inline void step_pair(Gains gains, Index width, Pair pair, Lanes first_weight,
+                             Lanes second_weight, Lanes *later) {
+    Lanes c = gains.c[1], L = gains.L[1], first_ratio = gains.L[0] * pair.first;
+    Lanes half_c = gains.c[0] - first_ratio * gains.L[0], half_L = L - first_ratio * c;
+    Lanes second_ratio = half_L * pair.second;
     for (Index j = 0; j < width; j++) {
-        gains.c[j] = c - ratio * L;
-        c = gains.c[j + 1];
-        L = gains.L[j + 1];
-        gains.L[j] = L - ratio * c;
-        later[j] -= weight * c;
+        gains.c[j] = half_c - second_ratio * half_L;
+        half_c = c - first_ratio * L;
+        c = gains.c[j + 2];
+        L = gains.L[j + 2];
+        half_L = L - first_ratio * c;
+        gains.L[j] = half_L - second_ratio * half_c;
+        later[j] -= first_weight * c + second_weight * half_c;
     }
 }
 
-/* How many gains are in use at step t; -1 once they have settled. After p steps only the moving
- * average is left. */
+/* How many gains are in use at the even step t; 0 once they have settled. After p steps only the
+ * moving average is left. */
 static inline Index arma_width(Pass *pass, Arma arma, Gains gains, Index t) {
     if (t < arma.p) return larger(arma.p, arma.q);
-    if (t == arma.p) gains.L[arma.q] = ZERO;
-    if (arma.q == 0 || t == pass->settled) return -1;
-    if (pass->settled != UNDECIDED || (t - arma.p) % 8 != 7) return arma.q;
+    if (t <= arma.p + 1) gains.L[arma.q] = gains.L[arma.q + 1] = gains.c[arma.q + 1] = ZERO;
+    if (t == pass->settled) return 0;
+    if (pass->settled != UNDECIDED || t % 8 != 6) return arma.q;
     for (Index j = 0; j < arma.q; j++)
         if (fabs(gains.L[j][0]) > ARMA_STEADY) return arma.q;
-    return -1;
+    return 0;
 }
 
 static void exact_likelihood(Pass *pass, Arma arma, const Lanes *slopes) {
-    Index n = pass->model->n, spare = larger(arma.p, arma.q), t = 0;
-    Lanes *w = take(&pass->room, n + spare), *first_logs = take(&pass->room, arma.p);
+    Index n = pass->model->n, spare = larger(arma.p, arma.q) + 1, t = 0;
+    Lanes *w = take(&pass->room, n + spare), *first_logs = take(&pass->room, arma.p + 1);
     Gains gains = first_gains(arma, &pass->room);
     less_regression(pass->model, pass->series, slopes, w);
     clear(w + n, spare);
     multiply(w, n, -1, arma.ar, arma.p, pass->room);
     LogSum logs = no_logs();
-    for (Index width; t < n && (width = arma_width(pass, arma, gains, t)) >= 0; t++) {
-        Lanes v = w[t], variance = gains.c[0], precision = 1.0 / variance;
-        arma_step(gains, width, v, precision, w + t + 1);
-        w[t] = v * lanes_sqrt(precision);
-        add_log(&logs, variance);
-        if (t < arma.p) first_logs[t] = lanes_log(variance);
+    for (Index width; t < n && (width = arma_width(pass, arma, gains, t)) > 0; t += 2) {
+        Pair pair = next_pair(gains);
+        add_log(&logs, t + 1 < n ? pair.product : gains.c[0]);
+        Lanes first = w[t], weight = first * pair.first, second = w[t + 1] - weight * gains.c[1];
+        step_pair(gains, width, pair, weight, second * pair.second, w + t + 2);
+        w[t] = first * lanes_sqrt(pair.first);
+        w[t + 1] = second * lanes_sqrt(pair.second);
+        if (t < arma.p) {
+            first_logs[t] = lanes_log(pair.first);
+            first_logs[t + 1] = lanes_log(pair.second);
+        }
     }
     pass->settled = t;
-    divide(w + t, n - t, 1, arma.ma, arma.q, pass->room);
+    if (t < n) divide(w + t, n - t, 1, arma.ma, arma.q, pass->room);
     concentrate(pass, w, n, n);
     pass->value += 0.5 * sum_of_logs(&logs);
     /* The first variances grow without bound towards a unit AR root, and bend the likelihood. */
@@ -97,13 +119,18 @@ static void arma_evaluate(Pass *pass) {
 static void arma_generate(Pass *pass, Lanes *x) {
     Arma arma = arma_of(orders_of(pass->model), pass->point, &pass->room);
     Index n = pass->model->n, t = 0;
-    Lanes *unpredicted = take_zeros(&pass->room, n + larger(arma.p, arma.q));
+    Lanes *unpredicted = take_zeros(&pass->room, n + larger(arma.p, arma.q) + 1);
     Gains gains = first_gains(arma, &pass->room);
-    for (Index width; t < n && (width = arma_width(pass, arma, gains, t)) >= 0; t++) {
-        x[t] *= lanes_sqrt(gains.c[0]);
-        arma_step(gains, width, x[t], 1.0 / gains.c[0], unpredicted + t + 1);
+    for (Index width; t < n && (width = arma_width(pass, arma, gains, t)) > 0; t += 2) {
+        Pair pair = next_pair(gains);
+        x[t] /= lanes_sqrt(pair.first);
+        if (t + 1 == n) continue;
+        x[t + 1] /= lanes_sqrt(pair.second);
+        Lanes weight = x[t] * pair.first;
+        unpredicted[t + 1] -= weight * gains.c[1];
+        step_pair(gains, width, pair, weight, x[t + 1] * pair.second, unpredicted + t + 2);
     }
-    multiply(x + t, n - t, 1, arma.ma, arma.q, pass->room);
+    if (t < n) multiply(x + t, n - t, 1, arma.ma, arma.q, pass->room);
     for (t = 0; t < n; t++) x[t] -= unpredicted[t];
     divide(x, n, -1, arma.ar, arma.p, pass->room);
 }

@@ -19,6 +19,9 @@
 /* The deviations soon settle, so the last ones stand for all but those of the first steps. */
 #define EARLY_STEPS 20
 
+/* Always inlined, so that the loops unroll where the sizes are constants. */
+#define UNROLLED static inline __attribute__((always_inline))
+
 typedef struct {
     Index k, p, order, side;
     const Lanes *ar;  /* (order, k, k) */
@@ -38,7 +41,7 @@ static Index varma_room(const Model *model) {
 }
 
 /* to (rows, columns) += sign · a (rows, inner) b (inner, columns) */
-static void add_product(Lanes *to, double sign, const Lanes *a, const Lanes *b, Index rows,
+static inline void add_product(Lanes *to, double sign, const Lanes *a, const Lanes *b, Index rows,
                         Index inner, Index columns) {
     for (Index i = 0; i < rows; i++)
         for (Index j = 0; j < columns; j++) {
@@ -126,7 +129,7 @@ static Band first_band(Pass *pass) {
 }
 
 /* Factors the rows of step t, and slides the window on, unless it has settled. */
-static void advance_band(Pass *pass, Band band, Index t) {
+UNROLLED void advance_band(Pass *pass, Band band, Index t) {
     if (pass->settled != UNDECIDED && t >= pass->settled) return;
     Index k = band.k, side = band.side;
     for (Index pivot = 0; pivot < k; pivot++) {
@@ -135,7 +138,7 @@ static void advance_band(Pass *pass, Band band, Index t) {
         band.variances[pivot] = row[pivot];
         band.scales[pivot] = lanes_sqrt(precision);
         for (Index i = pivot + 1; i < side; i++) {
-            Lanes ratio = ratios[i] = row[i] * precision, *below = band.window + i * side;
+            Lanes ratio = ratios[i] = row[i] * precision, *restrict below = band.window + i * side;
             for (Index j = i; j < side; j++) below[j] -= ratio * row[j];
         }
     }
@@ -156,13 +159,13 @@ static void advance_band(Pass *pass, Band band, Index t) {
 }
 
 /* Takes what the error of this pivot predicts out of the later rows of w, which start at `now`. */
-static inline void take_out(Band band, Index pivot, Lanes error, Lanes *now) {
+UNROLLED void take_out(Band band, Index pivot, Lanes error, Lanes *now) {
     const Lanes *ratios = band.ratios + pivot * band.side;
     for (Index i = pivot + 1; i < band.side; i++) now[i] -= ratios[i] * error;
 }
 
 /* Adds sign · (Φ₁y_{t-1} + ...) to y_t, at the listed lags. */
-static inline void add_past(Band band, const Index *lags, Index count, double sign, Lanes *y, Index t) {
+UNROLLED void add_past(Band band, const Index *lags, Index count, double sign, Lanes *y, Index t) {
     Index k = band.k;
     for (Index i = 0; i < count && lags[i] <= t; i++)
         add_product(y + t * k, sign, band.ar + (lags[i] - 1) * k * k, y + (t - lags[i]) * k, k, k, 1);
@@ -177,12 +180,13 @@ static Index *used_matrices(Band band, Room *room, Index *count) {
     return lags;
 }
 
-static void varma_evaluate(Pass *pass) {
+/* `k` and `side` repeat the band's own, for a caller that knows them as constants. */
+UNROLLED void whiten_vectors(Pass *pass, Band band, Index k, Index side) {
     const Model *model = pass->model;
-    Index k = model->k, n = model->n, early = smaller(EARLY_STEPS, n - 1), used;
+    Index n = model->n, early = smaller(EARLY_STEPS, n - 1), used;
     const Lanes *slopes = pass->point + arma_count(orders_of(model)) * k * k;
-    Band band = first_band(pass);
-    Lanes *w = take(&pass->room, n * k + band.side), *logs = take(&pass->room, (early + 1) * k);
+    band.k = k, band.side = side;
+    Lanes *w = take(&pass->room, n * k + side), *logs = take(&pass->room, (early + 1) * k);
     Index *lags = used_matrices(band, &pass->room, &used);
     for (Index t = 0; t < n; t++)
         for (Index i = 0; i < k; i++) {
@@ -208,8 +212,16 @@ static void varma_evaluate(Pass *pass) {
     pass->terms[0] = (Term){w, n * k, 1};
     pass->terms[1] = (Term){logs, early * k, 0.25};
     pass->terms[2] = (Term){logs + early * k, k, 0.25 * (double)(n - early)};
+}
+
+static void varma_evaluate(Pass *pass) {
+    Band band = first_band(pass);
+    Index k = band.k, n = pass->model->n;
+    if (k == 2 && band.order == 1) whiten_vectors(pass, band, 2, 4);
+    else if (k == 3 && band.order == 1) whiten_vectors(pass, band, 3, 6);
+    else whiten_vectors(pass, band, k, band.side);
     if (!pass->outputs) return;
-    first_lanes(pass->outputs, w, n * k);
+    first_lanes(pass->outputs, pass->terms[0].rows, n * k);
     for (Index i = 0; i < k; i++)
         for (Index j = 0; j < band.side; j++)
             pass->outputs[n * k + i * band.side + j] =
