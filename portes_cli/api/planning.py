@@ -3,10 +3,12 @@
 from typing import Any
 
 from portes_cli import defaults
-from portes_cli.api.arguments import comma_separated
+from portes_cli.api.arguments import choice, comma_separated, degrees_of_freedom
 from portes_cli.cautions import Caution
+from portes_cli.engine.innovations import LAWS
 from portes_cli.engine.plan import Plan
 from portes_cli.errors import UsageError
+from portes_cli.models.base import Model
 from portes_cli.statistics import STATISTICS, find_statistic
 from portes_cli.statistics.base import NEEDS, Statistic
 
@@ -39,13 +41,28 @@ def statistics_named(asked: Any, monte_carlo: bool) -> tuple[tuple[Statistic, ..
     return tuple(found.values()), frozenset(found.keys() - named)
 
 
+def law_named(
+    innov: str | None, dft: float | None, model: Model | None
+) -> tuple[str, float | None]:
+    """The replicates' law and its degrees of freedom, which a model with t errors fits itself."""
+    default = _default_law(model)
+    name = default if innov is None else choice("--innov", innov, LAWS)
+    if name == default and dft is None:
+        return name, None
+    return name, degrees_of_freedom(name, dft)
+
+
+def _default_law(model: Model | None) -> str:
+    return model.default_law.dist if model else defaults.INNOV
+
+
 def option_warnings(plan: Plan) -> tuple[str, ...]:
     """Refuses the options that cannot go together, and warns of those that may mislead."""
     _check_needs(plan)
     _check_innovations(plan)
     _check_questions(plan)
     warnings = []
-    if plan.innov != defaults.INNOV and not plan.monte_carlo:
+    if plan.innov != _default_law(plan.model) and not plan.monte_carlo:
         warnings.append(Caution("unused-option", "--innov has no effect with --method asymptotic"))
     if plan.early_stop and not plan.monte_carlo:
         text = "--early-stop has no effect with --method asymptotic, which draws no replicates"
@@ -101,19 +118,25 @@ def _check_questions(plan: Plan) -> None:
             if statistic.question == "autocorrelation":
                 remedy += ", or for the variance use --test arch-lm in its place"
             raise UsageError(f"{statistic.name} takes the residuals, not their squares; {remedy}")
-    variance, normality = plan.asks("variance"), plan.asks("normality")
-    if variance and plan.innov == "wild":
+    if plan.innov == "wild" and (variance := plan.asks("variance")):
         raise UsageError(
             "--innov wild only flips signs, which leaves the squares as they are, so it cannot "
             f"test {variance[0]}; use --innov bootstrap"
         )
-    if normality and plan.innov != defaults.INNOV:
+    for name in plan.asks("normality"):
+        _check_normality(name, plan)
+
+
+def _check_normality(name: str, plan: Plan) -> None:
+    """Under a model whose errors are not normal, the test is of that model's own law."""
+    model, default = plan.model, _default_law(plan.model)
+    if plan.innov not in ("gaussian", default):
         raise UsageError(
-            f"{normality[0]} tests for normal errors, and replicates from --innov {plan.innov} "
-            f"are not normal; drop --innov, or run {normality[0]} by itself without it"
+            f"{name} tests for normal errors, and replicates from --innov {plan.innov} are not "
+            f"normal; drop --innov, or run {name} by itself without it"
         )
-    if normality and not plan.monte_carlo and plan.model and plan.model.own_law:
+    if not plan.monte_carlo and model and (model.own_law or plan.innov != "gaussian"):
         raise UsageError(
-            f"the asymptotic law of {normality[0]} is for normal errors, which a "
-            f"{plan.model.name} does not have; use --method monte-carlo, which tests its own law"
+            f"the asymptotic law of {name} is for normal errors, which {model.description} does "
+            "not have; use --method monte-carlo, which tests its own law"
         )

@@ -103,12 +103,19 @@ def _wild(rows: Floats, rng: "np.random.Generator", size: int, length: int) -> F
     return draws
 
 
+def t_degrees(name: str, df: float | None, fitted: Fitted) -> float | None:
+    """Those given, or else those that a model with t errors estimated."""
+    if name == "t" and df is None and fitted.model is not None:
+        return fitted.model.default_law.df
+    return df
+
+
 def law_of_fit(
     name: str, df: float | None, fitted: Fitted, columns: Sequence[str]
 ) -> tuple[InnovationLaw, list[str]]:
     """The named law, estimated from a fit, with any notes on that estimate."""
     if name in ("gaussian", "t"):
-        return elliptical(fitted.covariance, df), []
+        return elliptical(fitted.covariance, t_degrees(name, df, fitted)), []
     if name == "wild":
         # A model's recursion runs through a gap, so it needs an innovation of the local size.
         mean = without_gaps(fitted.innovations).mean(axis=1, keepdims=True)

@@ -7,6 +7,7 @@ import numpy as np
 from portes_cli.arrays import Floats
 from portes_cli.engine.asymptotic import reference_laws
 from portes_cli.engine.gaps import gap_remarks
+from portes_cli.engine.innovations import t_degrees
 from portes_cli.engine.observing import Observed
 from portes_cli.engine.p_values import PValues
 from portes_cli.engine.plan import Plan
@@ -73,6 +74,7 @@ def results_of(
         "left_out": p_values.left_out,
         "fit": FitNotes(model.description if model else None, tuple(fitted.estimates())),
     }
+    shared["context"] = shared["context"]._replace(dft=t_degrees(plan.innov, plan.dft, fitted))
     notes = (*fitted.notes, *map(sentence, fitted.estimate_warnings), *p_values.notes)
     gap_notes, gap_warnings = gap_remarks(scorer, fitted.residuals)
     doubts = verdict_warnings(scorer, observed, p_values)

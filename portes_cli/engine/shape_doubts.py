@@ -21,7 +21,10 @@ _ADDED_TO_CHI_SQUARE = 1.0
 def heavy_tail_warnings(scorer: Scorer, observed: Observed) -> list[tuple[int, str]]:
     """By row of the observed scores."""
     plan, names = scorer.plan, scorer.plan.asks("variance")
-    has_own_law = plan.model is not None and plan.model.own_law is not None
+    model = plan.model
+    has_own_law = model is not None and bool(
+        model.own_law or model.default_law.dist == plan.innov == "t"
+    )
     if not names or (plan.monte_carlo and (plan.innov != "gaussian" or has_own_law)):
         return []
     remedy = "--method monte-carlo" if not plan.monte_carlo else ""

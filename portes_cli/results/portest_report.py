@@ -1,6 +1,7 @@
 """A test's result in words and tables."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from portes_cli.results import questions
 from portes_cli.results.correlogram_table import correlogram_table
@@ -25,7 +26,8 @@ def _level(result: PortestFields) -> str:
 def method_text(result: PortestFields) -> str:
     if result.nrep is None:
         return "asymptotic"
-    spelled = {"t": f"t({result.context.dft or 0:g})", "gaussian": "Gaussian", "poisson": "Poisson"}
+    t = "t" if result.context.dft is None else f"t({result.context.dft:.4g})"
+    spelled = {"t": t, "gaussian": "Gaussian", "poisson": "Poisson"}
     law = spelled.get(result.innov or "", result.innov)
     replicates = f"{result.nrep} {law} replicates"
     if most := result.context.most_replicates:
@@ -184,6 +186,8 @@ def many_series(results: Sequence[PortestFields]) -> Report:
     facts = []
     if tested:
         first = tested[0]
+        if len({r.context.dft for r in tested}) > 1:
+            first = replace(first, context=first.context._replace(dft=None))
         model_fact = (first.fit.description or "none") if len(models) == 1 else "by series"
         tests = ", ".join(dict.fromkeys(row.test for row in first.rows))
         facts = [

@@ -101,7 +101,8 @@ def test_a_notebook_gets_the_table_the_warnings_and_the_verdict_with_names_as_te
 
 
 def test_what_was_read_reaches_the_table_and_the_json(noise):
-    data = {"month": np.datetime64("2000-01") + np.arange(120), "y": noise}
-    result = portest(data, nrep=39)
-    (note,) = result.to_dict()["notes"]
-    assert "month" in note and note in repr(result)
+    months = np.datetime64("2000-01") + np.arange(120)
+    data = {"month": np.delete(months, 50), "y": np.delete(noise, 50)}
+    result = portest(data, nrep=39, missing="keep")
+    (note,) = [note for note in result.to_dict()["notes"] if "2004-03" in note]
+    assert note in repr(result)

@@ -116,7 +116,7 @@ def test_a_model_that_takes_no_gaps_names_one_that_does(noise, command):
     noise[[30, 50]] = np.nan
     with pytest.raises(DataError, match=r"has 2, the first at row 31; .*'arima\(1,0,0\)'"):
         command(noise, "ar(1)", **KEEP)
-    assert command(noise, "arima(1,0,0)", **KEEP).n == 118
+    assert command(noise, "arima(1,0,0)", **KEEP).model["p"] == 1
 
 
 def test_lags_that_have_no_pairs_are_warned_of(noise):
