@@ -17,7 +17,9 @@ def unpack_fitted(
     data: Any, model: object, reading: dict[str, Any]
 ) -> tuple[object, object, dict[str, Any]]:
     """The data, the model and the reading keywords, which a fitted result all supplies."""
-    if (library := _library_of(model)) is not None:
+    library = _library_of(model)
+    # A user's own model may derive from one of these libraries, and has no estimates yet.
+    if library and (hasattr(model, "params") or type(model).__module__.startswith(library)):
         raise UsageError(
             f"pass a fitted {library} result as the data: it holds the series and the model"
         )

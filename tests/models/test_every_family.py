@@ -36,6 +36,7 @@ FAMILIES = {
         "lower": {"constant": 1.5, "ar": [0.5], "cov": 1},
         "upper": {"constant": -1, "ar": [0.3], "cov": 2},
     },
+    "structural": {"model": "structural", "variances": {"irregular": 1, "level": 0.5}, **SLOPE},
     "gaussian": {"model": "glm", "link": "log", "constant": 2, "dispersion": 2, **SLOPE},
     "poisson": {"model": "glm", "family": "poisson", "constant": 1, **SLOPE},
     "binomial": {"model": "glm", "family": "binomial", "constant": -0.3, **SLOPE},

@@ -119,3 +119,13 @@ def test_gaps_stay_in_their_place():
     assert (np.flatnonzero(np.isnan(ours.residuals)) + 16).tolist() == [50, 51, 100]
     for innov in ("gaussian", "wild", "bootstrap"):
         assert portest(y, "structural[12]", missing="keep", nrep=2, innov=innov).failed_reps == 0
+
+
+def test_a_regressor_may_be_missing_in_a_gap():
+    gap, x = np.arange(100) == 40, noise(100)
+    data = {"y": np.where(gap, np.nan, NILE + 100 * x), "x": x}
+    fits = [
+        fit(one, "structural", exog="x", missing="keep")
+        for one in (data, data | {"x": np.where(gap, np.nan, x)})
+    ]
+    assert values(fits[1]) == pytest.approx(values(fits[0]), rel=1e-3)

@@ -50,17 +50,22 @@ def _differences(spec: StructuralSpec, values: Floats) -> Floats:
     return difference(differences, 1) if spec.has_slope else differences
 
 
+def _bridged(rows: Floats) -> Floats:
+    """Lines across any gaps serve to choose the units. The filter sees the gaps themselves."""
+    times = np.arange(rows.shape[1])
+    return np.array([np.interp(times, times[~np.isnan(row)], row[~np.isnan(row)]) for row in rows])
+
+
 def _standardise(spec: StructuralSpec, series: Series) -> _Standardised:
     y, n, lost = series.values, series.values.shape[1], _states(spec)
     levels = spec.regression.regressor_values(series.exog, n)
     if levels is None:
         levels, design = np.zeros((0, n)), np.zeros((0, n - lost))
     else:
+        levels = _bridged(levels)
         carried = 3 * rounding_of(levels)
         design = spec.regression.design(_differences(spec, levels), lost, n, carried)
-    # Lines across any gaps serve to choose the units. The filter sees the gaps themselves.
-    present = np.flatnonzero(~np.isnan(y[0]))
-    bridged = np.interp(np.arange(n), present, y[0, present])[None]
+    bridged = _bridged(y)
     basis, differences = Basis(design), _differences(spec, bridged)
     left = basis.remove(differences)
     refuse_perfect_fit(left, series._replace(values=bridged), spec.name)
