@@ -15,7 +15,7 @@ AS_GIVEN = "as given"
 
 def choose_law(spec: Spec, innov: str | None, dft: float | None, has_file: bool) -> InnovationSpec:
     """The flags win over the spec, which still lends them its parameters for the same law."""
-    law = spec.innovations or InnovationSpec()
+    law = spec.innovations or spec.default_law
     if spec.own_law and (innov or has_file or spec.innovations):
         raise UsageError(f"a {spec.name} draws from its own family; drop the innovations")
     if innov is not None and (dist := choice("--innov", innov, LAWS)) != law.dist:

@@ -36,7 +36,11 @@ FAMILIES = [
         ("ar(2)", "var(3)", "regression"),
     ),
     Family(("arfima",), ".arfima:ArfimaFamily", ("arfima(0,0)",)),
-    Family(("garch",), ".garch:GarchFamily", ("arch(1)", "garch(1,1)", "ar(3)+garch(1,1)")),
+    Family(
+        ("garch",),
+        ".garch:GarchFamily",
+        ("arch(1)", "garch(1,1)", "ar(3)+garch(1,1)", "garch(1,1,t)", "gjr(1,1)", "egarch(1,1,t)"),
+    ),
     Family(("tar",), ".tar:TarFamily", ("tar(2,2)",)),
     Family(
         ("structural",),

@@ -98,7 +98,9 @@ class GarchFit(Fitted):
         return replicating(
             fitted.arma,
             self._mean.y,
-            lambda arma: GarchProcess(replace(fitted, arma=arma), self._n, None, series.exog, first),
+            lambda arma: GarchProcess(
+                replace(fitted, arma=arma), self._n, None, series.exog, first
+            ),
         )
 
     def _bound_warnings(self) -> tuple[str, ...]:
