@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from benchmarks import noises
-from benchmarks.trials import ALPHA, Cell, with_options
+from benchmarks.trials import ALPHA, Cell, asymptotic
 
-ASYMPTOTIC = "--method=asymptotic"
+ASYMPTOTIC = {"method": "asymptotic"}
 
 
 class Claim(NamedTuple):
@@ -37,41 +37,44 @@ OUTCOMES: dict[str, Callable[[dict[str, Any]], bool]] = {
 }
 
 
-def _both_methods(cell: Cell) -> list[Cell]:
-    return [cell, with_options(cell, ASYMPTOTIC)._replace(name=f"{cell.name}, asymptotic")]
-
-
-def _var(order: int, k: int, n: int, *options: str) -> Cell:
+def _var(order: int, k: int, n: int, **options: Any) -> Cell:
     lags = [0.4 * np.eye(k) + 0.05, *[0.15 / order * np.eye(k)] * (order - 1)]
     name = f"VAR({order}), k = {k}" if k > 1 else f"AR({order})"
     truth = {"ar": np.array(lags).tolist()}
-    return Cell(name, truth, n, f"var({order})", (ASYMPTOTIC, *options), series=2000)
+    return Cell(name, truth, n, f"var({order})", ASYMPTOTIC | options, series=2000)
 
 
 def _seasonal(shorthand: str, regular: dict[str, Any], season: dict[str, Any]) -> Cell:
     truth = regular | {"seasonal": season | {"period": 12}}
-    return Cell(shorthand.upper(), truth, 240, shorthand, (ASYMPTOTIC,), series=1000)
+    return Cell(shorthand.upper(), truth, 240, shorthand, ASYMPTOTIC, series=1000)
 
 
 _CHANGING = [
-    Cell("GARCH(0.09, 0.90), t₅", noises.PERSISTENT_GARCH, 2000, series=2000),
-    Cell("The same, AR(1) fitted", noises.PERSISTENT_GARCH, 2000, "ar(1)", series=1000, nrep=99),
-    Cell("Spread triples", noises.tripled_spread, 400, series=2000),
-    Cell("Three series, one volatility", noises.common_volatility, 500, series=2000),
+    Cell(name, truth, n, model, series=1000, nrep=39)
+    for name, truth, n, model in (
+        ("GARCH(0.09, 0.90), t₅", noises.PERSISTENT_GARCH, 2000, None),
+        ("The same, AR(1) fitted", noises.PERSISTENT_GARCH, 2000, "ar(1)"),
+        ("Spread triples", noises.tripled_spread, 400, None),
+        ("Three series, one volatility", noises.common_volatility, 500, None),
+    )
 ]
-_SEASON_12 = ("--season=12", "--lags=1:3")
-_WEEKLY = Cell("Weekly, a peak every 52", partial(noises.peaks, 52), 312, series=1000, step="W")
+_WEEKLY = Cell("Weekly, a peak every 52", partial(noises.peaks, 52), 312, series=500, step="W")
 
 CLAIMS = {
     "Changing variance": [
-        *(Claim(c, "rejected, no warning", 0, 0.07) for x in _CHANGING for c in _both_methods(x)),
+        *(Claim(c, "rejected, no warning", 0, 0.07) for x in _CHANGING for c in (x, asymptotic(x))),
         *(
-            Claim(Cell(f"AR(1), φ = {phi}", {"ar": [phi]}, 200), "warned of variance", 0, 0.1)
+            Claim(
+                Cell(f"AR(1), φ = {phi}", {"ar": [phi]}, 200, series=1000, nrep=99),
+                "warned of variance",
+                0,
+                0.1,
+            )
             for phi in (0.15, 0.5)
         ),
     ],
     "The order under `--season 12`": [
-        Claim(_var(2, k, 300, *_SEASON_12), "rejected", 0, 0.07) for k in (1, 3)
+        Claim(_var(2, k, 300, season=12, lags="1:3"), "rejected", 0, 0.07) for k in (1, 3)
     ],
     "Rows with few degrees of freedom": [
         Claim(cell, "rejected", 0, 0.07)
@@ -88,7 +91,7 @@ CLAIMS = {
         Claim(_WEEKLY, "passed, no warning", 0, 0.01),
         Claim(
             Cell(
-                "Hourly, a peak every 168", partial(noises.peaks, 168), 1344, series=1000, step="h"
+                "Hourly, a peak every 168", partial(noises.peaks, 168), 1344, series=500, step="h"
             ),
             "passed, no warning",
             0,
@@ -103,7 +106,7 @@ CLAIMS = {
     ],
     "`--squared` far from zero": [
         Claim(
-            Cell(name, truth, 500, None, ("--squared", ASYMPTOTIC), series=1000),
+            Cell(name, truth, 500, None, ASYMPTOTIC | {"squared": True}, series=500),
             "warned of the level",
             *rates,
         )
@@ -113,10 +116,10 @@ CLAIMS = {
         )
     ],
     "Ties in the joint p-value": [
-        Claim(Cell(name, {}, 100, None, options, nrep=nrep), "rejected", 0.035, 0.065)
-        for name, options, nrep in (
-            ("`--test all --nrep 99`", ("--test=all",), 99),
-            ("`--test all --lags 1:30 --nrep 199`", ("--test=all", "--lags=1:30"), 199),
+        Claim(Cell(name, {}, 100, None, options, series, nrep), "rejected", 0.035, 0.065)
+        for name, options, series, nrep in (
+            ("`--test all --nrep 99`", {"test": "all"}, 2000, 99),
+            ("`--test all --lags 1:30 --nrep 39`", {"test": "all", "lags": "1:30"}, 1000, 39),
         )
     ],
 }

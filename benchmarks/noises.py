@@ -33,3 +33,9 @@ def peaks(period, rng, reps, n):
 def gross_returns(rng, reps, n):
     returns = portes_cli.simulate(PERSISTENT_GARCH, n, reps=reps, seed=int(rng.integers(1 << 30)))
     return np.exp(0.01 * returns.values)[..., None]
+
+
+def yearly_wave(rng, reps, n):
+    """Weekly values: an AR(1) around a wave whose period is no whole number."""
+    noise = portes_cli.simulate({"ar": [0.5]}, n, reps=reps, seed=int(rng.integers(1 << 30)))
+    return (noise.values + 3 * np.sin(2 * np.pi * np.arange(n) / 52.18))[..., None]

@@ -1,24 +1,21 @@
-"""Many series from one truth, put through the real command."""
+"""Many series from one truth, each tested with a seed of its own.
 
-import json
-import os
-import subprocess
-import tempfile
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
-from pathlib import Path
+The trials are then independent, so a rate has the binomial standard error however few the
+replicates are. With 19 of them a 5% test is still exact, which keeps costly models affordable.
+"""
+
+import math
+import zlib
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.parquet as pq
+from joblib import Parallel, delayed
 
-from benchmarks.reporting import PORTES
+import portes_cli
 
 ALPHA = 0.05
-# The series of one run share their replicates' random numbers, so a cell is many runs.
-SEEDS = 20
+_CHUNK = 25  # series sent to a worker at once
 
 
 class Cell(NamedTuple):
@@ -26,55 +23,77 @@ class Cell(NamedTuple):
     truth: dict[str, Any] | Callable[..., np.ndarray]  # a spec, or a maker from `noises`
     n: int
     model: str | dict[str, Any] | None = None  # what is fitted
-    options: tuple[str, ...] = ()
-    series: int = 4000
-    nrep: int = 399
-    step: str | None = None  # of the dates, such as "W" or "h"; only for a maker
-    command: str = "test"
+    options: Mapping[str, Any] = {}  # keywords of the command
+    series: int = 2000
+    nrep: int = 19
+    step: str | None = None  # of the dates, such as "W" or "h"
+    command: str = "portest"
+    missing: float = 0.0  # the share of the rows that are gaps
 
 
-def _draw(cell: Cell, reps: int, seed: int, folder: Path) -> Path:
-    data = folder / "data.parquet"
-    if not callable(cell.truth):
-        (truth := folder / "truth.json").write_text(json.dumps(cell.truth))
-        sizes = [f"-n{cell.n}", f"--reps={reps}", f"--seed={seed}"]
-        subprocess.run([*PORTES, "simulate", truth, *sizes, "-qo", data], check=True)
-        return data
-    values = cell.truth(np.random.default_rng(seed), reps, cell.n)
-    columns = {"rep": np.repeat(np.arange(reps), cell.n)}
-    if cell.step:
-        dates = np.datetime64("2000-01-06").astype(f"M8[{cell.step}]") + np.arange(cell.n)
-        columns["date"] = np.tile(dates.astype("M8[s]"), reps)
-    columns |= {f"y{i + 1}": values[..., i].ravel() for i in range(values.shape[2])}
-    pq.write_table(pa.table(columns), data)
-    return data
+class Choice(NamedTuple):
+    """The rows to run: all of a part that a word names, and any whose own name holds a word."""
+
+    words: tuple[str, ...] = ()
+    share: float = 1.0  # of each row's series
+
+    def wants(self, part: str, cell: Cell) -> bool:
+        words = [word.lower() for word in self.words]
+        return not words or part in words or any(word in cell.name.lower() for word in words)
+
+    def sized(self, cell: Cell) -> Cell:
+        return cell._replace(series=math.ceil(cell.series * self.share))
+
+    def cells(self, part: str, cells: Iterable[Cell]) -> list[Cell]:
+        return [self.sized(cell) for cell in cells if self.wants(part, cell)]
 
 
-def _one_run(cell: Cell, reps: int, seed: int) -> list[dict[str, Any]]:
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        data = _draw(cell, reps, 1000 + seed, folder)
-        words = [cell.command, data, "--by=rep", f"--nrep={cell.nrep}", f"--seed={seed}"]
-        if isinstance(cell.model, dict):
-            (folder / "model.json").write_text(json.dumps(cell.model))
-            words += ["--model", folder / "model.json"]
-        elif cell.model:
-            words += ["--model", cell.model]
-        command = [*PORTES, *words, *cell.options, "-qfjsonl"]
-        done = subprocess.run(command, capture_output=True, text=True)
-    if not done.stdout:
-        raise RuntimeError(done.stderr)
-    return [json.loads(line) for line in done.stdout.splitlines()]
+def _draw(cell: Cell, rng: np.random.Generator, reps: int) -> np.ndarray:
+    """Values (reps, n, k)."""
+    if callable(cell.truth):
+        values = cell.truth(rng, reps, cell.n)
+    else:
+        drawn = portes_cli.simulate(cell.truth, cell.n, reps=reps, seed=int(rng.integers(1 << 30)))
+        values = np.array(drawn.values, dtype=float).reshape(reps, cell.n, -1)
+    for series in values if cell.missing else ():
+        series[1 + rng.choice(cell.n - 2, round(cell.missing * cell.n), replace=False)] = np.nan
+    return values
 
 
-def results_of(cell: Cell, seeds: int = SEEDS) -> list[dict[str, Any]]:
-    """The JSON results of the series that could be tested."""
-    if "--method=asymptotic" in cell.options:
-        seeds = min(seeds, os.cpu_count())
-    with ThreadPoolExecutor(os.cpu_count()) as threads:
-        runs = threads.map(partial(_one_run, cell, cell.series // seeds), range(seeds))
-        return [result for run in runs for result in run if result["error"] is None]
+def _with_dates(values: np.ndarray, step: str) -> dict[str, np.ndarray]:
+    dates = np.datetime64("2000-01-06").astype(f"M8[{step}]") + np.arange(len(values))
+    return {"date": dates.astype("M8[s]")} | {f"y{i + 1}": y for i, y in enumerate(values.T)}
 
 
-def with_options(cell: Cell, *options: str) -> Cell:
-    return cell._replace(options=(*cell.options, *options))
+def _run_chunk(cell: Cell, first: int) -> list[dict[str, Any]]:
+    # Rows differ in their random numbers, or one unlucky draw would show in all of them.
+    rng = np.random.default_rng([zlib.crc32(cell.name.encode()), cell.n, first])
+    options = {"nrep": cell.nrep, **cell.options} | ({"missing": "keep"} if cell.missing else {})
+    command, results = getattr(portes_cli, cell.command), []
+    for values in _draw(cell, rng, min(_CHUNK, cell.series - first)):
+        data = _with_dates(values, cell.step) if cell.step else values
+        seed = int(rng.integers(1 << 30))
+        try:
+            results.append(command(data, cell.model, seed=seed, **options).to_dict())
+        except portes_cli.DataError:
+            continue  # the row's count of series shows the loss
+    return results
+
+
+def results_of(cell: Cell, cores: int = -1) -> list[dict[str, Any]]:
+    """The results, as in the JSON output, of the series that could be tested."""
+    chunks = (delayed(_run_chunk)(cell, first) for first in range(0, cell.series, _CHUNK))
+    return [result for chunk in Parallel(cores)(chunks) for result in chunk]
+
+
+def standard_error(count: int, rate: float = ALPHA) -> str:
+    """Of a rate over this many series, in points."""
+    return f"{100 * math.sqrt(rate * (1 - rate) / count):.1f}" if count else "–"
+
+
+def with_options(cell: Cell, **options: Any) -> Cell:
+    return cell._replace(options={**cell.options, **options})
+
+
+def asymptotic(cell: Cell) -> Cell:
+    return with_options(cell, method="asymptotic")._replace(name=f"{cell.name}, asymptotic")

@@ -35,10 +35,8 @@ def gap_remarks(scorer: Scorer, residuals: Floats) -> tuple[list[str], list[str]
     """The notes and the warnings."""
     if not scorer.has_gaps:
         return [], []
-    notes = [
-        f"Gaps stay in their places: {scorer.length - scorer.n} of {scorer.length} times have no "
-        "value, and the autocorrelations use the pairs present."
-    ]
+    same = ", and every replicate has the same gaps" if scorer.plan.monte_carlo else ""
+    notes = [f"The test uses the {scorer.n:,} values present, each in its place{same}."]
     tested = Residuals(residuals[None], scorer.max_lag, scorer.plan.season)
     # The last lags of a short series have few pairs with no help from the gaps.
     thin = tested.pairs < np.minimum(_FEWEST_PAIRS, (tested.n - tested.distances) / 2)

@@ -104,5 +104,5 @@ def test_what_was_read_reaches_the_table_and_the_json(noise):
     months = np.datetime64("2000-01") + np.arange(120)
     data = {"month": np.delete(months, 50), "y": np.delete(noise, 50)}
     result = portest(data, nrep=39, missing="keep")
-    (note,) = [note for note in result.to_dict()["notes"] if "2004-03" in note]
+    (note,) = [note for note in result.to_dict()["notes"] if "1 of 120 periods" in note]
     assert note in repr(result)

@@ -29,7 +29,7 @@ def test_ljung_box_weighs_each_lag_by_its_pairs(noise):
     result = portest(y, test="ljung-box", lags=5, method="asymptotic", **KEEP)
     assert result.n == n
     assert result.rows[0].statistic == pytest.approx(n * (n + 2) * sum(terms))
-    assert "12 of 120 times have no value" in repr(result)
+    assert "uses the 108 values present" in repr(result)
 
 
 @pytest.mark.parametrize("k", [1, 2])

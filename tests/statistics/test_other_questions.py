@@ -11,6 +11,8 @@ from portes_cli.statistics import STATISTICS
 from portes_cli.statistics.residuals import Residuals
 from tests.statistics.test_definitions import coloured
 
+pytestmark = pytest.mark.filterwarnings("ignore:acorr_.* plain tuple:FutureWarning")
+
 LAGS = [1, 2, 5, 9]
 NAMES = ["breusch-godfrey", "arch-lm", "mcleod-li", "jarque-bera"]
 GARCH = {"model": "garch", "omega": 0.1, "alpha": 0.3, "beta": 0.6}
@@ -143,7 +145,7 @@ def test_what_cannot_serve_is_refused_with_the_reason(noise, options, reason):
 
 
 def test_squares_that_are_constant_are_named():
-    with pytest.raises(DataError, match="the centred square of .* is constant"):
+    with pytest.raises(DataError, match=r"the centred square of .* is constant"):
         portest(np.resize([1.0, 3, 3, 1], 80), test="mcleod-li")
 
 
