@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any, Literal, Unpack, overload
 
 from portes_cli import defaults
-from portes_cli.api.inputs import load_model, load_series, reading_keywords, unpack_fitted
+from portes_cli.api.inputs import load_model, load_series, reading_keywords
 from portes_cli.api.keywords import (
     FitKeywords,
     Marks,
@@ -12,6 +12,7 @@ from portes_cli.api.keywords import (
     Paths,
     Steps,
 )
+from portes_cli.api.other_libraries import unpack_fitted
 from portes_cli.engine.fitting import fit_series
 from portes_cli.engine.pools import Progress, open_pool
 from portes_cli.errors import UsageError

@@ -31,36 +31,16 @@ class Inputs(NamedTuple):
         return results[0]
 
 
-def _is_statsmodels(value: object) -> bool:
-    return type(value).__module__.startswith("statsmodels.")
-
-
 def reading_keywords(arguments: Mapping[str, Any]) -> dict[str, Any]:
     """Those of a public function's arguments that `load_series` takes."""
     return {name: value for name, value in arguments.items() if name in _READING_KEYWORDS}
 
 
-def unpack_fitted(
-    data: object, model: object, reading: dict[str, Any]
-) -> tuple[object, object, dict[str, Any]]:
-    """A fitted statsmodels result is both the data and the model."""
-    if _is_statsmodels(model):
-        raise UsageError("pass a statsmodels result as the data: it holds the series and the model")
-    if not _is_statsmodels(data):
-        return data, model, reading
-    if model is not None:
-        raise UsageError("a statsmodels result brings its own model; leave `model` out")
-    from portes_cli.api.statsmodels_results import read_result
-
-    columns, spec = read_result(data)
-    # A response called `year` is still the response, and no regressor may reorder the rows.
-    responses = [name for name in columns if name not in spec["exog"]]
-    return columns, spec, reading | {"columns": responses, "time": "none"}
-
-
 def load_model(source: object, exog: object = None) -> Model | None:
     """A spec in any form, or a user's own model."""
     names = comma_separated(exog) or None
+    if isinstance(source, Model) and not names:
+        return source
     is_spec = isinstance(source, os.PathLike | Mapping) or hasattr(source, "to_spec")
     if isinstance(source, str):
         is_spec = not source.rpartition(":")[0].endswith(".py") and not source.endswith(".py")

@@ -4,7 +4,7 @@ from typing import Any, Literal, Unpack, overload
 
 from portes_cli import defaults, limits
 from portes_cli.api.arguments import choice, degrees_of_freedom, lag_list, level, whole
-from portes_cli.api.inputs import load_model, load_series, reading_keywords, unpack_fitted
+from portes_cli.api.inputs import load_model, load_series, reading_keywords
 from portes_cli.api.keywords import (
     Lags,
     Marks,
@@ -14,6 +14,7 @@ from portes_cli.api.keywords import (
     Steps,
     Tests,
 )
+from portes_cli.api.other_libraries import unpack_fitted
 from portes_cli.api.planning import METHODS, option_warnings, statistics_named
 from portes_cli.engine.innovations import LAWS
 from portes_cli.engine.many import resolution_warning, test_all

@@ -81,7 +81,7 @@ Format = Annotated[
         "-f",
         "--format",
         value="NAME",
-        help="table, csv, json or jsonl; with -o also parquet; for fit also yaml; for check also html.",
+        help="table, csv, json or jsonl; with -o also parquet; yaml for fit; html for check.",
         autocompletion=completing("table", "csv", "json", "jsonl", "parquet", "yaml", "html"),
     ),
 ]
