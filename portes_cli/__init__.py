@@ -16,6 +16,7 @@ from portes_cli.version import VERSION
 
 __version__ = VERSION
 __all__ = [
+    "CheckResult",
     "DataError",
     "FitError",
     "FitResult",
@@ -26,6 +27,7 @@ __all__ = [
     "SimulationResult",
     "StableResult",
     "UsageError",
+    "check",
     "fit",
     "fitstable",
     "invertq",
@@ -34,6 +36,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from portes_cli.api.check import check
     from portes_cli.api.fit import fit
     from portes_cli.api.fitstable import fitstable
     from portes_cli.api.invertq import invertq
@@ -41,6 +44,7 @@ if TYPE_CHECKING:
     from portes_cli.api.simulate import simulate
     from portes_cli.errors import DataError, FitError, PortesError, UsageError
     from portes_cli.results.base import Results
+    from portes_cli.results.check import CheckResult
     from portes_cli.results.fit import FitResult
     from portes_cli.results.portest import PortestResult
     from portes_cli.results.roots import RootsResult

@@ -7,7 +7,7 @@ import typer
 
 from portes_cli.version import VERSION
 
-COMMANDS = ("test", "fit", "simulate", "fitstable", "invertq")
+COMMANDS = ("check", "test", "fit", "simulate", "fitstable", "invertq")
 
 
 def _show_version(wanted: bool) -> None:
@@ -26,6 +26,7 @@ def _portes(
 
     \b
     Examples:
+      portes check sales.csv --model auto -o report.html
       portes test returns.csv
       portes test air.csv --transform log --model 'arima(0,1,1)(0,1,1)[12]'
       portes test sales.csv --by store --model auto --fail-on-reject -o out.csv

@@ -16,6 +16,8 @@ _EXTENSIONS = {
     ".pq": "parquet",
     ".yaml": "yaml",
     ".yml": "yaml",
+    ".html": "html",
+    ".htm": "html",
 }
 
 

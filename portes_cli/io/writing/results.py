@@ -18,6 +18,10 @@ def write_result(result: Result, form: str, destination: Destination) -> None:
             from portes_cli.io.writing.terminal import write_report
 
             write_report(file, result, destination.is_terminal)
+        elif form == "html":
+            from portes_cli.io.report import write_page
+
+            write_page(file, result)
         elif form == "yaml":
             from portes_cli.io.writing.specs import write_specs
 

@@ -85,6 +85,8 @@ def _print_report(console: Console, report: Report) -> None:
     if report.verdict:
         colour = {True: "green", False: "red", None: "yellow"}[report.good]
         console.print(_text(report.verdict, f"bold {colour}"))
+    if report.command:
+        console.print(_text(report.command), soft_wrap=True)  # a folded command cannot be pasted
 
 
 def write_report(file: BinaryIO, result: Result, is_terminal: bool) -> None:

@@ -1,0 +1,213 @@
+"""`check`: what is wrong with a model, and what to try next."""
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal, TypeAlias, Unpack, overload
+
+from portes_cli import defaults, limits
+from portes_cli.api.arguments import comma_separated, level, listed, whole
+from portes_cli.api.inputs import load_model, load_series, reading_keywords
+from portes_cli.api.keywords import FitKeywords, Names, PathName, Paths, Reading, Steps
+from portes_cli.api.other_libraries import unpack_fitted
+from portes_cli.engine.check.invocation import Invocation
+from portes_cli.engine.check.many import check_all, resolution_warning
+from portes_cli.engine.check.plan import CheckPlan
+from portes_cli.engine.pools import Progress, open_pool
+from portes_cli.errors import UsageError
+from portes_cli.io.writing.destination import Destination
+from portes_cli.results.base import Results
+from portes_cli.results.check import CheckResult
+
+Periods: TypeAlias = int | str | Iterable[int | str]
+
+# A keyword is left out of a suggested command if it has this value, or None.
+_DEFAULTS = {
+    "nrep": defaults.NREP,
+    "early_stop": True,
+    "seed": defaults.SEED,
+    "alpha": defaults.ALPHA,
+    "ncores": defaults.NCORES,
+    "each": False,
+    "missing": defaults.MISSING,
+}
+
+
+class CheckKeywords(FitKeywords, total=False):
+    period: Periods | None
+    nrep: int
+    early_stop: bool
+    seed: int
+    alpha: float
+    report: PathName | None
+
+
+@overload
+def check(
+    data: Paths,
+    model: Any = ...,
+    *,
+    each: bool = ...,
+    by: Names | None = ...,
+    **keywords: Unpack[CheckKeywords],
+) -> Results[CheckResult]: ...
+@overload
+def check(
+    data: Any,
+    model: Any = ...,
+    *,
+    each: Literal[True],
+    by: Names | None = ...,
+    **keywords: Unpack[CheckKeywords],
+) -> Results[CheckResult]: ...
+@overload
+def check(
+    data: Any, model: Any = ..., *, each: bool = ..., by: Names, **keywords: Unpack[CheckKeywords]
+) -> Results[CheckResult]: ...
+@overload
+def check(
+    data: Any,
+    model: Any = ...,
+    *,
+    each: Literal[False] = ...,
+    by: None = ...,
+    **keywords: Unpack[CheckKeywords],
+) -> CheckResult: ...
+@overload
+def check(
+    data: Any,
+    model: Any = ...,
+    *,
+    each: bool = ...,
+    by: Names | None = ...,
+    **keywords: Unpack[CheckKeywords],
+) -> CheckResult | Results[CheckResult]: ...
+def check(
+    data: Any,
+    model: Any = None,
+    *,
+    period: Periods | None = None,
+    nrep: int = defaults.NREP,
+    early_stop: bool = True,
+    seed: int = defaults.SEED,
+    alpha: float = defaults.ALPHA,
+    report: PathName | None = None,
+    exog: Names | None = None,
+    exog_transform: Steps | None = None,
+    each: bool = False,
+    by: Names | None = None,
+    ncores: int = defaults.NCORES,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+    **reading: Unpack[Reading],
+) -> CheckResult | Results[CheckResult]:
+    """Ask the usual questions of a model's residuals, and say what to try next.
+
+    The verdict covers autocorrelation, seasons and bias, and holds its level when the variance
+    changes or the tails are heavy. Variance and normality are checked too, apart from it.
+
+    Parameters
+    ----------
+    data : array, mapping, data frame, path, list of paths, or fitted model
+        As for `portest`.
+    model : str, path, mapping, FitResult or class, optional
+        As for `portest`. With none, the data is checked as it is. ``"auto"``, ``"ets"`` and
+        ``"structural"`` take the shortest period.
+    period : int or list of int, optional
+        The seasons to check, in steps; 1 for none. The default is those that the dates give. The
+        model's own are always checked.
+    nrep, seed : int
+        The most replicates for a question, and their seed.
+    early_stop : bool
+        Stop drawing replicates for a question once its answer is plainly fine.
+    alpha : float
+        The level of the verdict, and of each question.
+    report : path, optional
+        Write the HTML report to this file.
+    exog, exog_transform, each, by, ncores, scheduler, progress : optional
+        As for `portest`.
+    **reading
+        `portest`'s keywords for reading, such as `columns`, `transform`, `forecast` and `time`.
+
+    Returns
+    -------
+    CheckResult or Results
+        `Results` for many series: with `each`, with `by`, or from two or more paths. A series that
+        fails among many has its `error` set.
+
+    Raises
+    ------
+    DataError
+        If a lone series cannot be read, fitted or checked.
+    UsageError
+        If an option or the spec breaks a rule.
+
+    Examples
+    --------
+    >>> from portes_cli import check, simulate
+    >>> series = simulate(ar=[0.5], n=200, seed=1)
+    >>> result = check(series)
+    >>> result.reject, result.next_command
+    (True, "portes_cli.check(data, model='auto')")
+    >>> check(series, model="auto").reject
+    False
+    """
+    if unknown := reading.keys() - reading_keywords(reading):
+        raise TypeError(f"check() got an unexpected keyword argument {min(unknown)!r}")
+    options = {**reading, "each": each, "by": by, "exog_transform": exog_transform}
+    replicates = {"nrep": nrep, "early_stop": bool(early_stop), "seed": seed, "alpha": alpha}
+    others = {"period": period, "exog": exog, "ncores": ncores, "scheduler": scheduler}
+    invocation = _invocation(data, model, {**options, **replicates, **others})
+    data, model, options = unpack_fitted(data, model, options)
+    plan = CheckPlan(
+        model=load_model(model, exog),
+        periods=_periods(period),
+        nrep=whole("--nrep", nrep, 1, limits.MAX_NREP),
+        early_stop=bool(early_stop),
+        seed=whole("--seed", seed, 0),
+        alpha=level(alpha),
+        invocation=invocation,
+    )
+    destination = None if report is None else Destination(os.fspath(report), "report")
+    if destination and any(map(destination.replaces, invocation.files or ())):
+        raise UsageError(f"{report} holds the data; write the report to another file")
+    with open_pool(ncores, scheduler, progress) as pool:
+        inputs = load_series(data, plan.model, **options)
+        results = check_all(plan._replace(standard_errors=not inputs.many), inputs.series, pool)
+    warnings = resolution_warning(plan, results)
+    if not inputs.many:
+        results = [results[0].with_warnings(warnings)]
+    delivered = inputs.deliver(results, warnings)
+    if destination is not None:
+        from portes_cli.io.report import write_page
+
+        with destination.open() as file:
+            write_page(file, delivered)
+    return delivered
+
+
+def _periods(value: Periods | None) -> tuple[int, ...] | None:
+    periods = set()
+    for item in comma_separated(value):
+        if isinstance(item, str) and not item.isdecimal():
+            raise UsageError(
+                f"--period cannot be {item!r}; write whole steps, such as 12 or 24,168"
+            )
+        number = int(item) if isinstance(item, str) else item
+        periods.add(whole("--period", number, 1, limits.MAX_SIMULATED_VALUES))
+    return tuple(sorted(periods - {1})) if periods else None
+
+
+def _invocation(data: object, model: Any, keywords: Mapping[str, Any]) -> Invocation:
+    items = listed(data) if isinstance(data, str | os.PathLike | list | tuple) else []
+    are_files = bool(items) and all(isinstance(item, str | os.PathLike) for item in items)
+    given = {
+        name: value
+        for name, value in keywords.items()
+        if value is not None and not (name in _DEFAULTS and value == _DEFAULTS[name])
+    }
+    if hasattr(model, "to_spec"):
+        model = model.to_spec()
+    # A class of the user's own has no name on a command line.
+    has_flag = model is None or isinstance(model, str | os.PathLike | Mapping)
+    files = tuple(map(os.fspath, items)) if are_files and has_flag else None
+    return Invocation(files, given).changed(model=model)

@@ -1,0 +1,184 @@
+"""The numbers behind each question, for a batch of residuals (batch, k, n). Large is extreme.
+
+A question is answered by a few measures, each aimed at one way in which it can fail. A measure's
+weight is its share of the level: see `ranking`. A gap counts as a residual at the mean, on the
+observed series and on its replicates alike.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from portes_cli.arrays import Floats
+from portes_cli.models.base import Refits
+from portes_cli.numerics.correlation import autocorrelations, lagged_products, whitened
+from portes_cli.numerics.gaps import centre_present, without_gaps
+from portes_cli.statistics.normality import jarque_bera
+from portes_cli.statistics.residuals import Residuals
+
+_SHORT_LAGS = (2, 8, 24)
+_SEASONAL_LAGS, _PATTERN_LAGS = 3, 10
+_CLUSTER_LAGS = 10
+# A sign count this many standard errors from even shows skew. Under skew a negative correlation
+# comes with a variance that is too small, so there it gets at least this share of the usual one.
+_SKEWED, _LEAST_VARIANCE = 2.5, 0.4
+_TINY = 1e-12
+
+
+class Measure(NamedTuple):
+    question: str
+    name: str
+    weight: float
+    is_square: bool  # shaped like a χ², and not like a normal
+    period: int = 1
+
+
+class Measures(Protocol):
+    @property
+    def columns(self) -> Sequence[Measure]: ...
+
+    def __call__(self, refits: Refits) -> Floats:
+        """(batch, columns)."""
+
+
+def standardised(residuals: Floats) -> Floats:
+    """Centred, uncorrelated across the k series, and with a mean square of 1."""
+    values, n = centre_present(residuals), residuals.shape[-1]
+    if values.shape[1] > 1:
+        return whitened(values) * n**0.5
+    values /= np.sqrt(np.vecdot(values, values) / n)[..., None]
+    return values
+
+
+def sizes(residuals: Floats) -> Floats:
+    """The length of each standardised row, (batch, n); NaN in a gap."""
+    values = standardised(residuals)
+    lengths = np.abs(values[:, 0]) if values.shape[1] == 1 else np.sqrt((values**2).mean(axis=1))
+    lengths[np.isnan(residuals).any(axis=1)] = np.nan
+    return lengths
+
+
+def _falling(count: int) -> Floats:
+    return np.arange(count, 0.0, -1)
+
+
+def longest_short_lag(n: int) -> int:
+    return max(min(_SHORT_LAGS[-1], n // 4), 1)
+
+
+class Season(NamedTuple):
+    period: int
+    is_differenced: bool  # a term that is missing then shows as a negative correlation
+
+
+class Structure:
+    """Autocorrelation, season and bias: the three questions of the verdict."""
+
+    def __init__(self, n: int, seasons: Sequence[Season], asks_bias: bool) -> None:
+        self._n, self._seasons, self._asks_bias = n, seasons, asks_bias
+        self._longest = longest_short_lag(n)
+        spans = sorted({min(span, self._longest) for span in _SHORT_LAGS})
+        lags = np.arange(1, self._longest + 1)
+        # Weighted Ljung–Box sums (Fisher and Gallagher 2012), without the seasonal lags.
+        self._lag_weights = np.maximum(np.array(spans) + 1 - lags[:, None], 0) / (n - lags[:, None])
+        self.columns = [
+            Measure("autocorrelation", f"to lag {m}", 1.3 / len(spans), True) for m in spans
+        ]
+        for season in seasons:
+            self._lag_weights[lags % season.period == 0] = 0
+            self.columns += _seasonal_columns(season, is_alone=len(seasons) == 1)
+        if asks_bias:
+            self.columns.append(Measure("bias", "mean", 0.5, True))
+
+    def __call__(self, refits: Refits) -> Floats:
+        values = standardised(refits.residuals)
+        squares = (autocorrelations(values, self._longest) ** 2).sum(axis=(2, 3))
+        found = [*(squares @ self._lag_weights).T]
+        if self._seasons:
+            skewed = (np.abs(np.sign(values).sum(axis=2)) > _SKEWED * self._n**0.5).any(axis=1)
+            for season in self._seasons:
+                found += self._seasonal(values, season.period, np.where(skewed, _LEAST_VARIANCE, 0))
+        if self._asks_bias:
+            sums = np.nansum(refits.residuals, axis=2)
+            found.append((sums**2 / np.nansum(refits.residuals**2, axis=2)).sum(axis=1))
+        return np.column_stack(found)
+
+    def _seasonal(self, values: Floats, period: int, least_variance: Floats) -> list[Floats]:
+        _, k, n = values.shape
+        count = min(_PATTERN_LAGS, (self._n - 1) // period)
+        pairs = n - period * np.arange(1, count + 1)
+        sums = lagged_products(values, count, period)[..., 1:].sum(axis=1)
+        products = (values[..., period:] * values[..., :-period]).sum(axis=1)
+        floor = np.where(sums[:, 0] < 0, least_variance * k * pairs[0], 0) + _TINY
+        first = sums[:, 0] / np.sqrt(np.maximum(np.vecdot(products, products), floor))
+        near = min(_SEASONAL_LAGS, count)
+        squares = (autocorrelations(values, near, period) ** 2).sum(axis=(2, 3))
+        return [first, -first, sums.sum(axis=1) / n, squares @ (n / pairs[:near])]
+
+
+def _seasonal_columns(season: Season, is_alone: bool) -> list[Measure]:
+    """The likelier sign at the first seasonal lag weighs most, so that it keeps its power."""
+    likely, unlikely = 1.4, (1.1 if is_alone else 0.2)
+    up, down = (unlikely, likely) if season.is_differenced else (likely, unlikely)
+    return [
+        Measure("season", "positive", up, False, season.period),
+        Measure("season", "negative", down, False, season.period),
+        Measure("season", "fixed pattern", 0.3, False, season.period),
+        Measure("season", "multiples", 0.1, True, season.period),
+    ]
+
+
+class Variance:
+    """Clusters among the squares (McLeod and Li 1983) and among the sizes, and a shift of size."""
+
+    columns = (
+        Measure("variance", "clusters", 1, True),
+        Measure("variance", "clusters", 1, False),
+        Measure("variance", "shift", 1, True),
+    )
+
+    def __init__(self, n: int) -> None:
+        self._weights = _falling(min(_CLUSTER_LAGS, longest_short_lag(n)))
+
+    def __call__(self, refits: Refits) -> Floats:
+        lengths = sizes(refits.residuals)
+        count, plain = len(self._weights), centre_present(lengths)
+        of_squares, of_sizes = (
+            lagged_products(x, count) for x in (centre_present(lengths**2), plain)
+        )
+        return np.column_stack(
+            [
+                (of_squares[:, 1:] / (of_squares[:, :1] + _TINY)) ** 2 @ self._weights,
+                (of_sizes[:, 1:] / (of_sizes[:, :1] + _TINY)) @ self._weights,
+                shift_scores(plain).max(axis=1) / (of_sizes[:, 0] + _TINY),
+            ]
+        )
+
+
+def shift_scores(deviations: Floats) -> Floats:
+    """The squared running sums, which peak on the last row before a shift of the mean."""
+    return deviations.cumsum(axis=-1) ** 2 / deviations.shape[-1]
+
+
+class Shape:
+    """Jarque and Bera's (1980) sum, over the k series."""
+
+    columns = (Measure("normality", "skewness and kurtosis", 1, True),)
+
+    def __call__(self, refits: Refits) -> Floats:
+        by_series = jarque_bera(Residuals(refits.residuals, 1), np.ones(1, dtype=int))
+        return by_series.sum(axis=1, keepdims=True)
+
+
+def long_run_mean_score(values: Floats) -> tuple[float, int]:
+    """t² for the mean of an autocorrelated series, and its degrees of freedom.
+
+    The long-run variance is the mean square of the first 0.4·n^(2/3) cosine transforms.
+    """
+    present = without_gaps(values)
+    n = len(present)
+    df = max(int(0.4 * n ** (2 / 3)), 2)
+    spectrum = np.fft.rfft(present, 2 * n)[1 : df + 1]
+    cosines = (spectrum * np.exp(-0.5j * np.pi * np.arange(1, df + 1) / n)).real * (2 / n) ** 0.5
+    return float(n * present.mean() ** 2 / (cosines**2).mean()), df

@@ -1,0 +1,115 @@
+"""A model's structure as a document that advice can change, and as text for `--model`.
+
+This is the one place where advice reads the keys of particular families.
+"""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from portes_cli.engine.check.invocation import inline_yaml
+from portes_cli.models.base import Model
+
+# What a fit estimates, and what --exog carries. The rest of a document is structure.
+_STRUCTURE = (
+    *("model", "p", "d", "q", "seasonal", "subset", "response_lags", "method", "arch", "garch"),
+    *("variance", "errors", "family", "link", "deterministic", "fourier"),
+)
+_DEFAULTS = {"method": "ols", "variance": "garch", "errors": "normal"}
+_AUTO = dict.fromkeys("pdq", "auto")
+_DETERMINISTIC_WITH_CONSTANT = {"none": "constant", "trend": "both"}
+
+
+class Structure(NamedTuple):
+    keys: Mapping[str, Any]
+
+    @classmethod
+    def of(cls, model: Model | None) -> "Structure":
+        document = model.document() if model else {}
+        keys = {key: document[key] for key in _STRUCTURE if key in document}
+        if "seasonal" in keys:
+            keys["seasonal"] = {key: keys["seasonal"][key] for key in (*"pdq", "period")}
+        return cls({key: value for key, value in keys.items() if value != _DEFAULTS.get(key)})
+
+    def changed(self, **keys: object) -> "Structure":
+        return Structure({k: v for k, v in {**self.keys, **keys}.items() if v is not None})
+
+    @property
+    def family(self) -> str | None:
+        return self.keys.get("model")
+
+    @property
+    def p(self) -> int:
+        """The longest ordinary autoregressive lag."""
+        lags = self.keys.get("subset") or self.keys.get("response_lags") or [self.keys.get("p")]
+        return max(lag if isinstance(lag, int) else 0 for lag in lags)
+
+    @property
+    def season(self) -> dict[str, Any]:
+        return {"p": 0, "d": 0, "q": 0, "period": 1} | self.keys.get("seasonal", {})
+
+    @property
+    def terms(self) -> int:
+        """The ARMA coefficients, of a model whose orders are known."""
+        return self.p + self.keys.get("q", 0) + self.season["p"] + self.season["q"]
+
+    @property
+    def is_differenced(self) -> bool:
+        orders = (self.keys.get("d", 0), self.season["d"])
+        return any(any(d) if isinstance(d, list) else d for d in orders)
+
+    @property
+    def has_drift(self) -> bool:
+        return self.is_differenced and self.keys.get("deterministic") != "none"
+
+    def harmonics(self, period: float) -> int:
+        return max((term["harmonics"] for term in self._fourier_near(period)), default=0)
+
+    def _fourier_near(self, period: float) -> list[dict[str, Any]]:
+        return [term for term in self.keys.get("fourier", ()) if abs(term["period"] - period) < 1]
+
+    def with_fourier(self, period: float, harmonics: int) -> "Structure":
+        replaced = self._fourier_near(period)
+        kept = [term for term in self.keys.get("fourier", ()) if term not in replaced]
+        return self.changed(fourier=[*kept, {"period": period, "harmonics": harmonics}])
+
+    def with_constant(self) -> "Structure | None":
+        terms = _DETERMINISTIC_WITH_CONSTANT.get(self.keys.get("deterministic", ""))
+        return self.changed(deterministic=terms) if terms else None
+
+    def with_lags(self, p: int) -> "Structure":
+        family = "ar" if self.family == "regression" else self.family
+        return self.changed(model=family, p=p, subset=None, response_lags=None)
+
+    def automatic(self, period: int) -> "Structure":
+        """An ARIMA whose orders are chosen, with the Fourier terms of this model."""
+        seasonal = (_AUTO if period > 1 else {}) | {"period": period}
+        keys = {"model": "arima", **_AUTO, "seasonal": seasonal}
+        return Structure(keys).changed(fourier=self.keys.get("fourier"))
+
+    def with_garch(self, has_heavy_tails: bool) -> "Structure":
+        """The ARMA part of this model, with GARCH(1,1) errors."""
+        keys = {"model": "garch", "p": self.p, "q": self.keys.get("q", 0), "arch": 1, "garch": 1}
+        errors = "t" if has_heavy_tails else None
+        return Structure(keys).changed(errors=errors, fourier=self.keys.get("fourier"))
+
+    def __str__(self) -> str:
+        return self._shorthand() or inline_yaml(self.keys)
+
+    def _shorthand(self) -> str | None:
+        keys, season = self.keys, self.season
+        usual = "none" if self.is_differenced else "constant"
+        if keys.get("deterministic", usual) != usual or {"fourier", "subset", "method"} & {*keys}:
+            return None
+        p, d, q = (keys.get(key, 0) for key in "pdq")
+        if self.family == "arima" and p == "auto":
+            return f"auto[{season['period']}]"
+        if self.family == "arima" and isinstance(d, int) and isinstance(season["d"], int):
+            seasonal = "({p},{d},{q})[{period}]".format(**season) if season["period"] > 1 else ""
+            return f"arima({p},{d},{q}){seasonal}"
+        if self.family in ("ar", "var") and isinstance(p, int):
+            return f"{self.family}({p})"
+        if self.family == "garch":
+            mean = f"arma({p},{q})+" if q else f"ar({p})+" if p else ""
+            tails = ",t" if keys.get("errors") == "t" else ""
+            return f"{mean}{keys.get('variance', 'garch')}({keys['arch']},{keys['garch']}{tails})"
+        return None

@@ -1,0 +1,90 @@
+"""The result of `portes check`."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, Self
+
+from portes_cli.results.base import Records, SeriesResult, copied, remarks
+from portes_cli.results.check_fields import CheckFields
+from portes_cli.results.report import Report
+
+_FIELDS = {
+    "series": str,
+    "check": str,
+    "p_value": float,
+    "q_value": float,
+    "reject": bool,
+    "finding": str,
+    "n": int,
+    "model": str,
+    "error": str,
+}
+_KEYS = "series n k model description periods seed failed_reps checks p_value q_value reject"
+
+
+class CheckResult(CheckFields, SeriesResult):
+    """The checks of one series.
+
+    Attributes
+    ----------
+    series : str
+        Its name: the columns, or its key.
+    n, k : int
+        The number of residuals checked, and of columns.
+    model, description : dict and str, or None
+        The fitted spec, and its name.
+    periods : tuple of int
+        The seasons that were checked.
+    seed, failed_reps : int
+        The replicates' seed, and how many of them were drawn again.
+    checks : tuple of Check
+        One for each question asked, with ``check, p_value, q_value, reject, finding, nrep, innov``.
+        ``result.get("season")`` picks one by name.
+    p_value, q_value, reject : float, float, bool
+        The verdict, which is the check ``overall``.
+    next_command : str or None
+        What to try next: a command for data in files, and a Python call for data in memory.
+    problems : list of str
+        The names of the rejected checks, other than ``overall``.
+    estimates : tuple of Estimate
+        The model's coefficients. Those of a lone series have standard errors.
+    pictures : Pictures
+        The residuals, their times, and their autocorrelations with pointwise bands.
+    warnings, notes : tuple of str
+        Reasons to doubt the result, and remarks that call for no action.
+    error : str or None
+        Why the series could not be checked. The numbers are then None.
+    """
+
+    def with_warnings(self, warnings: Sequence[str]) -> Self:
+        return replace(self, warnings=(*self.warnings, *warnings))
+
+    def to_dict(self) -> dict[str, Any]:
+        values = {key: getattr(self, key) for key in _KEYS.split()}
+        values |= {
+            "model": copied(self.model),
+            "periods": list(self.periods),
+            "checks": [row._asdict() for row in self.checks],
+            "next_command": self.next_command,
+        }
+        return values | remarks(self, self.notes)
+
+    @classmethod
+    def tabulate(cls, results: Sequence[Self]) -> Records:
+        rows = []
+        for one in results:
+            answers: list[Any] = [row[:5] for row in one.checks] or [(None,) * 5]
+            shared = (one.n, one.description, one.error)
+            rows += [(one.series, *answer, *shared) for answer in answers]
+        return Records(_FIELDS, rows)
+
+    def report(self) -> Report:
+        from portes_cli.results.check_report import one_series
+
+        return one_series(self)
+
+    @classmethod
+    def summarise(cls, results: Sequence[Self]) -> Report:
+        from portes_cli.results.check_report import many_series
+
+        return many_series(results)
