@@ -41,6 +41,7 @@ FAMILIES = [
         ".garch:GarchFamily",
         ("arch(1)", "garch(1,1)", "ar(3)+garch(1,1)", "garch(1,1,t)", "gjr(1,1)", "egarch(1,1,t)"),
     ),
+    Family(("ets",), ".ets:EtsFamily", ("ets", "ets[12]", "ets(M,Ad,M)[12]")),
     Family(("tar",), ".tar:TarFamily", ("tar(2,2)",)),
     Family(
         ("structural",),

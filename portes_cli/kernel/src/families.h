@@ -1,5 +1,6 @@
 /* The families that the kernel knows. A new one is a file, and a line in each of these lists. */
 #include "families/arma.c"
+#include "families/ets.c"
 #include "families/fractional.c"
 #include "families/gaps.c"
 #include "families/garch.c"
@@ -7,6 +8,7 @@
 
 static const Family *const FAMILIES[] = {
     &arma_family,
+    &ets_family,
     &fractional_family,
     &gaps_family,
     &garch_family,
