@@ -115,8 +115,8 @@ def _automatic(case: Case, now: Structure) -> Iterator[_Idea]:
 
 
 def _was_searched(case: Case) -> bool:
-    asked = case.plan.model
-    return asked is not None and Structure.of(asked).keys.get("p") == "auto"
+    """Whether the ARIMA that was asked for left its orders open."""
+    return not isinstance(Structure.of(case.plan.model).keys.get("p"), int)
 
 
 def _fourier_terms(case: Case, now: Structure) -> Iterator[_Idea]:

@@ -12,7 +12,7 @@ from portes_cli.models.base import Model
 # What a fit estimates, and what --exog carries. The rest of a document is structure.
 _STRUCTURE = (
     *("model", "p", "d", "q", "seasonal", "subset", "response_lags", "method", "arch", "garch"),
-    *("variance", "errors", "family", "link", "deterministic", "fourier"),
+    *("variance", "errors", "family", "link", "deterministic", "fourier", "period"),
 )
 _DEFAULTS = {"method": "ols", "variance": "garch", "errors": "normal"}
 _AUTO = dict.fromkeys("pdq", "auto")
@@ -27,7 +27,7 @@ class Structure(NamedTuple):
         document = model.document() if model else {}
         keys = {key: document[key] for key in _STRUCTURE if key in document}
         if "seasonal" in keys:
-            keys["seasonal"] = {key: keys["seasonal"][key] for key in (*"pdq", "period")}
+            keys["seasonal"] = {k: v for k, v in keys["seasonal"].items() if k in _STRUCTURE}
         return cls({key: value for key, value in keys.items() if value != _DEFAULTS.get(key)})
 
     def changed(self, **keys: object) -> "Structure":
