@@ -4,6 +4,7 @@ import csv
 import json
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -24,6 +25,14 @@ def run(*arguments, stdin="", **options):
     return subprocess.run(
         command, input=stdin, capture_output=True, encoding="utf-8", timeout=300, **options
     )
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 180
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.01)
+    return value
 
 
 def output_of(*arguments, **options):

@@ -64,7 +64,7 @@ class Unpicklable(Model):
 class RaisesInWorkers(Model):
     def fit(self, series):
         time.sleep(0.004)
-        return 1 / (__import__("multiprocessing").parent_process() is None), series
+        return 1 / ("portes_cli.cli" in __import__("sys").modules), series
 """
 
 

@@ -2,17 +2,17 @@
 
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from portes_cli import DataError, UsageError, portest
 from tests.engine.jobs import JOBS, LYNX
-from tests.helpers import run
+from tests.helpers import run, wait_until
 
 distributed = pytest.importorskip("distributed")
 
@@ -34,14 +34,12 @@ def stalls_once(residuals, lags):
 def breaks_on_workers(residuals, lags):
     return lags * (1 / ("STALL_IN" not in os.environ))
 """
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 180
-    while not (value := condition()):
-        assert time.monotonic() < deadline, "gave up waiting"
-        time.sleep(0.05)
-    return value
+IMPATIENT = """
+from portes_cli.cli import main
+from portes_cli.engine.workers import dask
+dask.PATIENCE_SECONDS = 5
+main()
+"""
 
 
 class Cluster:
@@ -65,13 +63,16 @@ class Cluster:
         except (OSError, ValueError):
             return None
 
+    def add_worker(self):
+        self._start("worker", self.address, "--no-nanny", "--nthreads", "1")
+
     def start(self):
         self.scheduler = self._start(
             "scheduler", "--port", "0", "--scheduler-file", "scheduler.json"
         )
         self.address = wait_until(self._written_address)
         for _ in range(2):
-            self._start("worker", self.address, "--no-nanny", "--nthreads", "1")
+            self.add_worker()
         with distributed.Client(self.address, set_as_default=False, timeout=180) as client:
             client.wait_for_workers(2, timeout=180)
 
@@ -112,6 +113,20 @@ def test_a_cluster_gives_the_local_results(cluster, portes, tmp_path):
 
         marker.unlink()
         arguments = ["test", LYNX, "-t", "own.py:stalls_once", "--scheduler", cluster.address]
+        command = [sys.executable, "-c", IMPATIENT, *arguments]
+        running = background.submit(
+            subprocess.run, command, capture_output=True, text=True, timeout=120
+        )
+        wait_until(lambda: marker.is_symlink() or running.done())
+        cluster.scheduler.send_signal(signal.SIGSTOP)
+        done = running.result()
+        assert done.returncode == 1 and done.stderr.count("\n") == 1, done.stderr
+        assert f"{cluster.address} has not answered for 5 seconds" in done.stderr
+        cluster.scheduler.send_signal(signal.SIGCONT)
+
+        cluster.processes[int(os.readlink(marker))].kill()
+        marker.unlink()
+        cluster.add_worker()
         running = background.submit(run, *arguments)
         wait_until(lambda: marker.is_symlink() or running.done())
         cluster.scheduler.kill()
