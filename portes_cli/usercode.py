@@ -4,7 +4,6 @@ import os
 import sys
 import types
 from collections.abc import Callable
-from contextlib import redirect_stdout
 from contextvars import ContextVar
 from typing import Any
 
@@ -83,11 +82,10 @@ def _run(path: str, source: bytes) -> types.ModuleType:
 def guarded(
     function: Callable[..., Any], *arguments: object, error: type[PortesError] = DataError
 ) -> Any:
-    """Call user code. What it prints goes to standard error, away from the results."""
+    """Call user code."""
     keep_off_threads()
     try:
-        with redirect_stdout(sys.stderr):
-            return function(*arguments)
+        return function(*arguments)
     except (Exception, SystemExit) as raised:
         raise error(f"{_place(raised, function)}: {type(raised).__name__}: {raised}") from raised
 

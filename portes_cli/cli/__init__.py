@@ -5,25 +5,25 @@ import os
 import sys
 from typing import NoReturn
 
+from portes_cli.cli.signals import exit_on_signals
+from portes_cli.engine.process_settings import ONE_NATIVE_THREAD, tune_memory
 
-def _keep_freed_memory() -> None:
-    """glibc gives large arrays back to the system, and each block then faults them in again."""
-    if sys.platform == "linux":
-        import ctypes
 
-        if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
-            trim_threshold, mmap_threshold = -1, -3
-            mallopt(trim_threshold, 128 << 20)
-            mallopt(mmap_threshold, 32 << 20)
+def _fill_closed_streams() -> None:
+    """After `>&-`, the next file to be opened would take the place of standard output."""
+    while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
+        os.set_inheritable(descriptor, True)
+    os.close(descriptor)
+    if sys.stderr is None:
+        # print would send the messages in among the results.
+        sys.stderr = open(os.devnull, "w")  # noqa: SIM115
 
 
 def main() -> NoReturn:
-    # Before NumPy loads: a BLAS thread pool slows the start, and would fight our own workers.
-    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ[variable] = "1"
-    # Imports and results make many objects and next to no cycles, so collect rarely.
-    gc.set_threshold(200_000)
-    _keep_freed_memory()
+    _fill_closed_streams()
+    exit_on_signals()
+    os.environ.update(ONE_NATIVE_THREAD)
+    tune_memory()
     from portes_cli.cli.exits import exit_status
 
     status = exit_status(sys.argv[1:])

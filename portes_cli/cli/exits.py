@@ -1,21 +1,29 @@
 """The one place where errors become messages and exit statuses."""
 
+import io
 import os
 import sys
+import time
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 
-from portes_cli.cli.signals import stoppable
-from portes_cli.errors import PortesError
+from portes_cli.engine import cleanup
+from portes_cli.errors import OUT_OF_MEMORY, PortesError
+from portes_cli.io.writing.progress import PROGRESS
 from portes_cli.results.report import printable
+from portes_cli.results.spelling import SPELL_OUT
 
 FAILED, REJECTED = 1, 3
 _CLOSED_PIPE = 141
+# A signal to the whole process group kills a worker too, and then the signal's status must win.
+_SIGNAL_GRACE_SECONDS = 0.3
 
 
 def say(kind: str, message: str) -> None:
     try:
-        print(f"portes: {kind}: {printable(message)}", file=sys.stderr, flush=True)
+        with PROGRESS.aside():
+            print(f"portes: {kind}: {printable(message)}", file=sys.stderr, flush=True)
     except OSError:
         _discard(2)
 
@@ -50,17 +58,24 @@ def run_command(arguments: Sequence[str]) -> int:
         say("error", str(error))
         return error.exit_code
     except MemoryError:
-        say("error", "out of memory; use less data, lower orders or smaller --lags")
+        say("error", OUT_OF_MEMORY)
     except OSError as error:
         say("error", f"the system refused an operation: {error}")
     return FAILED
 
 
+def _fail_now(error: PortesError) -> None:
+    time.sleep(_SIGNAL_GRACE_SECONDS)
+    cleanup.exit_now(error.exit_code, last_words=partial(say, "error", str(error)))
+
+
 def exit_status(arguments: Sequence[str]) -> int:
-    if sys.stderr is None:
-        # Started with 2>&-: print would send the messages in among the results.
-        sys.stderr = open(os.devnull, "w")  # noqa: SIM115
-    status = stoppable(lambda: run_command(arguments))
+    """For a process that is all ours."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors=SPELL_OUT)
+    cleanup.on_fatal_error = _fail_now
+    status = run_command(arguments)
     if status not in (0, REJECTED):
         _discard(1)
     return status

@@ -10,7 +10,6 @@ from portes_cli.cli.options import option
 from portes_cli.cli.output import Output, refuse_overwrites
 from portes_cli.io.writing.destination import Destination
 from portes_cli.io.writing.formats import FORMATS, choose_format
-from portes_cli.io.writing.progress import ProgressBar
 from portes_cli.io.writing.residuals import write_residuals
 from portes_cli.io.writing.results import each_result
 from portes_cli.results.base import Results
@@ -44,21 +43,26 @@ def fit(
     beside = None if residuals is None else Destination(residuals, "--residuals")
     beside_format = choose_format(None, beside, "csv") if beside else ""
     refuse_overwrites([*(files or ()), model], output.destination, beside)
-    with ProgressBar(not quiet) as progress:
-        result = fit_model(
-            files,
-            model,
-            exog=exog,
-            exog_transform=exog_transform,
-            ncores=ncores,
-            scheduler=scheduler,
-            progress=progress,
-            **reading,
-        )
-    if beside:
-        named_by_key = reading["by"] and not reading["each"] and len(files or ()) == 1
-        keys = comma_separated(reading["by"]) if named_by_key else ["series"]
-        write_residuals(
-            each_result(result), keys if isinstance(result, Results) else [], beside_format, beside
-        )
-    return output.finish(result)
+    result = fit_model(
+        files,
+        model,
+        exog=exog,
+        exog_transform=exog_transform,
+        ncores=ncores,
+        scheduler=scheduler,
+        progress=output.progress,
+        **reading,
+    )
+
+    def keep_residuals() -> None:
+        if beside:
+            named_by_key = reading["by"] and not reading["each"] and len(files or ()) == 1
+            keys = comma_separated(reading["by"]) if named_by_key else ["series"]
+            write_residuals(
+                each_result(result),
+                keys if isinstance(result, Results) else [],
+                beside_format,
+                beside,
+            )
+
+    return output.finish(result, then=keep_residuals)

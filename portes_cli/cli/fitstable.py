@@ -8,7 +8,6 @@ from portes_cli.api.fitstable import fitstable as estimate
 from portes_cli.cli import options
 from portes_cli.cli.output import Output, refuse_overwrites
 from portes_cli.io.plots import PlotFile
-from portes_cli.io.writing.progress import ProgressBar
 from portes_cli.io.writing.results import each_result
 
 
@@ -35,10 +34,14 @@ def fitstable(
     output = Output(output_file, form, quiet)
     picture = None if plot is None else PlotFile(plot)
     refuse_overwrites(files or (), output.destination, picture)
-    with ProgressBar(not quiet) as progress:
-        result = estimate(files, ncores=ncores, scheduler=scheduler, progress=progress, **reading)
-    if picture and any(one.error is None for one in each_result(result)):
-        from portes_cli.io.plots.stable import draw_stable_fits
+    result = estimate(
+        files, ncores=ncores, scheduler=scheduler, progress=output.progress, **reading
+    )
 
-        picture.save(partial(draw_stable_fits, each_result(result)))
-    return output.finish(result)
+    def plot_fits() -> None:
+        if picture and any(one.error is None for one in each_result(result)):
+            from portes_cli.io.plots.stable import draw_stable_fits
+
+            output.draw(picture, partial(draw_stable_fits, each_result(result)))
+
+    return output.finish(result, then=plot_fits)

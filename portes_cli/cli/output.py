@@ -2,15 +2,22 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING
 
 from portes_cli.cautions import Caution
 from portes_cli.cli.exits import FAILED, say
 from portes_cli.errors import UsageError
 from portes_cli.io.writing.destination import Destination
 from portes_cli.io.writing.formats import FORMATS, choose_format
+from portes_cli.io.writing.progress import PROGRESS
 from portes_cli.io.writing.results import each_result, write_result
 from portes_cli.results.base import Result, Results
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from portes_cli.io.plots import PlotFile
 
 _NAMED = 3
 
@@ -71,14 +78,31 @@ class Output:
     ) -> None:
         self.destination = Destination(path)
         self.format = choose_format(form, self.destination, default, allowed)
+        self.progress = PROGRESS.report
         self._quiet = quiet
 
     def warn(self, warnings: Iterable[str]) -> None:
         for warning in () if self._quiet else warnings:
             say("warning", warning)
 
-    def finish(self, result: Result) -> int:
-        """Write the result, and give the status that its failures call for."""
+    def draw(self, picture: "PlotFile | None", draw: "Callable[[Figure], None]") -> None:
+        if picture is not None:
+            self.warn(picture.save(draw))
+
+    def finish(self, result: Result, then: Callable[[], object] = lambda: None) -> int:
+        """Write the result, and give the status that its failures call for.
+
+        `then` writes any further file. It comes second, so that its failure cannot lose the result.
+        """
+        try:
+            status = self._write(result)
+        except BrokenPipeError:
+            then()
+            raise
+        then()
+        return status
+
+    def _write(self, result: Result) -> int:
         if not isinstance(result, Results):
             self.warn(result.warnings)
             write_result(result, self.format, self.destination)

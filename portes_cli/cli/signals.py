@@ -1,54 +1,68 @@
-"""Signals as an exception that unwinds the stack, so that workers and temporary files go."""
+"""Ctrl-C, SIGTERM and a hang-up end the run at once, with status 128 plus the signal's number.
+
+Python runs a handler only in the main thread, and only between two of its instructions. So a
+second thread waits on the wake-up pipe, to which the signal itself writes.
+"""
 
 import os
 import signal
 import sys
+import threading
 from collections.abc import Callable
-from typing import Any, NoReturn
+from contextlib import suppress
+from functools import partial
 
-_SIGNALS = [
-    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)
-]
+from portes_cli.engine import cleanup
+
+_STOPS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+# Where multiprocessing does not fork, its tracker removes the locks of joblib's threads after a
+# sudden exit, and would warn that it had to.
+_QUIET_TRACKER = "ignore:resource_tracker"
 
 
-class _Stop(BaseException):
-    """Neither Typer nor users' `except Exception` catches it."""
+def _wakeup_pipe() -> tuple[Callable[[], bytes], int]:
+    """How to read a byte, and the descriptor to write to."""
+    if sys.platform == "win32":
+        import socket
+
+        ends = socket.socketpair()
+        ends[1].setblocking(False)
+        return partial(ends[0].recv, 1), ends[1].detach()
+    reader, writer = os.pipe()
+    os.set_blocking(writer, False)
+    return partial(os.read, reader, 1), writer
 
 
-def stoppable(run: Callable[[], int]) -> int:
-    """The status that `run` gives, or 128 plus the number of the signal that stopped it."""
+def _watch(read: Callable[[], bytes], stops: list[int]) -> None:
+    while (number := read()[0]) not in stops:
+        pass  # a signal that users' code handles
+    cleanup.exit_now(128 + number)
+
+
+def _stop(number: int, _: object) -> None:
+    # In the middle of such a block, the watcher is left to wait for its end.
+    if not cleanup.is_uninterrupted():
+        cleanup.exit_now(128 + number)
+
+
+def _forget(stops: list[int]) -> None:
+    """If users' code forks, a signal to its child must not stop this process."""
+    signal.set_wakeup_fd(-1)
+    for number in stops:
+        signal.signal(number, signal.SIG_DFL)
+
+
+def exit_on_signals() -> None:
+    known = [getattr(signal, name) for name in _STOPS if hasattr(signal, name)]
     # nohup asks for SIGHUP to be ignored.
-    caught = [n for n in _SIGNALS if signal.getsignal(n) != signal.SIG_IGN or n == signal.SIGINT]
-    received: list[int] = []
-
-    def handle(handler: Any) -> None:
-        for number in caught:
-            signal.signal(number, handler)
-
-    def stop(number: int, _: object) -> NoReturn:
-        # A second Ctrl-C must not cut the cleaning short.
-        handle(signal.SIG_IGN)
-        received.append(number)
-        raise _Stop
-
-    def stop_again(lost: Any) -> None:
-        """Python drops an exception that is raised inside a finaliser."""
-        if not isinstance(lost.exc_value, _Stop):
-            return sys.__unraisablehook__(lost)
-        from threading import Timer
-
-        handle(stop)
-        again = Timer(0.02, os.kill, (os.getpid(), received[0]))
-        again.daemon = True
-        return again.start()
-
-    sys.unraisablehook = stop_again
-    try:
-        handle(stop)
-        status = run()
-        handle(signal.SIG_DFL)
-    except BaseException:
-        # Extension modules turn an interrupted import into errors of their own.
-        if not received:
-            raise
-    return 128 + received[0] if received else status
+    stops = [n for n in known if n == signal.SIGINT or signal.getsignal(n) != signal.SIG_IGN]
+    read, writer = _wakeup_pipe()
+    signal.set_wakeup_fd(writer, warn_on_full_buffer=False)
+    for number in stops:
+        signal.signal(number, _stop)
+    # Where no thread may be started, the handler still serves.
+    with suppress(RuntimeError):
+        threading.Thread(target=_watch, args=(read, stops), daemon=True).start()
+    if sys.platform != "win32":
+        os.register_at_fork(after_in_child=partial(_forget, stops))
+    os.environ.setdefault("PYTHONWARNINGS", _QUIET_TRACKER)

@@ -18,7 +18,6 @@ from portes_cli.engine.pools import open_pool
 from portes_cli.io.plots import PlotFile
 from portes_cli.io.plots.simulation import SHOWN_REPS, draw_simulation
 from portes_cli.io.writing.columns import write_columns
-from portes_cli.io.writing.progress import ProgressBar
 from portes_cli.results.simulation import long_columns
 
 Length = Annotated[
@@ -113,14 +112,16 @@ def simulate(
             yield long_columns(block, done + 1 if reps else None, simulation.exog)
             done += len(block)
 
-    wants_progress = not quiet and not output.destination.is_terminal
-    with ProgressBar(wants_progress) as progress, open_pool(ncores, None, progress) as pool:
+    # On a terminal, the rows themselves show the progress.
+    progress = None if output.destination.is_terminal else output.progress
+    with open_pool(ncores, None, progress) as pool:
         rest = tables(simulation.blocks(pool))
         first = next(rest)
         fields = {name: int if name == "rep" else float for name in first}
         with output.destination.open() as file:
             blocks = (list(table.values()) for table in chain([first], rest))
             write_columns(file, output.format, fields, blocks)
-    if picture:
-        picture.save(partial(draw_simulation, np.array(shown), simulation.reps, simulation.seed))
+    output.draw(
+        picture, partial(draw_simulation, np.array(shown), simulation.reps, simulation.seed)
+    )
     return 0

@@ -13,7 +13,6 @@ from portes_cli.cli.output import Output, refuse_overwrites
 from portes_cli.engine.innovations import LAWS
 from portes_cli.errors import DataError
 from portes_cli.io.plots import PlotFile
-from portes_cli.io.writing.progress import ProgressBar
 from portes_cli.io.writing.results import each_result
 from portes_cli.results.base import Result
 from portes_cli.statistics import STATISTICS
@@ -118,39 +117,41 @@ def test(
     output = Output(output_file, form, quiet)
     picture = None if plot is None else PlotFile(plot)
     refuse_overwrites([*(files or ()), model], output.destination, picture)
-    with ProgressBar(not quiet) as progress:
-        result: Result = portest(
-            files,
-            model,
-            exog=exog,
-            exog_transform=exog_transform,
-            test=tests or None,
-            lags=lags or None,
-            method=method,
-            order=order,
-            season=season,
-            squared=squared,
-            innov=innov,
-            dft=dft,
-            nrep=nrep,
-            early_stop=early_stop,
-            seed=seed,
-            alpha=alpha,
-            acf=acf,
-            diagnostics=picture is not None,
-            ncores=ncores,
-            scheduler=scheduler,
-            progress=progress,
-            **reading,
-        )
+    result: Result = portest(
+        files,
+        model,
+        exog=exog,
+        exog_transform=exog_transform,
+        test=tests or None,
+        lags=lags or None,
+        method=method,
+        order=order,
+        season=season,
+        squared=squared,
+        innov=innov,
+        dft=dft,
+        nrep=nrep,
+        early_stop=early_stop,
+        seed=seed,
+        alpha=alpha,
+        acf=acf,
+        diagnostics=picture is not None,
+        ncores=ncores,
+        scheduler=scheduler,
+        progress=output.progress,
+        **reading,
+    )
     results = each_result(result)
-    if picture and any(one.diagnostics or one.joint_p_value for one in results):
-        from portes_cli.io.plots.portest import draw_tests
 
-        picture.save(partial(draw_tests, results))
+    def plot_results() -> None:
+        if picture and any(one.diagnostics or one.joint_p_value for one in results):
+            from portes_cli.io.plots.portest import draw_tests
+
+            output.draw(picture, partial(draw_tests, results))
+
     if acf and (len(results) > 1 or output.format != "table"):
         output.warn(["--acf draws under the table of a single series only; --plot serves any run"])
-    status = output.finish(result)
+    status = output.finish(result, then=plot_results)
     if fail_on_reject and any(one.reject is None and one.error is None for one in results):
         raise DataError("--fail-on-reject needs a verdict, and no lag can give one; raise --lags")
     rejected = fail_on_reject and any(one.reject for one in results)

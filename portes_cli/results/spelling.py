@@ -12,6 +12,7 @@ _PLAIN = {
     **dict.fromkeys("─━−–—", "-"),
     **dict.fromkeys("│┃┆┊", "|"),
     **dict.fromkeys("█▌▐", "#"),
+    "▒": "=",
     **dict.fromkeys("·░", "."),
     "×": "x",
     "≤": "<=",

@@ -4,6 +4,8 @@ import os
 import resource
 import stat
 import subprocess
+import sys
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -15,6 +17,17 @@ LARGE = ["simulate", "-n", "30000", "--seed", "1"]
 LYNX = str(SAMPLES / "lynx.csv")
 both_bufferings = pytest.mark.parametrize("unbuffered", ["", "1"])
 needs_dev_full = pytest.mark.skipif(not os.path.exists("/dev/full"), reason="no /dev/full")
+needs_root = pytest.mark.skipif(os.geteuid() != 0, reason="only root can give a file away")
+NOBODY = 65534
+# Root may write anywhere. The first run loads the modules, which another user may not read.
+UNPRIVILEGED = f"""
+import os, shutil, sys, tempfile
+from portes_cli.cli.exits import run_command
+run_command([*sys.argv[1:-1], os.devnull])
+if os.geteuid() == 0:
+    os.setgroups([]), os.setgid({NOBODY}), os.setuid({NOBODY})
+sys.exit(run_command(sys.argv[1:]))
+"""
 
 
 def start(arguments, unbuffered="", **options):
@@ -123,6 +136,33 @@ def test_a_replaced_file_keeps_its_mode_and_its_link(portes):
     assert portes(*SMALL, "-o", "link.csv").status == 0
     assert os.path.islink("link.csv") and Path("real.csv").read_text() == portes(*SMALL).out
     assert stat.S_IMODE(os.stat("real.csv").st_mode) == 0o640
+
+
+@needs_root
+def test_a_replaced_file_keeps_its_owner_and_group(portes):
+    Path("out.csv").write_text("earlier")
+    os.chown("out.csv", NOBODY, 4321)
+    assert portes(*SMALL, "-o", "out.csv").status == 0
+    assert (os.stat("out.csv").st_uid, os.stat("out.csv").st_gid) == (NOBODY, 4321)
+
+
+@pytest.mark.parametrize("folder_mode", [0o555, 0o777], ids=["read-only", "shared"])
+@pytest.mark.parametrize("earlier", ["short", "long" * 9000], ids=len)
+def test_a_writable_file_that_cannot_be_renamed_over_is_written(portes, folder_mode, earlier):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "out.csv")
+        path.write_text(earlier)
+        path.chmod(0o666)
+        os.chmod(folder, folder_mode)
+        done = subprocess.run([sys.executable, "-c", UNPRIVILEGED, *SMALL, "-o", path])
+        assert done.returncode == 0 and path.read_text() == portes(*SMALL).out
+        assert path.stat().st_uid == os.geteuid() and os.listdir(folder) == ["out.csv"]
+
+
+@needs_dev_full
+def test_residuals_that_cannot_be_written_lose_no_result(portes):
+    status, out, err = portes("fit", LYNX, "-m", "ar(1)", "--residuals", "/dev/full")
+    assert status == 1 and "AR(1)" in out and "No space left" in err
 
 
 def test_the_file_behind_standard_input_is_not_replaced(write_csv, noise):

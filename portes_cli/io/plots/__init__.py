@@ -5,6 +5,7 @@ from collections.abc import Callable
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
+from portes_cli.cautions import Caution
 from portes_cli.errors import UsageError
 from portes_cli.io.writing.destination import Destination
 
@@ -14,21 +15,6 @@ if TYPE_CHECKING:
 _EXTENSIONS = (".png", ".svg", ".pdf")
 
 BLUE, RED, GREY, BAND = "#1f5fa8", "#c8342b", "#666666", "#d5e2f2"
-_STYLE = {
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.titlelocation": "left",
-    "axes.titlesize": 11,
-    "axes.formatter.useoffset": False,
-    "font.size": 10,
-    "legend.frameon": False,
-    "legend.fontsize": 9,
-    "path.simplify": True,
-    "agg.path.chunksize": 10_000,
-    "svg.hashsalt": "portes",
-    # A column called $x$ is a name, not a formula.
-    "text.parse_math": False,
-}
 
 
 class PlotFile(Destination):
@@ -39,15 +25,10 @@ class PlotFile(Destination):
             raise UsageError("--plot needs matplotlib; install the extra: portes-cli[plot]")
         super().__init__(path, "--plot")
 
-    def save(self, draw: "Callable[[Figure], None]") -> None:
-        import warnings
+    def save(self, draw: "Callable[[Figure], None]") -> list[Caution]:
+        from portes_cli.io.plots.rendering import render
 
-        import matplotlib
-        from matplotlib.figure import Figure
-
-        with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
-            warnings.filterwarnings("ignore", "Glyph .* missing")
-            figure = Figure(layout="constrained", dpi=110)
-            draw(figure)
-            with self.open() as file:
-                figure.savefig(file, format=self.extension[1:])
+        picture, warnings = render(draw, self.extension[1:])
+        with self.open() as file:
+            file.write(picture)
+        return warnings

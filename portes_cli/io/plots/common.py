@@ -30,7 +30,7 @@ def draw_line(axes: "Axes", values: Floats, colour: str | None, name: str | None
     times = np.arange(1, len(values) + 1)
     if len(values) > _MOST_POINTS:
         starts = np.linspace(0, len(values), _MOST_POINTS // 2, endpoint=False).astype(int)
-        ends = (np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts))
+        ends = (np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts))
         times, values = np.repeat(times[starts], 2), np.column_stack(ends).ravel()
     axes.plot(times, values, color=colour, linewidth=0.8, label=name)
     axes.margins(x=0.01)

@@ -33,7 +33,7 @@ def draw_tests(results: Sequence[PortestResult], figure: "Figure") -> None:
 def _draw_one(result: PortestResult, diagnostics: Diagnostics, figure: "Figure") -> None:
     k, curves = len(diagnostics.columns), diagnostics.correlograms
     shown = len(curves) - 1 if k > 1 else 1
-    what = ("squared " if result.context.squared else "") + (
+    what = ("squared " if result.context.shows_squares else "") + (
         "residuals" if result.model else "values"
     )
     grid: list[list[Any]]

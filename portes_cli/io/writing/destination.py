@@ -1,14 +1,17 @@
 """Where output goes. A file is replaced whole or not at all."""
 
+import codecs
 import io
 import os
-import stat
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, TextIO
 
 from portes_cli.errors import PortesError, UsageError
+from portes_cli.io.writing.progress import PROGRESS
+from portes_cli.io.writing.replacing import Draft, PartlyWrittenError, replacing
+from portes_cli.results.spelling import spelled_for
 
 _DESCRIPTORS = {"-": 1, "/dev/stdout": 1, "/dev/stderr": 2}
 _MOST_LINKS = 8
@@ -41,6 +44,20 @@ class _Stream(io.FileIO):
         return len(whole)
 
 
+class _Terminal(_Stream):
+    """Takes UTF-8 and writes text, since a Windows console would misread the bytes."""
+
+    def __init__(self, descriptor: int, screen: TextIO) -> None:
+        super().__init__(descriptor, "wb", closefd=False)
+        self._screen = screen
+        self._decoder = codecs.getincrementaldecoder("utf-8")("replace")
+
+    def write(self, data: Any) -> int:
+        self._screen.write(spelled_for(self._decoder.decode(bytes(data)), self._screen))
+        self._screen.flush()
+        return len(data)
+
+
 class Destination:
     """A path, or standard output. It is checked on creation, before any work is done."""
 
@@ -52,7 +69,7 @@ class Destination:
         self._target: str | None = None  # a regular file, replaced through a temporary one
         if not self.path:
             raise UsageError(f"{flag} is empty; name a file, or leave it out")
-        if self._descriptor == 1 and sys.stdout is None:
+        if self._descriptor == 1 and sys.__stdout__ is None:
             raise UsageError(f"standard output is closed; name a file with {flag}")
         try:
             self._check()
@@ -75,16 +92,8 @@ class Destination:
             raise OSError(0, "it is read-only")
         if not exists or os.path.isfile(self.path):
             self._target = os.path.realpath(self.path)
-            temporary = self._temporary(self._target)
-            try:
-                open(temporary, "xb").close()
-            finally:
-                with suppress(OSError):
-                    os.unlink(temporary)
-
-    @staticmethod
-    def _temporary(target: str) -> str:
-        return os.path.join(os.path.dirname(target), f".portes-{os.urandom(6).hex()}.tmp")
+            with Draft(self._target) as trial:
+                trial.create()
 
     @property
     def is_terminal(self) -> bool:
@@ -106,30 +115,25 @@ class Destination:
     def open(self) -> Iterator[BinaryIO]:
         try:
             if self._target is None:
-                where = self.path if self._descriptor is None else self._descriptor
-                with _Stream(where, "wb", closefd=self._descriptor is None) as file:
+                with PROGRESS.aside(), self._stream() as file:
                     yield file
             else:
-                yield from self._replacing(self._target)
+                with replacing(self._target) as draft:
+                    yield draft
         except BrokenPipeError:
             raise
         except OSError as error:
-            kept = ", and any earlier file is kept" if self._target else ""
+            is_kept = self._target and not isinstance(error, PartlyWrittenError)
+            kept = ", and any earlier file is kept" if is_kept else ""
             raise PortesError(
                 f"cannot write {self.name}: {error.strerror or error}{kept}; "
                 "free some space or write elsewhere"
             ) from None
 
-    def _replacing(self, target: str) -> Iterator[BinaryIO]:
-        temporary = self._temporary(target)
-        try:
-            with open(temporary, "xb") as file:
-                with suppress(FileNotFoundError):
-                    os.chmod(temporary, stat.S_IMODE(os.stat(target).st_mode))
-                yield file
-                file.flush()
-                os.fsync(file.fileno())
-            os.replace(temporary, target)
-        finally:
-            with suppress(FileNotFoundError):
-                os.unlink(temporary)
+    def _stream(self) -> BinaryIO:
+        if self._descriptor is None:
+            return _Stream(self.path, "wb")
+        screen = {1: sys.__stdout__, 2: sys.__stderr__}.get(self._descriptor)
+        if screen is not None and self.is_terminal:
+            return _Terminal(self._descriptor, screen)
+        return _Stream(self._descriptor, "wb", closefd=False)

@@ -2,11 +2,10 @@
 
 import io
 import os
-import sys
 from typing import BinaryIO
 
 from rich import box
-from rich.console import Console
+from rich.console import Console, detect_legacy_windows
 from rich.table import Table as RichTable
 from rich.text import Text
 
@@ -20,7 +19,8 @@ _FILE_WIDTH = 100
 
 
 def _console(is_terminal: bool) -> Console:
-    coloured = is_terminal and not os.environ.get("NO_COLOR")
+    # An old Windows console would show the escape codes as text.
+    coloured = is_terminal and not os.environ.get("NO_COLOR") and not detect_legacy_windows()
     return Console(
         file=io.StringIO(),
         force_terminal=coloured,
@@ -94,4 +94,4 @@ def write_report(file: BinaryIO, result: Result, is_terminal: bool) -> None:
     _print_report(console, result.report())
     assert isinstance(console.file, io.StringIO)
     text = "".join(line.rstrip(" ") + "\n" for line in console.file.getvalue().splitlines())
-    file.write(text.encode(sys.stdout.encoding if is_terminal else "utf-8", "replace"))
+    file.write(text.encode(errors="replace"))
