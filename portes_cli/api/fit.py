@@ -128,5 +128,7 @@ def fit(
         raise UsageError("there is no model to fit; add one, such as --model auto")
     with open_pool(ncores, scheduler, progress) as pool:
         inputs = load_series(data, loaded, **reading)
-        results = list(pool.map(partial(fit_series, loaded), inputs.series, "series"))
+        results = list(
+            pool.map(partial(fit_series, inputs.model or loaded), inputs.series, "series")
+        )
     return inputs.deliver(results)

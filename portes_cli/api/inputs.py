@@ -20,6 +20,7 @@ class Inputs(NamedTuple):
     transforms: tuple[str, ...]
     many: bool  # whether the caller asked for many series, however many there are
     source: str | None  # the one file, if there is just one
+    model: Model | None = None  # with its regressors as the columns that they turned out to name
 
     def deliver(self, results: Sequence[One], warnings: Sequence[str] = ()) -> One | Results[One]:
         """Among many, a failure is a result like any other. Alone, it is an error."""
@@ -104,4 +105,12 @@ def load_series(
     many = options.each or bool(options.by) or len(series) > 1
     source = paths[0] if paths and len(paths) == 1 and paths[0] != "-" else None
     series = [transformed(one, transforms, of_exog) for one in series]
-    return Inputs(series, tuple(map(str, transforms)), many, source)
+    return Inputs(series, tuple(map(str, transforms)), many, source, _with_columns(model, series))
+
+
+def _with_columns(model: Model | None, series: Sequence[Series]) -> Model | None:
+    """Only the data can tell whether --exog a,b is two columns, or one with a comma in its name."""
+    names = next((one.exog_names for one in series if one.error is None), None)
+    if model is None or names is None or len(names) == len(model.exog):
+        return model
+    return spec_from(model.document(), exog=list(names))

@@ -54,7 +54,7 @@ class PortestKeywords(FitKeywords, total=False):
     order: int | None
     season: int
     squared: bool
-    innov: str
+    innov: str | None
     dft: float | None
     nrep: int
     early_stop: bool

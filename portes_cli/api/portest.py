@@ -3,7 +3,7 @@
 from typing import Any, Literal, Unpack, overload
 
 from portes_cli import defaults, limits
-from portes_cli.api.arguments import choice, degrees_of_freedom, lag_list, level, whole
+from portes_cli.api.arguments import choice, lag_list, level, whole
 from portes_cli.api.inputs import load_model, load_series, reading_keywords
 from portes_cli.api.keywords import (
     Lags,
@@ -15,8 +15,7 @@ from portes_cli.api.keywords import (
     Tests,
 )
 from portes_cli.api.other_libraries import unpack_fitted
-from portes_cli.api.planning import METHODS, option_warnings, statistics_named
-from portes_cli.engine.innovations import LAWS
+from portes_cli.api.planning import METHODS, law_named, option_warnings, statistics_named
 from portes_cli.engine.many import resolution_warning, test_all
 from portes_cli.engine.plan import Plan
 from portes_cli.engine.pools import Progress, open_pool
@@ -75,7 +74,7 @@ def portest(
     order: int | None = None,
     season: int = defaults.SEASON,
     squared: bool = False,
-    innov: str = defaults.INNOV,
+    innov: str | None = None,
     dft: float | None = None,
     nrep: int = defaults.NREP,
     early_stop: bool = False,
@@ -129,8 +128,9 @@ def portest(
         Test only the lags that are multiples of this.
     squared : bool
         Test the squares, for changing variance.
-    innov : {"gaussian", "t", "stable", "bootstrap", "wild"}
-        The law of the replicates' innovations. Use ``"wild"`` if the variance changes.
+    innov : {"gaussian", "t", "stable", "bootstrap", "wild"}, optional
+        The law of the replicates' innovations. The default is ``"gaussian"``, or ``"t"`` for a
+        model with t errors. Use ``"wild"`` if the variance changes.
     dft : float, optional
         The degrees of freedom for ``innov="t"``.
     nrep, seed : int
@@ -203,18 +203,19 @@ def portest(
     """
     data, model, reading = unpack_fitted(data, model, reading_keywords(locals()))
     monte_carlo = choice("--method", method, METHODS) == "monte-carlo"
-    innov, alpha = choice("--innov", innov, LAWS), level(alpha)
+    loaded, alpha = load_model(model, exog), level(alpha)
+    innov, dft = law_named(innov, dft, loaded)
     season = whole("--season", season, 1, limits.MAX_SIMULATED_VALUES)
     plan = Plan(
         *statistics_named(test, monte_carlo),
         lags=lag_list(lags),
-        model=load_model(model, exog),
+        model=loaded,
         monte_carlo=monte_carlo,
         order=None if order is None else whole("--order", order, 0, limits.MAX_LAG_SPAN),
         season=season,
         squared=bool(squared),
         innov=innov,
-        dft=degrees_of_freedom(innov, dft),
+        dft=dft,
         nrep=whole("--nrep", nrep, 1, limits.MAX_NREP),
         seed=whole("--seed", seed, 0),
         alpha=alpha,
@@ -225,6 +226,7 @@ def portest(
     with open_pool(ncores, scheduler, progress) as pool:
         inputs = load_series(data, plan.model, **reading)
         plan = plan._replace(
+            model=inputs.model,
             context=plan.context._replace(transforms=inputs.transforms),
             diagnostics=(acf or diagnostics) and len(inputs.series) == 1,
             warnings=() if inputs.many else warnings + resolution_warning(plan, 1),

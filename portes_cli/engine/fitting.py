@@ -3,6 +3,8 @@
 import math
 from itertools import chain, repeat
 
+import numpy as np
+
 from portes_cli.engine import screening
 from portes_cli.errors import OUT_OF_MEMORY, DataError
 from portes_cli.models.base import Fitted, Model
@@ -30,7 +32,7 @@ def fit_result(model: Model, fitted: Fitted, series: Series) -> FitResult:
     estimated = fitted.model or model
     return FitResult(
         series.name,
-        n,
+        int(np.count_nonzero(~np.isnan(fitted.residuals).all(axis=0))),
         k,
         estimated.document(),
         estimated.description,

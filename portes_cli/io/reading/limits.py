@@ -14,7 +14,7 @@ def check_width(label: str, columns: int) -> None:
     if columns > MAX_COLUMNS:
         raise DataError(
             f"{label}: {columns:,} columns are past the limit of {MAX_COLUMNS:,}; "
-            "write time down the rows, and many series in long format for --by"
+            "write time down the rows, and many series in long format"
         )
 
 

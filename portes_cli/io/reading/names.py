@@ -1,9 +1,50 @@
-"""Columns as the user names them: by name in any case, by position, several to a flag."""
+"""The names of columns: what they say, and how the user gives them."""
 
+import re
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 from portes_cli.errors import DataError, UsageError, suggest
+from portes_cli.io.reading.table import Table
 from portes_cli.io.reading.wording import counted, quote
+
+_KEY_WORDS = frozenset(
+    {"id", "key", "series", "group", "rep", "replicate", "store", "shop", "sku", "item", "product"}
+    | {"ticker", "symbol", "sensor", "station", "site", "country", "region", "firm", "subject"}
+    | {"variable", "entity", "device", "permno"}
+)
+
+
+def words_of(name: str) -> list[str]:
+    if name.isalpha() and (name[1:].islower() or name.isupper() or len(name) == 1):
+        return [name.lower()]
+    return re.findall(r"[^\W_]+|#", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+
+
+def names_a_key(name: str) -> bool:
+    return not _KEY_WORDS.isdisjoint(words_of(name)[-1:])
+
+
+def joined_names(
+    levels: Sequence[Sequence[str]], main: int
+) -> tuple[list[str], list[Sequence[str]]]:
+    """The names from several rows of a header, and each column's names in all of them.
+
+    Where the main row repeats a name, the row that tells most columns apart is joined to it.
+    """
+    rows = [list(level) for level in levels]
+    for upper, lower in pairwise(rows[: main + 2]):
+        for at in range(2, len(upper)):  # a merged cell spans the empty ones that follow it
+            if lower[at] and not upper[at] and lower[at] in lower[:at]:
+                upper[at] = upper[at - 1]
+    names = rows[main]
+    for other in range(len(rows)):
+        pairs = zip(rows[min(main, other)], rows[max(main, other)], strict=True)
+        joined = [" ".join(filter(None, pair)) for pair in pairs]
+        if len(set(joined)) > len(set(names)) and other != main:
+            names = joined
+    both = [" ".join(filter(None, column)) for column in zip(*rows[:2], strict=True)]
+    return list(names), [list(filter(None, column)) for column in zip(*rows, both, strict=True)]
 
 
 def shown_names(names: Sequence[str]) -> list[str]:
@@ -22,12 +63,12 @@ def _folded(name: str) -> str:
         from unicodedata import normalize
 
         name = normalize("NFKC", name)
-    return " ".join(name.casefold().split())
+    return ",".join(" ".join(part.split()) for part in name.casefold().split(","))
 
 
 class ColumnFinder:
-    def __init__(self, names: Sequence[str], label: str) -> None:
-        self._label = label
+    def __init__(self, table: Table) -> None:
+        names, self._label = table.names, table.source.label
         self._shown = shown_names(names)
         self._exact: dict[str, list[int]] = {}
         self._loose: dict[str, list[int]] = {}
@@ -35,10 +76,18 @@ class ColumnFinder:
             for name in {names[at] or shown, shown}:
                 self._exact.setdefault(name, []).append(at)
                 self._loose.setdefault(_folded(name), []).append(at)
-        self._most_commas = max((name.count(",") for name in names), default=0)
+        self._aliases: dict[str, list[int]] = {}
+        for at, aliases in enumerate(table.aliases):
+            for alias in set(map(_folded, aliases)):
+                self._aliases.setdefault(alias, []).append(at)
+        self._most_commas = max((name.count(",") for name in (*names, *self._aliases)), default=0)
 
     def find_all(self, typed: Iterable[str], flag: str) -> tuple[int, ...]:
-        found = [self.find(name, flag) for text in typed for name in self._split(text)]
+        """A name from another row of the header stands for every column under it."""
+        found: list[int] = []
+        for name in (name for text in typed for name in self._split(text)):
+            is_alias = _folded(name) in self._aliases and _folded(name) not in self._loose
+            found += self._matches(name) if is_alias else [self.find(name, flag)]
         if len(set(found)) < len(found):
             twice = next(at for at in found if found.count(at) > 1)
             raise UsageError(f"{flag} names {quote(self._shown[twice])} twice; name it once")
@@ -71,7 +120,11 @@ class ColumnFinder:
         return int(text) - 1
 
     def _matches(self, name: str) -> list[int]:
-        return self._exact.get(name) or self._loose.get(_folded(name), [])
+        return (
+            self._exact.get(name)
+            or self._loose.get(_folded(name))
+            or self._aliases.get(_folded(name), [])
+        )
 
     def _split(self, text: str) -> list[str]:
         """Split at commas, except those inside a column's own name."""

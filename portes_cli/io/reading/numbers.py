@@ -8,7 +8,7 @@ from math import nan
 import numpy as np
 
 from portes_cli.errors import DataError
-from portes_cli.io.reading.table import Column, Numbers, encode
+from portes_cli.io.reading.columns import Column, Numbers, encode
 from portes_cli.io.reading.wording import quote
 
 MISSING = frozenset(
@@ -22,6 +22,11 @@ _PLAIN_SIGNS = str.maketrans("−–‐‑\u00a0\u202f\u2009’", "----   '", "\
 
 def is_missing(cell: str) -> bool:
     return cell.strip().lower() in MISSING
+
+
+def without_marks(cells: Sequence[str], marks: Sequence[str]) -> Sequence[str]:
+    """The cells with the user's own marks of a missing value made empty."""
+    return ["" if cell.strip() in marks else cell for cell in cells] if marks else cells
 
 
 @cache

@@ -1,8 +1,30 @@
 """What the user may say about how a file is read."""
 
+import codecs
 from typing import NamedTuple
 
 from portes_cli import defaults
+from portes_cli.errors import UsageError, suggest
+from portes_cli.io.reading.wording import quote
+
+SPACES = " "  # as a delimiter: any run of spaces and tabs
+NO_DELIMITER = "\x1f"  # a single column
+_CHOICES = {
+    "missing": ("error", "keep", "drop", "interpolate"),
+    "layout": ("columns", "rows", "grid"),
+}
+_DELIMITER_NAMES = {
+    "comma": ",",
+    "semicolon": ";",
+    "tab": "\t",
+    "\\t": "\t",
+    "bar": "|",
+    "pipe": "|",
+    "space": SPACES,
+    "whitespace": SPACES,
+    "none": NO_DELIMITER,
+}
+_DECIMAL_NAMES = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 
 
 class ReadOptions(NamedTuple):
@@ -25,3 +47,60 @@ class ReadOptions(NamedTuple):
     forecast: tuple[str, ...] = ()  # as typed, like `columns`
     time_format: str | None = None
     na: tuple[str, ...] = ()
+
+    @property
+    def no_time(self) -> bool:
+        return (self.time or "").strip().lower() == "none"
+
+
+def checked(options: ReadOptions) -> ReadOptions:
+    """The options with names such as "tab" spelled out."""
+    for name, choices in _CHOICES.items():
+        if (word := getattr(options, name)) is not None and word not in choices:
+            raise UsageError(
+                f"--{name} cannot be {quote(str(word))}; {suggest(str(word), choices)}"
+            )
+    if options.time_format is not None:
+        _check_time_format(options.time_format)
+    if options.skip_rows is not None and options.skip_rows < 0:
+        raise UsageError(f"--skip-rows must be 0 or more, not {options.skip_rows}")
+    if len(set(options.exog)) < len(options.exog):
+        raise UsageError("exog names a column twice; name each once")
+    delimiter, decimal = options.delimiter, options.decimal
+    if delimiter is not None:
+        delimiter = _DELIMITER_NAMES.get(delimiter.lower(), delimiter)
+        if len(delimiter) != 1 or delimiter.isalnum() or delimiter in '"\r\n\0':
+            raise UsageError(
+                f"--delimiter cannot be {quote(delimiter)}; "
+                "give one punctuation mark, or tab, space or none"
+            )
+    if decimal is not None:
+        if decimal.lower() not in _DECIMAL_NAMES:
+            raise UsageError(f"--decimal cannot be {quote(decimal)}; give . or ,")
+        decimal = _DECIMAL_NAMES[decimal.lower()]
+    if options.encoding is not None:
+        try:
+            "".encode(options.encoding)  # unlike a look-up, this refuses codecs such as base64
+            codecs.getincrementaldecoder(options.encoding)
+        except (LookupError, ValueError):
+            raise UsageError(
+                f"--encoding {quote(options.encoding)} is not known; try utf-8, utf-16 or cp1252"
+            ) from None
+    marks = tuple(mark.strip() for mark in options.na)
+    return options._replace(delimiter=delimiter, decimal=decimal, na=marks)
+
+
+def _check_time_format(spelling: str) -> None:
+    import re
+    from datetime import UTC, datetime
+
+    example = datetime(2001, 2, 3, tzinfo=UTC)
+    try:
+        datetime.strptime(example.strftime(spelling), spelling)
+    except (ValueError, re.error):
+        spelling = spelling.replace("%", "%%")
+    if "%" not in spelling.replace("%%", ""):
+        raise UsageError(
+            f"--time-format cannot be {quote(spelling.replace('%%', '%'))}; "
+            "write it as for strptime, such as '%d.%m.%Y %H:%M'"
+        )

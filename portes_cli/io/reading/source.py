@@ -1,69 +1,88 @@
-"""A path or standard input as a stream of bytes, unpacked if it is compressed."""
+"""One file or object being read: its name, the user's options, and what was decided about it."""
 
-import io
-import os
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import BinaryIO
+import shlex
+from collections.abc import Sequence
 
+from portes_cli.cautions import Caution
 from portes_cli.errors import DataError
-from portes_cli.io.reading.wording import reason
+from portes_cli.io.reading.options import ReadOptions
+from portes_cli.io.reading.wording import counted, quote
 
-MAGIC_BYTES = 10
-
-
-def label_of(source: str) -> str:
-    if source == "-":
-        return "standard input"
-    return source if source.isprintable() and source else repr(source)
+_MOST_CHOICES_SHOWN = 6
 
 
-@contextmanager
-def open_source(source: str) -> Iterator[tuple[bytes, BinaryIO]]:
-    """The content's first bytes, which tell its format, and a stream of the rest."""
-    label = label_of(source)
-    try:
-        if source != "-":
-            if "\0" in source:
-                raise FileNotFoundError
-            with open(source, "rb") as stream:
-                yield _unpacked(stream, label)
-        elif sys.stdin is None:
-            raise DataError("standard input is closed; name a file")
-        else:
-            yield _unpacked(sys.stdin.buffer, label)
-    except FileNotFoundError:
-        raise DataError(f"{label}: no such file; {_nearest_file(source)}") from None
-    except IsADirectoryError:
-        raise DataError(f"{label}: is a folder; name the files in it") from None
-    except OSError as error:
-        raise DataError(f"{label}: cannot be read: {reason(error)}") from None
+class Source:
+    def __init__(self, label: str, options: ReadOptions) -> None:
+        self.label = label
+        self.options = options
+        self.warnings: list[str] = []
+        self.notes: list[str] = []
+        self.wish = options.table  # the part of --table that no stage has used yet
+        self._chosen = ""  # the choices so far, as --table spells them
 
+    def place(self, row: int | None = None, column: str | None = None) -> str:
+        where = self.label if row is None else f"{self.label}, row {row}"
+        return where if column is None else f"{where}, column {quote(column)}"
 
-def _nearest_file(path: str) -> str:
-    from difflib import get_close_matches
+    def error(self, text: str, row: int | None = None, column: str | None = None) -> DataError:
+        return DataError(f"{self.place(row, column)}: {text}")
 
-    folder, name = os.path.split(path)
-    try:
-        nearest = get_close_matches(name, os.listdir(folder or ".")[:2000], n=1, cutoff=0.8)
-    except (OSError, ValueError):
-        nearest = []
-    return f"did you mean {os.path.join(folder, nearest[0])!r}?" if nearest else "check the path"
+    def caution(
+        self, kind: str, text: str, row: int | None = None, column: str | None = None
+    ) -> Caution:
+        return Caution(kind, f"{self.place(row, column)}: {text}")
 
+    def warn(self, kind: str, text: str, row: int | None = None, column: str | None = None) -> None:
+        """A doubt about every series of the source."""
+        if (caution := self.caution(kind, text, row, column)) not in self.warnings:
+            self.warnings.append(caution)
 
-def _unpacked(stream: BinaryIO, label: str) -> tuple[bytes, BinaryIO]:
-    start = stream.read(MAGIC_BYTES)
-    if packing := _packing_of(start):
-        from portes_cli.io.reading.compression import unpack
+    def choose(self, noun: str, names: Sequence[str], sizes: Sequence[int]) -> int:
+        """Which of several files, sheets or tables to read: by --table, or else the longest.
 
-        stream = unpack(io.BytesIO(start + stream.read()), packing, label)
-        start = stream.read(MAGIC_BYTES)
-    return start, stream
+        They can nest, as tables do in a sheet, and `--table Sales:2` then chooses at each level.
+        """
+        # A title can be long, and a sheet's name can look like a position.
+        handles = [str(at) if noun == "table" else name for at, name in enumerate(names, 1)]
+        choices = [
+            f"--table {shlex.quote(self._chosen + handle)}"
+            + (f" ({quote(name)})" if name and name != handle else "")
+            for handle, name in zip(handles, names, strict=True)
+        ]
+        chosen = self.wished(names)
+        if len(names) == 1:
+            return 0
+        if chosen is None and self.wish is not None:
+            shown = ", ".join(choices[:_MOST_CHOICES_SHOWN])
+            raise self.error(f"has no {noun} {quote(self.wish)}; choose from {shown}")
+        if chosen is None:
+            chosen = max(range(len(names)), key=sizes.__getitem__)
+            if others := [text for at, text in enumerate(choices) if sizes[at] and at != chosen]:
+                self.warn(
+                    "several-tables",
+                    f"holds {counted(len(others) + 1, noun)}, and the longest was read; use "
+                    f"{choices[chosen]} to accept that, or else "
+                    + ", ".join(others[:_MOST_CHOICES_SHOWN]),
+                )
+        self._chosen += f"{handles[chosen]}:"
+        title = f", {quote(names[chosen])}" if names[chosen] else ""
+        self.notes.append(f"Read {noun} {chosen + 1} of {len(names)}{title}.")
+        return chosen
 
-
-def _packing_of(start: bytes) -> str | None:
-    if start.startswith(b"BZh") and start[4:] in (b"1AY&SY", b"\x17rE8P\x90"):
-        return "bz2"
-    magics = {b"\x1f\x8b": "gzip", b"\x28\xb5\x2f\xfd": "zstd", b"\xfd7zXZ": "xz", b"PK\3\4": "zip"}
-    return next((name for magic, name in magics.items() if start.startswith(magic)), None)
+    def wished(self, names: Sequence[str]) -> int | None:
+        """The one that --table names, whole or in part, or numbers. That uses the wish up."""
+        if self.wish is None:
+            return None
+        folded = [name.casefold().strip() for name in names]
+        first, _, remainder = self.wish.partition(":")
+        for text, rest in ((self.wish, ""), (first, remainder)):
+            text = text.casefold().strip()
+            matches = [at for at, name in enumerate(folded) if name == text]
+            if not matches and text.isdecimal():
+                matches = [at for at in range(len(names)) if str(at + 1) == text and len(names) > 1]
+            elif not matches and text:
+                matches = [at for at, name in enumerate(folded) if text in name]
+            if len(matches) == 1:
+                self.wish = rest or None
+                return matches[0]
+        return None

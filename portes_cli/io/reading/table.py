@@ -1,42 +1,15 @@
-"""What every format hands over: a table of columns of numbers, times or text."""
+"""What every format hands over: named columns, of which the first rows have been read."""
 
-from collections.abc import Mapping, Sequence
-from typing import Literal, NamedTuple, Protocol, TypeAlias
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Literal, NamedTuple, TypeAlias
 
-import numpy as np
-
-from portes_cli.arrays import Floats, Ints, Mask
+from portes_cli.arrays import Ints
+from portes_cli.io.reading.columns import Column
+from portes_cli.io.reading.source import Source
 
 HEAD_ROWS = 500
-NO_TIME = -(2**63)  # NumPy's NaT
 
-
-class Numbers(NamedTuple):
-    values: Floats  # NaN where missing or unreadable
-    typos: Mapping[int, str] = {}  # the unreadable cells, by position
-
-
-class Times(NamedTuple):
-    """Ticks since 1970 in a NumPy unit or in quarters ("Q"), or else a "clock" or a "number".
-
-    A clock counts microseconds since midnight. Only the ticks of a "number" are floats.
-    """
-
-    ticks: Floats
-    unit: str
-    typos: Mapping[int, str] = {}
-    utc: bool = False
-
-
-class Text(NamedTuple):
-    labels: list[str]
-    codes: Ints  # cell i is labels[codes[i]]
-
-    def cells(self) -> list[str]:
-        return [self.labels[code] for code in self.codes.tolist()]
-
-
-Column: TypeAlias = Numbers | Times | Text
 # "numbers" loads as Numbers, "text" as Text, and "time" as whichever the format reads fastest.
 Reading: TypeAlias = Literal["numbers", "text", "time"]
 
@@ -44,67 +17,31 @@ Reading: TypeAlias = Literal["numbers", "text", "time"]
 class Loaded(NamedTuple):
     columns: dict[int, Column]
     rows: range | Ints
-    warnings: tuple[str, ...] = ()
 
 
-class Table(Protocol):
-    label: str  # the source, as messages name it
+class Line(NamedTuple):
+    """One row of the grid of cells."""
+
+    row: int
+    cells: list[str]
+
+
+class Table(ABC):
+    """It can be read only once: by `load`, or by `grid`."""
+
+    source: Source
     names: list[str]  # empty where a column has none
     heads: list[Column | None]  # the first rows; None for a type that is never chosen unasked
-    index: frozenset[int]  # the columns that were a pandas index
+    aliases: Sequence[Sequence[str]] = ()  # for each column, its names in other rows of the header
+    index: frozenset[int] = frozenset()  # the columns that were a pandas index
+    partitions: frozenset[int] = frozenset()  # those that name folders, and so are never data
+    delimiter = ""
+    lengths: Sequence[int] = ()  # of the first rows, in cells, if they differ
 
+    @abstractmethod
     def load(self, wanted: Mapping[int, Reading]) -> Loaded:
-        """Read these columns in full. A table may be loaded only once."""
+        """These columns in full."""
 
-
-def absent(column: Column) -> Mask:
-    """Where a column holds nothing usable."""
-    if isinstance(column, Text):
-        return np.array([not label for label in column.labels], dtype=bool)[column.codes]
-    cells = column[0]
-    return np.isnan(cells) if cells.dtype.kind == "f" else cells == NO_TIME
-
-
-def encode(cells: Sequence[str]) -> Text:
-    """Cells as distinct labels, without the spaces around them, and codes."""
-    seen: dict[str, int] = {}
-    codes = [seen.setdefault(cell.strip(), len(seen)) for cell in cells]
-    return Text(list(seen), np.array(codes, dtype=np.int32))
-
-
-def spread_typos(text: Text, unreadable: Sequence[int]) -> dict[int, str]:
-    """The cells, by position, that hold one of the unreadable labels."""
-    if not unreadable:
-        return {}
-    marked = np.zeros(len(text.labels), dtype=bool)
-    marked[list(unreadable)] = True
-    return {at: text.labels[text.codes[at]] for at in np.flatnonzero(marked[text.codes]).tolist()}
-
-
-def stable_order(codes: Ints) -> Ints:
-    # NumPy sorts 16-bit integers by radix, in linear time.
-    return np.argsort(codes.astype(np.uint16) if codes.max() < 2**16 else codes, kind="stable")
-
-
-def factorize(keys: Floats) -> tuple[Ints, Ints]:
-    """Codes 0, 1, ... in order of first appearance, and the position where each first appears."""
-    size = len(keys)
-    if size == 0:
-        return np.zeros(0, dtype=np.int32), np.zeros(0, dtype=np.intp)
-    if keys.dtype == np.int32 and keys[0] == 0 <= keys.min():
-        # Dictionary codes are usually in that order already.
-        highest = np.maximum.accumulate(keys)
-        firsts = np.append(0, np.flatnonzero(highest[1:] != highest[:-1]) + 1)
-        if len(firsts) == highest[-1] + 1:
-            return keys, firsts
-    if keys.dtype.kind == "i" and int(keys.max()) - int(keys.min()) <= 2 * size:
-        slots = np.subtract(keys, keys.min(), dtype=np.intp)
-    else:
-        ordered = np.sort(keys)
-        slots = np.searchsorted(ordered[np.append(True, ordered[1:] != ordered[:-1])], keys)
-    first = np.full(int(slots.max()) + 1, size)
-    np.minimum.at(first, slots, np.arange(size))
-    firsts = np.sort(first[first < size])
-    code_of_slot = np.zeros(len(first), dtype=np.int32)
-    code_of_slot[slots[firsts]] = np.arange(len(firsts))
-    return code_of_slot[slots], firsts
+    @abstractmethod
+    def grid(self) -> Iterator[Line]:
+        """Every row as text, whatever its length."""

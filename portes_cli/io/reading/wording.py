@@ -14,12 +14,14 @@ def listing(names: Sequence[str]) -> str:
     return ", ".join(map(quote, names[:8])) + (", ..." if len(names) > 8 else "")
 
 
-def place(label: str, row: int, column: str) -> str:
-    return f"{label}, row {row}, column {quote(column)}"
+def typed(text: str) -> str:
+    """A name as it must be typed in a shell: whole, unlike `quote`."""
+    return "'" + text.replace("'", "'\\''") + "'" if text.isprintable() else quote(text)
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+    plural = noun[:-1] + "ies" if noun.endswith("cy") else noun + "s"
+    return f"{count:,} {noun if count == 1 else plural}"
 
 
 def reason(error: BaseException) -> str:

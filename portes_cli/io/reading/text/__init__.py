@@ -1,1 +1,1 @@
-"""Delimited text: its encoding, layout and cells."""
+"""Delimited text: its encoding, its tables, their shape and their cells."""

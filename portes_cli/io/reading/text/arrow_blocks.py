@@ -14,30 +14,34 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
-from portes_cli.io.reading.arrow_columns import to_column
 from portes_cli.io.reading.numbers import MISSING
+from portes_cli.io.reading.options import SPACES
 from portes_cli.io.reading.table import Loaded
-from portes_cli.io.reading.text.layout import Layout
-from portes_cli.io.reading.text.records import SPACES
+from portes_cli.io.reading.text.shape import Shape
 from portes_cli.io.reading.time.dates import has_zone
+from portes_cli.io.reading.typed.arrow import to_column
 
 _MOST_THREADS = 4
 
 
 class ArrowParser:
     def __init__(
-        self, layout: Layout, forms: Mapping[int, str], head_cells: Sequence[Sequence[str]]
+        self,
+        shape: Shape,
+        forms: Mapping[int, str],
+        head_cells: Sequence[Sequence[str]],
+        na: Sequence[str],
     ) -> None:
-        self._delimiter = layout.delimiter
+        self._delimiter = shape.delimiter
         self._wanted = list(forms)
         marks = {form for form in forms.values() if form in ".,"}
-        self._usable = len(marks) <= 1 and layout.delimiter.isascii()
-        names = [str(at) for at in range(len(layout.names))]
+        self._usable = len(marks) <= 1 and shape.delimiter.isascii()
+        names = [str(at) for at in range(len(shape.names))]
         self._read = csv.ReadOptions(column_names=names, use_threads=False, block_size=64 << 20)
         self._convert = csv.ConvertOptions(
             column_types={str(at): _type(form, head_cells[at]) for at, form in forms.items()},
             include_columns=[str(at) for at in forms],
-            null_values=[*MISSING, *map(str.upper, MISSING), "NaN", "NaT", "None"],
+            null_values=[*MISSING, *map(str.upper, MISSING), "NaN", "NaT", "None", *na],
             decimal_point=min(marks, default="."),
         )
         self._skips_empty_lines = len(names) > 1

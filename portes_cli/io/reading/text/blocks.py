@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator
 from typing import BinaryIO
 
-from portes_cli.cautions import Caution
 from portes_cli.errors import DataError
 from portes_cli.io.reading import limits
+from portes_cli.io.reading.source import Source
 
 BLOCK_BYTES = 4 << 20
 TAIL_BYTES = 64 << 10
@@ -22,12 +22,10 @@ _MARKS = (
 
 
 def read_blocks(
-    start: bytes, stream: BinaryIO, encoding: str | None, label: str, warnings: list[str]
+    start: bytes, stream: BinaryIO, encoding: str | None, source: Source
 ) -> Iterator[tuple[bytes, bool]]:
-    """Each block, and whether it is the last. The last is short, and holds any closing notes.
-
-    A doubt about the encoding is added to `warnings`.
-    """
+    """Each block, and whether it is the last. The last is short, and holds any closing notes."""
+    label = source.label
     chunks = _chunks(start, stream)
     if declared := encoding or _marked_encoding(start):
         chunks = _transcoded(chunks, declared, label)
@@ -35,23 +33,28 @@ def read_blocks(
     while True:
         if b"\0" in pending.rstrip(b"\0") or pending.startswith(b"\0"):
             raise DataError(
-                f"{label}: is neither text nor Parquet; save it as CSV, or name its --encoding"
+                f"{label}: is neither text nor Parquet, Arrow or a workbook; "
+                "save it as CSV, or name its --encoding"
             )
         following = next(chunks, None)
         if following is None:
             pending = pending.rstrip(b"\0\x1a")  # padding, and the end mark of DOS
         cut = _cut_before(pending, len(pending) - TAIL_BYTES)
         if cut:
-            yield _as_utf8(pending[:cut], label, warnings), False
+            yield _as_utf8(pending[:cut], source), False
         elif len(pending) > limits.MAX_LINE_BYTES:
             raise DataError(
                 f"{label}: a line is longer than the limit of {limits.MAX_LINE_BYTES >> 20} MiB; "
                 "write one observation a line"
             )
         if following is None:
-            yield _as_utf8(pending[cut:], label, warnings), True
+            yield _as_utf8(pending[cut:], source), True
             return
         pending = pending[cut:] + following
+
+
+def with_line_feeds(block: bytes) -> bytes:
+    return block if b"\n" in block else block.replace(b"\r", b"\n")
 
 
 def split_lines(block: bytes) -> list[str]:
@@ -92,21 +95,20 @@ def _transcoded(chunks: Iterator[bytes], encoding: str, label: str) -> Iterator[
         ) from None
 
 
-def _as_utf8(block: bytes, label: str, warnings: list[str]) -> bytes:
+def _as_utf8(block: bytes, source: Source) -> bytes:
     """Only the bytes that are not UTF-8 count as Windows-1252, so a stray one spoils no others."""
     if block.isascii():
         return block
     text = block.decode(errors="surrogateescape")
     if not re.search("[\udc80-\udcff]", text):
         return block
-    warning = Caution(
-        "encoding",
-        f"{label}: was read as Windows-1252, but its text looks like another code page; "
-        "name it with --encoding",
-    )
     # Western words seldom have several accented letters in a row.
-    if warning not in warnings and re.search("[\udc80-\udcff]{3}", text):
-        warnings.append(warning)
+    if re.search("[\udc80-\udcff]{3}", text):
+        source.warn(
+            "encoding",
+            "was read as Windows-1252, but its text looks like another code page; "
+            "name it with --encoding",
+        )
     western = {0xDC00 + b: bytes([b]).decode("cp1252", "backslashreplace") for b in range(128, 256)}
     return text.translate(western).encode()
 

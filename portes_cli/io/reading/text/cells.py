@@ -1,49 +1,96 @@
-"""Lines of data as columns of cells, in plain Python: the path that reads every oddity."""
+"""Lines of data as columns or rows of cells, in plain Python: the path that reads every oddity."""
 
 import csv
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
 
 from portes_cli.arrays import Ints
-from portes_cli.errors import DataError
-from portes_cli.io.reading.text.layout import Layout
-from portes_cli.io.reading.text.records import SPACES, Record, is_comment, split_records
+from portes_cli.io.reading.options import SPACES
+from portes_cli.io.reading.source import Source
+from portes_cli.io.reading.table import Line
+from portes_cli.io.reading.text.records import Record, is_comment, split_records
+from portes_cli.io.reading.text.shape import Shape
 from portes_cli.io.reading.wording import counted, quote
+
+_JUDGED_LINES = 50
 
 
 class Cells(NamedTuple):
     columns: Sequence[Sequence[str]]
     rows: range | Ints
-    short_row: int | None = None  # the first row that stops before a column of values
+    lengths: Sequence[int] = ()  # of the rows, if they differ from the table's
 
 
 def split_columns(
-    lines: Sequence[str], layout: Layout, label: str, first_row: int, *, lenient: bool = False
+    lines: Sequence[str], shape: Shape, first_row: int, source: Source | None
 ) -> Cells:
-    """Split the lines. With `lenient`, a broken row is passed over instead of refused."""
-    width = len(layout.names)
-    if (columns := _split_regular(lines, layout.delimiter, width)) is not None:
+    """Split the lines. With no source to tell, a broken row is passed over instead of refused."""
+    width = len(shape.names)
+    if (columns := _split_regular(lines, shape.delimiter, width)) is not None:
         return Cells(columns, range(first_row, first_row + len(lines)))
-    kept, rows, short_row = [], [], None
-    for record in split_records(lines, layout.delimiter):
-        if (width > 1 and not record.line.strip(" ")) or is_comment(record, width):
-            continue
+    kept, rows, lengths = [], [], []
+    for record in _records(lines, shape):
         cells, row = record.cells, first_row + record.start
+        lengths.append(len(cells))
         if len(cells) != width or record.unclosed:
-            if flaw := _flaw(record, layout):
-                if lenient:
-                    continue
-                raise DataError(f"{label}, row {row}: {quote(record.line)} {flaw}")
-            if record.filled and len(cells) <= max(layout.valued, default=-1):
-                short_row = short_row or row
+            flaw = _flaw(record, shape)
+            if source is not None:
+                _tell(record, flaw, shape, row, source)
+            elif record.unclosed or (flaw and any(shape.names)):
+                continue
             cells = (cells + [""] * width)[:width]
         kept.append(cells)
         rows.append(row)
     columns = list(zip(*kept, strict=True)) or [()] * width
-    return Cells(columns, np.array(rows, dtype=np.int64), short_row)
+    return Cells(columns, np.array(rows, dtype=np.int64), lengths if len(set(lengths)) > 1 else ())
+
+
+def split_rows(
+    lines: Sequence[str], shape: Shape, first_row: int, source: Source
+) -> Iterator[Line]:
+    """Rows of any length. Between spaces, a short row's cells are placed as they line up."""
+    width, ends = len(shape.names), None
+    if shape.delimiter == SPACES:
+        full = {tuple(_ends(line)) for line in lines[:_JUDGED_LINES]}
+        full = {ends for ends in full if len(ends) == width}
+        ends = full.pop() if len(full) == 1 else None
+    for record in _records(lines, shape):
+        cells, row = record.cells, first_row + record.start
+        if record.unclosed:
+            _tell(record, _flaw(record, shape), shape, row, source)
+        if ends and len(cells) < width and set(own := _ends(record.line)) <= set(ends):
+            placed = dict(zip(own, record.line.split(), strict=True))
+            cells = [placed.get(end, "") for end in ends if end <= own[-1]]
+        if record.line.strip() or width == 1:
+            yield Line(row, cells)
+
+
+def _ends(line: str) -> list[int]:
+    return [match.end() for match in re.finditer(r"\S+", line)]
+
+
+def _records(lines: Sequence[str], shape: Shape) -> Iterator[Record]:
+    width = len(shape.names)
+    for record in split_records(lines, shape.delimiter):
+        if (width == 1 or record.line.strip(" ")) and not is_comment(record, width):
+            yield record
+
+
+def _tell(record: Record, flaw: str | None, shape: Shape, row: int, source: Source) -> None:
+    if flaw:
+        raise source.error(f"{quote(record.line)} {flaw}", row)
+    is_told = any(getattr(warning, "kind", "") == "short-row" for warning in source.warnings)
+    if record.filled and len(record.cells) <= max(shape.valued, default=-1) and not is_told:
+        source.warn(
+            "short-row",
+            "has fewer cells than the table; those that it lacks were taken to be the last ones, "
+            "and missing",
+            row,
+        )
 
 
 def _split_regular(
@@ -69,13 +116,13 @@ def _split_regular(
     return list(zip(*rows, strict=True))
 
 
-def _flaw(record: Record, layout: Layout) -> str | None:
+def _flaw(record: Record, shape: Shape) -> str | None:
     if record.unclosed:
         return "opens a quote that is never closed; close or remove it"
-    width = len(layout.names)
+    width = len(shape.names)
     mismatch = f"has {counted(len(record.cells), 'cell')} where the table has {width}"
     if any(cell.strip() for cell in record.cells[width:]):
         return f"{mismatch}; quote cells that hold the delimiter, or check --delimiter"
-    if layout.delimiter == SPACES and 0 < len(record.cells) < width:
+    if shape.delimiter == SPACES and 0 < len(record.cells) < width:
         return f"{mismatch}; write NA for a missing value, or check --delimiter"
     return None

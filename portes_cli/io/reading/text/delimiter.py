@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from portes_cli.errors import DataError
 from portes_cli.io.reading.numbers import is_missing, is_number
-from portes_cli.io.reading.text.records import NO_DELIMITER, SPACES, is_value, is_word, split_cells
+from portes_cli.io.reading.options import NO_DELIMITER, SPACES
+from portes_cli.io.reading.text.records import is_value, is_word, split_cells
 from portes_cli.io.reading.wording import quote
 
 _BY_PREFERENCE = ("\t", ";", "|", ",", SPACES)

@@ -3,10 +3,15 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
-from portes_cli.io.reading.numbers import is_missing
-from portes_cli.io.reading.text.records import SPACES, Record, is_value, is_word
+from portes_cli.io.reading.layouts.headers import periods_in
+from portes_cli.io.reading.numbers import is_missing, is_number
+from portes_cli.io.reading.options import SPACES
+from portes_cli.io.reading.text.records import Record, is_value, is_word
+from portes_cli.io.reading.time.dates import is_time
+from portes_cli.io.reading.time.detection import names_a_time
 
 _JUDGED_ROWS = 16
 _JUDGED_COLUMNS = 40
@@ -38,6 +43,16 @@ class Body:
             if sum(is_word(cells[at]) for cells in spread) * 2 <= len(spread)
             and any(is_value(cells[at]) for cells in spread)
         ]
+        self.dated = next(
+            (at for at in self.valued[:3] if _are_times([r[at] for r in spread])), None
+        )
+
+    def is_labelled(self, record: Record) -> bool:
+        """Whether words stand in place of the time, as in a row of codes, units or sources."""
+        if self.dated is None or len(record.cells) != self.width or self.width == 1:
+            return False
+        cell = record.cells[self.dated]
+        return is_word(cell) and not re.search(r"\d|^#", cell)
 
     def under_values(self, record: Record) -> list[str]:
         return [record.cells[at] for at in self.valued if at < len(record.cells)]
@@ -63,19 +78,37 @@ class Body:
     def has_row_names(self, first: Record) -> bool:
         """R writes no name above its row names, so its header is one cell short."""
         starts = [cells[0].strip() for cells in self.rows[-3:]]
+        if self.delimiter == SPACES and first.line[:4].isdigit() and self.dated == 0:
+            return True  # the years of a printed ts
         counts = first.cells[0].strip() in ("0", "1") and all(map(str.isdigit, starts))
         return (counts or first.line.startswith('"')) and len(set(starts)) == len(starts)
+
+
+def _are_times(cells: Sequence[str]) -> bool:
+    """Written times, or years or packed dates in order."""
+    cells = [cell.strip() for cell in cells if is_value(cell)]
+    numbers = [cell for cell in cells if cell.isdigit()]
+    if 2 * len(numbers) <= len(cells):
+        return 2 * sum(not is_number(cell) and is_time(cell) for cell in cells) >= max(
+            len(cells), 1
+        )
+    years = [cell[:4] for cell in numbers if len(cell) in (4, 6, 8) and "1600" <= cell < "2200"]
+    return len(years) == len(numbers) > 2 and sorted(years) in (years, years[::-1])
 
 
 def find_header(records: Sequence[Record], body: Body) -> Start:
     """Find the first row that looks like the rest, and work upwards from it."""
     if not body.valued:
         return Start(0, 1)
+    if (top := _header_of_periods(records)) is not None:
+        return Start(top, top + 1)
     first = next((at for at, record in enumerate(records) if body.fits(record)), 0)
     if first == 0 and (top := _after_metadata(records, body)):
         return Start(top, top + 1)
     while first > 0 and _is_flawed_row(records, first - 1, body):
         first -= 1
+    if (top := _above_codes(records, header_block(records, first, body), body)) is not None:
+        return Start(top, first)
     if first == 0 or not _could_name(records[first - 1], records[first], body):
         return _numbered_header(records, first)
     top = first - 1
@@ -86,6 +119,50 @@ def find_header(records: Sequence[Record], body: Body) -> Start:
     words = [cell for cell in body.under_values(records[top]) if is_word(cell)]
     is_mistyped = bool(words) and all(map(_is_mistyped_value, words))
     return Start(top, first, is_mistyped)
+
+
+def header_block(records: Sequence[Record], first: int, body: Body) -> range:
+    """The unbroken lines of the table's width that end just above the data."""
+    top = first
+    while top > 0 and len(records[top - 1].cells) == body.width > 1:
+        above = records[top - 1]
+        if top < first and above.start + above.line.count("\n") + 1 < records[top].start:
+            break
+        top -= 1
+    return range(top, first)
+
+
+def _above_codes(records: Sequence[Record], block: range, body: Body) -> int | None:
+    """In several lines above dated rows: the one that names the time, or tops the codes."""
+    if body.dated is None or len(block) < 2:
+        return None
+    columns = [at for at in body.valued if at != body.dated]
+    cells = {at: [records[at].cells[column] for column in columns] for at in block}
+    named = [at for at in block if all(cell.strip() for cell in cells[at])]
+    for at in reversed(named):
+        is_fact = any(is_value(cell) and not is_number(cell) for cell in cells[at])
+        if names_a_time(records[at].cells[body.dated]) and not is_fact:
+            return at
+    worded = [at for at in named if all(map(is_word, cells[at]))]
+    last = block[-1]
+    if last in worded and not any(any(map(is_value, cells[at])) for at in block if at > worded[0]):
+        return None
+    return next(iter(worded), None)
+
+
+def _header_of_periods(records: Sequence[Record]) -> int | None:
+    """Years or months as names look like data, but for their order."""
+    for at, (record, below) in enumerate(pairwise(records[:_JUDGED_ROWS])):
+        if len(record.cells) > 3 and (periods := periods_in(record.cells)):
+            is_labelled = not is_number(record.cells[0]) and not is_time(record.cells[0])
+            is_written = not is_number(record.cells[periods.columns[0]])
+            if (is_labelled or is_written) and not periods_in(below.cells):
+                return at
+        elif len(record.filled) > 3 and 2 * sum(map(is_number, record.filled[:20])) > len(
+            record.filled[:20]
+        ):
+            break
+    return None
 
 
 def _is_mistyped_value(word: str) -> bool:
@@ -110,6 +187,8 @@ def _is_flawed_row(records: Sequence[Record], at: int, body: Body) -> bool:
         return False  # a line of units, where there are none
     if all(map(is_missing, record.cells)):
         return True
+    if body.is_labelled(record) and not body.repeats_a_key(record):
+        return False
     if cells and is_value(cells[0]) and body.width > 1:
         return True
     if len(record.cells) != body.width:
@@ -131,7 +210,7 @@ def _could_name(record: Record, first: Record, body: Body) -> bool:
         return True
     if size == body.width:
         is_padded_title = len(record.filled) == 1 < len(first.filled) - 1 and record.cells[0]
-        return not is_padded_title or record.cells[0].lower() == "date"
+        return not is_padded_title or names_a_time(record.cells[0])
     if size == 1:
         return len(first.filled) == 1
     return body.delimiter != SPACES and ", " not in record.line
@@ -153,7 +232,8 @@ def _is_second_line(record: Record, body: Body) -> bool:
     filled = record.filled
     is_bracketed = any(cell[0] in "([" for cell in filled[-1:]) or filled[-1] in ("%", "-")
     has_gaps = any(not cell.strip() for cell in body.under_values(record)[1:])
-    return is_bracketed or has_gaps or len(set(filled)) * 3 <= len(filled) * 2
+    is_formats = all(re.fullmatch(r"\d+[sdn]", cell) for cell in filled)  # as in the RDB format
+    return is_bracketed or is_formats or has_gaps or len(set(filled)) * 3 <= len(filled) * 2
 
 
 def _is_name_above_typo(upper: Record, lower: Record) -> bool:

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from portes_cli.io.reading.numbers import is_missing, is_number
+from portes_cli.io.reading.options import SPACES
 from portes_cli.io.reading.time.dates import is_iso_time, is_time
+from portes_cli.io.reading.wording import quote
 
-SPACES = " "  # as a delimiter: any run of spaces and tabs
-NO_DELIMITER = "\x1f"  # a single column
 _LONGEST_CELL_LINES = 100
 
 
@@ -21,6 +21,10 @@ class Record(NamedTuple):
     @property
     def filled(self) -> list[str]:
         return [cell.strip() for cell in self.cells if cell.strip()]
+
+    @property
+    def skipped(self) -> str:
+        return f"{quote(self.line)} and what follows was skipped as a note below the data"
 
 
 def split_cells(line: str, delimiter: str) -> list[str]:

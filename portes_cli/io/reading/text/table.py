@@ -1,139 +1,101 @@
-"""A delimited text file as a table, read block by block."""
+"""Delimited text as a table, read block by block."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import chain
-from typing import BinaryIO
 
 import numpy as np
 
 from portes_cli.arrays import Ints
-from portes_cli.cautions import Caution
-from portes_cli.errors import DataError
-from portes_cli.io.reading.builder import ColumnBuilder
+from portes_cli.io.reading.columns import Column, ColumnBuilder, Text, encode
 from portes_cli.io.reading.limits import check_cells
 from portes_cli.io.reading.numbers import (
     decimal_marks,
     numbers_or_text,
     parse_numbers,
     unsettled_mark,
+    without_marks,
 )
-from portes_cli.io.reading.options import ReadOptions
-from portes_cli.io.reading.table import (
-    HEAD_ROWS,
-    Column,
-    Loaded,
-    Reading,
-    Text,
-    encode,
-)
-from portes_cli.io.reading.text.blocks import read_blocks, split_lines
-from portes_cli.io.reading.text.cells import split_columns
+from portes_cli.io.reading.table import HEAD_ROWS, Line, Loaded, Reading, Table
+from portes_cli.io.reading.text.blocks import split_lines, with_line_feeds
+from portes_cli.io.reading.text.cells import split_columns, split_rows
 from portes_cli.io.reading.text.delimiter import detect_delimiter
-from portes_cli.io.reading.text.layout import detect_layout
+from portes_cli.io.reading.text.lines import JUDGED_LINES, Lines
 from portes_cli.io.reading.text.notes import end_of_data
+from portes_cli.io.reading.text.shape import detect_shape
+from portes_cli.io.reading.text.stacks import find_tables
 from portes_cli.io.reading.time.dates import has_zone, is_iso_instant, parse_times
 
 # Below this size, importing pyarrow takes longer than it saves.
 ARROW_FROM_BYTES = 1 << 20
 # With more, a block has so few rows that the cost of each column outweighs the gain.
 _ARROW_MOST_COLUMNS = 1000
-_LAYOUT_LINES = 200
 
 
-class TextTable:
-    index: frozenset[int] = frozenset()
+class TextTable(Table):
+    def __init__(self, lines: Lines) -> None:
+        self.source, self._lines = lines.source, lines
+        self.delimiter = self._detect_delimiter()
+        self._is_alone = self._choose_table()  # whether no other table can follow
+        self._shape = detect_shape(lines.peek(JUDGED_LINES), self.delimiter, self.source, lines.row)
+        self.names, self.aliases = self._shape.names, self._shape.aliases
+        lines.skip(self._shape.start)
+        self._read_heads()
 
-    def __init__(self, start: bytes, stream: BinaryIO, options: ReadOptions, label: str) -> None:
-        self.label = label
-        self._day_first = options.day_first
-        self._warnings: list[str] = []
-        self._blocks = read_blocks(start, stream, options.encoding, label, self._warnings)
-        self._row = 1  # of the next line to be parsed
-        self._block, self._is_last = b"", False
-        self._skip(options.skip_rows or 0)
-        delimiter = self._declared_delimiter()
-        lines = self._first_lines(_LAYOUT_LINES)
-        while (comments := _leading_comments(lines)) > _LAYOUT_LINES // 2:
-            self._skip(comments - 1)  # the last may hold the names
-            lines = self._first_lines(_LAYOUT_LINES)
+    def _detect_delimiter(self) -> str:
+        source, lines = self.source, self._lines.peek(JUDGED_LINES)
         if not "".join(lines).strip():
-            raise DataError(f"{label}: " + ("is empty" if self._row == 1 else "holds no data"))
-        if lines[0].lstrip().startswith(('{"', "[{", "<?xml", "<!", "<html")) or lines[0] in "[{":
-            self._refuse_markup(lines[0])
-        delimiter = options.delimiter or delimiter
-        delimiter = delimiter or detect_delimiter(lines, options.decimal, label)
-        self._layout = detect_layout(lines, delimiter, options.header, label, self._row)
-        self._warnings += self._layout.warnings
-        self.names = self._layout.names
-        self._skip(self._layout.start)
-        self._read_heads(options.decimal)
+            raise source.error("is empty" if self._lines.row <= 2 else "holds no data")
+        first = lines[0].strip()
+        if first.startswith(('{"', "[{", "<?xml", "<!", "<html")) or first in ("[", "{"):
+            raise source.error("looks like JSON, XML or HTML; convert it to CSV")
+        options = source.options
+        return options.delimiter or detect_delimiter(lines, options.decimal, source.label)
 
-    def _refuse_markup(self, line: str) -> None:
-        if line.strip():
-            raise DataError(f"{self.label}: looks like JSON, XML or HTML; convert it to CSV")
+    def _choose_table(self) -> bool:
+        """Only a file that shows several tables near its start is held in memory whole."""
+        content, is_whole = self._lines.opening()
+        if not find_tables(with_line_feeds(content), self.delimiter) and not self.source.wish:
+            return is_whole
+        content = with_line_feeds(b"".join(block for block, _ in self._lines.blocks()))
+        start, stop = 0, len(content)
+        if tables := find_tables(content, self.delimiter):
+            titles, sizes = [one.title for one in tables], [one.size for one in tables]
+            _, start, stop, _ = tables[self.source.choose("table", titles, sizes)]
+        self._lines.narrow(content, start, stop)
+        self.delimiter = self._detect_delimiter()
+        return True
 
-    def _first_lines(self, count: int) -> list[str]:
-        """Up to `count` of the lines still to be parsed."""
-        size = 32 << 10
-        while True:
-            lines = self._block[:size].replace(b"\r\r\n", b"\n").splitlines()
-            if len(lines) > count or (size >= len(self._block) and self._is_last):
-                return [line.decode() for line in lines[:count]]
-            if size < len(self._block):
-                size *= 4
-            elif size > 1 << 20 and len(lines) > 20:  # a very wide table
-                return [line.decode() for line in lines]
-            else:
-                block, self._is_last = next(self._blocks)
-                self._block += block
-
-    def _skip(self, count: int) -> None:
-        while count and (lines := self._first_lines(min(count, 10_000))):
-            at = 0
-            for line in lines:
-                at += len(line.encode())
-                at += next(
-                    (len(e) for e in (b"\r\r\n", b"\r\n") if self._block.startswith(e, at)), 1
-                )
-            self._block = self._block[at:]
-            self._row += len(lines)
-            count -= len(lines)
-
-    def _declared_delimiter(self) -> str | None:
-        """The character in Excel's opening `sep=` line."""
-        line = "".join(self._first_lines(1)).strip('"')
-        if line[:4].lower() != "sep=" or len(line) < 5 or line[5:].strip(line[4] + " "):
-            return None
-        self._skip(1)
-        return line[4] if line[4] != '"' else None
-
-    def _read_heads(self, decimal: str | None) -> None:
-        lines = self._first_lines(HEAD_ROWS)
-        end = end_of_data(lines, self._layout, self.label, self._row)[0] or len(lines)
-        cells = split_columns(lines[:end], self._layout, self.label, self._row, lenient=True)
-        self._head_cells = cells.columns
-        self._marks: Sequence[str | None] = [decimal] * len(self.names)
-        if decimal is None:
-            self._marks = decimal_marks(cells.columns, self._layout.delimiter)
-        self.heads: list[Column | None] = [
+    def _read_heads(self) -> None:
+        options, lines = self.source.options, self._lines.peek(HEAD_ROWS)
+        lines = lines[: end_of_data(lines, self._shape)[0] or len(lines)]
+        cells = split_columns(lines, self._shape, self._lines.row, None)
+        self.lengths = cells.lengths
+        self._head_cells = [without_marks(column, options.na) for column in cells.columns]
+        self._marks: Sequence[str | None] = [options.decimal] * len(self.names)
+        if options.decimal is None:
+            self._marks = decimal_marks(self._head_cells, self.delimiter)
+        self.heads = [
             numbers_or_text(column, mark or ".")
-            for column, mark in zip(cells.columns, self._marks, strict=True)
+            for column, mark in zip(self._head_cells, self._marks, strict=True)
         ]
+
+    def grid(self) -> Iterator[Line]:
+        for block, is_last in self._lines.blocks():
+            lines, first_row, is_last = self._data_lines(block, is_last)
+            yield from split_rows(lines, self._shape, first_row, self.source)
+            if is_last:
+                return
 
     def load(self, wanted: Mapping[int, Reading]) -> Loaded:
         forms = {at: self._form(at, reading) for at, reading in wanted.items()}
         builders = {at: ColumnBuilder() for at in forms}
-        short_rows: list[str] = []
         rows, size = [], 0
         for piece in self._pieces(forms):
             size += len(piece.rows)
-            check_cells(self.label, size, len(forms))
+            check_cells(self.source.label, size, len(forms))
             for at, builder in builders.items():
                 builder.add(piece.columns[at])
             rows.append(piece.rows)
-            short_rows += piece.warnings
-        columns = {at: builder.column() for at, builder in builders.items()}
-        return Loaded(columns, _join_rows(rows), (*self._warnings, *short_rows[:1]))
+        return Loaded({at: builder.column() for at, builder in builders.items()}, _joined(rows))
 
     def _form(self, at: int, reading: Reading) -> str:
         """How to parse a column: as "text", "iso" times, or numbers with this decimal mark."""
@@ -144,60 +106,61 @@ class TextTable:
             return "iso" if is_iso_instant(head.labels[0]) else "text"
         if (mark := self._marks[at]) is None:
             name = self.names[at] or f"column{at + 1}"
-            raise unsettled_mark(self.label, name, self._head_cells[at])
+            raise unsettled_mark(self.source.label, name, self._head_cells[at])
         return mark
 
     def _pieces(self, forms: Mapping[int, str]) -> Iterator[Loaded]:
-        blocks = chain([(self._block, self._is_last)], self._blocks)
-        if len(self._block) < ARROW_FROM_BYTES or len(forms) > _ARROW_MOST_COLUMNS:
-            for block, is_last in blocks:
-                yield self._parse(block, is_last, forms)
-            return
-        from portes_cli.io.reading.text.arrow_blocks import ArrowParser
+        lines = self._lines
+        pieces: Iterator[tuple[bytes, bool, Loaded | None]]
+        if len(lines.block) < ARROW_FROM_BYTES or len(forms) > _ARROW_MOST_COLUMNS:
+            pieces = ((block, is_last, None) for block, is_last in lines.blocks())
+        else:
+            from portes_cli.io.reading.text.arrow_blocks import ArrowParser
 
-        parser = ArrowParser(self._layout, forms, self._head_cells)
-        for block, is_last, parsed in parser.parse_all(blocks):
-            if parsed is None:
-                yield self._parse(block, is_last, forms)
-            else:
-                size = len(parsed.rows)
-                yield Loaded(parsed.columns, range(self._row, self._row + size))
-                self._row += size
+            parser = ArrowParser(self._shape, forms, self._head_cells, self.source.options.na)
+            pieces = parser.parse_all(lines.blocks())
+        for block, is_last, parsed in pieces:
+            if parsed is not None:
+                yield Loaded(parsed.columns, range(lines.row, lines.row + len(parsed.rows)))
+                lines.row += len(parsed.rows)
+                continue
+            data, first_row, is_last = self._data_lines(block, is_last)
+            cells = split_columns(data, self._shape, first_row, self.source)
+            columns = {at: self._column(cells.columns[at], form, at) for at, form in forms.items()}
+            yield Loaded(columns, cells.rows)
+            if is_last:
+                return
 
-    def _parse(self, block: bytes, is_last: bool, forms: Mapping[int, str]) -> Loaded:
+    def _data_lines(self, block: bytes, is_last: bool) -> tuple[list[str], int, bool]:
+        """The block's lines of data, the number of the first, and whether the table ends here."""
+        first_row = self._lines.row
+        if not self._is_alone and (tables := find_tables(with_line_feeds(block), self.delimiter)):
+            block, is_last = with_line_feeds(block)[: tables[0].stop], True
+            self.source.warn(
+                "several-tables",
+                "another table follows, and only the first was read; use --table 1 to accept "
+                "that, or else --table 2",
+                first_row + block.count(b"\n"),
+            )
         lines = split_lines(block)
-        end = len(lines)
+        self._lines.row += len(lines)
         if is_last:
-            end, warnings = end_of_data(lines, self._layout, self.label, self._row)
-            self._warnings += warnings
-        cells = split_columns(lines[:end], self._layout, self.label, self._row)
-        self._row += len(lines)
-        columns = {at: self._column(cells.columns[at], form, at) for at, form in forms.items()}
-        if cells.short_row is None:
-            return Loaded(columns, cells.rows)
-        warning = Caution(
-            "short-row",
-            f"{self.label}, row {cells.short_row}: has fewer cells than the table; "
-            "those that it lacks were taken to be the last ones, and missing",
-        )
-        return Loaded(columns, cells.rows, (warning,))
+            end, note = end_of_data(lines, self._shape)
+            if note is not None:
+                self.source.warn("closing-note", note.skipped, first_row + note.start)
+            lines = lines[:end]
+        return lines, first_row, is_last
 
     def _column(self, cells: Sequence[str], form: str, at: int) -> Column:
         if form == "text":
             return encode(cells)
         if form == "iso":
-            where = (self.label, self.names[at])
-            times = parse_times(encode(cells), self._day_first, where, "us")
+            times = parse_times(encode(cells), self.source, self.names[at], "us")
             return times._replace(utc=has_zone(self._head_cells[at][0]))
-        return parse_numbers(cells, form)
+        return parse_numbers(without_marks(cells, self.source.options.na), form)
 
 
-def _leading_comments(lines: Sequence[str]) -> int:
-    others = (at for at, line in enumerate(lines) if line.rstrip()[:2] not in ("", "#", "# ", "##"))
-    return next(others, len(lines))
-
-
-def _join_rows(pieces: Sequence[range | Ints]) -> range | Ints:
+def _joined(pieces: Sequence[range | Ints]) -> range | Ints:
     pieces = [rows for rows in pieces if len(rows)]
     if not pieces:
         return range(0)

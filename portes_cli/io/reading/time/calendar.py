@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from portes_cli.arrays import Floats, Ints, Mask
-from portes_cli.io.reading.table import Times, factorize
+from portes_cli.io.reading.columns import Times, factorize
 from portes_cli.io.reading.wording import counted
 
 TICKS_A_DAY = {"D": 1, "yearless": 1, "s": 86_400, "ms": 86_400e3, "us": 86_400e6, "ns": 86_400e9}

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from portes_cli.arrays import Ints
-from portes_cli.errors import DataError
+from portes_cli.io.reading.columns import NO_TIME, Text, Times, spread_typos
 from portes_cli.io.reading.numbers import is_missing
-from portes_cli.io.reading.table import NO_TIME, Text, Times, spread_typos
+from portes_cli.io.reading.source import Source
 from portes_cli.io.reading.wording import quote
 
 DAY_MICROS = 86_400_000_000
@@ -28,7 +28,8 @@ def is_iso_time(cell: str) -> bool:
 def is_time(cell: str) -> bool:
     if is_iso_time(cell.strip()):
         return True
-    if sum(map(str.isdigit, cell)) < 2:
+    digits = sum(map(str.isdigit, cell))
+    if digits < 2 and not (digits and len(cell) == 5):  # one digit will do in 3-Sep
         return False
     from portes_cli.io.reading.time.spellings import split_stamp
 
@@ -53,18 +54,12 @@ def days_since_1970(year: Ints, month: Ints, day: Ints) -> Ints:
     return np.where(valid, first + day - 1, NO_TIME)
 
 
-def parse_times(
-    text: Text, day_first: bool | None, where: tuple[str, str], unit: str | None = None
-) -> Times:
-    """Times in the given unit, or in that of most cells; a cell in another unit is a typo.
-
-    `where` is the file and the column, for the refusal of dates that read two ways.
-    """
-    times = (
-        _parse_fiscal_years(text.labels, unit)
-        or _parse_iso(text.labels, unit)
-        or _parse_any(text.labels, day_first, where, unit)
-    )
+def parse_times(text: Text, source: Source, name: str, unit: str | None = None) -> Times:
+    """Times in the given unit, or in that of most cells; a cell in another unit is a typo."""
+    times = _parse_fiscal_years(text.labels, unit) or _parse_iso(text.labels, unit)
+    if times is None and unit is None and (days := _parse_yearless(text)):
+        return days
+    times = times or _parse_any(text.labels, source, name, unit)
     failed = np.flatnonzero(times.ticks == NO_TIME).tolist()
     typos = spread_typos(text, [at for at in failed if not is_missing(text.labels[at])])
     return times._replace(ticks=times.ticks[text.codes], typos=typos)
@@ -93,11 +88,37 @@ def _parse_iso(labels: Sequence[str], unit: str | None) -> Times | None:
         return None
 
 
-def _parse_any(
-    labels: Sequence[str], day_first: bool | None, where: tuple[str, str], unit: str | None
-) -> Times:
+def _parse_yearless(text: Text) -> Times | None:
+    """Nov 21 and 03-Sep are a month and its year, unless the number moves faster than the month."""
     from portes_cli.io.reading.time.spellings import split_stamp
 
+    first = split_stamp(text.labels[0]) if 1 < len(text.labels) <= 367 else None
+    if first is None or first.unit != "M" or not first.short_year:
+        return None
+    stamps = [split_stamp(label) for label in text.labels]
+    fields = np.array([(s.month, s.year) if s and s.short_year else (0, 0) for s in stamps])
+    month, day = fields[text.codes].T
+    moves = (np.diff(month) != 0) | (np.diff(day) != 0)
+    if day.max() > 31 or not moves.any() or np.mean(np.diff(month)[moves] != 0) > 0.6:
+        return None
+    known = np.flatnonzero(month > 0)
+    steps = np.diff((month * 32 + day)[known])
+    if np.mean(steps > 0) > np.mean(steps < 0):
+        turns = np.append(0, np.cumsum(steps < -180))
+    else:
+        turns = np.append(0, -np.cumsum(steps > 180))
+    leap = turns[((month == 2) & (day == 29))[known]]
+    years = np.zeros_like(month)
+    years[known] = turns + (2000 - leap[0] if len(leap) else 2001 - turns.min())
+    ticks = days_since_1970(years, month, day)
+    failed = np.flatnonzero(ticks == NO_TIME).tolist()
+    return Times(ticks, "yearless", {at: text.labels[text.codes[at]] for at in failed})
+
+
+def _parse_any(labels: Sequence[str], source: Source, name: str, unit: str | None) -> Times:
+    from portes_cli.io.reading.time.spellings import split_stamp
+
+    day_first = source.options.day_first
     split = [split_stamp(label) for label in labels]
     units = Counter(stamp.unit for stamp in split if stamp)
     unit = unit or (units.most_common(1)[0][0] if units else "us")
@@ -107,7 +128,7 @@ def _parse_any(
         return Times(ticks, unit)
     _, *fields, separators = zip(*(split[at] or () for at in known), strict=True)
     year, month, day, micros, zoned, short_year = (np.array(field) for field in fields)
-    year = _with_century(year, short_year)
+    year = with_century(year, short_year)
     days = days_since_1970(year, month, day)
     if any(separators):
         either = np.array(separators) != ""
@@ -116,10 +137,10 @@ def _parse_any(
             day_first = _is_day_first(swapped, days, dotted="." in separators)
         if day_first is None:
             example = labels[known[int(np.argmax(swapped != days))]]
-            raise DataError(
-                f"{where[0]}, column {quote(where[1])}: {quote(example)} may have the day or the "
-                "month first, and the order of the rows depends on it; "
-                "use --day-first or --month-first"
+            raise source.error(
+                f"{quote(example)} may have the day or the month first, and the order of the rows "
+                "depends on it; use --day-first or --month-first",
+                column=name,
             )
         days = swapped if day_first else days
     if unit in ("Y", "Q", "M"):
@@ -130,7 +151,7 @@ def _parse_any(
     return Times(ticks, unit, utc=bool(zoned.any()))
 
 
-def _with_century(year: Ints, is_short: Ints) -> Ints:
+def with_century(year: Ints, is_short: Ints) -> Ints:
     """Two-digit years as one unbroken span, where a fixed pivot would tear 1960-1975 in two."""
     if not is_short.any():
         return year

@@ -1,16 +1,21 @@
 """Which columns tell the time or count the rows, judged from their names and first rows."""
 
-import re
 from collections.abc import Sequence
+from datetime import datetime
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
 
 from portes_cli.arrays import Floats
+from portes_cli.io.reading.columns import Column, Numbers, Text, Times
+from portes_cli.io.reading.names import names_a_key, shown_names, words_of
 from portes_cli.io.reading.numbers import is_missing
-from portes_cli.io.reading.table import Column, Numbers, Table, Text, Times
+from portes_cli.io.reading.table import Table
 from portes_cli.io.reading.time.dates import is_time
 from portes_cli.io.reading.time.numeric import numeric_form
+from portes_cli.io.reading.time.parts import PART_RANGES, comes_round, part_of, proven_parts
+from portes_cli.io.reading.wording import listing, quote
 
 YEAR_NAMES = frozenset({"year", "yr", "yyyy", "jahr", "année", "annee", "año", "ano", "anno"})
 DATE_NAMES = frozenset({"date", "datetime", "timestamp", "datum", "fecha", "ds", "dt", "yyyymm"})
@@ -20,89 +25,160 @@ _STEP_NAMES = frozenset(
     | {"hour", "minute", "second", "seconds", "years", "months", "weeks", "days", "hours"}
 )
 _ROW_NAMES = frozenset({"index", "idx", "obs", "row", "rownames", "id", "n", "i", "no", "#"})
-PART_RANGES = {
-    "quarter": (1, 4),
-    "month": (1, 12),
-    "week": (0, 53),
-    "day": (1, 366),
-    "hour": (0, 24),
-    "minute": (0, 59),
-}
 _PARTS_OF_A_YEAR: tuple[str, ...] = ("month", "quarter", "week")
-_PART_ALIASES = {"qtr": "quarter", "mon": "month", "mo": "month", "monat": "month", "hr": "hour"}
 
 
 class TimeColumns(NamedTuple):
     chosen: tuple[int, ...] = ()  # a time, then any parts that refine it, such as year and month
+    parts: tuple[str, ...] = ()  # what each of those parts is
     others: tuple[int, ...] = ()  # further times and parts, which are not data either
     row_numbers: tuple[int, ...] = ()
-
-
-def words_of(name: str) -> list[str]:
-    if name.isalpha() and (name[1:].islower() or name.isupper() or len(name) == 1):
-        return [name.lower()]
-    return re.findall(r"[^\W_]+|#", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+    unproven: tuple[int, ...] = ()  # they count as parts do, but their names suggest keys
 
 
 def names_a_date(name: str) -> bool:
     return not DATE_NAMES.isdisjoint(words_of(name))
 
 
-def part_of(name: str, head: Column | None) -> str | None:
-    """The part of a date that a column holds, such as "month" or "clock"."""
-    if isinstance(head, Times):
-        return "clock" if head.unit == "clock" else None
+def names_a_time(name: str) -> bool:
+    """Whether the name is a word for time, and no more."""
     word = name.strip().lower()
-    word = _PART_ALIASES.get(word, word)
-    if isinstance(head, Text):
-        cells = [label for label in head.labels[:20] if label]
-        if cells and all(":" in cell[:3] and is_time(cell) for cell in cells):
-            return "clock"
-        if word == "period" and cells:  # as statistics offices write it: M01, Q01
-            word = {"M": "month", "Q": "quarter"}.get(cells[0][0], word)
-        is_named = word in ("month", "quarter") and all(map(part_number, cells[:2]))
-        return word if is_named and cells else None
-    if head is None or word not in PART_RANGES:
-        return None
-    values = head.values[np.isfinite(head.values)]
-    low, high = PART_RANGES[word]
-    fits = (values >= low) & (values <= high) & (values == np.floor(values))
-    return word if len(values) and fits.all() else None
+    return word in DATE_NAMES or word in YEAR_NAMES or word in ("time", "period", "month")
 
 
-def part_number(label: str) -> int | None:
-    """The number of a month or quarter such as "Jan", "M01" or "Q1"."""
-    from portes_cli.io.reading.time.spellings import MONTHS
-
-    digits = label.lower().lstrip("qm")
-    return int(digits) if digits.isdecimal() and len(digits) < 3 else MONTHS.get(label.lower())
+def holds_years(head: Column | None) -> bool:
+    """Whether the column counts years, one by one or each for several rows."""
+    if isinstance(head, Times):
+        return head.unit == "Y"
+    if isinstance(head, Text):  # such as 2010-11
+        return all(
+            label[:4].isdigit()
+            and len(label) == 7
+            and label[5:] == f"{(int(label[:4]) + 1) % 100:02}"
+            for label in head.labels
+        )
+    years = head.values[np.isfinite(head.values)] if head else np.empty(0)
+    if not len(years) or numeric_form(years) != "Y":
+        return False
+    steps = np.diff(years)
+    return not len(steps) or bool(np.mean(abs(steps) <= 1) >= 0.75)
 
 
 def detect_time(table: Table, free: Sequence[int], *, grouped: bool) -> TimeColumns:
     """Sort the columns that have no other role. `grouped` says that times may repeat."""
     written, numeric, row_numbers = [], [], []
     parts: dict[str, int] = {}
+    unproven: tuple[int, ...] = ()
     is_leading = True  # no column of data has come yet
     for at in sorted(free, key=lambda at: at not in table.index):
         name, head = table.names[at], table.heads[at]
+        if at in parts.values():
+            continue
         if part := part_of(name, head):
             parts.setdefault(part, at)
         elif isinstance(head, Times) or (isinstance(head, Text) and holds_times(head)):
             written.append(at)
         elif isinstance(head, Numbers):
             values = head.values[np.isfinite(head.values)]
-            if _is_numeric_time(name, values, is_leading, grouped):
+            following = _parts_after(table, at, free) if is_leading or _is_year(name) else {}
+            if following and all(_may_name_a_part(table, one) for one in following.values()):
                 numeric.append(at)
+                parts |= following
+            elif _is_numeric_time(name, values, is_leading, grouped) or _is_decimal_year(
+                table, numeric, head
+            ):
+                numeric.append(at)
+                unproven = unproven or tuple(following.values())
             elif _is_row_number(name, at, values, is_leading) or at in table.index:
                 row_numbers.append(at)
             elif len(values):
                 is_leading = False
-    times = sorted(written + numeric, key=lambda at: _rank(table, at, at in written))
-    chosen = (times[0], *_refinements(table, times[0], parts)) if times else _lone(table, parts)
+    times = sorted(written + numeric, key=lambda at: _rank(table, at, at in written, parts))
+    refinements = _refinements(table, times[0], parts) if times else []
+    if not times and not grouped:  # with no date beside it, `hour` may be a count
+        parts = {part: at for part, at in parts.items() if _behaves_as_a_part(table.heads[at])}
+    chosen = (times[0], *(parts[part] for part in refinements)) if times else _lone(table, parts)
     if chosen and chosen[0] in numeric and _restarts_daily(table, chosen[0], parts):
-        chosen = ()
+        chosen, refinements = (), []
     others = tuple(at for at in (*times, *parts.values()) if at not in chosen)
-    return TimeColumns(chosen, others, tuple(row_numbers))
+    return TimeColumns(chosen, tuple(refinements), others, tuple(row_numbers), unproven)
+
+
+def named_time(table: Table, chosen: tuple[int, ...], free: Sequence[int]) -> TimeColumns:
+    """The time by --time, or the first column that --time-format can read."""
+    source = table.source
+    if spelling := source.options.time_format:
+        chosen = chosen or tuple(at for at in free if _is_spelled(table.heads[at], spelling))[:1]
+        if not chosen:
+            raise source.error(
+                f"no column is spelled as {quote(spelling)}; correct --time-format, or name the "
+                "columns with --time"
+            )
+        return TimeColumns(chosen)
+    base, heads = table.heads[chosen[0]], [table.heads[at] for at in chosen[1:]]
+    proven = proven_parts(base.values, heads) if isinstance(base, Numbers) and heads else []
+    parts = [
+        proven[place] if place < len(proven) else part_of(table.names[at], table.heads[at])
+        for place, at in enumerate(chosen[1:])
+    ]
+    if len(set(filter(None, parts))) < len(parts) or (parts and part_of("", base) == "clock"):
+        raise source.error(
+            f"{listing([shown_names(table.names)[at] for at in chosen])} do not make one time; "
+            "give --time a year and its month, or a date and its clock, or add --time-format"
+        )
+    return TimeColumns(chosen, tuple(filter(None, parts)))
+
+
+def read_as(cell: str, spelling: str) -> datetime | None:
+    # A number has lost any leading zero, as 010203 has. With no year, 29 February must exist.
+    dated = any(directive in spelling for directive in ("%Y", "%y", "%G", "%c", "%x"))
+    if cell.isdigit():
+        cell = cell.zfill(len(datetime(2000, 1, 1).strftime(spelling)))
+    try:
+        return datetime.strptime(
+            cell if dated else f"2000 {cell}", spelling if dated else f"%Y {spelling}"
+        )
+    except ValueError:
+        return None
+
+
+def _is_spelled(head: Column | None, spelling: str) -> bool:
+    if isinstance(head, Numbers):
+        cells = [f"{value:.15g}" for value in head.values[:20].tolist()]
+    else:
+        cells = head.labels[:20] if isinstance(head, Text) else []
+    return 2 * sum(read_as(cell, spelling) is not None for cell in cells) > len(cells)
+
+
+def _parts_after(table: Table, year: int, free: Sequence[int]) -> dict[str, int]:
+    head = table.heads[year]
+    if not isinstance(head, Numbers) or len(head.values) < 8 or not holds_years(head):
+        return {}
+    following = list(takewhile(free.__contains__, range(year + 1, year + 5)))
+    parts = proven_parts(head.values, [table.heads[at] for at in following])
+    return dict(zip(parts, following, strict=False))
+
+
+def _may_name_a_part(table: Table, at: int) -> bool:
+    """No name, or one as short as V2, mm or DOY. Twelve plots a year also count as months do."""
+    name = table.names[at]
+    return (len(name) <= 3 and not names_a_key(name)) or bool(part_of(name, table.heads[at]))
+
+
+def _is_decimal_year(table: Table, times: Sequence[int], head: Numbers) -> bool:
+    """As 2001.042 beside 2001."""
+    years = table.heads[times[0]] if times else None
+    return (
+        isinstance(years, Numbers)
+        and holds_years(years)
+        and bool((np.floor(head.values) == years.values).all())
+    )
+
+
+def _behaves_as_a_part(head: Column | None) -> bool:
+    if not isinstance(head, Numbers):
+        return True
+    return comes_round(head.values) or len(set(head.values.tolist())) == len(head.values)
 
 
 def _restarts_daily(table: Table, at: int, parts: dict[str, int]) -> bool:
@@ -120,19 +196,34 @@ def holds_times(head: Text) -> bool:
     return 2 * sum(map(is_time, sample)) > len(sample)
 
 
-def _rank(table: Table, at: int, is_written: bool) -> tuple[bool, bool, bool]:
-    """Prefer a time that moves, then a full date to a number, and any number to a year."""
+def _rank(table: Table, at: int, is_written: bool, parts: dict[str, int]) -> tuple[bool, ...]:
+    """Prefer a time that moves, then a full date to a number, and any number to a bare year."""
     head = table.heads[at]
     assert head is not None
     cells = head.codes if isinstance(head, Text) else head[0]
-    return bool((cells == cells[:1]).all()), not is_written, _is_year(table.names[at])
+    is_year = _is_year(table.names[at]) or holds_years(head)
+    is_refined = is_year and not {"month", "day"}.isdisjoint(parts)
+    is_finest = is_refined and not _has_finer(table, at, parts)
+    return (
+        bool((cells == cells[:1]).all()) and not is_refined,
+        not is_written,
+        not is_finest,
+        is_year,
+    )
+
+
+def _has_finer(table: Table, year: int, parts: dict[str, int]) -> bool:
+    """Whether a year and its parts repeat, so that some other column must tell the time."""
+    heads = (table.heads[at] for at in (year, *parts.values()))
+    cells = [(head.codes if isinstance(head, Text) else head[0]).tolist() for head in heads if head]
+    return len(set(zip(*cells, strict=False))) < 0.9 * len(cells[0])
 
 
 def _is_year(name: str) -> bool:
     return not YEAR_NAMES.isdisjoint(words_of(name)[-1:])
 
 
-def _refinements(table: Table, base: int, parts: dict[str, int]) -> list[int]:
+def _refinements(table: Table, base: int, parts: dict[str, int]) -> list[str]:
     head = table.heads[base]
     chain: list[str] = []
     if isinstance(head, Numbers) and (
@@ -142,11 +233,11 @@ def _refinements(table: Table, base: int, parts: dict[str, int]) -> list[int]:
         if "day" in parts and chain in ([], ["month"]):
             chain.append("day")
         if "day" not in chain:
-            return [parts[part] for part in chain]
+            return chain
     elif not _is_whole_days(head):
         return []
     finer = ["clock"] if "clock" in parts else ["hour", "minute"] if "hour" in parts else []
-    return [parts[part] for part in chain + finer if part in parts]
+    return [part for part in chain + finer if part in parts]
 
 
 def _is_whole_days(head: Column | None) -> bool:

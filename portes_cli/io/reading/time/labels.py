@@ -45,6 +45,10 @@ class TimeLabels(Sequence[str]):
             return [f"{tick:.15g}" for tick in ticks.tolist()]
         if self.unit == "Q":
             return [f"{1970 + tick // 4}Q{tick % 4 + 1}" for tick in ticks.tolist()]
+        if self.unit == "yearless":  # as ISO 8601 writes a day with no year
+            return [
+                "-" + label[4:] for label in np.datetime_as_string(ticks.view("M8[D]")).tolist()
+            ]
         if self._shown_unit is None:
             self._shown_unit = self._coarsest_unit()
         stamps = self._stamps(ticks).astype(f"M8[{self._shown_unit}]")

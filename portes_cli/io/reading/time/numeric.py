@@ -3,7 +3,7 @@
 import numpy as np
 
 from portes_cli.arrays import Floats, Ints
-from portes_cli.io.reading.table import NO_TIME, Numbers, Times
+from portes_cli.io.reading.columns import NO_TIME, Numbers, Times
 from portes_cli.io.reading.time.dates import days_since_1970
 
 _SPREADSHEET_DAY_OF_1970 = 25_569

@@ -60,6 +60,8 @@ def split_stamp(cell: str) -> Stamp | None:
         text[10:11] == "t" and text[11:13].isdigit() and text[13:14] in ("", "z", "+", "-")
     ):  # ISO allows a bare hour
         text = f"{text[:13]}:00{text[13:]}"
+    if text[-3:-2] == "." == text[-6:-5] and len(text) > 14:  # a clock such as 18.00.00
+        text = f"{text[:-6]}:{text[-5:-3]}:{text[-2:]}"
     clock = _CLOCK.search(text) if ":" in text else None
     if clock is None:
         return _split_date(text)
@@ -100,7 +102,7 @@ def _split_date(text: str) -> Stamp | None:
             return Stamp("M", year, month)
         case ("yyyy m n" | "yyyy mon", [year, month]) | ("mon yyyy", [month, year]):
             return Stamp("M", year, month)
-        case "mon n", [month, year] if len(tokens[1]) == 2 and " " not in text:
+        case ("mon n", [month, year]) | ("n mon", [year, month]):  # or a day; the column tells
             return Stamp("M", year, month, short_year=True)
         case "yyyy w n", [year, week]:
             return _monday_of(year, week)

@@ -9,15 +9,17 @@ from typing import Any
 import numpy as np
 
 from portes_cli.errors import DataError, UsageError
+from portes_cli.io.reading.columns import Column, Numbers, Times, encode
 from portes_cli.io.reading.limits import check_width
-from portes_cli.io.reading.table import HEAD_ROWS, Column, Numbers, Times, encode
-from portes_cli.io.reading.typed import TypedTable, from_periods
+from portes_cli.io.reading.source import Source
+from portes_cli.io.reading.table import HEAD_ROWS
+from portes_cli.io.reading.typed.table import TypedTable, from_periods
 from portes_cli.io.reading.wording import quote
 
 LABEL = "data"
 
 
-def table_from(data: Any, decimal: str | None) -> tuple[TypedTable, bool]:
+def table_from(data: Any, source: Source) -> tuple[TypedTable, bool]:
     """The table, and whether it is a bare array, in which every column is data."""
     index: frozenset[int] = frozenset()
     data = _through_arrow(data)
@@ -25,7 +27,7 @@ def table_from(data: Any, decimal: str | None) -> tuple[TypedTable, bool]:
     if _is(data, "pandas", "DataFrame", "Series"):
         names, columns, index = _from_pandas(data)
     elif _is(data, "pyarrow", "Table", "RecordBatch"):
-        from portes_cli.io.reading.arrow_columns import pandas_index
+        from portes_cli.io.reading.typed.arrow import pandas_index
 
         names, columns, index = data.schema.names, data.columns, pandas_index(data.schema)
     elif isinstance(data, Mapping):
@@ -52,7 +54,7 @@ def table_from(data: Any, decimal: str | None) -> tuple[TypedTable, bool]:
         return [_to_column(columns[at]) for at in wanted]
 
     size = len(columns[0]) if columns else 0
-    return TypedTable(LABEL, names, heads, size, fetch, decimal, index), bare
+    return TypedTable(source, names, heads, range(1, size + 1), fetch, index), bare
 
 
 def _through_arrow(data: Any) -> Any:
@@ -134,7 +136,7 @@ def _to_column(column: Any) -> Column | None:
     if _is_arrow(column):
         import pyarrow as pa
 
-        from portes_cli.io.reading.arrow_columns import to_readable
+        from portes_cli.io.reading.typed.arrow import to_readable
 
         return to_readable(column, pa.field("", column.type))
     if isinstance(column, np.ndarray):

@@ -7,9 +7,8 @@ import numpy as np
 import pyarrow as pa
 
 from portes_cli.arrays import Floats, Mask
-from portes_cli.io.reading.builder import ColumnBuilder
-from portes_cli.io.reading.table import NO_TIME, Column, Numbers, Text, Times
-from portes_cli.io.reading.typed import from_periods
+from portes_cli.io.reading.columns import NO_TIME, Column, ColumnBuilder, Numbers, Text, Times
+from portes_cli.io.reading.typed.table import from_periods
 
 _MICROS = {"s": 1e6, "ms": 1e3, "us": 1.0, "ns": 1e-3}
 

@@ -1,37 +1,43 @@
 """Each series' rows put in time order, with the faults of its times."""
 
+from collections.abc import Iterable, Mapping
+
 import numpy as np
 
 from portes_cli.arrays import Floats, Ints
 from portes_cli.cautions import Caution
-from portes_cli.io.reading.frame import Frame
-from portes_cli.io.reading.table import absent, stable_order
-from portes_cli.io.reading.time.calendar import Flaws, find_flaws, missing_times, usual_steps
+from portes_cli.io.reading.columns import absent, stable_order
+from portes_cli.io.reading.series.frame import Frame
+from portes_cli.io.reading.time.calendar import (
+    TICKS_A_DAY,
+    Flaws,
+    find_flaws,
+    missing_times,
+    usual_steps,
+)
 from portes_cli.io.reading.time.labels import TimeLabels
-from portes_cli.io.reading.wording import counted, place, quote
+from portes_cli.io.reading.wording import counted, quote
 
 _CHUNK = 1 << 16
 _MOST_GAPS_A_VALUE = 10  # past this, a mistyped year is likelier than a gap
 
 
-def order_by_time(frame: Frame, *, keeps_gaps: bool) -> Frame:
+def order_by_time(frame: Frame) -> Frame:
     assert frame.times is not None
     bounds = frame.bounds
     if len(bounds) == 2 and _rises_evenly(frame.times.ticks):
         return frame
-    errors = {**_unknown_times(frame, bounds), **frame.errors}
-    failed = list(errors)
-    steps = _steps(frame, bounds, failed)
-    if (steps < 0).any():
-        frame = _sorted_by_time(frame, bounds, steps)
-        steps = _steps(frame, bounds, failed)
-    if len(steps) - np.count_nonzero(steps) > len(bounds) - 2:
-        errors = _repeated_times(frame, bounds, steps, failed) | errors
-    return (
-        _on_calendar(frame._replace(errors=errors), steps, keeps_gaps)
-        if len(steps)
-        else frame._replace(errors=errors)
-    )
+    frame = frame._replace(errors={**_unknown_times(frame), **frame.errors})
+    ordered, steps, doubt = _sorted(frame)
+    if (repeats := _repeats(ordered, steps)) and (changed := _in_standard_time(frame, repeats)):
+        ordered, steps, doubt = _sorted(changed)
+        repeats = _repeats(ordered, steps)
+    if doubt:
+        frame.source.warn("sorted", doubt)
+    if repeats:
+        ordered = ordered._replace(errors={**_repeat_errors(ordered, repeats), **ordered.errors})
+        steps = _steps(ordered)
+    return _on_calendar(ordered, steps) if len(steps) else ordered
 
 
 def _rises_evenly(ticks: Floats) -> bool:
@@ -43,13 +49,14 @@ def _rises_evenly(ticks: Floats) -> bool:
         return all((np.diff(chunk) == ticks[1] - ticks[0]).all() for chunk in chunks)
 
 
-def _steps(frame: Frame, bounds: Ints, failed: list[int]) -> Floats:
+def _steps(frame: Frame) -> Floats:
     """From each time to the next; zero between series and within those that have failed."""
     assert frame.times is not None
     with np.errstate(over="ignore"):
         steps = np.diff(frame.times.ticks)
+    bounds = frame.bounds
     steps[bounds[1:-1] - 1] = 0
-    for series in failed:
+    for series in frame.errors:
         steps[bounds[series] : bounds[series + 1]] = 0
     return steps
 
@@ -61,22 +68,28 @@ def _first_in_each(positions: Ints, bounds: Ints) -> list[tuple[int, int]]:
     return list(zip(series[firsts].tolist(), positions[firsts].tolist(), strict=True))
 
 
-def _unknown_times(frame: Frame, bounds: Ints) -> dict[int, str]:
+def _unknown_times(frame: Frame) -> dict[int, str]:
     assert frame.times is not None
-    errors = {}
-    for series, at in _first_in_each(np.flatnonzero(absent(frame.times)), bounds):
+    errors, unknown = {}, absent(frame.times)
+    remedy = "correct or remove that row"
+    if frame.source.options.time_format:
+        remedy += ", or correct --time-format"
+    elif 2 * np.count_nonzero(unknown) > len(unknown):
+        remedy = "give the spelling with --time-format, or name another --time"
+    for series, at in _first_in_each(np.flatnonzero(unknown), frame.bounds):
         row = int(frame.rows[at])
         cell = frame.times.typos.get(row)
         fault = f"{quote(cell)} is not a time like the others" if cell else "has no valid time"
-        errors[series] = (
-            f"{place(frame.label, row, frame.time_name or '')}: {fault}; "
-            "correct it, or use --time none to keep the rows as they stand"
-        )
+        errors[series] = f"{frame.source.place(row, frame.time_name)}: {fault}; {remedy}"
     return errors
 
 
-def _sorted_by_time(frame: Frame, bounds: Ints, steps: Floats) -> Frame:
+def _sorted(frame: Frame) -> tuple[Frame, Floats, str | None]:
+    """The frame in order, its steps, and the warning if it was not in order before."""
     assert frame.times is not None
+    steps, bounds = _steps(frame), frame.bounds
+    if not (steps < 0).any():
+        return frame, steps, None
     ticks, sizes = frame.times.ticks, np.diff(bounds)
     if not (steps > 0).any():
         order = np.repeat(bounds[:-1] + bounds[1:] - 1, sizes) - np.arange(len(ticks))
@@ -88,12 +101,8 @@ def _sorted_by_time(frame: Frame, bounds: Ints, steps: Floats) -> Frame:
         else:
             order = np.argsort(ticks)
             order = order[stable_order(np.repeat(np.arange(len(sizes)), sizes)[order])]
-    warning = Caution(
-        "sorted",
-        f"{frame.label}: the rows {found}, and were sorted by {quote(frame.time_name or '')}; "
-        "use --time none to keep their order",
-    )
-    return frame.take(order)._replace(warnings=(*frame.warnings, warning))
+    frame = frame.take(order)._replace(bounds=bounds)
+    return frame, _steps(frame), f"the rows {found}, and were sorted by {quote(frame.time_name)}"
 
 
 def _labels(frame: Frame, start: int, stop: int) -> TimeLabels:
@@ -101,38 +110,70 @@ def _labels(frame: Frame, start: int, stop: int) -> TimeLabels:
     return TimeLabels(frame.times.ticks[start:stop], frame.times.unit, frame.times.utc)
 
 
-def _repeated_times(frame: Frame, bounds: Ints, steps: Floats, failed: list[int]) -> dict[int, str]:
+def _repeats(frame: Frame, steps: Floats) -> dict[int, int]:
+    """For each series in which a time repeats, the position of the first such."""
+    bounds = frame.bounds
+    if len(steps) - np.count_nonzero(steps) <= len(bounds) - 2:
+        return {}
     repeats = steps == 0
     repeats[bounds[1:-1] - 1] = False
-    for series in failed:
-        repeats[bounds[series] : bounds[series + 1]] = False
-    remedy = "name the key of each series with --by" if frame.keys is None else "add to --by"
-    errors = {}
-    for series, at in _first_in_each(np.flatnonzero(repeats), bounds):
+    found = _first_in_each(np.flatnonzero(repeats), bounds)
+    return {series: at for series, at in found if series not in frame.errors}
+
+
+def _repeat_errors(frame: Frame, repeats: Mapping[int, int]) -> dict[int, str]:
+    errors, remedy = {}, frame.on_repeats()
+    for series, at in repeats.items():
         earlier, later = sorted(frame.rows[at : at + 2])
         errors[series] = (
-            f"{place(frame.label, later, frame.time_name or '')}: the time "
-            f"{_labels(frame, at, at + 1)[0]} repeats that of row {earlier}; "
-            f"remove the repeat, {remedy}, or choose another --time"
+            f"{frame.source.place(later, frame.time_name)}: the time "
+            f"{_labels(frame, at, at + 1)[0]} repeats that of row {earlier}; {remedy}"
         )
     return errors
 
 
-def _on_calendar(frame: Frame, steps: Floats, keeps_gaps: bool) -> Frame:
-    """Warn of uneven steps and missing periods. With `keeps_gaps`, the latter become gaps."""
+def _in_standard_time(frame: Frame, repeating: Iterable[int]) -> Frame | None:
+    from portes_cli.io.reading.time.clock_change import in_standard_time
+
     assert frame.times is not None
-    bounds, name = frame.bounds, frame.time_name or ""
+    day = int(TICKS_A_DAY.get(frame.times.unit, 1))
+    if day == 1 or frame.times.utc:
+        return None
+    ticks, warnings = frame.times.ticks.copy(), {}
+    for series in repeating:
+        start, stop = frame.bounds[series : series + 2]
+        if found := in_standard_time(ticks[start:stop], day):
+            at = start + found[1]
+            warnings[series] = frame.source.caution(
+                "clock-change",
+                f"{_labels(frame, at, at + 1)[0]} repeats, as when the clocks go back, so the "
+                "times were taken as local, and put in standard time",
+                frame.rows[at],
+                frame.time_name,
+            )
+            ticks[start:stop] = found[0]
+    return (
+        frame._replace(times=frame.times._replace(ticks=ticks)).warned(warnings)
+        if warnings
+        else None
+    )
+
+
+def _on_calendar(frame: Frame, steps: Floats) -> Frame:
+    """Warn of uneven steps and missing periods. Under `--missing keep` the latter become gaps."""
+    assert frame.times is not None
+    bounds = frame.bounds
     with np.errstate(over="ignore", invalid="ignore"):
         flaws = find_flaws(frame.times, steps, bounds)
-    warnings: dict[int, str] = {}
-    for series in np.flatnonzero(flaws.uneven).tolist():
-        warnings[series] = Caution(
-            "uneven-times",
-            f"{frame.label}, column {quote(name)}: the times are unevenly spaced, so a lag is a "
-            "count of rows and no fixed span of time; resample to a regular step if that matters",
-        )
-    if keeps_gaps and len(flaws.skips):
-        return _with_missing_periods(frame._replace(series_warnings=warnings), flaws)
+    uneven = frame.source.caution(
+        "uneven-times",
+        "the times are unevenly spaced, so a lag is a count of rows and no fixed span of time; "
+        "resample to a regular step if that matters",
+        column=frame.time_name,
+    )
+    warnings: dict[int, str] = dict.fromkeys(np.flatnonzero(flaws.uneven).tolist(), uneven)
+    if frame.source.options.missing == "keep" and len(flaws.skips):
+        return _with_missing_periods(frame.warned(warnings), flaws)
     counts = np.diff(np.searchsorted(flaws.skips, bounds))
     for series, at in _first_in_each(flaws.skips, bounds):
         more = f", and in {counted(counts[series] - 1, 'more place')}" if counts[series] > 1 else ""
@@ -141,12 +182,12 @@ def _on_calendar(frame: Frame, steps: Floats, keeps_gaps: bool) -> Frame:
             f"{_lack(frame, at)}{more}, so lags across them are misaligned; "
             "use --missing keep, with no model or with arima, to hold their places",
         )
-    return frame._replace(series_warnings=warnings)
+    return frame.warned(warnings)
 
 
 def _lack(frame: Frame, at: int) -> str:
     before, after = _labels(frame, at, at + 2)
-    where = place(frame.label, frame.rows[at + 1], frame.time_name or "")
+    where = frame.source.place(frame.rows[at + 1], frame.time_name)
     return f"{where}: periods are missing between {before} and {after}"
 
 

@@ -1,4 +1,4 @@
-"""A series with cells that are not finite: refused, trimmed, thinned or filled in."""
+"""A series with cells that are not finite: refused, trimmed, kept, thinned or filled in."""
 
 from collections.abc import Mapping, Sequence
 
@@ -8,21 +8,23 @@ from portes_cli.arrays import Floats, Ints, Mask
 from portes_cli.cautions import Caution
 from portes_cli.errors import DataError
 from portes_cli.io.reading.numbers import is_number
+from portes_cli.io.reading.source import Source
 from portes_cli.io.reading.time.labels import TimeLabels
-from portes_cli.io.reading.wording import counted, place, quote
+from portes_cli.io.reading.wording import counted, quote, typed
 from portes_cli.series import Series
 
 
-def mend(series: Series, typos: Sequence[Mapping[int, str]], missing: str, label: str) -> Series:
-    """The series without gaps. `typos` holds the unreadable cells of each column, by row number."""
+def mend(series: Series, typos: Sequence[Mapping[int, str]], source: Source) -> Series:
+    """The series after --missing. `typos` has each column's unreadable cells, by row number."""
+    missing = source.options.missing
     names = series.columns + series.exog_names
     values = series.values if series.exog is None else np.vstack([series.values, series.exog])
     rows = series.rows
-    _refuse_bad_cells(values, names, rows, typos, label)
+    _refuse_bad_cells(values, names, rows, typos, source)
     gaps = np.isnan(values)
     complete = np.flatnonzero(~gaps.any(axis=0))
     if not len(complete):
-        raise _nothing_complete(gaps, names, label)
+        raise _nothing_complete(gaps, names, source)
 
     first, last = int(complete[0]), int(complete[-1])
     kept: slice | Ints = slice(first, last + 1)
@@ -33,19 +35,22 @@ def mend(series: Series, typos: Sequence[Mapping[int, str]], missing: str, label
         outer = gaps[:, :first].any(axis=1) | gaps[:, last + 1 :].any(axis=1)
         name = quote(names[int(np.argmax(outer))])
         warnings.append(
-            Caution("trimmed", f"{label}, column {name}: trimmed {trimmed}, for missing values")
+            Caution(
+                "trimmed", f"{source.label}, column {name}: trimmed {trimmed}, for missing values"
+            )
         )
     if inside := last + 1 - first - len(complete):
         at = first + int(np.argmax(gaps[:, kept].any(axis=0)))
-        where = place(label, rows[at], names[int(np.argmax(gaps[:, at]))])
+        where = source.place(rows[at], names[int(np.argmax(gaps[:, at]))])
         if missing == "error":
             more = f" ({inside:,} rows have gaps)" if inside > 1 else ""
+            more = more if series.times is None else f" at {series.times[at]}{more}"
             raise DataError(
                 f"{where}: the value is missing{more}; use --missing keep, which works with no "
                 "model and with arima, or else --missing drop or --missing interpolate"
             )
         if missing == "keep":
-            _refuse_lacking_regressor(series, gaps[:, kept], rows[first : last + 1], label)
+            _refuse_lacking_regressor(series, gaps[:, kept], rows[first : last + 1], source)
             note = f"Gaps keep their places, in {inside:,} of {last + 1 - first:,} periods."
             series = series._replace(notes=(*series.notes, note))
         elif missing == "drop":
@@ -71,12 +76,14 @@ def mend(series: Series, typos: Sequence[Mapping[int, str]], missing: str, label
     return _with_rows(series, values, kept)._replace(warnings=(*series.warnings, *warnings))
 
 
-def _refuse_lacking_regressor(series: Series, gaps: Mask, rows: range | Ints, label: str) -> None:
+def _refuse_lacking_regressor(
+    series: Series, gaps: Mask, rows: range | Ints, source: Source
+) -> None:
     k = len(series.columns)
     if (lacking := gaps[k:] & ~gaps[:k].all(axis=0)).any():
         at, column = np.argwhere(lacking.T)[0]
         raise DataError(
-            f"{place(label, rows[at], series.exog_names[column])}: the regressor is missing where "
+            f"{source.place(rows[at], series.exog_names[column])}: the regressor is missing where "
             "the series is not; fill it in, or empty the series' value in that row too"
         )
 
@@ -86,34 +93,35 @@ def _refuse_bad_cells(
     names: Sequence[str],
     rows: range | Ints,
     typos: Sequence[Mapping[int, str]],
-    label: str,
+    source: Source,
 ) -> None:
     for column, name, unreadable in zip(values, names, typos, strict=True):
         for at in np.flatnonzero(np.isnan(column)).tolist() if unreadable else ():
             if (cell := unreadable.get(int(rows[at]))) is not None:
-                remedy = "correct it, write NA if it is missing, or choose columns with --column"
+                remedy = "correct it, or choose other columns with --column"
                 if is_number(cell):
                     remedy = "correct it, or name the decimal mark with --decimal"
-                elif at == 0:
-                    remedy = (
-                        "code it as numbers, choose another --column or exog, or use --skip-rows"
-                    )
+                elif not any(map(str.isdigit, cell)):
+                    remedy = f"if it marks a gap, use --na={typed(cell[:40])}; or else correct it"
                 raise DataError(
-                    f"{place(label, rows[at], name)}: {quote(cell)} is not a number; {remedy}"
+                    f"{source.place(rows[at], name)}: {quote(cell)} is not a number; {remedy}"
                 )
         if (infinite := np.isinf(column)).any():
             raise DataError(
-                f"{place(label, rows[int(np.argmax(infinite))], name)}: the value is infinite; "
-                "correct it, or write NA and use --missing"
+                f"{source.place(rows[int(np.argmax(infinite))], name)}: the value is infinite; "
+                f"correct it, or use --na={column[infinite][0]} if it marks a missing value"
             )
 
 
-def _nothing_complete(gaps: Mask, names: Sequence[str], label: str) -> DataError:
+def _nothing_complete(gaps: Mask, names: Sequence[str], source: Source) -> DataError:
     if (empty := gaps.all(axis=1)).any():
         name = quote(names[int(np.argmax(empty))])
-        return DataError(f"{label}, column {name}: every value is missing; choose another --column")
+        return DataError(
+            f"{source.label}, column {name}: every value is missing; choose another --column"
+        )
     return DataError(
-        f"{label}: no row has a value in every column; choose fewer with --column, or use --each"
+        f"{source.label}: no row has a value in every column; "
+        "choose fewer with --column, or use --each"
     )
 
 

@@ -1,0 +1,1 @@
+"""Tables in which time does not simply run down the rows."""

@@ -1,0 +1,189 @@
+"""Which way a table runs. A layout needs proof in the file or --layout; a doubt names the flag."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from portes_cli.arrays import Floats
+from portes_cli.cautions import Caution
+from portes_cli.io.reading.columns import Numbers, Text
+from portes_cli.io.reading.layouts.headers import Periods, numbered, parts_of_a_year, periods_in
+from portes_cli.io.reading.roles.assign import Roles
+from portes_cli.io.reading.table import Table
+from portes_cli.io.reading.time.detection import detect_time, holds_times, holds_years
+
+_FEWEST_IN_A_ROW = 12  # values, for a row to pass for a series
+_WRAPPED_BY_R = 5  # values a line, from write()
+
+
+def laid_out(table: Table) -> Table:
+    """The table with time down its rows."""
+    options = table.source.options
+    layout = options.layout
+    if layout == "columns" or (layout is None and (options.exog or options.forecast)):
+        return table
+    periods = periods_in(table.names)
+    if layout is None:
+        layout = _proven_layout(table, periods)
+    if layout is None:
+        return table
+    from portes_cli.io.reading.layouts import grids, rows
+
+    if layout == "rows":
+        return rows.series_a_row(table, periods)
+    if periods and periods.labels and (parts := _parts_down(table)):
+        return grids.years_across(table, periods, parts)
+    return grids.across_then_down(table, periods)
+
+
+def _proven_layout(table: Table, periods: Periods | None) -> str | None:
+    options = table.source.options
+    if periods is None:
+        return "rows" if not options.columns and _is_ragged(table) else None
+    names = {table.names[at].casefold() for at in periods.columns}
+    named = [name.strip().casefold() for text in options.columns for name in text.split(",")]
+    if any(name in names or name.isdigit() for name in named):
+        return None  # such as the Januaries alone
+    labels = sorted({*range(periods.columns[0]), *table.index})
+    if not periods.labels:
+        return "grid" if any(holds_years(table.heads[at]) for at in labels) else None
+    if _parts_down(table):
+        return "grid"
+    # Beside a time that runs down the rows, as in data by vintage, either may be meant.
+    heads = [table.heads[at] for at in labels]
+    runs_down = detect_time(table, labels, grouped=False).chosen and not _are_names(table, labels)
+    return "rows" if not runs_down and (heads or _height(table) < len(periods.columns)) else None
+
+
+def _parts_down(table: Table) -> Periods | None:
+    """The months or quarters that name the rows."""
+    at = min(table.index, default=0)
+    head = table.heads[at]
+    if isinstance(head, Text):
+        cells = head.cells()
+    elif isinstance(head, Numbers) and table.names[at].lower() == "month":
+        cells = [f"{value:g}" for value in head.values.tolist()]
+    else:
+        return None
+    parts = parts_of_a_year(cells)
+    return parts if parts and len(cells) < 2 * len(parts.columns) else None
+
+
+def _height(table: Table) -> int:
+    head = next(filter(None, table.heads), None)
+    return 0 if head is None else len(head.codes if isinstance(head, Text) else head[0])
+
+
+def _are_names(table: Table, columns: list[int]) -> bool:
+    """Whether one of the columns gives every row a name of its own."""
+    heads = (table.heads[at] for at in columns)
+    return any(
+        isinstance(head, Text) and len(head.labels) == len(head.codes) and not holds_times(head)
+        for head in heads
+    )
+
+
+def _is_unnamed(table: Table) -> bool:
+    return not any(table.names) or 2 * len(numbered(table.names)) > len(table.names)
+
+
+def _is_ragged(table: Table) -> bool:
+    """Named rows, each filled from the left, that stop at different places."""
+    heads = table.heads[1:]
+    if len(heads) < _FEWEST_IN_A_ROW or not _are_names(table, [0]) or not _is_unnamed(table):
+        return False
+    if _is_printed(table):
+        return False
+    lengths = np.array(table.lengths)
+    if not len(lengths) and all(isinstance(head, Numbers) for head in heads):
+        filled = ~np.isnan(_stacked(table, range(1, len(table.heads))))
+        lengths = filled.sum(axis=0) * (filled[:-1] >= filled[1:]).all()
+    return bool(np.count_nonzero(lengths < lengths.max(initial=0)) > 1)
+
+
+def _is_printed(table: Table) -> bool:
+    """R opens each line of a vector with a position, as in [13]."""
+    head = table.heads[0]
+    return isinstance(head, Text) and head.labels[0] == "[1]"
+
+
+def _stacked(table: Table, columns: Sequence[int]) -> Floats:
+    return np.array([head.values for at in columns if isinstance(head := table.heads[at], Numbers)])
+
+
+def doubt_about_layout(table: Table, roles: Roles) -> Caution | None:
+    """Why the columns might not be series, where nothing proves that they are not."""
+    options = table.source.options
+    is_settled = options.layout or options.columns or roles.keys or roles.forecasts or roles.exog
+    if is_settled or (layout := _likely_layout(table, roles)) is None:
+        return None
+    looks = "a series a row" if layout == "rows" else "one series wrapped over lines"
+    return table.source.caution(
+        "layout",
+        f"looks like {looks}, but each column was taken as a variable; "
+        f"use --layout {layout} if so, or else --layout columns",
+    )
+
+
+def _likely_layout(table: Table, roles: Roles) -> str | None:
+    k, height, is_headless = len(roles.tested), _height(table), not any(table.names)
+    if k < 2:
+        return None
+    if roles.time:
+        return "grid" if _is_calendar_grid(table, roles) else None
+    if _is_printed(table) or _ends_short(table):
+        return "grid"
+    if is_headless and len(set(table.lengths)) > 2:
+        return "rows"
+    if k >= _FEWEST_IN_A_ROW:
+        is_unnamed = _is_unnamed(table)
+        if _are_names(table, [0]) and (is_unnamed or k > height):
+            return "rows"
+        if is_unnamed and k > height:
+            return "rows" if height > 1 and not _runs_on(_stacked(table, roles.tested)) else "grid"
+    if is_headless and k == len(table.names) > 2:
+        values = _stacked(table, roles.tested)
+        return "grid" if _are_alike(values) and (k >= _WRAPPED_BY_R or _runs_on(values)) else None
+    return None
+
+
+def _is_calendar_grid(table: Table, roles: Roles) -> bool:
+    """Months or quarters beside a year, or hours beside a date, under names that prove nothing."""
+    k, is_headless = len(roles.tested), not any(table.names)
+    if k in (24, 48):
+        return _is_unnamed(table) and _runs_on(_stacked(table, roles.tested))
+    if (
+        len(roles.time) > 1
+        or k not in (4, 5, 12, 13)
+        or not holds_years(table.heads[roles.time[0]])
+    ):
+        return False
+    values = _stacked(table, roles.tested[: 4 if k < 12 else 12])
+    if is_headless:
+        return k >= 12 or _are_alike(values)
+    return k >= 12 and _are_alike(values) and _runs_on(values)
+
+
+def _ends_short(table: Table) -> bool:
+    lengths = table.lengths
+    is_last_alone = len(lengths) > 1 and len(set(lengths[:-1])) == 1 and lengths[-1] < lengths[0]
+    return is_last_alone and not any(table.names) and not _are_names(table, [0])
+
+
+def _are_alike(values: Floats) -> bool:
+    """Whether the columns might share one law: none lies apart or spreads far more."""
+    values = values[:, np.isfinite(values).all(axis=0)].clip(-1e100, 1e100)
+    if values.shape[1] < 3:
+        return False
+    spreads = values.std(axis=1)
+    return bool(spreads.max() < 2 * spreads.min() and np.ptp(values.mean(axis=1)) < spreads.max())
+
+
+def _runs_on(values: Floats) -> bool:
+    """Whether the end of a row leads into the next row as a column leads to its neighbour."""
+    values = values[:, np.isfinite(values).all(axis=0)].clip(-1e100, 1e100)
+    if values.shape[1] < 3:
+        return False
+    within = np.mean(np.diff(values, axis=0) ** 2)
+    across = np.mean((values[0, 1:] - values[-1, :-1]) ** 2)
+    return bool(within < values.var() and across < 2 * within)

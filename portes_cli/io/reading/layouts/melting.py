@@ -1,0 +1,124 @@
+"""What every layout does: lines of cells become one long column, beside its times and keys."""
+
+from collections.abc import Iterable, Sequence
+from itertools import chain, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from portes_cli.arrays import Ints
+from portes_cli.io.reading.columns import Column, ColumnBuilder, Numbers, Text, encode
+from portes_cli.io.reading.limits import check_cells
+from portes_cli.io.reading.names import ColumnFinder, shown_names
+from portes_cli.io.reading.numbers import (
+    decimal_marks,
+    parse_numbers,
+    unsettled_mark,
+    without_marks,
+)
+from portes_cli.io.reading.table import HEAD_ROWS, Line, Table
+from portes_cli.io.reading.typed.table import TypedTable, head_of
+from portes_cli.io.reading.wording import listing
+
+
+class Melted(NamedTuple):
+    values: Numbers  # line after line
+    sizes: Ints  # of each line, in values
+    rows: Ints  # the number of each line
+    labels: list[list[str]]  # of each line
+
+    @property
+    def offsets(self) -> Ints:
+        """Where each value stands in its line."""
+        starts = np.cumsum(self.sizes) - self.sizes
+        return np.arange(self.sizes.sum()) - np.repeat(starts, self.sizes)
+
+
+def melt(
+    table: Table, lines: Iterable[Line], labels: Sequence[int], values: slice, *, padded: bool
+) -> Melted:
+    """In `padded` lines, empty cells at the end are not gaps."""
+    source, lines = table.source, iter(lines)
+    options = source.options
+    first = list(islice(lines, HEAD_ROWS))
+    sample = [cell for line in first for cell in line.cells[values][:20]][:HEAD_ROWS]
+    sample = list(without_marks(sample, options.na))
+    # A typed table's numbers were written out by us, with a point.
+    mark = options.decimal or decimal_marks([sample], table.delimiter or ",")[0]
+    if mark is None:
+        raise unsettled_mark(source.label, "value", sample)
+    builder, sizes, rows, named, total = ColumnBuilder(), [], [], [], 0
+    for row, cells in chain(first, lines):
+        own = cells[values]
+        if padded:
+            del own[
+                len(own) - next((n for n, cell in enumerate(reversed(own)) if cell), len(own)) :
+            ]
+        texts = [cells[at].strip() if at < len(cells) else "" for at in labels]
+        if any(own) or any(texts) or (own and not labels):
+            check_cells(source.label, total := total + len(own), 1)
+            builder.add(parse_numbers(without_marks(own, options.na), mark))
+            sizes.append(len(own))
+            rows.append(row)
+            named.append(texts)
+    column = builder.column()
+    assert isinstance(column, Numbers)
+    return Melted(column, np.array(sizes, dtype=np.intp), np.array(rows, dtype=np.intp), named)
+
+
+def line_names(table: Table, labels: Sequence[int], melted: Melted, within: list[str]) -> list[str]:
+    """Each line's key: --by, or the fewest leading labels that tell apart lines alike `within`."""
+    chosen = ColumnFinder(table).find_all(table.source.options.by, "--by")
+    if not set(chosen) <= set(labels):
+        known = listing([shown_names(table.names)[at] for at in labels]) or "none"
+        raise table.source.error(f"--by must name the columns that label the rows ({known})")
+    places = [labels.index(at) for at in chosen]
+    distinct = len(set(within))
+    for place in () if chosen else range(len(labels)):
+        keys = {
+            (one, *(own[at] for at in (*places, place)))
+            for one, own in zip(within, melted.labels, strict=True)
+        }
+        if len(keys) > distinct:
+            places, distinct = [*places, place], len(keys)
+    return [",".join(filter(None, (own[at] for at in places))) for own in melted.labels]
+
+
+def long_table(
+    table: Table,
+    melted: Melted,
+    time: Column | None,
+    keys: Sequence[str] | None,
+    name: str = "value",
+) -> Table:
+    """The values as a table, with the options set to read it. `keys` has one for each line."""
+    source = table.source
+    columns: dict[str, Column] = {name: melted.values}
+    if time is not None:
+        columns["period"] = time
+    if keys is not None:
+        text = encode(keys)
+        columns["series"] = Text(text.labels, np.repeat(text.codes, melted.sizes))
+    positions = {name: str(at) for at, name in enumerate(columns, 1)}
+    source.options = source.options._replace(
+        layout="columns",
+        columns=(name,),
+        each=False,
+        by=() if keys is None else (positions["series"],),
+        time="none" if time is None or source.options.no_time else positions["period"],
+        decimal=None,
+    )
+    listed = list(columns.values())
+    return TypedTable(
+        source,
+        list(columns),
+        [head_of(column) for column in listed],
+        np.repeat(melted.rows, melted.sizes),
+        lambda wanted: [listed[at] for at in wanted],
+    )
+
+
+def tell_left_out(table: Table, used: Iterable[int], why: str) -> None:
+    unused = sorted(set(range(len(table.names))) - set(used))
+    if names := [table.names[at] for at in unused if table.names[at]]:
+        table.source.notes.append(f"Left out: {listing(names)} ({why}).")

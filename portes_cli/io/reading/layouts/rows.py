@@ -1,0 +1,101 @@
+"""A series a row, named by its leading text."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from portes_cli.errors import suggest
+from portes_cli.io.reading.columns import Numbers, Text
+from portes_cli.io.reading.layouts.headers import Periods, numbered
+from portes_cli.io.reading.layouts.melting import (
+    Melted,
+    line_names,
+    long_table,
+    melt,
+    tell_left_out,
+)
+from portes_cli.io.reading.names import names_a_key
+from portes_cli.io.reading.source import Source
+from portes_cli.io.reading.table import Line, Table
+from portes_cli.io.reading.wording import counted, listing, quote
+
+
+def series_a_row(table: Table, periods: Periods | None) -> Table:
+    source = table.source
+    first = periods.columns.start if periods else _first_value(table)
+    labels = sorted({*range(first), *table.index})
+    stop = periods.columns.stop if periods else min(table.index, default=None)
+    counted_on = numbered(table.names)
+    if periods is None and first in counted_on and 2 * len(counted_on) > len(table.names):
+        stop = counted_on.stop if counted_on.stop < len(table.names) else None
+    lines = chosen_lines(source, table.grid(), labels)
+    melted = melt(table, lines, labels, slice(first, stop), padded=periods is None)
+    names = line_names(table, labels, melted, [""] * len(melted.rows))
+    if len(names) == 1:
+        names = [next(filter(None, melted.labels[0]), "")]
+    how = "its periods in the header" if periods else "read from left to right"
+    source.notes.append(f"Layout: a series a row, {how}.")
+    tell_left_out(table, [*labels, *range(len(table.names))[first:stop]], "not a period")
+    melted, names = without_empty(source, melted, distinct(names, melted))
+    time = Text(periods.labels, melted.offsets) if periods and periods.labels else None
+    return long_table(table, melted, time, names)
+
+
+def _first_value(table: Table) -> int:
+    """Past the leading text and identifiers, and all that precedes names such as d_1, d_2."""
+    run = numbered(table.names)
+    start = run.start if 2 * len(run) > len(table.names) else 0
+    for at, head in enumerate(table.heads[start:], start):
+        is_index = at == 0 and not table.names[0] and any(table.names)
+        if isinstance(head, Numbers) and not is_index and not names_a_key(table.names[at]):
+            counts = len(head.values) > 3 and (np.diff(head.values) == 1).all()
+            if at or not counts:
+                return at
+    raise table.source.error("has no numbers after the names of its rows; check --delimiter")
+
+
+def chosen_lines(source: Source, lines: Iterator[Line], labels: Sequence[int]) -> Iterator[Line]:
+    """The rows that --column names by any of their labels, or else all."""
+    typed = source.options.columns
+    if not typed:
+        yield from lines
+        return
+    wanted = {name.strip().casefold() for text in typed for name in (text, *text.split(","))}
+    known: dict[str, str] = {}
+    for line in lines:
+        own = [line.cells[at].strip() for at in labels if at < len(line.cells)]
+        known |= {label.casefold(): label for label in own}
+        if not wanted.isdisjoint(map(str.casefold, own)):
+            yield line
+    for text in typed:
+        for name in () if text.strip().casefold() in known else text.split(","):
+            if name.strip().casefold() not in known:
+                remedy = suggest(name, (label for label in known.values() if label.isprintable()))
+                raise source.error(f"has a series a row, and none is {quote(name)}; {remedy}")
+
+
+def distinct(names: Sequence[str], melted: Melted) -> list[str]:
+    counts = Counter(names)
+    return [
+        name if name and counts[name] == 1 else f"{name} row {row}".lstrip()
+        for name, row in zip(names, melted.rows.tolist(), strict=True)
+    ]
+
+
+def without_empty(source: Source, melted: Melted, names: list[str]) -> tuple[Melted, list[str]]:
+    """Statistics offices list every country, with figures or not."""
+    values, typos = melted.values
+    holds = ~np.isnan(values)
+    holds[list(typos)] = True
+    lines = np.repeat(np.arange(len(names)), melted.sizes)
+    is_filled = np.bincount(lines[holds], minlength=len(names)) > 0
+    if is_filled.all() or not is_filled.any():
+        return melted, names
+    empty = [name for name, filled in zip(names, is_filled, strict=True) if not filled]
+    source.notes.append(f"Left out: {counted(len(empty), 'row')} with no values: {listing(empty)}.")
+    source.warn("row-left-out", f"left out {counted(len(empty), 'row')} with no values")
+    kept = is_filled[lines]
+    places = np.cumsum(kept) - 1
+    numbers = Numbers(values[kept], {int(places[at]): cell for at, cell in typos.items()})
+    return melted._replace(values=numbers, sizes=melted.sizes * is_filled), names

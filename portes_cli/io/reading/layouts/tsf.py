@@ -1,0 +1,82 @@
+"""The .tsf files of the Monash archive: lines of attributes and values, as in T1:2001-01-01:5,7."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from portes_cli.io.reading.columns import Times
+from portes_cli.io.reading.layouts.melting import Melted, line_names, long_table, melt
+from portes_cli.io.reading.layouts.rows import chosen_lines, distinct, without_empty
+from portes_cli.io.reading.table import Line, Loaded, Reading, Table
+from portes_cli.io.reading.text.blocks import split_lines
+from portes_cli.io.reading.text.lines import JUDGED_LINES, Lines
+
+_STEPS = {
+    "yearly": ("Y", 1),
+    "quarterly": ("M", 3),
+    "monthly": ("M", 1),
+    "weekly": ("D", 7),
+    "daily": ("D", 1),
+    "hourly": ("s", 3600),
+    "half_hourly": ("s", 1800),
+    "10_minutes": ("s", 600),
+    "minutely": ("s", 60),
+}
+
+
+class _Attributes(Table):
+    """Its named columns are the attributes. The values follow them, as many as there are."""
+
+    delimiter = ","
+
+    def __init__(self, lines: Lines) -> None:
+        self.source, self._lines = lines.source, lines
+        opening = [line.split() for line in lines.peek(JUDGED_LINES)]
+        if ["@data"] not in opening:
+            raise self.source.error("has attributes but no @data line; convert it to CSV")
+        opening = opening[: opening.index(["@data"])]
+        lines.skip(len(opening) + 1)
+        attributes = [words for words in opening if words[:1] == ["@attribute"] and len(words) > 2]
+        self.names = [words[1] for words in attributes]
+        self.start = next((at for at, words in enumerate(attributes) if words[2] == "date"), None)
+        self.frequency = next((words[-1] for words in opening if words[:1] == ["@frequency"]), "")
+
+    def load(self, wanted: Mapping[int, Reading]) -> Loaded:
+        raise TypeError("the series of a .tsf file have no columns")
+
+    def grid(self) -> Iterator[Line]:
+        texts = (text for block, _ in self._lines.blocks() for text in split_lines(block))
+        for row, text in enumerate(texts, self._lines.row):
+            if text.strip() and not text.startswith("#"):
+                *attributes, values = text.split(":")
+                if len(attributes) != len(self.names):
+                    raise self.source.error(
+                        "is not a .tsf line of attributes and values; convert the file to CSV", row
+                    )
+                yield Line(row, attributes + values.split(","))
+
+
+def read_tsf(lines: Lines) -> Table:
+    table = _Attributes(lines)
+    source, labels = table.source, list(range(len(table.names)))
+    chosen = chosen_lines(source, table.grid(), labels)
+    melted = melt(table, chosen, labels, slice(len(labels), None), padded=True)
+    names = line_names(table, labels, melted, [""] * len(melted.rows))
+    if len(names) == 1:
+        names = melted.labels[0][:1] or names
+    source.notes.append("Layout: a series a row, read from left to right.")
+    melted, names = without_empty(source, melted, distinct(names, melted))
+    return long_table(table, melted, _times(table, melted), names)
+
+
+def _times(table: _Attributes, melted: Melted) -> Times | None:
+    if table.start is None or table.frequency not in _STEPS:
+        return None
+    unit, step = _STEPS[table.frequency]
+    starts = [own[table.start] for own in melted.labels]
+    try:
+        stamps = np.array([text[:10] + text[10:].replace("-", ":") for text in starts], "M8[s]")
+    except ValueError:
+        return None
+    firsts = stamps.astype(f"M8[{unit}]").astype(np.int64)
+    return Times(np.repeat(firsts, melted.sizes) + step * melted.offsets, unit)

@@ -1,0 +1,108 @@
+"""The two ways in, files and data in memory, and the stages that both go through."""
+
+import os
+from collections.abc import Sequence
+from typing import BinaryIO
+
+from portes_cli.errors import DataError, UsageError
+from portes_cli.io.reading.layouts.detection import doubt_about_layout, laid_out
+from portes_cli.io.reading.options import ReadOptions, checked
+from portes_cli.io.reading.roles.assign import assign_roles
+from portes_cli.io.reading.series.cut import cut_series, failed
+from portes_cli.io.reading.series.frame import load_frames
+from portes_cli.io.reading.source import Source
+from portes_cli.io.reading.sources.stream import format_of, label_of, open_stream
+from portes_cli.io.reading.table import Table
+from portes_cli.io.reading.wording import quote
+from portes_cli.series import Series
+
+
+def read_series(paths: Sequence[str], options: ReadOptions) -> list[Series]:
+    """The series in the files; "-" is standard input.
+
+    Among many series, one that cannot be read is returned with `error` set. A lone one raises.
+    """
+    options = checked(options)
+    if not paths:
+        raise UsageError("no data to read; name a file, or - for standard input")
+    if list(paths).count("-") > 1:
+        raise UsageError("standard input can be read only once; give - once")
+    if len(paths) == 1:
+        return _read_path(paths[0], options)
+    found = []
+    for path in paths:
+        prefix = "stdin" if path == "-" else path
+        try:
+            found += [s._replace(name=f"{prefix}:{s.name}") for s in _read_path(path, options)]
+        except DataError as error:
+            found.append(failed(prefix, (), str(error)))
+    return found
+
+
+def series_from_data(data: object, options: ReadOptions) -> list[Series]:
+    """The series in a list, an array, a mapping of columns, or a data frame."""
+    from portes_cli.io.reading.typed.memory import table_from
+
+    table, bare = table_from(data, Source("data", checked(options)))
+    return _series_of(table, bare=bare and options.layout in (None, "columns"))
+
+
+def _read_path(path: str, options: ReadOptions) -> list[Series]:
+    source = Source(label_of(path), options)
+    if path != "-" and os.path.isdir(path):
+        from portes_cli.io.reading.typed.files import open_folder
+
+        return _series_of(open_folder(path, source))
+    with open_stream(path, source) as (start, stream):
+        return _series_of(_table_in(path, start, stream, source))
+
+
+def _table_in(path: str, start: bytes, stream: BinaryIO, source: Source) -> Table:
+    form = format_of(start, path, source)
+    if form in ("Parquet", "Arrow"):
+        from portes_cli.io.reading.typed.files import open_arrow, open_parquet
+
+        return (open_parquet if form == "Parquet" else open_arrow)(path, start, stream, source)
+    from portes_cli.io.reading.text.lines import Lines
+    from portes_cli.io.reading.text.table import TextTable
+
+    if form == "workbook":
+        from portes_cli.io.reading.sources.workbook import sheet_as_text
+
+        start, (stream, first_row) = b"", sheet_as_text(start + stream.read(), source)
+        return TextTable(Lines(start, stream, source, first_row))
+    lines = Lines(start, stream, source)
+    lines.skip_preamble()
+    if any(line.lower().startswith(("@relation", "@attribute")) for line in lines.peek(3)):
+        from portes_cli.io.reading.layouts.tsf import read_tsf
+
+        return read_tsf(lines)
+    return TextTable(lines)
+
+
+def _series_of(table: Table, *, bare: bool = False) -> list[Series]:
+    """The table's series. In a `bare` array every column is data."""
+    source, read = table.source, table
+    if not bare:
+        table = laid_out(table)
+    roles = assign_roles(table, bare=bare)
+    doubt = None if bare else doubt_about_layout(table, roles)
+    if doubt is not None:
+        source.warnings.append(doubt)
+    if not (bare or roles.time or table is not read):
+        source.notes.insert(0, "Time: none; the rows keep their order.")
+    try:
+        frames = load_frames(table, roles, bare=bare)
+        found = cut_series(frames)
+        if len(found) == 1 and found[0].error and not (roles.keys or source.options.each):
+            raise DataError(found[0].error)
+    except DataError:
+        if doubt is None:
+            raise
+        # The fault most likely comes from the layout, and its own remedy would hide that.
+        raise DataError(doubt) from None
+    if source.wish not in (None, "1"):
+        raise source.error(
+            f"holds one table, so there is no {quote(source.wish or '')}; drop --table"
+        )
+    return found

@@ -1,0 +1,82 @@
+"""Actual values, their forecasts, and how far ahead those were made."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from portes_cli.arrays import Floats, Ints
+from portes_cli.io.reading.columns import Text, Times
+from portes_cli.io.reading.names import shown_names, words_of
+from portes_cli.io.reading.table import Table
+from portes_cli.io.reading.time.detection import holds_times
+from portes_cli.io.reading.wording import listing, typed
+
+_ACTUAL = frozenset({"y", "actual", "actuals", "observed", "obs", "true", "truth", "outturn"})
+_FORECAST = frozenset({"forecast", "forecasts", "fcst", "yhat", "hat", "pred", "predicted"})
+_FORECAST |= {"prediction", "fitted"}
+_BOUND = frozenset({"lo", "hi", "lower", "upper"})
+
+
+def cutoff_column(table: Table, free: Sequence[int]) -> tuple[int, ...]:
+    """The time at which each forecast was made."""
+    for at in free:
+        head, words = table.heads[at], words_of(table.names[at])
+        is_written = isinstance(head, Times) or (
+            isinstance(head, Text) and words[:1] == ["origin"] and holds_times(head)
+        )
+        if words[:1] == ["cutoff"] and (is_written or {"ds", "date"} & set(table.names)):
+            return (at,)
+        if words[:1] == ["origin"] and is_written:
+            return (at,)
+    return ()
+
+
+def _named(table: Table, columns: Sequence[int], words: frozenset[str]) -> list[int]:
+    return [at for at in columns if not words.isdisjoint(words_of(table.names[at]))]
+
+
+def _actuals(table: Table, columns: Sequence[int]) -> list[int]:
+    forecasts = _named(table, columns, _FORECAST)
+    return [at for at in _named(table, columns, _ACTUAL) if at not in forecasts]
+
+
+def actual_column(table: Table, candidates: Sequence[int]) -> int:
+    named = candidates if table.source.options.columns else _actuals(table, candidates)
+    if len(chosen := named or candidates) > 1:
+        names = listing([shown_names(table.names)[at] for at in chosen])
+        raise table.source.error(
+            f"--forecast needs one column of actual values, not {names}; name it with --column"
+        )
+    return chosen[0]
+
+
+def point_to_forecast(table: Table, tested: Sequence[int], *, has_cutoff: bool) -> None:
+    if not 1 < len(tested) < 100:
+        return
+    actuals, bounds = _actuals(table, tested), _named(table, tested, _BOUND)
+    others = [at for at in tested if at not in actuals and at not in bounds]
+    forecasts = _named(table, others, _FORECAST)
+    if (
+        has_cutoff
+        or {"unique_id", "ds", "y"} <= set(table.names)
+        or "actual" in map(str.lower, table.names)
+    ):
+        forecasts = forecasts or others
+    if forecasts and not actuals:
+        actuals = [at for at in others if at not in forecasts]
+    if len(actuals) == 1 and forecasts:
+        names = shown_names(table.names)
+        actual, named = typed(names[actuals[0]]), typed(",".join(names[at] for at in forecasts))
+        table.source.warn(
+            "forecast",
+            "looks like actual values beside their forecasts, which were taken as variables; "
+            f"to take the forecast errors, use --column {actual} --forecast {named}",
+        )
+
+
+def horizons(times: Floats, cutoffs: Floats, series: Ints) -> tuple[Ints, bool]:
+    """How many of its series' times each row lies past its cutoff, and whether any time repeats."""
+    distinct, ranks = np.unique(np.append(times, cutoffs), return_inverse=True)
+    ranks = np.unique(np.tile(series, 2) * np.int64(len(distinct)) + ranks, return_inverse=True)[1]
+    ahead, made = np.split(ranks, 2)
+    return ahead - made, bool(np.bincount(ahead).max() > 1)

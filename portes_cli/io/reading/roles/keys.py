@@ -1,0 +1,173 @@
+"""Long format: rows grouped by their key, and keys that the user did not mention."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from portes_cli.arrays import Ints
+from portes_cli.io.reading.columns import Column, Numbers, Text, factorize, stable_order
+from portes_cli.io.reading.names import names_a_key, shown_names, words_of
+from portes_cli.io.reading.roles.assign import Roles
+from portes_cli.io.reading.table import Table
+from portes_cli.io.reading.time.detection import holds_times
+from portes_cli.io.reading.wording import typed
+
+_FEWEST_ROWS_A_KEY = 5
+
+
+def series_codes(keys: Sequence[Text]) -> tuple[Ints, Ints]:
+    """The series of each row, and the first row of each series."""
+    codes, firsts = factorize(keys[0].codes)
+    for key in keys[1:]:
+        codes, firsts = factorize(codes.astype(np.int64) * len(key.labels) + key.codes)
+    return codes, firsts
+
+
+def group_rows(keys: Sequence[Text]) -> tuple[Ints | None, Ints, list[tuple[str, ...]]]:
+    """The order that gathers each series' rows (None if they are), the bounds, and the keys.
+
+    Series come in order of first appearance.
+    """
+    codes, firsts = series_codes(keys)
+    parts = [[key.labels[code] for code in key.codes[firsts].tolist()] for key in keys]
+    labels, count = list(zip(*parts, strict=True)), len(firsts)
+    if (codes[1:] >= codes[:-1]).all():
+        return None, np.append(firsts, len(codes)), labels
+    if len(codes) % count == 0 and (codes[count:] == codes[:-count]).all():  # the keys take turns
+        order = np.arange(count)[:, None] + np.arange(0, len(codes), count)
+        return order.ravel(), np.arange(count + 1) * (len(codes) // count), labels
+    return stable_order(codes), np.append(0, np.cumsum(np.bincount(codes))), labels
+
+
+def check_for_keys(
+    table: Table, roles: Roles, columns: Mapping[int, Column], rows: range | Ints
+) -> None:
+    """Refuse long format without --by. Naming the time or columns shows intent: a warning."""
+    source, options, names = table.source, table.source.options, shown_names(table.names)
+    if options.no_time:
+        return
+    unasked = roles.tested if len(roles.tested) > 1 and not options.columns else ()
+    unasked = tuple(
+        at for at in unasked if not (roles.time or roles.keys) or names_a_key(names[at])
+    )
+    suspects = {at: columns[at] for at in sorted(roles.possible_keys + unasked)}
+    keys = [column for at in roles.keys if isinstance(column := columns[at], Text)]
+    if not keys and (found := _unmentioned_key(suspects, names)):
+        name = names[found[0]]
+        finding = f"looks like the key of {found[1]:,} series in long format"
+        if options.time is None and (not options.columns or names_a_key(name)):
+            # Beside a time, --time none would also make it data, or leave the rows unsorted.
+            as_one = ",".join(names[at] for at in roles.time)
+            other = f"--time {typed(as_one) if as_one else 'none'} if they are one"
+            raise source.error(f"{finding}; use --by {typed(name)}, or {other}", column=name)
+        text = f"{finding}, but they were read as one; use --by {typed(name)} to test each"
+        source.warn("key", text, column=name)
+    if keys and suspects and not roles.time and (second := _second_key(keys, suspects)) is not None:
+        every = typed(",".join(names[at] for at in (*roles.keys, second)))
+        source.warn(
+            "key",
+            "looks like a second key, but its values were read as one series; "
+            f"use --by {every} to test each",
+            column=names[second],
+        )
+    for at in roles.row_number:
+        column = columns[at]
+        assert isinstance(column, Numbers)
+        if len(again := np.flatnonzero(column.values[1:] == column.values[0])):
+            raise source.error(
+                "the row numbers start again, as in tables joined end to end; add a key and use "
+                "--by, or use --time none to read them as one",
+                rows[again[0] + 1],
+            )
+
+
+def advice_on_repeats(table: Table, roles: Roles) -> str:
+    """What would tell apart rows of one time, as far as the first rows show."""
+    names = shown_names(table.names)
+    if finer := roles.times.unproven:
+        whole = typed(",".join(names[at] for at in (*roles.time, *finer)))
+        return f"if the next columns are parts of the time, use --time {whole}; if keys, use --by"
+    texts = {
+        at: head
+        for at in range(len(names))
+        if isinstance(head := table.heads[at], Text) and at not in roles.keys + roles.time
+    }
+    codes = {at: head.codes for at, head in texts.items() if not holds_times(head)}
+    stamps = [_codes_of(table.heads[at]) for at in (*roles.keys, *roles.time)]
+    needed, distinct = list[int](), len(set(zip(*stamps, strict=False)))
+    for at, own in codes.items():
+        if (finer_count := len(set(zip(*stamps, own.tolist(), strict=False)))) > 1.2 * distinct:
+            needed, stamps, distinct = [*needed, at], [*stamps, own.tolist()], finer_count
+    if needed:
+        return f"use --by {typed(','.join(names[at] for at in (*roles.keys, *needed)))}"
+    return "remove the repeat, or name every key of the series with --by"
+
+
+def _codes_of(head: Column | None) -> list[float]:
+    return [] if head is None else (head.codes if isinstance(head, Text) else head[0]).tolist()
+
+
+def _unmentioned_key(
+    candidates: Mapping[int, Column], names: Sequence[str]
+) -> tuple[int, int] | None:
+    """The first column that evidently splits the rows into series, and into how many."""
+    for at, column in candidates.items():
+        is_named = names_a_key(names[at])
+        if isinstance(column, Text):
+            cells = column.codes
+            if not is_named and _are_attributes(column.labels):
+                continue
+        elif isinstance(column, Numbers) and _may_be_codes(column.values, is_named):
+            cells = column.values
+        else:
+            continue
+        codes, firsts = factorize(cells)
+        count = len(firsts)
+        if count < 2 or count * (2 if is_named else _FEWEST_ROWS_A_KEY) > len(codes):
+            continue
+        if isinstance(column, Text) and not is_named and not all(column.labels):
+            continue  # occasional remarks
+        sizes = np.bincount(codes)
+        in_blocks = bool((codes[1:] >= codes[:-1]).all())
+        in_turn = bool((codes[count:] == codes[:-count]).all())
+        if isinstance(column, Text):
+            is_key = is_named or ((in_blocks or in_turn) and sizes.min() >= _FEWEST_ROWS_A_KEY)
+        else:
+            is_even = sizes.min() == sizes.max()
+            is_orderly = (in_blocks or in_turn) and (is_named or (is_even and at == 0))
+            is_key = is_orderly or (is_named and is_even) or words_of(names[at])[-1:] == ["id"]
+        if is_key:
+            return at, count
+    return None
+
+
+def _second_key(keys: Sequence[Text], candidates: Mapping[int, Column]) -> int | None:
+    """The first column that splits the series of these keys further, into parts of some length."""
+    count = len(series_codes(keys)[1])
+    for at, column in candidates.items():
+        cells = column.codes if isinstance(column, Text) else np.nan_to_num(column[0])
+        codes, firsts = factorize(cells)
+        if len(firsts) * _FEWEST_ROWS_A_KEY <= len(codes):
+            finer = len(series_codes([*keys, Text([""] * len(firsts), codes)])[1])
+            if count < finer <= len(codes) // _FEWEST_ROWS_A_KEY:
+                return at
+    return None
+
+
+def _may_be_codes(values: Ints, is_named: bool) -> bool:
+    """A quick test that spares long columns of measurements a sort."""
+    start = values[:1000]
+    if not (start == np.floor(start)).all():
+        return False
+    steps = np.diff(start.clip(-1e300, 1e300))
+    is_orderly = is_named or not len(steps) or np.mean((steps == 0) | (steps == 1)) >= 0.5
+    return bool(is_orderly and np.isfinite(values).all())
+
+
+def _are_attributes(labels: Sequence[str]) -> bool:
+    """Whether the labels describe a row, as a weekday or a flag does, rather than name a series."""
+    from portes_cli.io.reading.time.spellings import MONTHS, WEEKDAYS
+
+    seasons = {*MONTHS, *WEEKDAYS, "q1", "q2", "q3", "q4"}
+    seasons |= {"spring", "summer", "autumn", "fall", "winter", "true", "false", "yes", "no"}
+    return all(label.lower() in seasons for label in labels)

@@ -1,0 +1,1 @@
+"""The columns that have a role, made into checked series."""

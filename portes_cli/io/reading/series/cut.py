@@ -1,0 +1,156 @@
+"""Frames cut into series. Checks run on whole columns; a clean series costs only its views."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from portes_cli.arrays import Mask
+from portes_cli.errors import DataError
+from portes_cli.io.reading.series.codes import code_warnings
+from portes_cli.io.reading.series.frame import Frame, tell_left_out
+from portes_cli.io.reading.time.calendar import Rhythm, rhythms
+from portes_cli.io.reading.time.labels import TimeLabels
+from portes_cli.io.reading.wording import quote
+from portes_cli.series import Series
+
+
+def failed(name: str, columns: tuple[str, ...], error: str) -> Series:
+    return Series(name, columns, np.empty((len(columns), 0)), range(0), error=error)
+
+
+def cut_series(frames: Sequence[Frame]) -> list[Series]:
+    """The series in order of first appearance. A fault is its own series' `error`."""
+    ordered = []
+    for frame in frames:
+        options = frame.source.options
+        if frame.times is not None:
+            from portes_cli.io.reading.series.order import order_by_time
+
+            frame = order_by_time(frame)
+        if frame.keys and not options.columns and not options.forecast:
+            frame = _without_counters(frame)
+        ordered.append(frame)
+    groups = [group for frame in ordered for group in _cut(frame)]
+    if len(frames) > 1:
+        starts = [np.minimum.reduceat(np.asarray(f.rows), f.bounds[:-1]) for f in ordered]
+        groups = [groups[at] for at in np.argsort(np.concatenate(starts), kind="stable")]
+    return [series for group in groups for series in group]
+
+
+def _without_counters(frame: Frame) -> Frame:
+    """Leave out columns that number the rows of each series, which only grouping reveals."""
+    bounds, k = frame.bounds, len(frame.names) - frame.regressors
+    counters = []
+    for at, column in enumerate(frame.values[:k]):
+        if column[0] in (0, 1) and (column[bounds[:-1]] == column[0]).all():
+            counts = column[1:] == column[:-1] + 1
+            counts[bounds[1:-1] - 1] = True
+            if counts.all():
+                counters.append(at)
+    if not 0 < len(counters) < k:
+        return frame
+    tell_left_out(frame.source, {frame.names[at]: "row number" for at in counters})
+    return frame._replace(
+        names=tuple(name for at, name in enumerate(frame.names) if at not in counters),
+        values=np.delete(frame.values, counters, axis=0),
+        typos=[typos for at, typos in enumerate(frame.typos) if at not in counters],
+    )
+
+
+def _selections(frame: Frame, k: int) -> list[slice]:
+    """The columns of each series that a key has."""
+    options = frame.source.options
+    if options.forecast:
+        return [slice(0, at + 1, at) for at in range(1, k)]  # the actual values and one forecast
+    return [slice(at, at + 1) for at in range(k)] if options.each else [slice(0, k)]
+
+
+def _cut(frame: Frame) -> list[list[Series]]:
+    """The series of each key."""
+    source, keys, values, times = frame.source, frame.keys, frame.values, frame.times
+    options, edges, k = source.options, frame.bounds.tolist(), len(frame.names) - frame.regressors
+    spans, joint = _selections(frame, k), "-" if options.forecast else ","
+    finite: Mask = np.logical_and.reduceat(np.isfinite(values), edges[:-1], axis=1)
+    finite = finite[:k] & finite[k:].all(axis=0)
+    clean = np.array([finite[span].all(axis=0) for span in spans]).T.tolist()
+    codes = code_warnings(frame)
+    selections = [
+        (
+            span,
+            names := frame.names[span],
+            joint.join(names),
+            [*range(k)[span], *range(k, len(values))],
+        )
+        for span in spans
+    ]
+    shared = tuple(source.warnings)
+    found = []
+    for group, (periods, notes) in enumerate(_descriptions(frame)):
+        within = slice(edges[group], edges[group + 1])
+        rows, exog = frame.rows[within], values[k:, within] if frame.regressors else None
+        labels = times and TimeLabels(times.ticks[within], times.unit, times.utc)
+        warnings = shared + frame.warnings.get(group, ())
+        own = []
+        for (span, columns, name, used), is_clean in zip(selections, clean[group], strict=True):
+            if keys is not None:
+                name = f"{keys[group]}:{name}" if options.each or len(spans) > 1 else keys[group]
+            doubts = codes.get(group)
+            series = Series(
+                name,
+                columns,
+                values[span, within],
+                rows,
+                frame.names[k:],
+                exog,
+                frame.time_name or None,
+                labels,
+                (*warnings, *(doubts[at] for at in used if at in doubts)) if doubts else warnings,
+                periods=periods,
+                notes=notes,
+                forecast=columns[1] if options.forecast else None,
+            )
+            if not is_clean or group in frame.errors:
+                series = _repaired(series, frame, group, used)
+            own.append(series)
+        found.append(own)
+    return found
+
+
+def _descriptions(frame: Frame) -> list[tuple[tuple[int, ...], tuple[str, ...]]]:
+    """For each series, the seasons that its dates imply, and the notes on what was read."""
+    times, bounds, notes = frame.times, frame.bounds, tuple(frame.source.notes)
+    if times is None:
+        return [((), notes)] * (len(bounds) - 1)
+    spans = list(
+        zip(
+            times.ticks[bounds[:-1]].tolist(),
+            times.ticks[bounds[1:] - 1].tolist(),
+            rhythms(times, bounds),
+            strict=True,
+        )
+    )
+    for series, warnings in frame.warnings.items():
+        if any(getattr(warning, "kind", "") == "uneven-times" for warning in warnings):
+            spans[series] = (*spans[series][:2], Rhythm("at uneven steps"))
+    distinct = list(set(spans))
+    ends = np.array([span[:2] for span in distinct], dtype=times.ticks.dtype).ravel()
+    labels = list(TimeLabels(ends, times.unit, times.utc))
+    described = {}
+    for span, first, last in zip(distinct, labels[::2], labels[1::2], strict=True):
+        parts = (quote(frame.time_name), f"{first} to {last}", span[2].words)
+        described[span] = span[2].periods, (f"Time: {', '.join(filter(None, parts))}.", *notes)
+    return [described[span] for span in spans]
+
+
+def _repaired(series: Series, frame: Frame, group: int, used: Sequence[int]) -> Series:
+    """The series with its gaps dealt with, or else with its fault as `error`."""
+    from portes_cli.io.reading.series.gaps import mend
+
+    error = frame.errors.get(group)
+    if error is None:
+        try:
+            return mend(series, [frame.typos[at] for at in used], frame.source)
+        except DataError as fault:
+            error = str(fault)
+    warnings = tuple(frame.source.warnings)
+    return failed(series.name, series.columns, error)._replace(warnings=warnings)

@@ -1,0 +1,200 @@
+"""The columns that have a role, loaded and grouped into series."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from portes_cli.arrays import Floats, Ints, Mask
+from portes_cli.io.reading.columns import Column, Numbers, Text, Times, absent
+from portes_cli.io.reading.names import shown_names
+from portes_cli.io.reading.numbers import parse_number
+from portes_cli.io.reading.roles.assign import Roles
+from portes_cli.io.reading.roles.keys import advice_on_repeats, check_for_keys, group_rows
+from portes_cli.io.reading.source import Source
+from portes_cli.io.reading.table import Table
+from portes_cli.io.reading.wording import listing
+
+
+class Frame(NamedTuple):
+    source: Source
+    names: tuple[str, ...]  # the tested columns, then any forecasts, then the regressors
+    regressors: int
+    values: Floats  # (names, rows)
+    typos: Sequence[Mapping[int, str]]  # for each of those columns, by row number
+    rows: range | Ints
+    bounds: Ints  # series i is rows bounds[i] to bounds[i + 1]
+    time_name: str = ""
+    times: Times | None = None  # its typos by row number too
+    on_repeats: Callable[[], str] = str  # the remedy for a time that repeats
+    keys: Sequence[str] | None = None  # of each series, in long format
+    errors: Mapping[int, str] = {}  # by series
+    warnings: Mapping[int, tuple[str, ...]] = {}  # by series
+
+    def take(self, chosen: Ints) -> "Frame":
+        """The rows at these positions, as one series."""
+        rows = self.rows
+        return self._replace(
+            values=self.values.take(chosen, axis=1),
+            rows=chosen + rows.start if isinstance(rows, range) else rows[chosen],
+            times=self.times and self.times._replace(ticks=self.times.ticks[chosen]),
+            bounds=np.array([0, len(chosen)]),
+        )
+
+    def warned(self, more: Mapping[int, str]) -> "Frame":
+        added = {series: (*self.warnings.get(series, ()), text) for series, text in more.items()}
+        return self._replace(warnings={**self.warnings, **added})
+
+
+def load_frames(table: Table, roles: Roles, *, bare: bool) -> list[Frame]:
+    """One frame, or one for each frequency where the series differ in theirs."""
+    source, names = table.source, shown_names(table.names)
+    columns, rows = table.load(roles.readings(table))
+    if not len(rows):
+        raise source.error("holds no rows of data")
+    numbers = {at: column for at, column in columns.items() if isinstance(column, Numbers)}
+    for at in roles.tested + roles.forecasts + roles.exog:
+        _blank_codes(numbers[at].values, source.options.na)
+    keys = [column for at in roles.keys if isinstance(column := columns[at], Text)]
+    if not bare:
+        if not source.options.columns:
+            roles = _without_empty(table, roles, numbers)
+        check_for_keys(table, roles, columns, rows)
+        tell_left_out(
+            source,
+            {
+                names[at]: why
+                for at, why in roles.left_out.items()
+                if table.names[at] or why != "empty"
+            },
+        )
+    used = roles.tested + roles.forecasts + roles.exog
+    data = [numbers[at] for at in used]
+    frame = Frame(
+        source,
+        tuple(names[at] for at in used),
+        len(roles.exog),
+        np.stack([column.values for column in data]) if len(data) > 1 else data[0].values[None],
+        [_by_row(column.typos, rows) for column in data],
+        rows,
+        np.array([0, len(rows)]),
+    )
+    anchors: list[Column] = [*keys, *(columns[at] for at in roles.time[:1] + roles.row_number)]
+    kept = _filled_rows(anchors, data)
+    if kept is not None and not kept.any():
+        raise source.error("holds no rows of data")
+    key_name = ",".join(names[at] for at in roles.keys)
+    if not roles.time:
+        return [_grouped(frame, keys, key_name, kept)]
+    from portes_cli.io.reading.time.loading import load_times
+
+    frequencies = load_times(table, roles.times, columns)
+    frame = frame._replace(
+        time_name=",".join(names[at] for at in roles.time),
+        on_repeats=partial(advice_on_repeats, table, roles),
+    )
+    chosen: Sequence[tuple[Times, Mask | None]] = [(frequencies[0], kept)]
+    ahead = None
+    if len(frequencies) > 1:
+        from portes_cli.io.reading.series.splits import by_frequency
+
+        chosen = by_frequency(frame, frequencies, keys, kept)
+    elif roles.cutoff:
+        from portes_cli.io.reading.series.splits import by_horizon
+
+        keys, ahead = by_horizon(source, frequencies[0], columns[roles.cutoff[0]], keys)
+    return [
+        _grouped(
+            frame._replace(times=times._replace(typos=_by_row(times.typos, rows))),
+            keys,
+            key_name,
+            own,
+            ahead,
+        )
+        for times, own in chosen
+    ]
+
+
+def _grouped(
+    frame: Frame, keys: Sequence[Text], key_name: str, kept: Mask | None, ahead: Ints | None = None
+) -> Frame:
+    """The kept rows, series by series. `ahead` is the horizon of each row's forecast."""
+    order: Ints | None = None if kept is None else np.flatnonzero(kept)
+    if order is not None:
+        frame, keys = frame.take(order), [Text(key.labels, key.codes[order]) for key in keys]
+        ahead = None if ahead is None else ahead[order]
+    if keys:
+        order, bounds, labels = group_rows(keys)
+        if order is not None:
+            frame, ahead = frame.take(order), None if ahead is None else ahead[order]
+        errors = {
+            series: f"{frame.source.place(frame.rows[bounds[series]], key_name)}: the key is "
+            "empty; fill it in on every row"
+            for series, label in enumerate(labels)
+            if not any(label)
+        }
+        frame = frame._replace(bounds=bounds, keys=list(map(",".join, labels)), errors=errors)
+    if ahead is None:
+        return frame
+    from portes_cli.io.reading.series.splits import horizon_warnings
+
+    return frame.warned(horizon_warnings(frame, ahead))
+
+
+def _blank_codes(values: Floats, marks: Sequence[str]) -> None:
+    """A mark that is a number matches that value, however it is written or stored."""
+    for mark in marks:
+        code = parse_number(mark, "," if "." not in mark else ".")
+        if code is not None:
+            with np.errstate(over="ignore"):
+                values[(values == code) | (values == float(np.float32(code)))] = np.nan
+
+
+def _by_row(typos: Mapping[int, str], rows: range | Ints) -> dict[int, str]:
+    return {int(rows[at]): cell for at, cell in reversed(list(typos.items()))}
+
+
+def tell_left_out(source: Source, reasons: Mapping[str, str]) -> None:
+    groups = [
+        f"{listing([name for name in reasons if reasons[name] == why])} ({why})"
+        for why in dict.fromkeys(reasons.values())
+    ]
+    if groups:
+        source.notes.append(f"Left out: {'; '.join(groups)}.")
+
+
+def _without_empty(table: Table, roles: Roles, numbers: Mapping[int, Numbers]) -> Roles:
+    """Leave out the columns that were empty in the first rows and hold no numbers further on."""
+    source, empty = table.source, {}
+    for at in roles.tested:
+        values, typos = numbers[at]
+        if values[0] == values[0] or np.count_nonzero(~np.isnan(values)) >= max(len(typos), 1):
+            continue
+        if not table.names[at] or table.names[at].startswith("Unnamed: "):
+            empty[at] = ""
+        elif typos or not source.options.each:  # with --each it fails as a series of its own
+            empty[at] = "mostly text" if typos else "no values"
+    if len(empty) == len(roles.tested):
+        return roles._replace(tested=roles.tested[:1])
+    for at, holds in empty.items():
+        if holds:
+            source.warn("column-left-out", f"left out, as it holds {holds}", column=table.names[at])
+    tested = tuple(at for at in roles.tested if at not in empty)
+    return roles._replace(
+        tested=tested, left_out={**roles.left_out, **dict.fromkeys(empty, "empty")}
+    )
+
+
+def _filled_rows(anchors: Sequence[Column], data: Sequence[Column]) -> Mask | None:
+    """All but the rows with no key, time or row number, and no value. None stands for all."""
+    if not anchors:
+        return None
+    empty = absent(anchors[0])
+    for column in (*anchors, *data):
+        if not empty.any():
+            return None
+        empty &= absent(column)
+        if not isinstance(column, Text):
+            empty[list(column.typos)] = False
+    return ~empty if empty.any() else None

@@ -1,0 +1,1 @@
+"""Paths, pipes, archives and workbooks as streams of bytes."""

@@ -1,0 +1,69 @@
+"""A sheet of a workbook as CSV, so that its titles, notes and tables are read as in any text."""
+
+import csv
+import io
+from datetime import date, time, timedelta
+from typing import Any, BinaryIO
+
+from python_calamine import CalamineWorkbook
+
+from portes_cli.errors import DataError
+from portes_cli.io.reading.limits import check_cells
+from portes_cli.io.reading.numbers import is_number
+from portes_cli.io.reading.source import Source
+from portes_cli.io.reading.wording import reason
+
+_JUDGED_CELLS = 20
+
+
+def sheet_as_text(content: bytes, source: Source) -> tuple[BinaryIO, int]:
+    """The chosen sheet, and the number of its first row."""
+    try:
+        rows, first_row = _chosen_sheet(content, source)
+    except (DataError, MemoryError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:
+        # A panic in the library's Rust is no Exception.
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
+        raise source.error(
+            f"cannot be read as a workbook ({reason(error)}); save the sheet as CSV"
+        ) from None
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(_written, row) for row in rows)
+    options = source.options
+    skipped = options.skip_rows and max(options.skip_rows - first_row + 1, 0)
+    source.options = options._replace(delimiter=",", encoding="utf-8", skip_rows=skipped)
+    return io.BytesIO(text.getvalue().encode()), first_row
+
+
+def _chosen_sheet(content: bytes, source: Source) -> tuple[list[list[Any]], int]:
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    names = book.sheet_names
+
+    def read(name: str) -> tuple[list[list[Any]], int]:
+        sheet = book.get_sheet_by_name(name)
+        check_cells(source.label, sheet.height, sheet.width)
+        return sheet.to_python(), (sheet.start or (0, 0))[0] + 1
+
+    if source.wish is not None or len(names) == 1:
+        return read(names[source.choose("sheet", names, [1] * len(names))])
+    sheets = [read(name) for name in names]
+    sizes = [sum(map(_holds_a_number, rows)) for rows, _ in sheets]
+    return sheets[source.choose("sheet", names, sizes)]
+
+
+def _holds_a_number(row: list[Any]) -> bool:
+    return any(type(cell) in (int, float) for cell in row) or any(
+        isinstance(cell, str) and is_number(cell) for cell in row[:_JUDGED_CELLS]
+    )
+
+
+def _written(cell: object) -> str:
+    if isinstance(cell, float):
+        return repr(cell).removesuffix(".0")
+    if isinstance(cell, date | time):
+        return cell.isoformat()
+    if isinstance(cell, timedelta):
+        return str(cell.total_seconds())
+    return " ".join(str(cell).splitlines())  # one line a row keeps the rows' numbers

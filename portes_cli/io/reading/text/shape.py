@@ -1,0 +1,101 @@
+"""The shape of a text table: its names, and where its data begins."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from portes_cli.io.reading.limits import check_width
+from portes_cli.io.reading.names import joined_names
+from portes_cli.io.reading.numbers import is_number
+from portes_cli.io.reading.options import SPACES
+from portes_cli.io.reading.source import Source
+from portes_cli.io.reading.text.header import Body, find_header, header_block
+from portes_cli.io.reading.text.records import (
+    Record,
+    is_comment,
+    is_word,
+    split_cells,
+    split_records,
+)
+from portes_cli.io.reading.time.detection import names_a_time
+from portes_cli.io.reading.wording import listing, quote
+
+
+class Shape(NamedTuple):
+    delimiter: str
+    names: list[str]
+    start: int  # the position of the first line of data among those given
+    valued: list[int]  # the leading columns that hold numbers or times
+    aliases: Sequence[Sequence[str]] = ()
+
+
+def detect_shape(lines: Sequence[str], delimiter: str, source: Source, first_row: int) -> Shape:
+    header = source.options.header
+    if delimiter != SPACES:
+        check_width(source.label, max(line.count(delimiter) for line in lines) + 1)
+    everything = [record for record in split_records(lines, delimiter) if record.filled]
+    body = Body(everything, delimiter)
+    check_width(source.label, body.width)
+    records = [record for record in everything if not is_comment(record, body.width)]
+    if not records:
+        raise source.error("holds no data")
+    top, first, in_doubt = find_header(records, body)
+    if top is None and header:
+        top, first = first, first + 1
+    elif top is not None and header is False:
+        first = top
+        top = None
+    if first >= len(records):
+        raise source.error(f"holds no rows of data below {quote(records[-1].line)}")
+    if in_doubt and header is None:
+        doubtful = records[first if top is None else top]
+        role, flag = ("data", "--header") if top is None else ("the header", "--no-header")
+        text = f"{quote(doubtful.line)} was read as {role}; if that is wrong, use {flag}"
+        source.warn("header", text, first_row + doubtful.start)
+    start = records[first].start
+    if top is None:
+        names = _commented_names(everything, start, body) if header is None else None
+        return Shape(delimiter, names or [""] * body.width, start, body.valued)
+    _tell_skipped(records[top + 1 : first], body, source, first_row)
+    names = _names(records[top], records[first], body)
+    block = header_block(records, first, body)
+    if len(block) < 2 or top not in block or len(names) != body.width:
+        return Shape(delimiter, names, start, body.valued)
+    levels = [[cell.strip() if is_word(cell) else "" for cell in records[at].cells] for at in block]
+    levels[block.index(top)] = names
+    names, aliases = joined_names(levels, block.index(top))
+    if body.dated is not None:  # yfinance names it in a row of its own
+        named = (level[body.dated] for level in levels if names_a_time(level[body.dated]))
+        names[body.dated] = next(named, names[body.dated])
+    return Shape(delimiter, names, start, body.valued, aliases)
+
+
+def _tell_skipped(records: Sequence[Record], body: Body, source: Source, first_row: int) -> None:
+    """Of the rows under the header, only one that holds fractions could be mistaken data."""
+    if records:
+        skipped = listing([record.filled[0] for record in records])
+        source.notes.append(f"Rows under the header that are not data: {skipped}.")
+    for record in records:
+        if any(
+            is_number(cell) and not cell.strip(" -").isdigit() for cell in body.under_values(record)
+        ):
+            text = f"{quote(record.line)} has no time, and was skipped; correct it if it is data"
+            source.warn("header", text, first_row + record.start)
+
+
+def _names(header: Record, first: Record, body: Body) -> list[str]:
+    names = [cell.strip().strip("\ufeff\u200b") for cell in body.header_cells(header)]
+    if len(names) == body.width - 1 and first.cells[-1].strip() and body.has_row_names(first):
+        return ["", *names]
+    while len(names) > body.width and not names[-1]:
+        names.pop()
+    return names
+
+
+def _commented_names(records: Sequence[Record], start: int, body: Body) -> list[str] | None:
+    """The names in a comment just above the data, as numpy.savetxt writes them."""
+    for record in records:
+        if record.start == start - 1 and record.line.startswith("#"):
+            cells = [cell.strip() for cell in split_cells(record.line.lstrip("# "), body.delimiter)]
+            if len(cells) == body.width and all(map(str.isidentifier, cells)):
+                return cells
+    return None

@@ -1,0 +1,164 @@
+"""A time written in several columns: a year and its month, or a date and its clock."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from portes_cli.arrays import Floats, Ints
+from portes_cli.io.reading.columns import NO_TIME, Column, Numbers, Text, Times, absent
+from portes_cli.io.reading.source import Source
+from portes_cli.io.reading.time.dates import DAY_MICROS, days_since_1970, is_time, parse_times
+
+PART_RANGES = {
+    "quarter": (1, 4),
+    "month": (1, 12),
+    "week": (0, 53),
+    "day": (1, 366),
+    "hour": (0, 24),
+    "minute": (0, 59),
+}
+_ALIASES = {"qtr": "quarter", "mon": "month", "mo": "month", "monat": "month"}
+_ALIASES |= {"dd": "day", "doy": "day", "hr": "hour"}
+_MICROS = {"hour": 3_600_000_000, "minute": 60_000_000, "clock": 1}
+_DOTTED_CLOCK = re.compile(r"([01]?\d|2[0-4])\.[0-5]\d\.[0-5]\d")
+_IN_ORDER_SHARE = 0.9
+
+
+def part_of(name: str, head: Column | None) -> str | None:
+    """The part of a date that a column's name and values show it to hold, or "clock"."""
+    if isinstance(head, Times):
+        return "clock" if head.unit == "clock" else None
+    word = name.strip(" #").lower()
+    word = _ALIASES.get(word, word)
+    if isinstance(head, Text):
+        cells = [label for label in head.labels[:30] if label]
+        if cells and (
+            all(":" in cell[:3] and is_time(cell) for cell in cells) or _is_dotted(cells)
+        ):
+            return "clock"
+        if word == "period" and cells:  # as statistics offices write it: M01, Q01
+            word = {"M": "month", "Q": "quarter"}.get(cells[0][0], word)
+        if not word and len(cells) == 12 and all(cell.isalpha() for cell in cells):
+            word = "month"
+        is_named = word in ("month", "quarter") and all(map(part_number, cells[:2]))
+        return word if is_named and cells else None
+    if head is None or word not in PART_RANGES:
+        return None
+    return word if _fits(head.values[np.isfinite(head.values)], word) else None
+
+
+def _is_dotted(cells: Sequence[str]) -> bool:
+    """18.00.00. No date has a month of 00, or of more than 12."""
+    if not all(map(_DOTTED_CLOCK.fullmatch, cells)):
+        return False
+    return any(not 1 <= int(cell[-5:-3]) <= 12 for cell in cells)
+
+
+def _fits(values: Floats, part: str) -> bool:
+    low, high = PART_RANGES[part]
+    return bool(len(values) and ((values >= low) & (values <= high) & (values % 1 == 0)).all())
+
+
+def part_number(label: str) -> int | None:
+    """The number of a month or quarter such as "Jan", "M01" or "Q1"."""
+    from portes_cli.io.reading.time.spellings import MONTHS
+
+    digits = label.lower().lstrip("qm")
+    return int(digits) if digits.isdecimal() and len(digits) < 3 else MONTHS.get(label.lower())
+
+
+def proven_parts(years: Floats, heads: Sequence[Column | None]) -> list[str]:
+    """What the columns after a year hold, where their values prove it: together they count on."""
+    stamps, parts = years, list[str]()
+    for head in heads:
+        if not isinstance(head, Numbers):
+            break
+        values, repeats = head.values[: len(years)], np.diff(stamps) == 0
+        part = _next_part(parts, values, has_turned=bool((np.diff(stamps) != 0).sum() > 1))
+        if part is None or not _fits(values, part):
+            break
+        finer = stamps * 400 + values
+        is_first_of_month = part == "day" and parts == ["month"] and np.ptp(values) == 0
+        if not is_first_of_month and (repeats.mean() < 0.5 or not _runs_one_way(finer)):
+            break
+        stamps, parts = finer, [*parts, part]
+    is_complete = bool(parts) and (np.diff(stamps) != 0).mean() > 1 - _IN_ORDER_SHARE
+    return parts if is_complete else []
+
+
+def _next_part(parts: Sequence[str], values: Floats, *, has_turned: bool) -> str | None:
+    if parts:
+        return {"month": "day", "day": "hour", "hour": "minute"}.get(parts[-1])
+    most = values.max()
+    if has_turned:  # a whole year is there, so the greatest value tells
+        return (
+            "day" if most > 300 else {4: "quarter", 12: "month", 52: "week", 53: "week"}.get(most)
+        )
+    return "month" if most <= 12 else "day"
+
+
+def _runs_one_way(stamps: Floats) -> bool:
+    steps = np.diff(stamps)
+    return bool(max(np.mean(steps >= 0), np.mean(steps <= 0)) >= _IN_ORDER_SHARE)
+
+
+def comes_round(values: Floats) -> bool:
+    """Whether the values move as an hour or a day does, and not as a count by that name."""
+    steps = np.diff(values[np.isfinite(values)])
+    moves = steps[steps != 0]
+    return not len(moves) or max(np.mean(moves > 0), np.mean(moves < 0)) >= 0.7
+
+
+def combined(base: Times, parts: Mapping[str, Column], source: Source) -> Times:
+    """A year or a date, refined by the loaded columns of its parts."""
+    numbers = {part: _part_values(part, column, source) for part, column in parts.items()}
+    unknown, typos = absent(base), dict(base.typos)
+    for part, values in numbers.items():
+        unknown |= values == NO_TIME
+        if part == "month" and isinstance(column := parts[part], Text) and "M13" in column.labels:
+            # The annual average, in the files of the US Bureau of Labor Statistics.
+            annual = np.flatnonzero(column.codes == column.labels.index("M13")).tolist()
+            typos |= {at: str(1970 + base.ticks[at]) for at in annual}
+    numbers = {part: np.where(unknown, 1, values) for part, values in numbers.items()}
+    ticks, unit = np.where(unknown, 0, base.ticks), base.unit
+    if unit in ("Y", "number"):
+        years = ticks.clip(-9999, 9999).astype(np.int64) + (1970 if unit == "Y" else 0)
+        ticks, unit = _within_year(years, numbers)
+        unknown |= ticks == NO_TIME
+    if not numbers.keys().isdisjoint(_MICROS):
+        stored = {"Q": "M", "yearless": "D"}.get(unit, unit)
+        days = ticks.view(f"M8[{stored}]").astype("M8[D]").astype(np.int64)
+        clock = sum(numbers[part] * micros for part, micros in _MICROS.items() if part in numbers)
+        ticks, unit = days * DAY_MICROS + clock, "us"
+    return Times(np.where(unknown, NO_TIME, ticks), unit, typos)
+
+
+def _part_values(part: str, column: Column, source: Source) -> Ints:
+    if isinstance(column, Times):
+        return column.ticks
+    if part == "clock":
+        if isinstance(column, Numbers):  # it was also named as data
+            return np.full(len(column.values), NO_TIME)
+        labels = [text if ":" in text else text.replace(".", ":") for text in column.labels]
+        return parse_times(Text(labels, column.codes), source, "", "clock").ticks
+    if isinstance(column, Numbers):
+        values = column.values
+    else:
+        values = np.array(list(map(part_number, column.labels)), dtype=float)[column.codes]
+    low, high = PART_RANGES[part]
+    return np.where((values >= low) & (values <= high), values, NO_TIME).astype(np.int64)
+
+
+def _within_year(years: Ints, parts: Mapping[str, Ints]) -> tuple[Ints, str]:
+    ones = np.ones_like(years)
+    if "month" in parts and "day" in parts:
+        is_of_year = parts["day"].max() > 31
+        if not is_of_year:
+            return days_since_1970(years, parts["month"], parts["day"]), "D"
+    elif "month" in parts:
+        return (years - 1970) * 12 + parts["month"] - 1, "M"
+    elif "quarter" in parts:
+        return (years - 1970) * 4 + parts["quarter"] - 1, "Q"
+    into_year = 7 * (parts["week"] - 1) if "week" in parts else parts.get("day", ones) - 1
+    return days_since_1970(years, ones, ones) + into_year, "D"

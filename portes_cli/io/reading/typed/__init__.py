@@ -1,0 +1,1 @@
+"""Tables whose columns come with types: Parquet, Arrow, pandas and arrays."""

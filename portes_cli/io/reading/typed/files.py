@@ -1,0 +1,193 @@
+"""Parquet, a folder of its parts, and Arrow. Only columns that have a role are read in full."""
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, BinaryIO
+from urllib.parse import unquote
+
+import numpy as np
+import pyarrow as pa
+from pyarrow.parquet import ParquetFile
+
+from portes_cli.errors import DataError
+from portes_cli.io.reading.columns import Column, ColumnBuilder, Text, encode
+from portes_cli.io.reading.limits import check_width
+from portes_cli.io.reading.source import Source
+from portes_cli.io.reading.table import HEAD_ROWS, Table
+from portes_cli.io.reading.typed.arrow import is_text, pandas_index, to_column, to_head, to_readable
+from portes_cli.io.reading.typed.table import TypedTable, head_of
+from portes_cli.io.reading.wording import counted, quote, reason
+
+_BATCH_ROWS = 1 << 18
+_HIVE_NULL = "__HIVE_DEFAULT_PARTITION__"
+
+
+def open_arrow(path: str, start: bytes, stream: BinaryIO, source: Source) -> Table:
+    from portes_cli.io.reading.typed.memory import table_from
+
+    with _refusing_damage(source.label, "Arrow"):
+        content = _seekable(path, start, stream)
+        if start.startswith(b"FEA1"):
+            from pyarrow.feather import read_table
+
+            table = read_table(content)
+        else:
+            reader = pa.ipc.open_file if start.startswith(b"ARROW1") else pa.ipc.open_stream
+            table = reader(content).read_all()
+        table.validate(full=True)
+        return table_from(table, source)[0]
+
+
+def open_folder(path: str, source: Source) -> Table:
+    """The parts as one table, with a column for each key in folders such as store=A."""
+    paths = _parts(path, source)
+    footers, schemas = [], []
+    for part in paths:
+        with _refusing_damage(part), ParquetFile(part) as file:
+            footers.append(file.metadata)
+            schemas.append(file.schema_arrow)
+    try:
+        schema = pa.unify_schemas(schemas, promote_options="permissive")
+    except (pa.ArrowInvalid, pa.ArrowTypeError) as error:
+        raise source.error(f"its parts disagree ({reason(error)}); name each as a file") from None
+    folders = [os.path.relpath(part, path).split(os.sep)[:-1] for part in paths]
+    hive = [dict(name.split("=", 1) for name in names if "=" in name) for names in folders]
+    keys = [key for key in dict.fromkeys(k for own in hive for k in own) if key not in schema.names]
+    sizes = [footer.num_rows for footer in footers]
+
+    def read(wanted: Sequence[int], count: int = len(paths)) -> list[Column | None]:
+        """These columns, from the first `count` parts."""
+        fields = [schema.field(at - len(keys)) for at in wanted if at >= len(keys)]
+        pieces: dict[str, list[Any]] = {field.name: [] for field in fields}
+        for part, footer, own in zip(paths[:count], footers, schemas, strict=False):
+            with _refusing_damage(part), ParquetFile(part, metadata=footer) as file:
+                table = file.read([name for name in pieces if name in own.names])
+                for field in fields:
+                    lacking = pa.chunked_array([pa.nulls(footer.num_rows, field.type)])
+                    column = table[field.name] if field.name in own.names else lacking
+                    pieces[field.name] += (
+                        column if column.type == field.type else column.cast(field.type)
+                    ).chunks
+        stored = (to_readable(pa.chunked_array(pieces[f.name], f.type), f) for f in fields)
+        return [key(keys[at], count) if at < len(keys) else next(stored) for at in wanted]
+
+    def key(name: str, count: int) -> Text:
+        text = encode([unquote(own.get(name, "")).replace(_HIVE_NULL, "") for own in hive[:count]])
+        return Text(text.labels, np.repeat(text.codes, sizes[:count]))
+
+    names = [*map(unquote, keys), *schema.names]
+    first = read(range(len(names)), int(np.searchsorted(np.cumsum(sizes), HEAD_ROWS)) + 1)
+    unasked = [False] * len(keys) + [pa.types.is_boolean(field.type) for field in schema]
+    heads = [
+        None if skip or not column else head_of(column)
+        for column, skip in zip(first, unasked, strict=True)
+    ]
+    source.notes.append(f"Read {counted(len(paths), 'Parquet part')}, in the order of their names.")
+    index = frozenset(len(keys) + at for at in pandas_index(schema))
+    table = TypedTable(source, names, heads, range(1, sum(sizes) + 1), read, index)
+    table.partitions = frozenset(range(len(keys)))
+    return table
+
+
+def _parts(path: str, source: Source) -> list[str]:
+    """In the order that people mean: part-2 before part-10."""
+
+    def refuse(error: OSError) -> None:
+        raise source.error(f"cannot be read: {reason(error)}")
+
+    parts = []
+    for folder, folders, names in os.walk(path, onerror=refuse):
+        folders[:] = [name for name in folders if name[0] not in "._" or "=" in name]
+        parts += [os.path.join(folder, name) for name in names if name[0] not in "._"]
+    parts = [part for part in parts if _is_parquet(part)]
+    if not parts:
+        raise source.error("is a folder with no Parquet parts; name the files in it")
+    return sorted(parts, key=lambda part: re.sub(r"\d+", lambda run: run[0].zfill(20), part))
+
+
+def _is_parquet(path: str) -> bool:
+    """A damaged part counts too, so that it is refused and not passed over."""
+    if path.lower().endswith((".parquet", ".pq")) or not os.path.isfile(path):
+        return os.path.isfile(path)
+    with _refusing_damage(path), open(path, "rb") as file:
+        return file.read(4) == b"PAR1"
+
+
+def open_parquet(path: str, start: bytes, stream: BinaryIO, source: Source) -> Table:
+    label = source.label
+    with _refusing_damage(label):
+        content = _seekable(path, start, stream)
+        file = ParquetFile(content, buffer_size=1 << 16, pre_buffer=False)
+        schema = file.schema_arrow
+        names, fields = schema.names, list(schema)
+        check_width(label, len(names))
+        if len(set(names)) < len(names):
+            twice = next(name for name in names if names.count(name) > 1)
+            raise DataError(f"{label}: two columns are named {quote(twice)}; rename one")
+        texts = [field.name for field in fields if is_text(field.type)]
+        if texts:  # as dictionaries, keys never become a string a row
+            file = ParquetFile(
+                content,
+                metadata=file.metadata,
+                read_dictionary=texts,
+                buffer_size=1 << 16,
+                pre_buffer=False,
+            )
+        heads = _heads(file, fields)
+        size = file.metadata.num_rows
+
+    def fetch(wanted: Sequence[int]) -> list[Column | None]:
+        with _refusing_damage(label):
+            return _read_columns(file, [fields[at] for at in wanted])
+
+    return TypedTable(source, names, heads, range(1, size + 1), fetch, pandas_index(schema))
+
+
+def _seekable(path: str, start: bytes, stream: BinaryIO) -> Any:
+    if getattr(stream, "name", None) == path and os.path.isfile(path):
+        return pa.OSFile(os.fsencode(path))
+    # Arrow's own memory: its threads would need the interpreter to let go of Python's.
+    content = start + stream.read()
+    buffer = pa.allocate_buffer(len(content))
+    np.frombuffer(buffer, dtype=np.uint8)[:] = np.frombuffer(content, dtype=np.uint8)
+    return pa.BufferReader(buffer)
+
+
+def _read_columns(file: Any, fields: Sequence[Any]) -> list[Column | None]:
+    size = file.metadata.num_rows
+    # Floats and times are copied batch by batch, so that a long column is never held twice.
+    streamed = [f for f in fields if pa.types.is_floating(f.type) or pa.types.is_timestamp(f.type)]
+    builders = {field.name: ColumnBuilder(size) for field in streamed}
+    for batch in file.iter_batches(_BATCH_ROWS, columns=list(builders)) if builders else ():
+        for name, array in zip(batch.schema.names, batch.columns, strict=True):
+            if name in builders:
+                builders[name].add(to_column(array))
+    columns: dict[str, Column | None] = {name: built.column() for name, built in builders.items()}
+    if others := [field for field in fields if field.name not in builders]:
+        table = file.read([field.name for field in others])
+        columns |= {field.name: to_readable(table[field.name], field) for field in others}
+    for column in filter(None, columns.values()):
+        if len(column.codes if isinstance(column, Text) else column[0]) != size:
+            raise ValueError("its rows do not match their count")
+    return [columns[field.name] for field in fields]
+
+
+def _heads(file: Any, fields: Sequence[Any]) -> list[Column | None]:
+    flat = [field.name for field in fields if not pa.types.is_nested(field.type)]
+    batch = next(file.iter_batches(HEAD_ROWS, columns=flat, use_threads=False), None)
+    arrays = {} if batch is None else dict(zip(batch.schema.names, batch.columns, strict=True))
+    return [to_head(arrays[f.name], f) if f.name in arrays else None for f in fields]
+
+
+@contextmanager
+def _refusing_damage(label: str, form: str = "Parquet") -> Iterator[None]:
+    try:
+        yield
+    except (DataError, MemoryError):  # Arrow's memory error is an ArrowException too
+        raise
+    except (pa.ArrowException, OSError, ValueError, LookupError) as error:
+        raise DataError(
+            f"{label}: the {form} data is damaged or cut short ({reason(error)}); write it again"
+        ) from None
