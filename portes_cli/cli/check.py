@@ -11,7 +11,6 @@ from portes_cli.cli.options import option
 from portes_cli.cli.output import Output, refuse_overwrites
 from portes_cli.io.plots import PlotFile
 from portes_cli.io.writing.formats import FORMATS
-from portes_cli.io.writing.progress import ProgressBar
 from portes_cli.io.writing.results import each_result
 from portes_cli.results.base import Result
 
@@ -73,27 +72,29 @@ def check(
     output = Output(output_file, form, quiet, allowed=(*FORMATS, "html"))
     picture = None if plot is None else PlotFile(plot)
     refuse_overwrites([*(files or ()), model], output.destination, picture)
-    with ProgressBar(not quiet) as progress:
-        result: Result = run_checks(
-            files,
-            model,
-            period=period or None,
-            nrep=nrep,
-            early_stop=early_stop,
-            seed=seed,
-            alpha=alpha,
-            exog=exog,
-            exog_transform=exog_transform,
-            ncores=ncores,
-            scheduler=scheduler,
-            progress=progress,
-            **reading,
-        )
+    result: Result = run_checks(
+        files,
+        model,
+        period=period or None,
+        nrep=nrep,
+        early_stop=early_stop,
+        seed=seed,
+        alpha=alpha,
+        exog=exog,
+        exog_transform=exog_transform,
+        ncores=ncores,
+        scheduler=scheduler,
+        progress=output.progress,
+        **reading,
+    )
     results = each_result(result)
-    status = output.finish(result)
-    if picture and any(one.error is None for one in results):
-        from portes_cli.io.plots.check import draw_checks
 
-        picture.save(partial(draw_checks, results))
+    def plot_checks() -> None:
+        if picture and any(one.error is None for one in results):
+            from portes_cli.io.plots.check import draw_checks
+
+            output.draw(picture, partial(draw_checks, results))
+
+    status = output.finish(result, then=plot_checks)
     rejected = fail_on_reject and any(one.reject for one in results)
     return status or (REJECTED if rejected else 0)
