@@ -46,9 +46,10 @@ static const double *member_of(const Model *model, Index member) {
     return model->series + member * model->k * model->n;
 }
 
-/* Returns the value, which is infinite if the point or a neighbour is inadmissible. */
+/* Returns the value, which is infinite if the point or a neighbour is inadmissible. The gradient is
+ * left unfinished unless the value is below `to_beat`. */
 static double value_and_gradient(Stencil *s, const double *series, const double *point,
-                                 const double *upper, double *gradient) {
+                                 const double *upper, double to_beat, double *gradient) {
     Index count = s->model->count, settled = UNDECIDED;
     double value = 0;
     for (Index i = 0; i < count; i++) {
@@ -66,6 +67,7 @@ static double value_and_gradient(Stencil *s, const double *series, const double 
         memcpy(s->terms + at * MOST_TERMS, pass.terms, sizeof pass.terms);
         if (at == 0) memcpy(s->scales, pass.scales, sizeof pass.scales);
         if (at == 0) value = pass.value[0];
+        if (value >= to_beat) return value;
         for (Index v = first; v < end; v++) {
             if (!isfinite(pass.value[v - first])) return INFINITY;
             if (v > 0) gradient[v - 1] = (pass.value[v - first] - value) / s->nudges[v - 1];

@@ -79,7 +79,7 @@ static void start_racer(Race *race, Index rival) {
     Racer *racer = race->racers + rival;
     *racer = (Racer){own, own + count, own + 3 * count, own + 2 * count, 0, FIRST_DAMPING, 0, STOPPED};
     for (Index i = 0; i < count; i++) own[i] = within(start[i], search->lower[i], search->upper[i]);
-    racer->value = value_and_gradient(&race->stencil, race->series, own, search->upper, racer->gradient);
+    racer->value = value_and_gradient(&race->stencil, race->series, own, search->upper, INFINITY, racer->gradient);
     if (!isfinite(racer->value)) {
         memset(racer->curvature, 0, (size_t)(count * count) * sizeof(double));
         return;
@@ -106,7 +106,7 @@ static void move_to_trial(Race *race, Racer *racer, double value) {
 static void try_step(Race *race, Racer *racer, double slope, double bend) {
     Index count = race->box.count;
     double value = value_and_gradient(&race->stencil, race->series, race->trial, race->box.upper,
-                                      race->gradient);
+                                      racer->value, race->gradient);
     double gain = racer->value - value;
     racer->gain = fabs(gain + slope + bend / 2) < FORESEEN * gain ? gain : 0;
     if (!(gain > 0)) {
@@ -175,7 +175,7 @@ static void take_up_winner(Race *race) {
     if (winner->state == LEAPT) {
         winner->gain = 0;
         winner->value = value_and_gradient(&race->stencil, race->series, winner->point,
-                                           race->box.upper, winner->gradient);
+                                           race->box.upper, INFINITY, winner->gradient);
     }
     if (race->box.count > 0) winner->state = isfinite(winner->value) ? RUNNING : STOPPED;
     race->search->turn = race->search->rivals;

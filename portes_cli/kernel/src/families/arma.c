@@ -33,7 +33,7 @@ static Gains first_gains(Arma arma, Room *room) {
     return gains;
 }
 
-/* Steps go in pairs, which halves both the stores and the divisions that they wait for. */
+/* Steps go in pairs, which halves the stores, and lets two divisions run side by side. */
 typedef struct {
     Lanes product;       /* of the two F, which is F² - L[0]² */
     Lanes first, second; /* 1/F */
@@ -41,8 +41,7 @@ typedef struct {
 
 static inline Pair next_pair(Gains gains) {
     Lanes F = gains.c[0], product = (F - gains.L[0]) * (F + gains.L[0]);
-    Lanes inverse = 1.0 / (F * product);
-    return (Pair){product, product * inverse, F * F * inverse};
+    return (Pair){product, 1.0 / F, F / product};
 }
 
 /* Takes what two errors predict out of the `later` values of w, and moves the gains on twice. The
