@@ -6,7 +6,7 @@ KERNEL := portes_cli/kernel/build.py
 .PHONY: demo test lint kernel sanitize cross bench sweep study docs clean
 
 demo: kernel
-	$(BIN)/portes test sample_data/air_passengers.csv --transform log --model sample_data/airline.yaml
+	$(BIN)/portes check sample_data/air_passengers.csv --transform log --model auto
 
 test: lint kernel
 	$(BIN)/pytest -n auto
@@ -36,7 +36,7 @@ cross: .venv/.installed
 	$(BIN)/python $(KERNEL) --target aarch64-linux-gnu --output build/aarch64-linux.so
 
 # An installed wheel has its bytecode, so the checkout is timed with it too.
-bench: kernel
+bench: .venv/.installed-peers kernel
 	$(BIN)/python -m compileall -q portes_cli
 	$(BIN)/python -m benchmarks.speed
 
@@ -63,4 +63,8 @@ $(BIN)/python:
 .venv/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	$(BIN)/python -m compileall -q portes_cli
+	touch $@ .venv/.installed
+
+.venv/.installed-peers: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[peers]'
 	touch $@ .venv/.installed

@@ -59,6 +59,17 @@ def _stores(count: int, spec: Any, path: Path) -> None:
     )
 
 
+def _air_with_gaps(path: Path) -> None:
+    y = np.log(np.loadtxt(SAMPLES / "air_passengers.csv", delimiter=",", skiprows=1, usecols=-1))
+    y[np.random.default_rng(1).choice(range(1, len(y) - 1), len(y) // 10, replace=False)] = np.nan
+    _write(path, {"log_passengers": y})
+
+
+def _five(path: Path) -> None:
+    ar, ma = 0.4 * np.eye(5) + np.random.default_rng(1).uniform(-0.15, 0.15, (2, 5, 5))
+    _simulated({"ar": [ar], "ma": [ma]}, 2000, path)
+
+
 def _spec(document: dict[str, Any], path: Path) -> None:
     path.write_text(json.dumps(document))
 
@@ -69,6 +80,8 @@ _MAKERS: dict[str, Callable[[Path], None]] = {
     "var3.yaml": partial(_spec, {"model": "var", "p": 3, "deterministic": "both"}),
     "arma.csv": partial(_simulated, ARMA, 1000),
     "regression.csv": _regression,
+    "air_gaps.csv": _air_with_gaps,
+    "five.csv": _five,
     "garch.csv": partial(_simulated, _GARCH, 253),
     "tar.csv": partial(_simulated, _TAR, 57),
     "arfima.csv": partial(_simulated, {"model": "arfima", "d": 0.25}, 1000),

@@ -1,4 +1,4 @@
-"""`make bench`. Name parts to run only those: one-series many-series cores growth baselines."""
+"""`make bench`. Name some of `PARTS` to run only those."""
 
 import shlex
 import shutil
@@ -8,6 +8,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+from benchmarks import peers
 from benchmarks.data import provide
 from benchmarks.reporting import PORTES, machine, print_table
 from benchmarks.timing import Timing, measure
@@ -49,6 +50,45 @@ ONE_SERIES: list[Case] = [
         None,
     ),
 ]
+AIR = "air_passengers.csv --transform log -q -m"
+DAX = "test eu_returns.csv -c DAX -q -m"
+REAL_MODELS: list[Case] = [
+    *(
+        (f"Log air passengers, `{model}`", f"test {AIR} {model}", units, None)
+        for model, units in (("arima(2,1,1)(1,1,1)[12]", 3.5), ("auto[12]", 25))
+    ),
+    ("Air passengers, `ets[12]`", "test air_passengers.csv -q -m ets[12]", None, None),
+    ("Lake Huron, `arma(2,2)`", "test lake_huron.csv -q -m arma(2,2)", 3, None),
+    *(
+        (f"DAX returns, `{model}`", f"{DAX} {model}", units, None)
+        for model, units in (
+            *(("arma(1,1)", 6), ("garch(1,1)", 3.5), ("arma(1,1)+garch(1,1)", 8)),
+            *(("garch(1,1,t)", 6), ("gjr(1,1)", 6), ("egarch(1,1)", 6), ("egarch(1,1,t)", 6)),
+        )
+    ),
+    (
+        "US macro growth, `varma(1,1)`",
+        "test us_macro.csv --transform log,diff -q -m varma(1,1)",
+        50,
+        None,
+    ),
+    (
+        "Airline model, a tenth missing",
+        "test air_gaps.csv --missing keep -q -m airline.yaml",
+        None,
+        None,
+    ),
+    (
+        "Nile, `structural`, `--early-stop`",
+        "test nile.csv -q -m structural --early-stop",
+        None,
+        None,
+    ),
+    ("`check`, airline model", f"check {AIR} airline.yaml", 4, None),
+    ("`check`, `auto` on the air passengers", f"check {AIR} auto", 30, None),
+    ("`fit` of a VARMA(1,1), k = 5, n = 2000", "fit five.csv -q -m varma(1,1)", None, None),
+    ("`robust` at 1000 lags, n = 2512", f"{RATES} -q -t robust -l 1:1000 {ASYMPTOTIC}", None, None),
+]
 MANY_SERIES: list[Case] = [
     ("10,000 series of 200, asymptotic", f"test stores_10k.parquet {BATCH} {ASYMPTOTIC}", 12, None),
     ("The same, 9,999 replicates", f"test stores_10k.parquet {BATCH} --nrep 9999", 25, None),
@@ -86,15 +126,13 @@ def against_targets(title: str, cases: list[Case], folder: Path) -> None:
         for name, command, units, megabytes in cases:
             (timing,) = timed(folder, command)
             met = timing.units <= (units or 1e9) and timing.megabytes <= (megabytes or 1e9)
-            target = (
-                f"{units or ''}" + f", {megabytes} MB" * bool(megabytes) + " MISSED" * (not met)
-            )
+            target = str(units or "") + (f", {megabytes} MB" if megabytes else "")
             yield [
                 name,
                 f"{timing.seconds:.2f}",
                 f"{timing.units:.1f}",
                 f"{timing.megabytes:.0f}",
-                target,
+                target if met else f"{target} MISSED",
             ]
 
     print_table(title, ["Work", "Seconds", "Units", "Peak MB", "Target, units"], rows())
@@ -166,11 +204,13 @@ def baselines(folder: Path) -> None:
 
 
 PARTS = {
+    "real-models": lambda folder: against_targets("Real series, one core", REAL_MODELS, folder),
     "one-series": lambda folder: against_targets("One series, one core", ONE_SERIES, folder),
     "many-series": lambda folder: against_targets("Large jobs, two cores", MANY_SERIES, folder),
     "cores": cores,
     "growth": growth,
     "baselines": baselines,
+    "peers": peers.side_by_side,
 }
 
 if __name__ == "__main__":

@@ -3,8 +3,11 @@
 import numpy as np
 import pytest
 
-from portes_cli import fit
+from portes_cli import DataError, fit, portest, simulate
+from portes_cli.api.inputs import load_model
+from portes_cli.engine.innovations import Draws, elliptical
 from portes_cli.models.arima.unit_roots import kpss, seasonal_strength
+from portes_cli.series import Series
 from tests.models.support import AIR, DAX, LAKE, LYNX, MACRO, NILE, noise
 
 
@@ -47,3 +50,38 @@ def test_given_orders_are_kept_and_differences_follow_the_regression():
     ).model
     assert (model["p"], model["d"]) == (1, 0)
     assert fit(x.cumsum(), {"d": "auto"}).model["d"] == 2
+
+
+def fitted(model, y, **more):
+    return load_model(model, None).fit(Series("y", ("y",), y[None], range(len(y)), **more))
+
+
+@pytest.mark.parametrize(("y", "model"), [(AIR, "auto[12]"), (LAKE, "auto")])
+def test_a_replicate_gets_the_model_that_it_would_get_as_a_series(y, model):
+    observed = fitted(model, y)
+    batch = observed.simulate(Draws.for_block(elliptical(observed.covariance, None), 1, 0), 12)
+    alone = [fitted(model, replicate[0]) for replicate in batch]
+    assert len({one.model.name for one in alone}) > 2
+    together = [row for refits in observed.refit(batch) for row in refits.residuals]
+    expected = sorted((one.residuals**2).sum() for one in alone)
+    assert sorted((row**2).sum() for row in together) == pytest.approx(expected, rel=1e-3)
+
+
+def test_replicates_keep_the_start_the_drift_and_the_regression():
+    x = noise(120, seed=1)
+    y = 50 + np.cumsum(2 + noise(120)) + 3 * x
+    observed = fitted({"p": "auto", "d": 1, "exog": ["x"]}, y, exog=x[None], exog_names=("x",))
+    silence = Draws(lambda _, size, n: np.zeros((size, 1, n)), None)
+    part = observed.model.regression
+    expected = y[0] + part.mean * np.arange(120) + part.slopes[0] * (x - x[0])
+    assert observed.simulate(silence, 1)[0, 0] == pytest.approx(expected)
+
+
+def test_a_series_with_no_noise_is_refused():
+    with pytest.raises(DataError, match="perfectly"):
+        fit(np.sin(np.arange(80)), "auto")
+
+
+def test_the_result_says_that_replicates_choose_again():
+    result = portest(simulate(ar=[0.5], n=60, seed=1), "auto", nrep=19)
+    assert any("chooses its own model" in note for note in result.notes)
