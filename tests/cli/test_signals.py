@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -27,13 +28,16 @@ def stuck(residuals, lags):
     time.sleep(0.0002)
     return lags
 """
-# One call that releases Python's lock and runs for hours, as a large factorisation may for minutes.
+# Single calls that run for hours, as a large factorisation may for minutes.
 STUCK_IN_COMPILED_CODE = """
-import hashlib, pathlib
+import hashlib, itertools, pathlib
 
-def stuck(residuals, lags):
+def releases_the_lock(residuals, lags):
     pathlib.Path("begun").touch()
     hashlib.pbkdf2_hmac("sha512", b"", b"", 2**31 - 1, 6400)
+
+def keeps_the_lock(residuals, lags):
+    sum(itertools.chain(map(pathlib.Path.write_text, [pathlib.Path("begun")], "x"), range(2**60)))
 """
 STOPS_ITS_OWN_CHILD = """
 import multiprocessing, time
@@ -154,10 +158,12 @@ def test_a_killed_worker_is_a_clear_error(with_busy_workers, ending, number):
     assert status == 1 and "a worker process died" in err and err.count("\n") == 1
 
 
-def test_a_signal_does_not_wait_for_compiled_code(start, ending, tmp_path):
+@pytest.mark.parametrize("name", ["releases_the_lock", "keeps_the_lock"])
+def test_a_signal_does_not_wait_for_compiled_code(start, ending, tmp_path, name):
     (tmp_path / "own.py").write_text(STUCK_IN_COMPILED_CODE)
-    process = start("test", SAMPLES / "lynx.csv", "-t", "own.py:stuck")
+    process = start("test", SAMPLES / "lynx.csv", "-t", f"own.py:{name}")
     wait_until((tmp_path / "begun").exists)
+    time.sleep(0.2)
     process.terminate()
     assert ending(process) == (143, "")
 
