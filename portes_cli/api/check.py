@@ -172,7 +172,9 @@ def check(
         raise UsageError(f"{report} holds the data; write the report to another file")
     with open_pool(ncores, scheduler, progress) as pool:
         inputs = load_series(data, plan.model, **options)
-        results = check_all(plan._replace(standard_errors=not inputs.many), inputs.series, pool)
+        results = check_all(
+            plan._replace(model=inputs.model, standard_errors=not inputs.many), inputs.series, pool
+        )
     warnings = resolution_warning(plan, results)
     if not inputs.many:
         results = [results[0].with_warnings(warnings)]

@@ -27,6 +27,9 @@ class Inputs(NamedTuple):
         if self.many:
             return Results(results, warnings)
         if (error := results[0].error) is not None:
+            # A remedy such as --each would hide that the columns may be no series at all.
+            doubts = (w for w in self.series[0].warnings if getattr(w, "kind", "") == "layout")
+            error = next(doubts, error)
             named = self.source is None or error.startswith(self.source)
             raise DataError(error if named else f"{self.source}: {error}")
         return results[0]
