@@ -28,6 +28,9 @@ from portes_cli.series import Series
 _ROWS_PER_PARAMETER = 3
 # A long-run variance this many times beyond all the fitted ones is one that the series never met.
 _FAR_OFF = 10
+# A variance whose changes gain less log-likelihood than this leaves several peaks in some of its
+# replicates, even if the series has one. On white noise it is one replicate in twelve.
+_CLEAR_GAIN = 20
 
 
 class GarchFit(Fitted):
@@ -52,6 +55,7 @@ class GarchFit(Fitted):
         if not self._peak.optimum.converged[0]:
             raise no_convergence(spec.name)
 
+        self._peak = self._peak._replace(other_starts=self._replicate_starts(sigmas))
         self.model = self._fitted_spec(spec, in_data_units=True)
         self._process = self._replicating(spec, series, sigmas[0] ** 2)
         partials = self._peak.point[: mean.orders.p]
@@ -70,6 +74,16 @@ class GarchFit(Fitted):
         """The z and the σ, each (batch, n)."""
         outputs = likelihood.outputs(points, 2 * self._n)
         return outputs[:, : self._n], 1 / outputs[:, self._n :]
+
+    def _replicate_starts(self, sigmas: Floats) -> Floats:
+        """Besides the fit itself."""
+        gain = self._n * np.log(sigmas).var()  # over a constant variance, to second order
+        if len(self._peak.other_starts) or gain < _CLEAR_GAIN:
+            return self._starts
+        if self._mean.orders.p and self._mean.orders.q:
+            # Roots that nearly cancel make a ridge, which the series climbed from this end.
+            return np.append(self._mean.start, self._peak.point[len(self._mean.start) :])[None]
+        return self._starts[:0]
 
     def _reported(self, points: Floats, in_data_units: bool = True) -> Floats:
         of_mean, own = np.split(points, [len(self._mean.start)])
