@@ -36,7 +36,7 @@ static Index garch_room(const Model *model) {
     Garch garch = garch_of(model);
     Index weights = 2 * (garch.arch + garch.garch);
     if (garch.powers) return weights;
-    Index rows = (garch.kind == EGARCH ? 4 : 2) * model->n + 2 * (model->n / WIDTH + 1);
+    Index rows = (garch.kind == EGARCH ? 4 : 2) * model->n + 2 * (model->n / WIDTH + 1) + 1;
     return 2 * polynomial_room(orders_of(model)) + model->fixed + weights + rows;
 }
 
@@ -58,11 +58,11 @@ static void garch_evaluate(Pass *pass) {
     double *precisions = (double *)take(&pass->room, n / WIDTH + 1);
     double *roots = (double *)take(&pass->room, n / WIDTH + 1);
     if (garch.student)
-        student_density(pass, pass->point + model->count - 1, errors, variances, precisions);
+        student_density(pass, pass->point[model->count - 1], errors, variances, precisions);
     else
         normal_density(pass, errors, variances, precisions);
     for (Index t = 0; t < n; t++) {
-        precisions[t] = 1 / precisions[t];
+        precisions[t] = 1 / precisions[t]; /* the density left σ² there */
         roots[t] = __builtin_sqrt(precisions[t]);
     }
     pass->scales[0] = roots;
