@@ -52,11 +52,12 @@ Order = Annotated[
     ),
 ]
 Innov = Annotated[
-    str,
+    str | None,
     option(
         "--innov",
         value="LAW",
-        help=f"The replicates' innovations: {', '.join(LAWS)}.",
+        help=f"The replicates' innovations: {', '.join(LAWS)}. Default: {defaults.INNOV}, or t "
+        "for a model with t errors.",
         autocompletion=completing(*LAWS),
     ),
 ]
@@ -78,7 +79,7 @@ def test(
     squared: Annotated[
         bool, option("--squared", help="Test the squares, for changing variance.")
     ] = False,
-    innov: Innov = defaults.INNOV,
+    innov: Innov = None,
     dft: options.Dft = None,
     nrep: Annotated[
         int, option("--nrep", value="N", help="Monte Carlo replicates.")
