@@ -157,9 +157,9 @@ def _ets(result: Any, owner: str) -> Unpacked:
         {
             "a multiplicative trend": model.trend == "mul",
             "initial states that are not estimated": model.initialization_method != "estimated",
-            # The fit itself puts a bound on one initial state.
-            "bounds of its own": any(not name.startswith("initial") for name in model.bounds),
             "fixed parameters": result.fixed_params,
+            # The fit itself bounds the parameters that the model lacks.
+            "bounds of its own": model.bounds.keys() & set(model.param_names),
         },
     )
     spec = {
@@ -224,8 +224,3 @@ def unpack(result: Any) -> Unpacked:
         if reader is None or not is_state_space:
             raise
     return _state_space(result, owner)
-
-
-def read_result(result: Any) -> tuple[Any, Any]:
-    columns, _, spec = unpack(result)
-    return columns, {"exog": []} | spec if isinstance(spec, dict) else spec

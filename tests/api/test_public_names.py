@@ -17,6 +17,16 @@ RESULTS = [name for name in portes_cli.__all__ if name.endswith("Result")]
 every_function = pytest.mark.parametrize("name", FUNCTIONS)
 
 
+def types_of(function):
+    """By argument, with any `**keywords: Unpack[...]` spelled out."""
+    hints = typing.get_type_hints(function)
+    for name, parameter in inspect.signature(function).parameters.items():
+        if parameter.kind is parameter.VAR_KEYWORD:
+            (typed_dict,) = typing.get_args(hints.pop(name))
+            hints |= typing.get_type_hints(typed_dict)
+    return hints
+
+
 def sections(owner):
     """Of a numpydoc docstring, by heading."""
     _, *parts = re.split(r"^(\w[\w ]*)\n-{3,}\n", inspect.getdoc(owner), flags=re.M)
@@ -24,8 +34,8 @@ def sections(owner):
 
 
 def documented_names(section):
-    heads = [line.partition(" :")[0] for line in section.splitlines() if line[:1].isalpha()]
-    return [name.strip() for head in heads for name in head.split(",")]
+    heads = [line.partition(" :")[0] for line in section.splitlines() if line[:1].strip()]
+    return [name.strip(" *") for head in heads for name in head.split(",")]
 
 
 @every_function
@@ -53,13 +63,9 @@ def test_a_result_documents_its_fields(name):
 
 @pytest.mark.parametrize("name", [x for x in FUNCTIONS if typing.get_overloads(FUNCTIONS[x])])
 def test_each_overload_has_the_keywords_of_the_function(name):
-    expected = typing.get_type_hints(FUNCTIONS[name])
+    narrowed = dict.fromkeys(("data", "each", "by", "return"))
     for overload in typing.get_overloads(FUNCTIONS[name]):
-        hints = typing.get_type_hints(overload)
-        (typed_dict,) = typing.get_args(hints.pop("keywords"))
-        shared = typing.get_type_hints(typed_dict)
-        assert hints.keys() | shared.keys() == expected.keys()
-        assert shared == {key: expected[key] for key in shared}
+        assert types_of(overload) | narrowed == types_of(FUNCTIONS[name]) | narrowed
 
 
 @every_function

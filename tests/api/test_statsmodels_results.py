@@ -81,6 +81,7 @@ REFUSED = [
     ("an exposure", lambda: sm.Poisson(COUNTS, X, exposure=COUNTS + 1).fit(disp=0)),
     ("a penalty", lambda: sm.Logit(Y > 3, X).fit_regularized(alpha=1, disp=0)),
     ("multiplicative trend", lambda: ETSModel(Y + 5, trend="mul").fit(disp=0)),
+    ("bounds of its own", lambda: ETSModel(Y, bounds={"smoothing_level": (0.1, 0.2)}).fit(disp=0)),
     ("not estimated", lambda: ETSModel(Y, initialization_method="heuristic").fit(disp=0)),
     ("seasonal dummies", lambda: AutoReg(Y, 1, seasonal=True, period=4).fit()),
     ("hold_back", lambda: AutoReg(Y, 1, hold_back=5).fit()),

@@ -36,6 +36,37 @@ FAMILIES = {
         "lower": {"constant": 1.5, "ar": [0.5], "cov": 1},
         "upper": {"constant": -1, "ar": [0.3], "cov": 2},
     },
+    "gjr": {
+        "model": "garch",
+        "variance": "gjr",
+        "errors": "t",
+        "df": 6,
+        "omega": 0.3,
+        "alpha": [0.15],
+        "gamma": [0.2],
+        "beta": [0.5],
+        **SLOPE,
+    },
+    "egarch": {
+        "model": "garch",
+        "variance": "egarch",
+        "omega": 0.1,
+        "alpha": [0.4],
+        "gamma": [-0.2],
+        "beta": [0.8],
+    },
+    "ets": {
+        "model": "ets",
+        "error": "A",
+        "trend": "A",
+        "season": "A",
+        "period": 4,
+        "alpha": 0.5,
+        "beta": 0.1,
+        "gamma": 0.2,
+        "cov": 2,
+        "initial": {"level": 10, "slope": 0.2, "seasonal": [3, -1, -4, 2]},
+    },
     "structural": {"model": "structural", "variances": {"irregular": 1, "level": 0.5}, **SLOPE},
     "gaussian": {"model": "glm", "link": "log", "constant": 2, "dispersion": 2, **SLOPE},
     "poisson": {"model": "glm", "family": "poisson", "constant": 1, **SLOPE},
@@ -50,7 +81,8 @@ FAMILIES = {
     },
 }
 GLMS = ("gaussian", "poisson", "binomial", "gamma", "counts")
-WITH_INNOVATIONS = [name for name in FAMILIES if name not in GLMS[1:]]
+# A structural refit is slow, so its laws are tried with few replicates in its own file.
+WITH_INNOVATIONS = [name for name in FAMILIES if name not in (*GLMS[1:], "structural")]
 
 
 def sample(spec, n, seed=0):

@@ -19,8 +19,6 @@ from portes_cli.spec.fields import Document, Fields
 
 # Frequencies that agree to this many digits are one, such as 7/168 and 1/24.
 _SAME_FREQUENCY_DIGITS = 12
-# In all the seasons of a model: enough for any shape of the longest seasonal period.
-_MOST_HARMONICS = limits.MAX_PERIOD // 2
 
 
 class Season(NamedTuple):
@@ -59,7 +57,7 @@ class Fourier(NamedTuple):
         example = "[{period: 12, harmonics: 3}]"
         seasons = tuple(map(_read_season, fields.entries("fourier", Season._fields, example)))
         total = sum(season.harmonics for season in seasons)
-        limits.within(total, _MOST_HARMONICS, "fourier: the number of harmonics", "use fewer")
+        limits.within(total, limits.MAX_HARMONICS, "fourier: the number of harmonics", "use fewer")
         return cls(seasons)
 
     def values(self) -> list[Document] | None:
@@ -100,7 +98,7 @@ def _read_season(fields: Fields) -> Season:
         raise fields.fail("period", "must be the rows in one cycle, at least 2, such as 52.18")
     if "harmonics" not in fields:
         raise fields.fail("harmonics", "is needed: the pairs of a sine and a cosine, such as 3")
-    harmonics = fields.count("harmonics", 1, least=1, most=_MOST_HARMONICS)
+    harmonics = fields.count("harmonics", 1, least=1, most=limits.MAX_HARMONICS)
     if harmonics > period / 2:
         raise fields.fail("harmonics", f"must be at most {int(period / 2)}, half of the period")
     return Season(period, harmonics)
