@@ -1,15 +1,17 @@
 """The fit of each candidate form to a batch of series, and the choice among them by AICc.
 
-The observed series and its replicates take this same search, so that none is fitted better.
+The work goes to the forms that can still win. The observed series and its replicates take this
+same search, so that none is fitted better than the rest.
 """
 
 from collections.abc import Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
-from portes_cli.arrays import Floats, Ints
-from portes_cli.kernel.optimiser import minimise
+from portes_cli.arrays import Floats, Ints, Mask
+from portes_cli.kernel.optimiser import Search
 from portes_cli.models.common.search import REPLICATE_TOLERANCE
 from portes_cli.models.ets.form import Form
 from portes_cli.models.ets.likelihood import Standardised, bounds_of, likelihood_of
@@ -17,10 +19,13 @@ from portes_cli.models.ets.starts import Starts, safe_starts
 
 _ITERATIONS = 200
 _ROUGH_TOLERANCE = 0.03
-# Every form gets one rough search. One whose AICc is then this near the best is searched from its
-# other starts too: on M3's monthly series, another peak seldom makes up more.
+# How near the best AICc a form must be, to go on to the next stage.
+# With a damped trend, for its other trends to be tried. This loses no winner among M3's monthly
+# series, and it grows with the length past theirs.
+_PROMISING, _TYPICAL_ROWS = 20.0, 120
+# From its first start, for the others to be tried: another peak seldom makes up more.
 _CONTENDING = 10.0
-# What a rough search may still have left to gain.
+# After the rough searches, for a fine one.
 _CLOSE = 2.0
 
 
@@ -33,59 +38,82 @@ class Chosen(NamedTuple):
 
 
 class _Candidate:
-    def __init__(self, form: Form, data: Standardised, starts: Floats) -> None:
-        self.form, self.data, self._starts = form, data, starts
-        n = data.members.shape[1] - 1
+    """One form, and its best fit so far to each series."""
+
+    def __init__(self, form: Form, data: Standardised, starts: Starts, wanted: Mask) -> None:
+        self.form, self.data, self._starts = form, data, starts.of(form)
+        size, n = len(wanted), data.members.shape[1] - 1
+        self._lone = likelihood_of(form, data.members) if size == 1 else None
         self._offsets = 2 * (n * np.log(data.scales) + form.penalty(n))
         # AICc, less what every form shares. It is infinite where there is no fit.
-        self.criteria, self.points = np.full(len(starts), np.inf), starts[:, 0].copy()
-        self._search(np.arange(len(starts)), starts[:, :1], _ROUGH_TOLERANCE)
-        if len(failed := np.flatnonzero(np.isinf(self.criteria))):
-            safe = safe_starts(form, data.members[failed])
-            self._search(failed, safe[:, None], _ROUGH_TOLERANCE)
-
-    def _search(self, which: Ints, starts: Floats, tolerance: float) -> None:
-        """From starts (len(which), tries, parameters). They do not race, which loses peaks."""
-        size, tries, count = starts.shape
-        likelihood = likelihood_of(self.form, self.data.members[which.repeat(tries)])
-        found = minimise(
-            likelihood, starts.reshape(-1, count), bounds_of(self.form), tolerance, _ITERATIONS
-        )
-        best = found.value.reshape(size, tries).argmin(axis=1) + np.arange(0, size * tries, tries)
-        criteria = 2 * found.value[best] + self._offsets[which]
-        is_better = criteria < self.criteria[which]
-        improved = which[is_better]
-        self.criteria[improved] = criteria[is_better]
-        self.points[improved] = found.parameters[best[is_better]]
+        self.criteria, self.points = np.full(size, np.inf), self._starts[:, 0].copy()
+        self._search(wanted, self._starts[:, :1], _ROUGH_TOLERANCE)
+        if (failed := wanted & np.isinf(self.criteria)).any():
+            self._search(failed, safe_starts(form, data.members)[:, None], _ROUGH_TOLERANCE)
 
     def try_other_starts(self, best: Floats) -> None:
-        if len(which := np.flatnonzero(self.criteria <= best + _CONTENDING)):
-            self._search(which, self._starts[which, 1:], _ROUGH_TOLERANCE)
+        self._search(self.criteria <= best + _CONTENDING, self._starts[:, 1:], _ROUGH_TOLERANCE)
 
     def finish(self, best: Floats) -> None:
-        if len(which := np.flatnonzero(self.criteria <= best + _CLOSE)):
-            self._search(which, self.points[which, None], REPLICATE_TOLERANCE)
+        is_close = self.criteria <= best + _CLOSE
+        # A rough search ends on a forecast of its last gain, which may be too good.
+        self.criteria[is_close] = np.inf
+        self._search(is_close, self.points[:, None], REPLICATE_TOLERANCE)
+
+    def _search(self, wanted: Mask, starts: Floats, tolerance: float) -> None:
+        """From starts (batch, tries, parameters). They do not race, as that loses peaks."""
+        which: Ints = wanted.nonzero()[0]
+        if not len(which):
+            return
+        _, tries, count = starts.shape
+        likelihood = self._lone or likelihood_of(self.form, self.data.members[which.repeat(tries)])
+        flat = starts[which].reshape(-1, count)
+        search = Search(likelihood, flat, bounds_of(self.form), _ITERATIONS)
+        search.run(tolerance)
+        values, points = search.values, search.points
+        if tries > 1:
+            best = values.reshape(-1, tries).argmin(axis=1) + np.arange(0, len(flat), tries)
+            values, points = values[best], points[best]
+        criteria = 2 * values + self._offsets[which]
+        is_better = criteria < self.criteria[which]
+        improved = which[is_better]
+        self.criteria[improved], self.points[improved] = criteria[is_better], points[is_better]
+
+
+def _best(candidates: Sequence[_Candidate]) -> Floats:
+    return np.array([candidate.criteria for candidate in candidates]).min(axis=0)
+
+
+def _first_fits(forms: Sequence[Form], y: Floats) -> list[_Candidate]:
+    """Forms that differ only in their trend come together, and the last of them scouts ahead."""
+    period, everyone = max(form.period for form in forms), np.ones(len(y), dtype=bool)
+    data = {error: Standardised.of(y, error, period) for error in {form.error for form in forms}}
+    scouts, followers = [], []
+    for _, kind in groupby(forms, lambda form: (form.error, form.season)):
+        *others, last = kind
+        starts = Starts(data[last.error].members, last.season, last.period)
+        scouts.append(_Candidate(last, data[last.error], starts, everyone))
+        followers.append((others, starts))
+    limit = _best(scouts) + _PROMISING * max(y.shape[1] / _TYPICAL_ROWS, 1)
+    candidates = []
+    for scout, (others, starts) in zip(scouts, followers, strict=True):
+        if (wanted := (scout.criteria <= limit) | np.isinf(scout.criteria)).any():
+            candidates += [_Candidate(form, scout.data, starts, wanted) for form in others]
+        candidates.append(scout)
+    return candidates
 
 
 def choose(forms: Sequence[Form], y: Floats) -> list[Chosen]:
     """For series (batch, n). One that no form can fit is left out."""
-    period = max(form.period for form in forms)
-    data = {error: Standardised.of(y, error, period) for error in {form.error for form in forms}}
-    starts: dict[tuple[str, str], Starts] = {}
-    candidates = []
-    for form in forms:
-        own, kind = data[form.error], (form.error, form.season)
-        if kind not in starts:
-            starts[kind] = Starts(own.members, form.season, form.period)
-        candidates.append(_Candidate(form, own, starts[kind].of(form)))
+    candidates = _first_fits(forms, y)
     for stage in (_Candidate.try_other_starts, _Candidate.finish):
-        best = np.min([candidate.criteria for candidate in candidates], axis=0)
+        best = _best(candidates)
         for candidate in candidates:
             stage(candidate, best)
     criteria = np.array([candidate.criteria for candidate in candidates])
     winners = np.where(np.isfinite(criteria.min(axis=0)), criteria.argmin(axis=0), -1)
-    return [
-        Chosen(one.form, one.data.only(won), one.points[won])
-        for place, one in enumerate(candidates)
-        if (won := winners == place).any()
-    ]
+    chosen = []
+    for place in sorted(set(winners.tolist()) - {-1}):
+        winner, won = candidates[place], winners == place
+        chosen.append(Chosen(winner.form, winner.data.only(won), winner.points[won]))
+    return chosen

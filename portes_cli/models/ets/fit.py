@@ -77,7 +77,9 @@ class EtsFit(Fitted):
         return [one for forms, own in groups if forms and len(own) for one in choose(forms, own)]
 
     def _refuse_noiseless(self, errors: Floats, series: Series) -> None:
-        refuse_perfect_fit(errors * self._data.scales[0], series, self.model.name)
+        # Relative errors are brought back to about the units of the data.
+        sizes = series.values if self.standardised else 1.0
+        refuse_perfect_fit(self.residuals * sizes, series, self.model.name)
         if not _has_noise(errors)[0]:
             raise PerfectFitError(
                 f"{self.model.name} fits {series.columns[0]!r} almost perfectly: its residuals are "

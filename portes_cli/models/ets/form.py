@@ -1,11 +1,18 @@
 """One model of the ETS taxonomy, and its coefficients."""
 
+from functools import cache
 from typing import NamedTuple
 
 # In the order of the kernel's settings.
 ERRORS, TRENDS, SEASONS = ("A", "M"), ("N", "A", "Ad"), ("N", "A", "M")
 # Rows beyond the parameters. With fewer, AICc is undefined or all penalty.
 _SPARE_ROWS = 4
+
+
+@cache
+def _weights(trend: str, season: str) -> tuple[str, ...]:
+    used = {"alpha": True, "beta": trend != "N", "gamma": season != "N", "phi": trend == "Ad"}
+    return tuple(name for name, is_used in used.items() if is_used)
 
 
 class Form(NamedTuple):
@@ -26,8 +33,7 @@ class Form(NamedTuple):
     @property
     def weights(self) -> tuple[str, ...]:
         """The names of those that it has."""
-        used = {"beta": self.trend != "N", "gamma": self.season != "N", "phi": self.trend == "Ad"}
-        return ("alpha", *(name for name, is_used in used.items() if is_used))
+        return _weights(self.trend, self.season)
 
     @property
     def states(self) -> int:

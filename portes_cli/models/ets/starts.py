@@ -4,7 +4,7 @@ The likelihood often has one peak where the states never move and others where t
 search has several starts. A start takes the initial states that suit its weights.
 """
 
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -61,25 +61,27 @@ def _seasonal_effects(members: Floats, season: str, period: int) -> Floats:
     return (effects - mean) / (1 + mean / origins) if season == "M" else effects - mean
 
 
-@lru_cache(maxsize=3)
+@lru_cache(maxsize=len(STARTS))
 def _state_weights(n: int, trend: str) -> Floats:
-    """(n, starts × states): the level and the slope, as weighted sums of the adjusted values.
+    """(starts × states, n): the level and the slope, as weighted sums of the adjusted values.
 
     They are least squares, with the past forgotten about as fast as the start's weights would.
     """
-    rows, columns = np.arange(float(n)), []
-    for start in STARTS[trend]:
-        for_level = (1 - start.alpha) ** rows
-        for_level /= for_level.sum()
-        if trend == "N":
-            columns.append(for_level)
-            continue
-        path = np.cumsum(start.phi ** (rows + 1))
-        memory = (1 - start.beta * start.alpha) ** rows
-        centred = path - memory @ path / memory.sum()
-        for_slope = memory * centred / (memory @ centred**2)
-        columns += [for_level - for_level @ path * for_slope, for_slope]
-    return np.array(columns).T
+    rows, (alpha, beta, _, phi) = np.arange(n), np.array(STARTS[trend]).T[..., None]
+    for_level = (1 - alpha) ** rows
+    for_level /= for_level.sum(axis=1, keepdims=True)
+    if trend == "N":
+        return for_level
+    path, memory = np.cumsum(phi ** (rows + 1), axis=1), (1 - beta * alpha) ** rows
+    centred = path - (np.vecdot(memory, path) / memory.sum(axis=1))[:, None]
+    for_slope = memory * centred / np.vecdot(memory, centred**2)[:, None]
+    for_level -= np.vecdot(for_level, path)[:, None] * for_slope
+    return np.stack([for_level, for_slope], axis=1).reshape(-1, n)
+
+
+@cache
+def _weights(form: Form) -> Floats:
+    return np.array([[getattr(one, name) for name in form.weights] for one in STARTS[form.trend]])
 
 
 class Starts:
@@ -96,13 +98,13 @@ class Starts:
 
     def of(self, form: Form) -> Floats:
         """(batch, starts, parameters)."""
-        (size, n), names, starts = self._adjusted.shape, form.weights, STARTS[form.trend]
-        weights = [[getattr(start, name) for name in names] for start in starts]
-        states = (self._adjusted @ _state_weights(n, form.trend)).reshape(size, len(starts), -1)
-        first_effect = len(names) + states.shape[2]
-        points = np.empty((size, len(starts), form.searched))
-        points[..., : len(names)] = weights
-        points[..., len(names) : first_effect] = states
+        (size, n), weights = self._adjusted.shape, _weights(form)
+        tries, first_state = weights.shape
+        states = np.vecdot(self._adjusted[:, None], _state_weights(n, form.trend))
+        first_effect = first_state + states.shape[1] // tries
+        points = np.empty((size, tries, form.searched))
+        points[..., :first_state] = weights
+        points[..., first_state:first_effect] = states.reshape(size, tries, -1)
         points[..., first_effect:] = self._effects[:, None, :-1]
         return points
 
