@@ -3,7 +3,7 @@ BIN := .venv/bin
 
 KERNEL := portes_cli/kernel/build.py
 
-.PHONY: demo test lint kernel sanitize cross bench sweep study docs clean
+.PHONY: demo test lint kernel sanitize cross bench signals sweep study docs clean
 
 demo: kernel
 	$(BIN)/portes check sample_data/air_passengers.csv --transform log --model auto
@@ -39,6 +39,10 @@ cross: .venv/.installed
 bench: .venv/.installed-peers kernel
 	$(BIN)/python -m compileall -q portes_cli
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.scaling
+
+signals: kernel
+	$(BIN)/python -m benchmarks.signals
 
 sweep: kernel
 	$(BIN)/python -m benchmarks.sweep

@@ -138,25 +138,6 @@ def against_targets(title: str, cases: list[Case], folder: Path) -> None:
     print_table(title, ["Work", "Seconds", "Units", "Peak MB", "Target, units"], rows())
 
 
-def cores(folder: Path) -> None:
-    def rows() -> Iterator[list[str]]:
-        for name, command in (
-            ("ARMA(1,1), n = 1000, 50,000 replicates", f"{ARMA} --nrep 50000"),
-            ("2512 returns, 100,000 replicates", f"{RATES} --nrep 100000"),
-            ("ARMA(1,1), n = 1000, 1000 replicates", ARMA),
-            ("2512 returns, 1000 replicates", RATES),
-        ):
-            one, two = timed(folder, command, f"{command} --ncores 2")
-            yield [
-                name,
-                f"{one.seconds:.2f}",
-                f"{two.seconds:.2f}",
-                f"{one.seconds / two.seconds:.2f}×",
-            ]
-
-    print_table("Two cores", ["Work", "One core, s", "Two cores, s", "Gain"], rows())
-
-
 def growth(folder: Path) -> None:
     def rise(small: float, large: float, decimals: int) -> str:
         return f"{small:.{decimals}f} to {large:.{decimals}f} ({large / small:.1f}×)"
@@ -207,7 +188,6 @@ PARTS = {
     "real-models": lambda folder: against_targets("Real series, one core", REAL_MODELS, folder),
     "one-series": lambda folder: against_targets("One series, one core", ONE_SERIES, folder),
     "many-series": lambda folder: against_targets("Large jobs, two cores", MANY_SERIES, folder),
-    "cores": cores,
     "growth": growth,
     "baselines": baselines,
     "peers": peers.side_by_side,

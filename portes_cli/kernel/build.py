@@ -56,7 +56,7 @@ def build(library: Path = LIBRARY, target: str | None = None, flags: Sequence[st
     """`target` is another system to compile for, by zig's name for it."""
     compiler = (None if target else own_compiler()) or zig_compiler(target)
     is_x86 = (target or platform.machine()).lower().startswith(("x86_64", "amd64"))
-    units: list[tuple[str, list[str]]] = [("processor.c", [])]
+    units: list[tuple[str, list[str]]] = [("processor.c", []), ("stopping.c", [])]
     units += [
         ("entries.c", [f"-DWIDTH={width}", *instructions])
         for width, instructions in (_X86_WIDTHS if is_x86 else {2: ()}).items()

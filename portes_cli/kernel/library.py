@@ -58,7 +58,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
 
 
 @cache
-def _library() -> ctypes.CDLL:
+def load() -> ctypes.CDLL:
     # The variable lets `make sanitize` put an instrumented build in its place.
     path = os.environ.get("PORTES_KERNEL") or os.path.join(os.path.dirname(__file__), _NAME)
     try:
@@ -73,14 +73,14 @@ def _library() -> ctypes.CDLL:
 @cache
 def widths() -> tuple[int, ...]:
     """Those that this processor can run, from the portable one up."""
-    widest = ctypes.CFUNCTYPE(c_int64)(("portes_widest", _library()))()
+    widest = ctypes.CFUNCTYPE(c_int64)(("portes_widest", load()))()
     return tuple(width for width in (2, 4, 8) if width <= widest)
 
 
 @cache
 def _entries(width: int) -> Entries:
     found = {
-        name: ctypes.CFUNCTYPE(*signature)((f"portes_{name}_{width}", _library()))
+        name: ctypes.CFUNCTYPE(*signature)((f"portes_{name}_{width}", load()))
         for name, signature in _SIGNATURES.items()
     }
     return Entries(**found)
