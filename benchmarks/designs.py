@@ -32,6 +32,28 @@ _AIRLINE_ORDERS = "arima(0,1,1)(0,1,1)[12]"
 _WAVES = {"model": "ar", "p": 1, "fourier": [{"period": 52.18, "harmonics": 2}]}
 _STRUCTURAL = {"model": "structural", "variances": {"irregular": 1, "level": 0.2}}
 _EGARCH = {"variance": "egarch", "omega": 0, "alpha": 0.2, "gamma": -0.1, "beta": 0.9}
+_HOLT = {
+    "model": "ets",
+    "error": "A",
+    "trend": "Ad",
+    "season": "N",
+    "alpha": 0.5,
+    "beta": 0.1,
+    "phi": 0.9,
+    "initial": {"level": 100, "slope": 1},
+}
+_WINTERS = {
+    "model": "ets",
+    "error": "M",
+    "trend": "A",
+    "season": "M",
+    "period": 4,
+    "alpha": 0.3,
+    "beta": 0.02,
+    "gamma": 0.1,
+    "cov": 0.0016,
+    "initial": {"level": 100, "slope": 1, "seasonal": [1.2, 0.9, 0.8, 1.1]},
+}
 _HEAVY = {"innovations": {"dist": "t", "df": 4}}
 _EARLY = {"early_stop": True}
 
@@ -47,6 +69,8 @@ FAMILIES = [
     Cell("GARCH(1,1), t errors", _garch(errors="t", df=6), 250, "garch(1,1,t)"),
     Cell("GJR(1,1)", _garch(variance="gjr", alpha=0.05, gamma=0.2), 250, "gjr(1,1)"),
     Cell("EGARCH(1,1)", _garch(**_EGARCH), 500, "egarch(1,1)"),
+    Cell("ETS(A,Ad,N)", _HOLT, 100, "ets(A,Ad,N)"),
+    Cell("ETS(M,A,M)[4]", _WINTERS, 80, "ets(M,A,M)[4]"),
     Cell("Structural, local level", _STRUCTURAL, 100, "structural", series=400),
     Cell("TAR(1,1)", _TAR, 100, "tar(1,1)"),
     Cell("VARMA(1,1), k = 2", _VARMA, 100, "varma(1,1)"),
@@ -63,6 +87,7 @@ CHOICES = [
     Cell("`auto` on AR(1)", _AR1, 100, "auto"),
     Cell("`auto` on ARMA(1,1)", _ARMA, 100, "auto"),
     Cell("`auto[12]` on the airline model", _AIRLINE, 144, "auto[12]", series=1000),
+    Cell("`ets[4]` on ETS(M,A,M)", _WINTERS, 80, "ets[4]", series=1000),
 ]
 STATISTICS = [
     Cell(f"`{test}`, {name}", truth, n, model, {"test": test, **options})

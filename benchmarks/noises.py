@@ -27,7 +27,7 @@ def common_volatility(rng, reps, n):
 
 def peaks(period, rng, reps, n):
     """Noise with a peak of 10 deviations once a period."""
-    return rng.standard_normal((reps, n, 1)) + 10 * (np.arange(n) % period == 7)[:, None]
+    return rng.standard_normal((reps, n, 1)) + np.where(np.arange(n) % period == 7, 10, 0)[:, None]
 
 
 def gross_returns(rng, reps, n):

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -33,9 +33,10 @@ def test_all(plan: Plan, series: Sequence[Series], pool: Pool) -> list[PortestRe
 def _groups(plan: Plan, series: Sequence[Series]) -> list[list[int]]:
     """The places of the series that can share a null."""
     groups: dict[Hashable, list[int]] = defaultdict(list)
+    shares_null = cache(plan.shares_null)
     for place, one in enumerate(series):
         if one.error is None:
-            shared = plan.shares_null(len(one.values))
+            shared = shares_null(len(one.values))
             groups[(one.values.shape, gap_pattern(one)) if shared else place].append(place)
     return list(groups.values())
 

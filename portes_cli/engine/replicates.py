@@ -2,7 +2,8 @@
 
 import itertools
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -20,7 +21,8 @@ _MOST_FAILURES = 0.1
 _ROUNDING = 1e-11
 
 
-class Null(NamedTuple):
+@dataclass(frozen=True)
+class Null:
     """How to make and score the replicates of one test."""
 
     fitted: Fitted
@@ -48,20 +50,29 @@ class Null(NamedTuple):
             failed += size - done
         return scores, failed
 
+    @cached_property
+    def _has_gaps(self) -> bool:
+        return has_gaps(self.fitted.residuals)
+
+    @cached_property
+    def _floor(self) -> Floats:
+        """For each column, the range of residuals that are only rounding."""
+        if not self.in_units_of_fit:
+            return np.zeros(1)
+        return np.asarray(_ROUNDING * np.ptp(without_gaps(self.fitted.residuals), axis=1))
+
     def _present(self, batch: Floats) -> Floats:
         """Where the fit has no gaps, a NaN is a failure and must stay in sight."""
-        return without_gaps(batch) if len(batch) and has_gaps(self.fitted.residuals) else batch
+        return without_gaps(batch) if self._has_gaps and len(batch) else batch
 
     def _has_noise(self, residuals: Floats) -> Mask:
         """A bootstrap of mostly equal values can draw a series that is fitted perfectly."""
-        residuals = self._present(residuals)
+        residuals, floor = self._present(residuals), self._floor
         if not residuals.size:
             return np.zeros(len(residuals), dtype=bool)
-        if has_gaps(residuals) and np.isnan(residuals).any(axis=(1, 2)).all():
-            return np.zeros(len(residuals), dtype=bool)  # failures, which the scores took for gaps
-        floor = np.zeros(1)
-        if self.in_units_of_fit:
-            floor = _ROUNDING * np.ptp(without_gaps(self.fitted.residuals), axis=1)
+        if has_gaps(residuals):
+            # These are failures, which the scores take for gaps if the whole batch shares them.
+            return np.asarray((np.ptp(residuals, axis=2) > floor).all(axis=1))
         # A few values clear nearly every replicate, and spare a pass over the block.
         noisy = (np.ptp(residuals[..., -3:], axis=2) > floor).all(axis=1)
         if not noisy.all():

@@ -5,17 +5,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from portes_cli.arrays import Mask
 from portes_cli.cautions import Caution
 from portes_cli.engine.observing import Observed, slabs
+from portes_cli.engine.plan import Plan
 from portes_cli.engine.scoring import Scorer
-from portes_cli.statistics.normality import skewness_and_kurtosis
+from portes_cli.statistics.normality import jarque_bera, skewness_and_kurtosis
 from portes_cli.statistics.residuals import Residuals
 
 # Tails are heavy if the kurtosis passes the normal 3 by this many standard errors, and by this
 # much: less than that moves the level by under a point.
 _KURTOSIS_ERRORS, _EXCESS_KURTOSIS = 4.0, 1.0
-# Normal values with the autocorrelations r_l have squares with r_l², which adds n·r_l⁴ to a χ².
-_ADDED_TO_CHI_SQUARE = 1.0
+# An autocorrelation is plainly there, among some thirty, at this many standard errors.
+_PLAIN_ERRORS = 4.0
+# The 1% point of χ² with 2 degrees of freedom.
+_STILL_NOT_NORMAL = 9.21
 
 
 def heavy_tail_warnings(scorer: Scorer, observed: Observed) -> list[tuple[int, str]]:
@@ -59,8 +63,26 @@ def correlation_warnings(
     )
     found: list[tuple[int, str]] = []
     for start, residuals in slabs([observed.residuals[row] for row in rows]):
-        tested = Residuals(residuals, scorer.max_lag, plan.season)
-        added = tested.n * ((tested.squares / tested.k**2) ** 2).max(axis=1)
-        for place in np.flatnonzero(added > _ADDED_TO_CHI_SQUARE).tolist():
+        explained = _correlation_explains(Residuals(residuals, scorer.max_lag, plan.season), plan)
+        for place in np.flatnonzero(explained).tolist():
             found.append((rows[start + place], Caution("autocorrelated", text)))
     return found
+
+
+def _correlation_explains(tested: Residuals, plan: Plan) -> Mask:
+    """Whether the values are autocorrelated, and look ordinary once that is allowed for.
+
+    If normal values have the autocorrelations r_l, their squares have r_l², and the variance of
+    their skewness grows by the factor 1 + 2Σr_l³.
+    """
+    sizes = np.abs(tested.correlations).max(axis=(2, 3))
+    largest, noise = sizes.max(axis=1), _PLAIN_ERRORS / math.sqrt(tested.n)
+    explained = largest > noise
+    if plan.asks("variance"):
+        of_squares = np.abs(tested.of_squares.correlations).max(axis=(1, 2, 3))
+        # The squares must have a correlation to inherit, and little more than that.
+        explained &= (largest**2 > noise / _PLAIN_ERRORS) & (of_squares < largest**2 + noise)
+    if plan.asks("normality"):
+        statistic = jarque_bera(tested, np.arange(0))[:, 0]
+        explained &= statistic / (1 + 2 * (sizes**3).sum(axis=1)) < _STILL_NOT_NORMAL
+    return np.asarray(explained)

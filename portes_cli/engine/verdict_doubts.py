@@ -46,6 +46,8 @@ def verdict_warnings(scorer: Scorer, observed: Observed, p_values: PValues) -> d
 
 def _left_out_warnings(scorer: Scorer, p_values: PValues) -> list[tuple[int, str]]:
     """A row that stays out of the verdict may still show a small p-value."""
+    if p_values.warnings:
+        return []  # all the rows are rough, which is told already
     left_out = np.zeros(len(scorer.columns), dtype=bool)
     left_out[list(p_values.left_out)] = True
     misleading = (p_values.each <= scorer.plan.alpha) & left_out

@@ -37,5 +37,6 @@ def _takes_no_gaps(model: Model, series: Series) -> DataError:
         remedy = "fit an arima model, such as auto, to each column with --each"
     return DataError(
         f"{model.name} cannot be fitted to a series with gaps, and this one has {len(gaps)}, the "
-        f"first at row {series.rows[gaps[0]]}; {remedy}, or take a stretch that has none"
+        f"first at row {series.rows[gaps[0]]}; {remedy}, or --missing drop if those periods do not "
+        "count, as with market holidays"
     )

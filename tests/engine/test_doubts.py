@@ -17,7 +17,9 @@ def tripled_spread(seed=4):
 
 
 def weekly_peaks():
-    values = np.random.default_rng(0).standard_normal(312) + 10 * (np.arange(312) % 52 == 7)
+    values = np.random.default_rng(0).standard_normal(312) + np.where(
+        np.arange(312) % 52 == 7, 10, 0
+    )
     return {"date": np.datetime64("2018-01-07") + 7 * np.arange(312), "sales": values}
 
 

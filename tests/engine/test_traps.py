@@ -55,7 +55,7 @@ def test_an_infinite_or_unsquarable_value_is_an_error(noise, value):
 @pytest.mark.parametrize(("places", "rows"), [([0], "row 2 "), ([0, 12], "rows 2 and 14 ")])
 def test_start_up_spikes_are_named_by_their_rows(write_csv, noise, places, rows):
     noise[places] = 500
-    warning = portest(write_csv({"e": noise})).warnings[0]
+    (warning,) = (w for w in portest(write_csv({"e": noise})).warnings if w.kind == "spike")
     assert warning.startswith(rows) and "of the variance" in warning
 
 

@@ -192,6 +192,23 @@ def test_correlated_values_are_not_taken_for_a_changing_variance_in_silence():
     assert not portest(y, "ar(1)", test="arch-lm", nrep=99).reject
 
 
+def test_a_finding_far_beyond_what_autocorrelation_explains_stands():
+    y = simulate(GARCH | {"ar": [0.3], "alpha": 0.35}, 2000, seed=1)
+    for test in ("mcleod-li", "jarque-bera"):
+        result = portest(y, test=test, method="asymptotic")
+        assert result.reject and "autocorrelated" not in kinds(result)
+
+
+def test_a_model_with_t_errors_gets_t_replicates_unless_another_law_is_named():
+    y = simulate(GARCH | {"errors": "t", "df": 5}, 600, seed=1)
+    options = {"test": "jarque-bera", "nrep": 39}
+    own = portest(y, "garch(1,1,t)", **options)
+    assert (own.innov, own.reject) == ("t", False)
+    assert f"t({own.model['df']:.4g}) replicates" in repr(own)
+    assert portest(y, "garch(1,1,t)", innov="gaussian", **options).reject
+    assert not portest(y, "garch(1,1,t)", method="asymptotic").warnings
+
+
 def test_the_picture_of_a_variance_test_is_that_of_the_squares(noise):
     options = {"acf": True, "method": "asymptotic"}
     (curve,) = portest(noise, test="arch-lm", **options).diagnostics.correlograms
