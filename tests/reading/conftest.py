@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from portes_cli.errors import DataError
@@ -36,3 +38,27 @@ def refusal(read_all):
         return str(caught.value)
 
     return refusal
+
+
+@pytest.fixture
+def follow(read_all):
+    """Read the content, do as the first message that names `flag` says, and read it again."""
+
+    def follow(content, flag, **options):
+        try:
+            found = read_all(content, **options)
+            messages = [text for one in found for text in (one.error or "", *one.warnings)]
+        except DataError as error:
+            messages = [str(error)]
+        message = next((text for text in messages if f"use {flag}" in text), None)
+        assert message, messages
+        advice = message[message.index(f"use {flag}") + 4 :]
+        words = [word.strip("'") for word in re.findall(r"'[^']*'|[^\s=,;']+", advice)]
+        while words and words[0].startswith("--"):
+            name, value, *words = words
+            name = {"column": "columns"}.get(name[2:], name[2:].replace("-", "_"))
+            is_listed = isinstance(ReadOptions._field_defaults[name], tuple)
+            options[name] = (value,) if is_listed else value
+        return read_all(content, **options)
+
+    return follow

@@ -22,6 +22,17 @@ CELLS = [
     *("01/02/2020", "13/02/20", "1980Q1", "Jan 1949", "10:30", "2020-01-01T10:30Z", "0000-00-00"),
     *("date", "year", "month", "day", "hour", "time", "rep", "y1", "id", "x", "Total", "sep=;"),
     *('"', '"a', '""', "#", "# x", "\ufeff", "\x0c", "\x85", "\r", "Source: x"),
+    *(
+        "cutoff",
+        "ds",
+        "Nov 21",
+        "18.00.00",
+        "[1]",
+        "@attribute a b",
+        "@data",
+        "Q1,Q2,Q3,Q4",
+        "-999",
+    ),
 ]
 tables = st.builds(
     lambda rows, delimiter: "\n".join(map(delimiter.join, rows)).encode(),
@@ -40,8 +51,13 @@ options = st.builds(
     each=st.booleans(),
     by=st.sampled_from([(), (), ("1",)]),
     time=st.sampled_from([None, None, "none", "1", "1,2"]),
-    missing=st.sampled_from(["error", "drop", "interpolate"]),
+    missing=st.sampled_from(["error", "keep", "drop", "interpolate"]),
     header=st.sampled_from([None, None, True, False]),
+    layout=st.sampled_from([None, None, None, "rows", "grid"]),
+    table=st.sampled_from([None, None, None, None, "2"]),
+    forecast=st.sampled_from([(), (), (), (), ("3",)]),
+    na=st.sampled_from([(), ("x", "0")]),
+    time_format=st.sampled_from([None, None, None, None, "%d/%m/%y"]),
     skip_rows=st.sampled_from([None, None, 1]),
 )
 
@@ -67,7 +83,8 @@ def check(content, options):
     for series in found:
         k, n = series.values.shape
         assert (k, n) == (len(series.columns), len(series.rows))
-        assert np.isfinite(series.values).all()
+        assert not np.isinf(series.values).any()
+        assert options.missing == "keep" or np.isfinite(series.values).all()
         assert (n == 0) == (series.error is not None)
         assert series.times is None or len(list(series.times)) == n
 

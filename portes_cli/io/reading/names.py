@@ -34,8 +34,10 @@ def joined_names(
     """
     rows = [list(level) for level in levels]
     for upper, lower in pairwise(rows[: main + 2]):
-        for at in range(2, len(upper)):  # a merged cell spans the empty ones that follow it
-            if lower[at] and not upper[at] and lower[at] in lower[:at]:
+        named = list(filter(None, lower))
+        # A merged cell spans the empty ones that follow it.
+        for at in range(2, len(upper)) if len(set(named)) < len(named) else ():
+            if lower[at] and not upper[at]:
                 upper[at] = upper[at - 1]
     names = rows[main]
     for other in range(len(rows)):

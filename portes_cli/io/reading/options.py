@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from portes_cli import defaults
 from portes_cli.errors import UsageError, suggest
+from portes_cli.io.reading.numbers import is_number
 from portes_cli.io.reading.wording import quote
 
 SPACES = " "  # as a delimiter: any run of spaces and tabs
@@ -51,6 +52,11 @@ class ReadOptions(NamedTuple):
     @property
     def no_time(self) -> bool:
         return (self.time or "").strip().lower() == "none"
+
+    @property
+    def text_marks(self) -> tuple[str, ...]:
+        """Those of `na` that match a cell's text. The others match a value of the data."""
+        return tuple(mark for mark in self.na if not is_number(mark))
 
 
 def checked(options: ReadOptions) -> ReadOptions:

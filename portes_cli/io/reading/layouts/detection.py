@@ -131,7 +131,8 @@ def _likely_layout(table: Table, roles: Roles) -> str | None:
         return None
     if roles.time:
         return "grid" if _is_calendar_grid(table, roles) else None
-    if _is_printed(table) or _ends_short(table):
+    has_years = is_headless and k in (13, 14) and holds_years(table.heads[0])
+    if has_years or _is_printed(table) or _ends_short(table):
         return "grid"
     if is_headless and len(set(table.lengths)) > 2:
         return "rows"
@@ -185,5 +186,5 @@ def _runs_on(values: Floats) -> bool:
     if values.shape[1] < 3:
         return False
     within = np.mean(np.diff(values, axis=0) ** 2)
-    across = np.mean((values[0, 1:] - values[-1, :-1]) ** 2)
+    across = min(np.mean((rows[0, 1:] - rows[-1, :-1]) ** 2) for rows in (values, values[:, ::-1]))
     return bool(within < values.var() and across < 2 * within)

@@ -12,6 +12,7 @@ from portes_cli.io.reading.limits import check_cells
 from portes_cli.io.reading.names import ColumnFinder, shown_names
 from portes_cli.io.reading.numbers import (
     decimal_marks,
+    is_missing,
     parse_numbers,
     unsettled_mark,
     without_marks,
@@ -37,12 +38,12 @@ class Melted(NamedTuple):
 def melt(
     table: Table, lines: Iterable[Line], labels: Sequence[int], values: slice, *, padded: bool
 ) -> Melted:
-    """In `padded` lines, empty cells at the end are not gaps."""
+    """In `padded` lines, missing cells at the end are not gaps."""
     source, lines = table.source, iter(lines)
     options = source.options
     first = list(islice(lines, HEAD_ROWS))
     sample = [cell for line in first for cell in line.cells[values][:20]][:HEAD_ROWS]
-    sample = list(without_marks(sample, options.na))
+    sample = list(without_marks(sample, options.text_marks))
     # A typed table's numbers were written out by us, with a point.
     mark = options.decimal or decimal_marks([sample], table.delimiter or ",")[0]
     if mark is None:
@@ -50,14 +51,12 @@ def melt(
     builder, sizes, rows, named, total = ColumnBuilder(), [], [], [], 0
     for row, cells in chain(first, lines):
         own = cells[values]
-        if padded:
-            del own[
-                len(own) - next((n for n, cell in enumerate(reversed(own)) if cell), len(own)) :
-            ]
+        while padded and own and (not own[-1] or is_missing(own[-1])):
+            own.pop()
         texts = [cells[at].strip() if at < len(cells) else "" for at in labels]
         if any(own) or any(texts) or (own and not labels):
             check_cells(source.label, total := total + len(own), 1)
-            builder.add(parse_numbers(without_marks(own, options.na), mark))
+            builder.add(parse_numbers(without_marks(own, options.text_marks), mark))
             sizes.append(len(own))
             rows.append(row)
             named.append(texts)

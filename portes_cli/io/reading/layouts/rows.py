@@ -32,8 +32,6 @@ def series_a_row(table: Table, periods: Periods | None) -> Table:
     lines = chosen_lines(source, table.grid(), labels)
     melted = melt(table, lines, labels, slice(first, stop), padded=periods is None)
     names = line_names(table, labels, melted, [""] * len(melted.rows))
-    if len(names) == 1:
-        names = [next(filter(None, melted.labels[0]), "")]
     how = "its periods in the header" if periods else "read from left to right"
     source.notes.append(f"Layout: a series a row, {how}.")
     tell_left_out(table, [*labels, *range(len(table.names))[first:stop]], "not a period")
@@ -76,6 +74,10 @@ def chosen_lines(source: Source, lines: Iterator[Line], labels: Sequence[int]) -
 
 
 def distinct(names: Sequence[str], melted: Melted) -> list[str]:
+    """A name for every row: its key, or else its first label, with its number if need be."""
+    names = [
+        name or next(filter(None, own), "") for name, own in zip(names, melted.labels, strict=True)
+    ]
     counts = Counter(names)
     return [
         name if name and counts[name] == 1 else f"{name} row {row}".lstrip()

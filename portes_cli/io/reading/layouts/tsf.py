@@ -62,8 +62,6 @@ def read_tsf(lines: Lines) -> Table:
     chosen = chosen_lines(source, table.grid(), labels)
     melted = melt(table, chosen, labels, slice(len(labels), None), padded=True)
     names = line_names(table, labels, melted, [""] * len(melted.rows))
-    if len(names) == 1:
-        names = melted.labels[0][:1] or names
     source.notes.append("Layout: a series a row, read from left to right.")
     melted, names = without_empty(source, melted, distinct(names, melted))
     return long_table(table, melted, _times(table, melted), names)

@@ -186,7 +186,7 @@ def _could_be_key(table: Table, at: int) -> bool:
 
 def _filled_cells(table: Table, at: int) -> list[str]:
     head = table.heads[at]
-    cells = head.cells()[:100] if isinstance(head, Text) else []
+    cells = head.cells() if isinstance(head, Text) else []
     return [cell for cell in cells if not is_missing(cell)]
 
 
@@ -206,9 +206,11 @@ def _nearly_numeric(table: Table, at: int) -> str | None:
     cells, head = _filled_cells(table, at), table.heads[at]
     if not isinstance(head, Text) or holds_times(head) or names_a_date(table.names[at]):
         return None
-    others = [cell for cell in cells if not is_number(cell)]
-    with_units = sum(bool(re.match(r"\W?(\d*[.,]\d+|\d+ )[^\d.]*$", cell)) for cell in cells)
-    if not cells or ((len(cells) - len(others)) * 10 <= len(cells) >= with_units * 2):
+    words = {label for label in head.labels if not is_number(label)}
+    others = [cell for cell in cells if cell in words]
+    unit = re.compile(r"\W?(\d*[.,]\d+|\d+ )[^\d.]*$")
+    has_units = 2 * sum(bool(unit.match(cell)) for cell in cells[:100]) > len(cells[:100])
+    if not cells or not (has_units or len(others) < 0.9 * len(cells)):
         return None
     example = (others or cells)[0]
     remedy = "correct them, check --decimal, or name the columns with --column"

@@ -52,7 +52,7 @@ def check_for_keys(
     )
     suspects = {at: columns[at] for at in sorted(roles.possible_keys + unasked)}
     keys = [column for at in roles.keys if isinstance(column := columns[at], Text)]
-    if not keys and (found := _unmentioned_key(suspects, names)):
+    if not keys and (found := _unmentioned_key(suspects, names, table.partitions)):
         name = names[found[0]]
         finding = f"looks like the key of {found[1]:,} series in long format"
         if options.time is None and (not options.columns or names_a_key(name)):
@@ -108,11 +108,11 @@ def _codes_of(head: Column | None) -> list[float]:
 
 
 def _unmentioned_key(
-    candidates: Mapping[int, Column], names: Sequence[str]
+    candidates: Mapping[int, Column], names: Sequence[str], partitions: frozenset[int]
 ) -> tuple[int, int] | None:
     """The first column that evidently splits the rows into series, and into how many."""
     for at, column in candidates.items():
-        is_named = names_a_key(names[at])
+        is_named = at in partitions or names_a_key(names[at])
         if isinstance(column, Text):
             cells = column.codes
             if not is_named and _are_attributes(column.labels):

@@ -20,7 +20,7 @@ _FORMATS = {
     "workbook": (_ZIP, b"\xd0\xcf\x11\xe0"),
     "Arrow": (b"ARROW1\0", b"FEA1\0", b"\xff\xff\xff\xff"),
 }
-_TO_CSV = ".to_csv('data.csv', index=False)"
+_TO_CSV = ".to_csv('converted.csv', index=False)"
 # The formats that we name but do not read: how they open, and how to convert them.
 _FOREIGN = {
     "a Stata file": ((b"<stata_dta>",), f"in Python with pandas.read_stata(FILE){_TO_CSV}"),
@@ -30,16 +30,16 @@ _FOREIGN = {
     ),
     "an SPSS file": (
         (b"$FL2", b"$FL3"),
-        "in R with write.csv(foreign::read.spss(FILE, to.data.frame=TRUE), 'data.csv')",
+        "in R with write.csv(foreign::read.spss(FILE, to.data.frame=TRUE), 'converted.csv')",
     ),
     "an R data file": (
         (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n"),
-        "in R with write.csv(get(load(FILE)[1]), 'data.csv')",
+        "in R with write.csv(get(load(FILE)[1]), 'converted.csv')",
     ),
-    "an R object (RDS)": ((b"X\n\0\0\0",), "in R with write.csv(readRDS(FILE), 'data.csv')"),
+    "an R object (RDS)": ((b"X\n\0\0\0",), "in R with write.csv(readRDS(FILE), 'converted.csv')"),
     "an HDF5 or NetCDF file": (
         (b"\x89HDF", b"CDF\1", b"CDF\2"),
-        "in Python with xarray.open_dataset(FILE).to_dataframe().to_csv('data.csv')",
+        "in Python with xarray.open_dataset(FILE).to_dataframe().to_csv('converted.csv')",
     ),
     "an SQLite database": ((b"SQLite format 3",), "with sqlite3 -header -csv FILE 'select ...'"),
 }

@@ -62,7 +62,7 @@ def split_rows(
         cells, row = record.cells, first_row + record.start
         if record.unclosed:
             _tell(record, _flaw(record, shape), shape, row, source)
-        if ends and len(cells) < width and set(own := _ends(record.line)) <= set(ends):
+        if ends and len(cells) < width and (own := _ends(record.line)) and set(own) <= set(ends):
             placed = dict(zip(own, record.line.split(), strict=True))
             cells = [placed.get(end, "") for end in ends if end <= own[-1]]
         if record.line.strip() or width == 1:

@@ -78,7 +78,7 @@ class Body:
     def has_row_names(self, first: Record) -> bool:
         """R writes no name above its row names, so its header is one cell short."""
         starts = [cells[0].strip() for cells in self.rows[-3:]]
-        if self.delimiter == SPACES and first.line[:4].isdigit() and self.dated == 0:
+        if self.delimiter == SPACES and len(first.cells[0]) == 4 and self.dated == 0:
             return True  # the years of a printed ts
         counts = first.cells[0].strip() in ("0", "1") and all(map(str.isdigit, starts))
         return (counts or first.line.startswith('"')) and len(set(starts)) == len(starts)

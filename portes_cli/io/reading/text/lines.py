@@ -46,7 +46,7 @@ class Lines:
             count -= len(lines)
 
     def skip_preamble(self) -> None:
-        """Pass over --skip-rows, Excel's `sep=` line, and comments but for the last."""
+        """Pass over --skip-rows, Excel's `sep=` line, and most of the opening comments."""
         options = self.source.options
         self.skip(options.skip_rows or 0)
         line = "".join(self.peek(1)).strip('"')
@@ -55,8 +55,8 @@ class Lines:
             if line[4] != '"':
                 options = options._replace(delimiter=options.delimiter or line[4])
         self.source.options = options._replace(skip_rows=None)
-        while (comments := _leading_comments(self.peek(JUDGED_LINES))) > 1:
-            self.skip(comments - 1)  # the last may hold the names
+        while (comments := _leading_comments(self.peek(JUDGED_LINES))) > 2:
+            self.skip(comments - 2)  # the last two may hold names and units
 
     def blocks(self) -> Iterator[tuple[bytes, bool]]:
         """Each block of whole lines, and whether it is the last."""

@@ -93,8 +93,8 @@ def _names(header: Record, first: Record, body: Body) -> list[str]:
 
 def _commented_names(records: Sequence[Record], start: int, body: Body) -> list[str] | None:
     """The names in a comment just above the data, as numpy.savetxt writes them."""
-    for record in records:
-        if record.start == start - 1 and record.line.startswith("#"):
+    for record in reversed(records):
+        if start - 2 <= record.start < start and record.line.startswith("#"):
             cells = [cell.strip() for cell in split_cells(record.line.lstrip("# "), body.delimiter)]
             if len(cells) == body.width and all(map(str.isidentifier, cells)):
                 return cells

@@ -65,8 +65,6 @@ def _is_row(line: str, delimiter: str) -> bool:
         return True
     if delimiter == SPACES or ", " in line:  # where a title falls into cells too
         return 2 * sum(map(is_value, known)) >= max(len(known), 1)
-    if len(cells) == 1 and delimiter in line:  # a year as a title
-        return not is_number(cells[0]) or not line.lstrip('"').startswith(cells[0])
     return any(map(is_number, known)) or any(map(is_value, known[:1]))
 
 

@@ -43,7 +43,7 @@ class TextTable(Table):
     def _detect_delimiter(self) -> str:
         source, lines = self.source, self._lines.peek(JUDGED_LINES)
         if not "".join(lines).strip():
-            raise source.error("is empty" if self._lines.row <= 2 else "holds no data")
+            raise source.error("is empty" if self._lines.row == 1 else "holds no data")
         first = lines[0].strip()
         if first.startswith(('{"', "[{", "<?xml", "<!", "<html")) or first in ("[", "{"):
             raise source.error("looks like JSON, XML or HTML; convert it to CSV")
@@ -69,7 +69,7 @@ class TextTable(Table):
         lines = lines[: end_of_data(lines, self._shape)[0] or len(lines)]
         cells = split_columns(lines, self._shape, self._lines.row, None)
         self.lengths = cells.lengths
-        self._head_cells = [without_marks(column, options.na) for column in cells.columns]
+        self._head_cells = [without_marks(column, options.text_marks) for column in cells.columns]
         self._marks: Sequence[str | None] = [options.decimal] * len(self.names)
         if options.decimal is None:
             self._marks = decimal_marks(self._head_cells, self.delimiter)
@@ -117,7 +117,9 @@ class TextTable(Table):
         else:
             from portes_cli.io.reading.text.arrow_blocks import ArrowParser
 
-            parser = ArrowParser(self._shape, forms, self._head_cells, self.source.options.na)
+            parser = ArrowParser(
+                self._shape, forms, self._head_cells, self.source.options.text_marks
+            )
             pieces = parser.parse_all(lines.blocks())
         for block, is_last, parsed in pieces:
             if parsed is not None:
@@ -157,7 +159,7 @@ class TextTable(Table):
         if form == "iso":
             times = parse_times(encode(cells), self.source, self.names[at], "us")
             return times._replace(utc=has_zone(self._head_cells[at][0]))
-        return parse_numbers(without_marks(cells, self.source.options.na), form)
+        return parse_numbers(without_marks(cells, self.source.options.text_marks), form)
 
 
 def _joined(pieces: Sequence[range | Ints]) -> range | Ints:

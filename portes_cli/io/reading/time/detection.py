@@ -58,10 +58,10 @@ def holds_years(head: Column | None) -> bool:
             for label in head.labels
         )
     years = head.values[np.isfinite(head.values)] if head else np.empty(0)
-    if not len(years) or numeric_form(years) != "Y":
+    is_year = (years >= 1000) & (years <= 2200) & (years == np.floor(years))
+    if not len(years) or is_year.mean() < 0.85:
         return False
-    steps = np.diff(years)
-    return not len(steps) or bool(np.mean(abs(steps) <= 1) >= 0.75)
+    return len(years) == 1 or bool(np.mean(abs(np.diff(years[is_year])) <= 1) >= 0.75)
 
 
 def detect_time(table: Table, free: Sequence[int], *, grouped: bool) -> TimeColumns:
@@ -156,6 +156,9 @@ def _parts_after(table: Table, year: int, free: Sequence[int]) -> dict[str, int]
         return {}
     following = list(takewhile(free.__contains__, range(year + 1, year + 5)))
     parts = proven_parts(head.values, [table.heads[at] for at in following])
+    if parts[-1:] == ["hour"] and len(following) > len(parts):  # even if it never moves
+        after = table.names[following[len(parts)]]
+        parts = [*parts, "minute"] if after in ("mm", "mn", "min") else parts
     return dict(zip(parts, following, strict=False))
 
 

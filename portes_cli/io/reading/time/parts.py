@@ -39,8 +39,6 @@ def part_of(name: str, head: Column | None) -> str | None:
             return "clock"
         if word == "period" and cells:  # as statistics offices write it: M01, Q01
             word = {"M": "month", "Q": "quarter"}.get(cells[0][0], word)
-        if not word and len(cells) == 12 and all(cell.isalpha() for cell in cells):
-            word = "month"
         is_named = word in ("month", "quarter") and all(map(part_number, cells[:2]))
         return word if is_named and cells else None
     if head is None or word not in PART_RANGES:
@@ -57,7 +55,9 @@ def _is_dotted(cells: Sequence[str]) -> bool:
 
 def _fits(values: Floats, part: str) -> bool:
     low, high = PART_RANGES[part]
-    return bool(len(values) and ((values >= low) & (values <= high) & (values % 1 == 0)).all())
+    return bool(
+        len(values) and ((values >= low) & (values <= high) & (values == np.floor(values))).all()
+    )
 
 
 def part_number(label: str) -> int | None:
@@ -68,13 +68,19 @@ def part_number(label: str) -> int | None:
     return int(digits) if digits.isdecimal() and len(digits) < 3 else MONTHS.get(label.lower())
 
 
+def _as_numbers(column: Numbers | Text) -> Floats:
+    if isinstance(column, Numbers):
+        return column.values
+    return np.array(list(map(part_number, column.labels)), dtype=float)[column.codes]
+
+
 def proven_parts(years: Floats, heads: Sequence[Column | None]) -> list[str]:
     """What the columns after a year hold, where their values prove it: together they count on."""
-    stamps, parts = years, list[str]()
-    for head in heads:
-        if not isinstance(head, Numbers):
+    stamps, parts = years.clip(0, 9999), list[str]()
+    for head in heads if len(years) > 1 else ():
+        if not isinstance(head, Numbers | Text):
             break
-        values, repeats = head.values[: len(years)], np.diff(stamps) == 0
+        values, repeats = _as_numbers(head), np.diff(stamps) == 0
         part = _next_part(parts, values, has_turned=bool((np.diff(stamps) != 0).sum() > 1))
         if part is None or not _fits(values, part):
             break
@@ -142,11 +148,7 @@ def _part_values(part: str, column: Column, source: Source) -> Ints:
             return np.full(len(column.values), NO_TIME)
         labels = [text if ":" in text else text.replace(".", ":") for text in column.labels]
         return parse_times(Text(labels, column.codes), source, "", "clock").ticks
-    if isinstance(column, Numbers):
-        values = column.values
-    else:
-        values = np.array(list(map(part_number, column.labels)), dtype=float)[column.codes]
-    low, high = PART_RANGES[part]
+    values, (low, high) = _as_numbers(column), PART_RANGES[part]
     return np.where((values >= low) & (values <= high), values, NO_TIME).astype(np.int64)
 
 

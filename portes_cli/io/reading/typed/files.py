@@ -14,6 +14,7 @@ from pyarrow.parquet import ParquetFile
 from portes_cli.errors import DataError
 from portes_cli.io.reading.columns import Column, ColumnBuilder, Text, encode
 from portes_cli.io.reading.limits import check_width
+from portes_cli.io.reading.numbers import is_number
 from portes_cli.io.reading.source import Source
 from portes_cli.io.reading.table import HEAD_ROWS, Table
 from portes_cli.io.reading.typed.arrow import is_text, pandas_index, to_column, to_head, to_readable
@@ -87,6 +88,9 @@ def open_folder(path: str, source: Source) -> Table:
     source.notes.append(f"Read {counted(len(paths), 'Parquet part')}, in the order of their names.")
     index = frozenset(len(keys) + at for at in pandas_index(schema))
     table = TypedTable(source, names, heads, range(1, sum(sizes) + 1), read, index)
+    for at, name in enumerate(keys):  # one key in words makes them all text, wherever it comes
+        if not all(map(is_number, filter(None, key(name, len(paths)).labels))):
+            table.heads[at] = heads[at]
     table.partitions = frozenset(range(len(keys)))
     return table
 

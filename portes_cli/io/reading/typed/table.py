@@ -60,7 +60,7 @@ class TypedTable(Table):
 
     def _numbers_if_written(self, head: Column | None) -> Column | None:
         if isinstance(head, Text):
-            cells = without_marks(head.cells(), self.source.options.na)
+            cells = without_marks(head.cells(), self.source.options.text_marks)
             return numbers_or_text(cells, self._mark(cells) or ".")
         return Numbers(head.values.astype(np.float64)) if isinstance(head, Numbers) else head
 
@@ -90,7 +90,7 @@ class TypedTable(Table):
         if isinstance(column, Text) and (
             reading == "numbers" or isinstance(self.heads[at], Numbers)
         ):
-            labels = without_marks(column.labels, self.source.options.na)
+            labels = without_marks(column.labels, self.source.options.text_marks)
             if (mark := self._mark(labels)) is None:
                 raise unsettled_mark(self.source.label, self.names[at], labels)
             values, typos = parse_numbers(labels, mark)
