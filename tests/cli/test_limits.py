@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from portes_cli import limits
+from portes_cli import fit, limits
 
 NESTED_ALIASES = "".join(
     f"a{i}: &a{i} [{', '.join([f'*a{i - 1}' if i else '0'] * 9)}]\n" for i in range(9)
@@ -61,6 +61,35 @@ def test_a_limit_is_refused_without_its_memory(portes, name, command, shape, spe
     assert status in (1, 2) and out == "" and err.count("\n") == 1
     assert re.search(rf"limit of {getattr(limits, name):,}\b.*; \w", err), err
     assert peak < 60e6
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        "ar(100)",
+        {"model": "ar", "p": 100, "method": "yule-walker"},
+        {"model": "ar", "p": 100, "residuals": "backcast"},
+        {"model": "regression", "fourier": [{"period": 365.25, "harmonics": 50}]},
+    ],
+    ids=str,
+)
+def test_a_fit_holds_about_the_values_that_its_limit_counts(monkeypatch, model):
+    within, counted = limits.within, []
+
+    def counting(value, limit, *rest):
+        if limit == limits.MAX_DESIGN_VALUES:
+            counted.append(value)
+        within(value, limit, *rest)
+
+    monkeypatch.setattr(limits, "within", counting)
+    series = np.random.default_rng(0).standard_normal(100_000)
+    tracemalloc.start()
+    try:
+        fit(series, model)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < 1.6 * 8 * max(counted)
 
 
 def test_every_limit_has_a_case():

@@ -9,7 +9,7 @@ import pickle
 import signal
 import subprocess
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
@@ -65,13 +65,13 @@ class Child:
         self._has_greeted = False
         self._function: bytes | None = None
 
-    def load(self, pickled_function: bytes) -> None:
+    def load(self, pickled_function: bytes, modules: Callable[[], list[str]]) -> None:
         """Wait until the child has started, and holds this function."""
         if not self._has_greeted:
             # Whatever Python's start-up printed comes before the greeting.
             self._has_greeted = any(line.endswith(serving.GREETING) for line in self._replies)
         if pickled_function is not self._function:
-            if not self._ask(serving.LOAD, pickled_function):
+            if not self._ask(serving.LOAD, pickle.dumps((modules(), pickled_function))):
                 raise unsendable("--ncores")
             self._function = pickled_function
 

@@ -11,7 +11,6 @@ _CHUNK_SECONDS = 0.05
 _CHILD_CHUNK_SECONDS = 0.15
 # No more is handed out while this much waits for a slow reader, or behind a slow piece.
 _WAITING_BYTES = 32 << 20
-_WAITING_CHUNKS_A_CORE = 64
 _CHUNK_BYTES = 8 << 20
 
 
@@ -51,10 +50,7 @@ class Job:
 
     @property
     def has_work(self) -> bool:
-        has_room = (
-            self._waiting_bytes < _WAITING_BYTES
-            and len(self._finished) < _WAITING_CHUNKS_A_CORE * self._cores
-        )
+        has_room = self._waiting_bytes < _WAITING_BYTES
         return bool(self._handed_back) or (has_room and self._claimed < len(self.items))
 
     def claim(self) -> slice | None:

@@ -5,10 +5,12 @@ NumPy and the kernel release Python's lock. If the helpers are seen to wait for 
 code that is not thread-safe, each hands its chunks to a worker process of its own instead.
 """
 
+import sys
 import threading
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from portes_cli.engine import cleanup
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
 _THREADS_REPAID_SECONDS = 0.3
 _PROCESSES_REPAID_SECONDS = 1.0
 _WATCH_SECONDS = 0.03
+_SLOW_TO_IMPORT = ("scipy", "statsmodels")
 # A helper that is still in a long piece after this is left to end by itself.
 _CLOSING_SECONDS = 1.0
 
@@ -47,6 +50,7 @@ class LocalWorkers:
         self._children: list[Child] = []
         self._failure: BaseException | None = None
         self._busy_seconds = 0.0
+        self._modules_at_start = set(sys.modules.copy())
         self._supervisor: threading.Thread | None = None
 
     def count(self) -> int:
@@ -56,7 +60,9 @@ class LocalWorkers:
         job = Job(function, items, self._cores, self._contention[unit])
         if self._supervisor is None:
             self._supervisor = threading.Thread(target=self._supervise, daemon=True)
-            self._supervisor.start()
+            # Where no thread may be started, this one does all the work.
+            with suppress(RuntimeError):
+                self._supervisor.start()
         try:
             while not job.is_delivered:
                 yield from self._next_chunk(job).unpacked()
@@ -166,7 +172,7 @@ class LocalWorkers:
                     self._run_here(job)
                     continue
                 child = child or self._start_child()
-                child.load(job.pickled_function)
+                child.load(job.pickled_function, self._modules_of_the_work)
                 self._run_in(child, job)
         except BaseException as error:
             self._fail(error)
@@ -213,6 +219,12 @@ class LocalWorkers:
             stop_if_abandoned()
             self._children.append(Child())
             return self._children[-1]
+
+    def _modules_of_the_work(self) -> list[str]:
+        """A child imports these before it takes a chunk, which would else wait seconds for them."""
+        loaded = sys.modules.copy()
+        new = (name for name in loaded if name not in self._modules_at_start)
+        return [name for name in new if name.partition(".")[0] in _SLOW_TO_IMPORT]
 
     def _run_in(self, child: "Child", job: Job) -> None:
         with self._changed:

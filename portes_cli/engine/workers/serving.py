@@ -7,6 +7,9 @@ import signal
 import struct
 import sys
 import threading
+import warnings
+from contextlib import suppress
+from importlib import import_module
 from typing import IO, Any, NoReturn
 
 from portes_cli.engine.process_settings import tune_memory
@@ -73,6 +76,17 @@ def _reply(pipe: IO[bytes], body: bytes) -> None:
         os._exit(1)
 
 
+def _loaded(modules: list[str], pickled_function: bytes) -> Any:
+    with warnings.catch_warnings(action="ignore"):
+        for name in modules:
+            with suppress(Exception):
+                import_module(name)
+    try:
+        return pickle.loads(pickled_function)
+    except Exception:
+        return None
+
+
 def serve() -> NoReturn:
     incoming, outgoing = _take_pipes()
     _die_quietly_and_with_the_parent()
@@ -92,9 +106,6 @@ def serve() -> NoReturn:
         kind, body = requests.get()
         if kind == RUN:
             _reply(outgoing, cloudpickle.dumps(run_chunk(function, pickle.loads(body))))
-            continue
-        try:
-            function = pickle.loads(body)
-        except Exception:
-            function = None
-        _reply(outgoing, pickle.dumps(function is not None))
+        else:
+            function = _loaded(*pickle.loads(body))
+            _reply(outgoing, pickle.dumps(function is not None))

@@ -5,7 +5,7 @@ import io
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, BinaryIO, TextIO
 
 from portes_cli.errors import PortesError, UsageError
@@ -32,7 +32,20 @@ def _descriptor(path: str) -> int | None:
 class _Stream(io.FileIO):
     """Writes every byte or raises. It holds none back, so a stalled reader cannot block a stop."""
 
+    _progress_aside: ExitStack | None = None
+
     def write(self, data: Any) -> int:
+        if self._progress_aside is None:
+            self._progress_aside = ExitStack()
+            self._progress_aside.enter_context(PROGRESS.aside())
+        return self._write(data)
+
+    def close(self) -> None:
+        if self._progress_aside is not None:
+            self._progress_aside.close()
+        super().close()
+
+    def _write(self, data: Any) -> int:
         rest = whole = memoryview(data).cast("B")
         while rest:
             written = super().write(rest)
@@ -52,7 +65,7 @@ class _Terminal(_Stream):
         self._screen = screen
         self._decoder = codecs.getincrementaldecoder("utf-8")("replace")
 
-    def write(self, data: Any) -> int:
+    def _write(self, data: Any) -> int:
         self._screen.write(spelled_for(self._decoder.decode(bytes(data)), self._screen))
         self._screen.flush()
         return len(data)
@@ -115,7 +128,7 @@ class Destination:
     def open(self) -> Iterator[BinaryIO]:
         try:
             if self._target is None:
-                with PROGRESS.aside(), self._stream() as file:
+                with self._stream() as file:
                     yield file
             else:
                 with replacing(self._target) as draft:

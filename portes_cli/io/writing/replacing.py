@@ -39,6 +39,7 @@ class Draft(ExitStack):
         self._target = target
         folder = os.path.dirname(target)
         self._name = os.path.join(folder, f".portes-{os.urandom(6).hex()}.tmp")
+        self._has_name = self._can_rename = False
 
     def create(self) -> BinaryIO:
         self.enter_context(cleanup.at_sudden_exit(self._remove))
@@ -55,7 +56,6 @@ class Draft(ExitStack):
 
             with cleanup.uninterrupted():
                 self._file = self.enter_context(TemporaryFile())  # noqa: SIM115
-            self._can_rename = False
         else:
             self._can_rename = self._take_on_access()
         return self._file
@@ -89,12 +89,15 @@ class Draft(ExitStack):
 
     def _rename(self) -> bool:
         descriptor = self._file.fileno()
-        try:
-            if not self._has_name:
+        if not self._has_name:
+            try:
                 # Only with a dir_fd, which a whole path leaves unused, does Python follow the link.
                 os.link(f"{_OPEN_FILES}/{descriptor}", self._name, src_dir_fd=descriptor)
-            if sys.platform == "win32":
-                self._file.close()
+            except OSError:
+                return False
+        if sys.platform == "win32":
+            self._file.close()
+        try:
             os.replace(self._name, self._target)
         except OSError as error:
             # A file that is mounted into a container cannot be renamed over.
