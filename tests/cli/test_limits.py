@@ -26,6 +26,12 @@ CASES = [
     ("MAX_AR_LAG", "fit data.parquet -m ar(1001)", (1, 50), ""),
     ("MAX_DIFFERENCES", "fit data.parquet -m arima(0,11,0)", (1, 50), ""),
     ("MAX_PERIOD", "fit data.parquet -m auto[1001]", (1, 50), ""),
+    (
+        "MAX_HARMONICS",
+        "fit data.parquet -m spec.yaml",
+        (1, 50),
+        "{model: regression, fourier: [{period: 2000, harmonics: 501}]}",
+    ),
     ("MAX_DEGREE", "fit data.parquet -m arima(0,0,0)(5,0,0)[1000]", (1, 50), ""),
     ("MAX_COEFFICIENTS", "fit data.parquet -m var(21)", (50, 2000), ""),
     ("MAX_SEARCHED", "fit data.parquet -m varma(2,2)", (10, 2000), ""),

@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 from functools import partial
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -94,21 +95,15 @@ def test_users_code_never_runs_in_a_helper_thread():
     assert places_until_a_process_helps(users_code) == {threading.get_ident()}
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere a busy machine looks like the lock")
-def test_work_that_releases_the_lock_stays_on_threads(eager):
-    data, helped = bytes(20 << 20), 0
-
-    def native(_):
-        hashlib.sha256(data)
-        return place()
-
+def test_work_that_never_waits_for_the_lock_stays_on_threads(eager, monkeypatch):
+    # On a busy machine even this work waits, whenever the lock's holder loses its core.
+    unblocked = classmethod(lambda clock: clock(time.thread_time(), 0))
+    monkeypatch.setattr(contention.ThreadClock, "now", unblocked)
+    monkeypatch.setattr(Child, "__init__", lambda _: pytest.fail("a process was started"))
+    data = bytes(20 << 20)
     with open_pool(2, None, None) as pool:
-        for process, thread in pool.map(native, range(1000), "pieces"):
-            assert process == os.getpid()
-            helped += thread != threading.get_ident()
-            if helped == 30:
-                break
-    assert helped == 30
+        places = pool.map(lambda _: hashlib.sha256(data) and place(), range(10_000), "pieces")
+        assert len(list(islice((where for where in places if where != place()), 30))) == 30
 
 
 def test_a_slow_reader_holds_the_workers_back(eager):
