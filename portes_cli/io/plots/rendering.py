@@ -80,22 +80,23 @@ def _import_matplotlib() -> None:
         import matplotlib.figure  # noqa: F401
 
 
-def _characters_lacking(path: str, characters: set[str]) -> set[str]:
+def _characters_lacking(path: str, characters: str) -> str:
     from matplotlib.ft2font import FT2Font
 
     try:
         font = FT2Font(path)
     except (OSError, RuntimeError):  # removed since matplotlib listed it
         return characters
-    return {character for character in characters if not font.get_char_index(ord(character))}
+    return "".join(character for character in characters if not font.get_char_index(ord(character)))
 
 
-def _fallback_fonts(figure: "Figure") -> tuple[list[str], set[str]]:
+def _fallback_fonts(figure: "Figure") -> tuple[list[str], str]:
     """The installed families that have what our own font lacks, and what none of them has."""
     from matplotlib.font_manager import findfont, fontManager
     from matplotlib.text import Text
 
-    wanted = {c for text in figure.findobj(Text) for c in text.get_text() if not c.isspace()}
+    words = [word for text in figure.findobj(Text) for word in text.get_text().split()]
+    wanted = "".join(dict.fromkeys("".join(words)))
     lacking = _characters_lacking(findfont(_FONT), wanted)
     families = []
     # The Last Resort font has a box for every character, and cm* are in TeX's own encodings.
@@ -111,7 +112,7 @@ def _fallback_fonts(figure: "Figure") -> tuple[list[str], set[str]]:
     return families, lacking
 
 
-def _render(draw: "Callable[[Figure], None]", form: str) -> tuple[bytes, set[str]]:
+def _render(draw: "Callable[[Figure], None]", form: str) -> tuple[bytes, str]:
     import matplotlib
     from matplotlib.figure import Figure
 
@@ -149,7 +150,7 @@ def render(draw: "Callable[[Figure], None]", form: str) -> tuple[bytes, list[Cau
         return picture, []
     import matplotlib
 
-    shown = "".join(sorted(lacking)[:_NAMED_CHARACTERS])
+    shown = lacking[:_NAMED_CHARACTERS]
     text = (
         f"no installed font has {shown!r}, so the picture shows boxes there; install one that "
         f"does, such as Noto Sans, and delete {matplotlib.get_cachedir()}/fontlist-*.json"
