@@ -4,6 +4,8 @@ import os
 from pathlib import Path
 
 import pytest
+from matplotlib import get_data_path
+from matplotlib.font_manager import fontManager
 
 from portes_cli.io.plots import portest as plots
 from portes_cli.io.plots.rendering import render
@@ -43,9 +45,10 @@ def test_a_character_that_our_font_lacks_is_taken_from_another():
 
 
 @pytest.mark.parametrize(("quiet", "lines"), [([], 1), (["-q"], 0)])
-def test_a_character_that_no_font_has_is_a_warning(portes, write_csv, noise, quiet, lines):
-    name = "x\N{SIGNWRITING HAND-FIST INDEX}"
-    status, _, err = portes("test", write_csv({name: noise}), "--plot", "a.png", *quiet)
-    if lines and not err:
-        pytest.skip("this machine has a font even for SignWriting")
-    assert status == 0 and err.count("no installed font has") == err.count("\n") == lines
+def test_a_character_that_no_font_has_is_a_warning(
+    portes, write_csv, noise, monkeypatch, quiet, lines
+):
+    shipped = [font for font in fontManager.ttflist if font.fname.startswith(get_data_path())]
+    monkeypatch.setattr(fontManager, "ttflist", shipped)
+    status, _, err = portes("test", write_csv({"売上": noise}), "--plot", "a.png", *quiet)
+    assert status == 0 and err.count("no installed font has '売上'") == err.count("\n") == lines
