@@ -44,6 +44,10 @@ class CheckResult(CheckFields, SeriesResult):
         The verdict, which is the check ``overall``.
     next_command : str or None
         What to try next: a command for data in files, and a Python call for data in memory.
+    steps : tuple of Step
+        Every suggestion, first to last, with ``change, command, checks``.
+    run : Run
+        The level, the command and the transforms, as the reports show them.
     problems : list of str
         The names of the rejected checks, other than ``overall``.
     estimates : tuple of Estimate

@@ -8,6 +8,7 @@ from portes_cli.results.report import Report, Table, after, number, probability
 
 _MOST_ESTIMATES = 8
 _WORST_SHOWN = 10
+_DOUBTS = {"overlooked-season": "a season", "overlooked-lag": "a correlation"}
 _MEANINGS = {
     "autocorrelation": "structure left at short lags",
     "season": "structure left at a seasonal lag",
@@ -29,14 +30,16 @@ def status(row: Check, result: CheckFields) -> str:
     return "fails" if result.reject and row.check not in ("variance", "normality") else "note"
 
 
-def is_doubted(result: CheckFields) -> bool:
-    return any(getattr(text, "kind", "") == "overlooked-season" for text in result.warnings)
+def doubt(result: CheckFields) -> str | None:
+    """What a warning says is plainly there, although the verdict passes."""
+    kinds = (getattr(text, "kind", "") for text in result.warnings)
+    return next((_DOUBTS[kind] for kind in kinds if kind in _DOUBTS), None)
 
 
 def verdict_word(result: CheckFields) -> str:
     if result.error is not None:
         return "error"
-    return "fails" if result.reject else "passes?" if is_doubted(result) else "passes"
+    return "fails" if result.reject else "passes?" if doubt(result) else "passes"
 
 
 def verdict_text(result: CheckFields) -> str:
@@ -46,9 +49,9 @@ def verdict_text(result: CheckFields) -> str:
     level, subject = f"at the {level_text(result)} level ({figure})", result.run.subject
     if result.reject:
         if set(result.problems) & {"autocorrelation", "season", "bias"} == {"bias"}:
-            return f"Fails {level}: the {subject} are biased."
+            return f"Fails {level}: there is a bias."
         return f"Fails {level}: the {subject} are not white noise."
-    ending = ", but a season is plainly there." if is_doubted(result) else "."
+    ending = f", but {doubt(result)} is plainly there." if doubt(result) else "."
     return f"Passes {level}: the {subject} look like white noise{ending}"
 
 
@@ -97,7 +100,7 @@ def one_series(result: CheckFields) -> Report:
     verdict = verdict_text(result)
     if result.steps:
         verdict += f" {invitation(result.steps[0])}"
-    good = None if is_doubted(result) else not result.reject
+    good = None if doubt(result) else not result.reject
     return Report("Check", shown, [table], result.notes, verdict, good, result.next_command or "")
 
 
@@ -126,8 +129,8 @@ def batch_verdict(results: Sequence[CheckFields]) -> str:
         f"{sum(bool(result.reject) for result in results)} of {checked} series fail, at a false "
         f"discovery rate of {level_text(results[0])}."
     )
-    if doubted := sum(map(is_doubted, results)):
-        verdict += f" {doubted} pass although a season is plainly there."
+    if doubted := sum(doubt(result) is not None for result in results):
+        verdict += f" {doubted} pass although a season or a correlation is plainly there."
     if unchecked := len(results) - checked:
         verdict += f" {unchecked} more could not be checked."
     return verdict

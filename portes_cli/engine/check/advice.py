@@ -61,14 +61,14 @@ def _for_verdict(case: Case, now: Structure) -> Iterator[_Idea]:
             yield _Idea("drift" if now.is_differenced else "a constant", with_constant)
     if len(case.residuals) > 1:
         yield from _with_log(case, _for_several_series(case, now))
-    elif model is not None and model.fits_variance:
+    elif model is not None and model.fits_variance and _is_faint(case):
         yield from _more_terms(case, now)
     elif model is None and _is_like_returns(case):
         garch = now.changed(p=case.short_lags[0].lag).with_garch(case.has_heavy_tails)
         yield _Idea("a model of both mean and variance", garch, also_for=("variance", "normality"))
     else:
         if model is not None and model.own_law:
-            yield from _fourier_terms(case, now)
+            yield from _fourier_terms(case, now, case.evidence.periods)
         yield from _with_log(case, _automatic(case, now))
         if _takes_log(case):
             yield _LOGARITHM
@@ -86,10 +86,13 @@ def _has_season(case: Case) -> bool:
     return "season" in case.causes and not case.season_is_doubtful
 
 
+def _is_faint(case: Case) -> bool:
+    return abs(case.short_lags[0].correlation) < _WEAK_CORRELATION
+
+
 def _is_like_returns(case: Case) -> bool:
-    lag, correlation = case.short_lags[0]
-    is_weak = abs(correlation) < _WEAK_CORRELATION and lag <= _LONGEST_AR
-    return case.causes == ["autocorrelation"] and is_weak and _suits_garch(case)
+    is_near = case.causes == ["autocorrelation"] and case.short_lags[0].lag <= _LONGEST_AR
+    return is_near and _is_faint(case) and _suits_garch(case)
 
 
 def _suits_garch(case: Case) -> bool:
@@ -108,9 +111,8 @@ def _automatic(case: Case, now: Structure) -> Iterator[_Idea]:
     automatic = now.automatic(period)
     change = "a seasonal ARIMA model" if _has_season(case) and period > 1 else "an ARIMA model"
     change += ", chosen for you"
-    if _has_season(case) and case.period > _LONGEST_ARIMA_PERIOD:
-        for idea in _fourier_terms(case, automatic):
-            yield idea._replace(change=f"{change}, with {idea.change}")
+    for idea in _fourier_terms(case, automatic, _long_periods(case)):
+        yield idea._replace(change=f"{change}, with {idea.change}")
     yield _Idea(change, automatic)
 
 
@@ -119,24 +121,33 @@ def _was_searched(case: Case) -> bool:
     return not isinstance(Structure.of(case.plan.model).keys.get("p"), int)
 
 
-def _fourier_terms(case: Case, now: Structure) -> Iterator[_Idea]:
-    if not _has_season(case) or now.season["period"] % case.period == 0:
-        return
-    period = _YEARS.get(case.period, case.period) if case.plan.periods is None else case.period
-    harmonics = clues.highest_harmonic(case.residuals, period)
-    # The harmonics that two periods share would be fitted twice, or differenced away.
-    shorter = [now.season["period"]] if now.season["d"] else []
-    shorter += [s for s in case.evidence.periods if s < case.period and now.harmonics(s)]
-    harmonics = min([harmonics, *(case.period // s - 1 for s in shorter if case.period % s == 0)])
-    if harmonics > now.harmonics(period):
-        yield _Idea(f"Fourier terms of period {period:g}", now.with_fourier(period, harmonics))
+def _fourier_terms(case: Case, now: Structure, periods: Iterable[int]) -> Iterator[_Idea]:
+    """For each of these periods whose harmonics show in the residuals, and the model lacks."""
+    richer, added = now, []
+    for period in periods if _has_season(case) else ():
+        if now.season["period"] % period == 0:
+            continue
+        exact = _YEARS.get(period, period) if case.plan.periods is None else period
+        # A harmonic that a shorter period shares would be fitted twice, or differenced away.
+        shorter = [s for s in case.evidence.periods if s < period and period % s == 0]
+        most = min([period // 2, *(period // s - 1 for s in shorter)])
+        harmonics = clues.highest_harmonic(case.residuals, exact, most)
+        if harmonics > now.harmonics(exact):
+            richer = richer.with_fourier(exact, harmonics)
+            added.append(f"{exact:g}")
+    if added:
+        yield _Idea(f"Fourier terms of period {' and '.join(added)}", richer)
+
+
+def _long_periods(case: Case) -> list[int]:
+    return [period for period in case.evidence.periods if period > _LONGEST_ARIMA_PERIOD]
 
 
 def _more_terms(case: Case, now: Structure) -> Iterator[_Idea]:
     if now.family not in ("arima", "garch"):
         return
     if _has_season(case):
-        yield from _fourier_terms(case, now)
+        yield from _fourier_terms(case, now, case.evidence.periods)
         season = now.season
         if now.family == "arima" and season["period"] in (1, case.period):
             key = "q" if season["d"] and not season["q"] else "p"
@@ -162,7 +173,7 @@ def _for_several_series(case: Case, now: Structure) -> Iterator[_Idea]:
     if now.family not in ("var", "varma", "arima"):
         yield _Idea("a vector autoregression", Structure({"model": "var", "p": "aic"}))
         return
-    yield from _fourier_terms(case, now)
+    yield from _fourier_terms(case, now, case.evidence.periods)
     lag = case.period if _has_season(case) else case.short_lags[0].lag
     for p in (max(now.p + 1, lag), now.p + 1):
         if p <= min(_LONGEST_AR, n // (_VALUES_A_TERM * k)):

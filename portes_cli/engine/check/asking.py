@@ -48,6 +48,7 @@ class Evidence(NamedTuple):
     failed_reps: int
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
+    is_standardised: bool
 
 
 class _ZeroMeanNoise(WhiteNoise):
@@ -100,7 +101,15 @@ def _gather(plan: CheckPlan, series: Series, pool: Pool) -> Evidence:
     pictures = Pictures(series.columns, fitted.residuals, None, curves)
     estimates = _estimates(fitted, plan.standard_errors)
     return Evidence(
-        found, fitted.model, estimates, periods, pictures, asker.failed, warnings, notes
+        found,
+        fitted.model,
+        estimates,
+        periods,
+        pictures,
+        asker.failed,
+        warnings,
+        notes,
+        fitted.standardised,
     )
 
 

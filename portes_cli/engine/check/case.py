@@ -51,10 +51,19 @@ class Case:
         own = [lag for lag in lags if all(lag % period for period in self.evidence.periods)]
         return clues.lags_to_blame(self.residuals, own)
 
-    @property
+    @cached_property
+    def _peaked_periods(self) -> list[int]:
+        return [s for s in self.evidence.periods if clues.has_seasonal_peak(self.residuals, s)]
+
+    @cached_property
     def period(self) -> int:
-        """The one with the strongest evidence."""
-        return self.evidence.answers["season"].strongest.period
+        """The one with the strongest evidence, unless only another shows as a season."""
+        strongest = self.evidence.answers["season"].strongest.period
+        return (
+            strongest
+            if strongest in self._peaked_periods
+            else [*self._peaked_periods, strongest][0]
+        )
 
     @cached_property
     def seasonal_lags(self) -> list[clues.Lag]:
@@ -67,7 +76,7 @@ class Case:
         is_persistent = "autocorrelation" in self.rejected and (
             self.short_lags[0].correlation > self.seasonal_lags[0].correlation > 0
         )
-        return is_persistent and not clues.has_seasonal_peak(self.residuals, self.period)
+        return is_persistent and not self._peaked_periods
 
     @cached_property
     def wanders(self) -> bool:
@@ -75,6 +84,8 @@ class Case:
 
     @cached_property
     def spread_grows(self) -> bool:
+        if self.evidence.is_standardised and not self.causes:
+            return False  # the model allows for it
         if self.evidence.model is not None and self.evidence.model.own_law:
             return False
         return clues.spread_grows_with_level(self.series, self.evidence.periods)

@@ -25,6 +25,8 @@ _FEWEST_STRETCHES, _MOST_STRETCHES, _SHORTEST_STRETCH = 4, 24, 8
 # A harmonic stands out at this many times the median power near it: about once in 2000 by chance.
 _PEAK = 13
 _MOST_HARMONICS = 28
+# The square of Kolmogorov's 10% point.
+_PLAIN_SHIFT = 1.5
 
 
 def correlograms(
@@ -32,7 +34,9 @@ def correlograms(
 ) -> tuple[Correlogram, ...]:
     """With pointwise bands that allow for changing variance: r_l has the variance Σe²e²/(Σe²)²."""
     n = residuals.shape[1]
-    count = min(max(_SHOWN_LAGS, *(2 * period + 2 for period in periods), 0), n // 2)
+    period = max(periods, default=0)
+    cycles = 3 if period <= _SHOWN_LAGS else 2
+    count = min(max(_SHOWN_LAGS, cycles * period + 2), n // 2)
     values = standardised(residuals[:_SHOWN_COLUMNS, None])[:, 0]
     curves = lagged_products(values, count)[:, 1:] / n
     variances = np.maximum(lagged_products(values**2, count)[:, 1:], 0)
@@ -90,13 +94,13 @@ def spread_grows_with_level(series: Series, periods: Sequence[int]) -> bool:
     return bool(slope > max(_GROWTH, _GROWTH_ERRORS * variance**0.5))
 
 
-def highest_harmonic(residuals: Floats, period: float) -> int:
+def highest_harmonic(residuals: Floats, period: float, most: int) -> int:
     """The last harmonic of the period that stands out of the periodogram around it; 0 if none."""
     values = standardised(residuals[None])[0]
     n = values.shape[1]
     power = (np.abs(np.fft.rfft(values)) ** 2).sum(axis=0)
     reach = max(int(n / period), 8)
-    for harmonic in range(min(int(period / 2), _MOST_HARMONICS), 0, -1):
+    for harmonic in range(min(most, _MOST_HARMONICS), 0, -1):
         wave = np.exp(-2j * np.pi * harmonic / period * np.arange(n))
         place = round(n * harmonic / period)
         around = np.sort(power[max(place - reach, 1) : place + reach + 1])
@@ -114,14 +118,25 @@ def has_seasonal_peak(residuals: Floats, period: int) -> bool:
         for lag in (period - 1, period, period + 1)
     )
     is_peak = (np.abs(at - (before + after) / 2) > 4 / n**0.5).any()
-    return bool(is_peak) or highest_harmonic(residuals, period) > 0
+    return bool(is_peak) or highest_harmonic(residuals, period, period // 2) > 0
 
 
-def shift_of_spread(residuals: Floats) -> tuple[int, float]:
-    """The first place after the plainest shift, and the mean size after it over that before."""
+def shift_of_spread(residuals: Floats) -> tuple[int, float] | None:
+    """The first place after a shift, and the mean size after it over that before.
+
+    None if no shift is plain, or if large values still cluster once it is taken out.
+    """
     lengths = sizes(residuals[None])[0]
-    place = int(shift_scores(centre_present(lengths))[:-1].argmax()) + 1
-    return place, float(np.nanmean(lengths[place:]) / np.nanmean(lengths[:place]))
+    deviations, n = centre_present(lengths), len(lengths)
+    scores = shift_scores(deviations)[:-1] / deviations.var()
+    place = int(scores.argmax()) + 1
+    if not scores.max() > _PLAIN_SHIFT:
+        return None
+    before, after = np.nanmean(lengths[:place]), np.nanmean(lengths[place:])
+    levelled = centre_present(lengths / np.where(np.arange(n) < place, before, after))
+    sums = lagged_products(levelled, count := min(10, n // 4))
+    clustering = sums[1:].sum() / sums[0] * (n / count) ** 0.5  # about standard normal
+    return (place, float(after / before)) if clustering < 3 else None
 
 
 def wildest_stretch(residuals: Floats) -> tuple[int, int]:

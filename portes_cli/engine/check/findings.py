@@ -7,6 +7,7 @@ import numpy as np
 from portes_cli.engine.check import clues
 from portes_cli.engine.check.case import Case
 from portes_cli.engine.check.measures import longest_short_lag
+from portes_cli.results.check_fields import Step
 
 _FAULTS = {"autocorrelation": "autocorrelation", "season": "a season", "bias": "a bias"}
 _MAY_BE_STRUCTURE = "The autocorrelation alone may cause this, so mend that first."
@@ -17,9 +18,11 @@ def listing(items: Sequence[str], word: str = "and") -> str:
     return f"{', '.join(others)} {word} {last}" if others else last
 
 
-def finding(check: str, case: Case) -> str:
+def finding(check: str, case: Case, steps: Sequence[Step]) -> str:
+    own = [str(step) for step in steps if check in step.checks]
     if check in case.rejected:
-        return _PROBLEMS[check](case)
+        text = _overall(case, bool(own)) if check == "overall" else _PROBLEMS[check](case)
+        return " ".join([text, *own[:1]])
     if case.evidence.answers[check].p_value <= case.plan.alpha:
         return "A small p-value, but no smaller than chance gives among this many series."
     return _all_is_well(check, case)
@@ -81,22 +84,24 @@ def _bias(case: Case) -> str:
     return text
 
 
-def _overall(case: Case) -> str:
+def _overall(case: Case, has_step: bool) -> str:
     causes = [name for name in case.causes if name != "season" or not case.season_is_doubtful]
-    text = f"The {case.subject} hold {listing([_FAULTS[name] for name in causes])}"
     if case.series.forecast is not None and causes == ["bias"]:
-        return f"{text}; add {np.nanmean(case.series.values[0]):.3g} to each forecast."
-    return f"{text}, so a better {'forecast' if case.subject == 'errors' else 'model'} exists."
+        return f"The forecasts are biased; add {np.nanmean(case.series.values[0]):.3g} to each."
+    faults = listing([_FAULTS[name] for name in causes])
+    better = "forecast" if case.subject == "errors" else "model"
+    text = f"The {case.subject} hold {faults}, so a better {better} exists."
+    return text if has_step else f"{text} Look for a break, outliers or a missing regressor."
 
 
 def _variance(case: Case) -> str:
-    if case.evidence.answers["variance"].strongest.name == "shift" and not case.wanders:
-        place, ratio = clues.shift_of_spread(case.residuals)
+    if shift := clues.shift_of_spread(case.residuals):
+        place, ratio = shift
         text = f"From {case.when(place)} on, the spread is {ratio:.2g} times what it was before."
     else:
         first, last = map(case.when, clues.wildest_stretch(case.residuals))
         text = f"Large {case.subject} come in clusters, most of all from {first} to {last}."
-    if case.spread_grows:
+    if case.spread_grows and not case.evidence.is_standardised:
         return f"{text} The spread grows with the level."
     if "autocorrelation" in case.causes and abs(case.short_lags[0].correlation) > 0.2:
         return f"{text} {_MAY_BE_STRUCTURE}"
@@ -127,7 +132,6 @@ _PROBLEMS = {
     "autocorrelation": _autocorrelation,
     "season": _season,
     "bias": _bias,
-    "overall": _overall,
     "variance": _variance,
     "normality": _normality,
 }

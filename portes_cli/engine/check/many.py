@@ -11,12 +11,12 @@ from portes_cli.cautions import Caution
 from portes_cli.engine.check.advice import next_steps
 from portes_cli.engine.check.asking import Evidence, gather
 from portes_cli.engine.check.case import Case
+from portes_cli.engine.check.doubts import doubts_on_a_pass
 from portes_cli.engine.check.findings import finding
 from portes_cli.engine.check.plan import CheckPlan
 from portes_cli.engine.gaps import with_whole_gaps
 from portes_cli.engine.p_values import benjamini_hochberg
 from portes_cli.engine.pools import Pool
-from portes_cli.engine.verdict_doubts import plain_correlations
 from portes_cli.numerics.gaps import without_gaps
 from portes_cli.results.check import CheckResult
 from portes_cli.results.check_fields import CHECKS, Check, Run
@@ -61,7 +61,7 @@ def _result(case: Case, q_values: dict[str, float], run: Run) -> CheckResult:
     checks = []
     for name, q_value in q_values.items():
         answer = evidence.answers[name]
-        text = " ".join([finding(name, case), *(str(s) for s in steps if name in s.checks)])
+        text = finding(name, case, steps)
         rejected = name in case.rejected
         checks.append(Check(name, answer.p_value, q_value, rejected, text, answer.nrep, answer.law))
     k, n = case.residuals.shape
@@ -76,31 +76,12 @@ def _result(case: Case, q_values: dict[str, float], run: Run) -> CheckResult:
         failed_reps=evidence.failed_reps,
         checks=tuple(checks),
         steps=steps,
-        warnings=(*series.warnings, *evidence.warnings, *_overlooked_seasons(case)),
+        warnings=(*series.warnings, *evidence.warnings, *doubts_on_a_pass(case)),
         notes=(*series.notes, *evidence.notes),
         estimates=evidence.estimates,
         pictures=evidence.pictures._replace(times=series.last_times(n)),
         run=run._replace(subject=case.subject),
     )
-
-
-def _overlooked_seasons(case: Case) -> list[Caution]:
-    """A few tall peaks a period apart have few signs to flip, so wild replicates can match them."""
-    if case.evidence.answers["overall"].p_value <= case.plan.alpha:
-        return []
-    values = case.residuals[None]
-    periods = {*case.evidence.periods, *case.plan.wanted_periods(case.series)}
-    return [
-        Caution(
-            "overlooked-season",
-            f"the autocorrelation at lag {period}, a whole season, is {value:.2f}, but it rests on "
-            "too few cycles or too few large values for the verdict to count it; if they recur "
-            "each season, give the model a seasonal part",
-        )
-        for period in sorted(periods)
-        if 2 * period <= values.shape[2]
-        for _, value in plain_correlations(values, period)
-    ]
 
 
 def resolution_warning(plan: CheckPlan, results: Sequence[CheckResult]) -> tuple[str, ...]:

@@ -83,7 +83,7 @@ class Structure:
         # Weighted Ljung–Box sums (Fisher and Gallagher 2012), without the seasonal lags.
         self._lag_weights = np.maximum(np.array(spans) + 1 - lags[:, None], 0) / (n - lags[:, None])
         self.columns = [
-            Measure("autocorrelation", f"to lag {m}", 1.3 / len(spans), True) for m in spans
+            Measure("autocorrelation", f"to lag {m}", 1 / len(spans), True) for m in spans
         ]
         for season in seasons:
             self._lag_weights[lags % season.period == 0] = 0
@@ -118,14 +118,19 @@ class Structure:
 
 
 def _seasonal_columns(season: Season, is_alone: bool) -> list[Measure]:
-    """The likelier sign at the first seasonal lag weighs most, so that it keeps its power."""
-    likely, unlikely = 1.4, (1.1 if is_alone else 0.2)
-    up, down = (unlikely, likely) if season.is_differenced else (likely, unlikely)
+    """The first seasonal lag weighs most, so that it loses little to a test of that lag alone.
+
+    Several periods cannot each afford both signs, so there the likelier sign gets nearly all.
+    """
+    if is_alone:
+        up, down = 1.6, 2.1  # as in a two-sided test: a sample correlation leans negative
+    else:
+        up, down = (0.2, 1.9) if season.is_differenced else (1.9, 0.2)
     return [
         Measure("season", "positive", up, False, season.period),
         Measure("season", "negative", down, False, season.period),
-        Measure("season", "fixed pattern", 0.3, False, season.period),
-        Measure("season", "multiples", 0.1, True, season.period),
+        Measure("season", "fixed pattern", 0.2, False, season.period),
+        Measure("season", "multiples", 0.05, True, season.period),
     ]
 
 

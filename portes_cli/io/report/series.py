@@ -12,7 +12,7 @@ _QUESTIONS = {
     "autocorrelation": "Is there structure left at short lags?",
     "season": "Or at multiples of a period?",
     "bias": "Is the mean other than zero?",
-    "overall": "The questions above, weighed together",
+    "overall": "The above, weighed together",
     "variance": "Does the spread change or cluster?",
     "normality": "Are the tails heavy or skewed?",
 }
@@ -47,7 +47,7 @@ def series_html(result: CheckFields, level: int) -> str:
     """With headings of this level."""
     if result.error is not None or result.pictures is None:
         return banner("fails", f"Could not be checked: {result.error}")
-    kind = "fails" if result.reject else "note" if check_report.is_doubted(result) else "ok"
+    kind = "fails" if result.reject else "note" if check_report.doubt(result) else "ok"
     steps = [(check_report.invitation(step), step.command) for step in result.steps]
     sections = {
         "Findings": _findings(result),
