@@ -1,6 +1,7 @@
 """The names of columns: what they say, and how the user gives them."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
@@ -16,7 +17,7 @@ _KEY_WORDS = frozenset(
 
 
 def words_of(name: str) -> list[str]:
-    if name.isalpha() and (name[1:].islower() or name.isupper() or len(name) == 1):
+    if name.isalnum() and (name[1:].islower() or name.isupper() or name.islower()):
         return [name.lower()]
     return re.findall(r"[^\W_]+|#", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
 
@@ -30,7 +31,7 @@ def joined_names(
 ) -> tuple[list[str], list[Sequence[str]]]:
     """The names from several rows of a header, and each column's names in all of them.
 
-    Where the main row repeats a name, the row that tells most columns apart is joined to it.
+    Where the main row repeats a name, one from a row that tells those columns apart joins it.
     """
     rows = [list(level) for level in levels]
     for upper, lower in pairwise(rows[: main + 2]):
@@ -42,8 +43,12 @@ def joined_names(
     names = rows[main]
     for other in range(len(rows)):
         pairs = zip(rows[min(main, other)], rows[max(main, other)], strict=True)
-        joined = [" ".join(filter(None, pair)) for pair in pairs]
-        if len(set(joined)) > len(set(names)) and other != main:
+        counts = Counter(names)
+        joined = [
+            name if counts[name] == 1 and name else " ".join(filter(None, pair))
+            for name, pair in zip(names, pairs, strict=True)
+        ]
+        if len(set(joined)) > len(counts) and other != main:
             names = joined
     both = [" ".join(filter(None, column)) for column in zip(*rows[:2], strict=True)]
     return list(names), [list(filter(None, column)) for column in zip(*rows, both, strict=True)]

@@ -1,6 +1,5 @@
 """One file or object being read: its name, the user's options, and what was decided about it."""
 
-import shlex
 from collections.abc import Sequence
 
 from portes_cli.cautions import Caution
@@ -42,6 +41,8 @@ class Source:
 
         They can nest, as tables do in a sheet, and `--table Sales:2` then chooses at each level.
         """
+        import shlex
+
         # A title can be long, and a sheet's name can look like a position.
         handles = [str(at) if noun == "table" else name for at, name in enumerate(names, 1)]
         choices = [

@@ -12,7 +12,7 @@ from portes_cli.io.reading.roles.assign import Roles
 from portes_cli.io.reading.table import Table
 from portes_cli.io.reading.time.detection import detect_time, holds_times, holds_years
 
-_FEWEST_IN_A_ROW = 12  # values, for a row to pass for a series
+_FEWEST_IN_A_ROW = 8  # values, for a row to pass for a series
 _WRAPPED_BY_R = 5  # values a line, from write()
 
 
@@ -89,14 +89,14 @@ def _is_unnamed(table: Table) -> bool:
 
 def _is_ragged(table: Table) -> bool:
     """Named rows, each filled from the left, that stop at different places."""
-    heads = table.heads[1:]
-    if len(heads) < _FEWEST_IN_A_ROW or not _are_names(table, [0]) or not _is_unnamed(table):
+    if len(table.names) <= _FEWEST_IN_A_ROW or not _are_names(table, [0]):
         return False
-    if _is_printed(table):
+    if not _is_unnamed(table) or _is_printed(table):
         return False
     lengths = np.array(table.lengths)
-    if not len(lengths) and all(isinstance(head, Numbers) for head in heads):
-        filled = ~np.isnan(_stacked(table, range(1, len(table.heads))))
+    columns = range(max(numbered(table.names).start, 1), len(table.names))
+    if not len(lengths) and all(isinstance(table.heads[at], Numbers) for at in columns):
+        filled = ~np.isnan(_stacked(table, columns))
         lengths = filled.sum(axis=0) * (filled[:-1] >= filled[1:]).all()
     return bool(np.count_nonzero(lengths < lengths.max(initial=0)) > 1)
 
@@ -129,23 +129,40 @@ def _likely_layout(table: Table, roles: Roles) -> str | None:
     k, height, is_headless = len(roles.tested), _height(table), not any(table.names)
     if k < 2:
         return None
+    if _is_printed(table):
+        return "grid"
+    is_wide = k >= _FEWEST_IN_A_ROW
+    if (
+        is_wide
+        and _are_names(table, [0])
+        and (_is_unnamed(table) or (k > height and not roles.time))
+    ):
+        return "rows"
     if roles.time:
         return "grid" if _is_calendar_grid(table, roles) else None
-    has_years = is_headless and k in (13, 14) and holds_years(table.heads[0])
-    if has_years or _is_printed(table) or _ends_short(table):
+    if _ends_short(table) or (is_headless and k in (13, 14) and holds_years(table.heads[0])):
         return "grid"
     if is_headless and len(set(table.lengths)) > 2:
         return "rows"
-    if k >= _FEWEST_IN_A_ROW:
-        is_unnamed = _is_unnamed(table)
-        if _are_names(table, [0]) and (is_unnamed or k > height):
-            return "rows"
-        if is_unnamed and k > height:
-            return "rows" if height > 1 and not _runs_on(_stacked(table, roles.tested)) else "grid"
-    if is_headless and k == len(table.names) > 2:
-        values = _stacked(table, roles.tested)
-        return "grid" if _are_alike(values) and (k >= _WRAPPED_BY_R or _runs_on(values)) else None
-    return None
+    if k < 3 or not (is_headless or (is_wide and _is_unnamed(table))):
+        return None
+    values = _stacked(table, roles.tested)
+    if is_wide and (k > height or _has_identifiers(table) or _is_smooth_across(values)):
+        return "rows" if height > 1 and not _runs_on(values) else "grid"
+    if not is_headless or k < len(table.names):
+        return None
+    if k >= _WRAPPED_BY_R:
+        return "grid" if _are_alike(values) or _runs_on(values) else None
+    # Residuals of a few variables are alike too, but they lie around zero.
+    return "grid" if _are_alike(values) and (_runs_on(values) or (values > 0).all()) else None
+
+
+def _has_identifiers(table: Table) -> bool:
+    """Whether a named column of distinct whole numbers precedes the numbered ones."""
+    head = table.heads[0]
+    if not table.names[0] or numbered(table.names).start != 1 or not isinstance(head, Numbers):
+        return False
+    return len(set(np.floor(head.values).tolist()) & set(head.values.tolist())) == len(head.values)
 
 
 def _is_calendar_grid(table: Table, roles: Roles) -> bool:
@@ -171,20 +188,33 @@ def _ends_short(table: Table) -> bool:
     return is_last_alone and not any(table.names) and not _are_names(table, [0])
 
 
+def _complete(values: Floats) -> Floats:
+    return values[:, np.isfinite(values).all(axis=0)].clip(-1e100, 1e100)
+
+
 def _are_alike(values: Floats) -> bool:
     """Whether the columns might share one law: none lies apart or spreads far more."""
-    values = values[:, np.isfinite(values).all(axis=0)].clip(-1e100, 1e100)
+    values = _complete(values)
     if values.shape[1] < 3:
         return False
-    spreads = values.std(axis=1)
-    return bool(spreads.max() < 2 * spreads.min() and np.ptp(values.mean(axis=1)) < spreads.max())
+    spreads, chance = values.std(axis=1), 6 / values.shape[1] ** 0.5
+    is_level = np.ptp(values.mean(axis=1)) < (0.5 + chance) * spreads.max()
+    return bool(is_level and spreads.max() < (1.5 + chance) * spreads.min())
 
 
 def _runs_on(values: Floats) -> bool:
     """Whether the end of a row leads into the next row as a column leads to its neighbour."""
-    values = values[:, np.isfinite(values).all(axis=0)].clip(-1e100, 1e100)
+    values = _complete(values)
     if values.shape[1] < 3:
         return False
     within = np.mean(np.diff(values, axis=0) ** 2)
     across = min(np.mean((rows[0, 1:] - rows[-1, :-1]) ** 2) for rows in (values, values[:, ::-1]))
-    return bool(within < values.var() and across < 2 * within)
+    return bool(within < values.var() and across < 3 * within)
+
+
+def _is_smooth_across(values: Floats) -> bool:
+    """Whether the values change far less along a row than from one row to the next."""
+    values = _complete(values)
+    if values.shape[1] < 3:
+        return False
+    return bool(np.mean(np.diff(values, axis=0) ** 2) < 0.1 * np.mean(np.diff(values, axis=1) ** 2))

@@ -41,7 +41,7 @@ def across_then_down(table: Table, periods: Periods | None) -> Table:
     keys = line_names(table, others, melted, years)
     unit, part = _UNITS[len(columns)]
     table.source.notes.append(f"Layout: one series, a year a row and a {part} a column.")
-    tell_left_out(table, [*labels, *columns], f"not a {part}")
+    tell_left_out(table, [year, *(others if any(keys) else ()), *columns], f"not a {part}")
     starts = _years(table, years) * len(columns) + first - 1
     time = Times(np.repeat(starts, melted.sizes) + melted.offsets, unit)
     return long_table(table, melted, time, keys if any(keys) else None)

@@ -89,7 +89,7 @@ def assign_roles(table: Table, *, bare: bool = False) -> Roles:
         times = named_time(table, time, free) if time or options.time_format else found
         left_out |= dict.fromkeys((*cutoff, *found.chosen, *found.others), "time")
     rest = [at for at in free if at not in left_out and at not in times.chosen]
-    if not times.chosen and not options.no_time:
+    if not (times.chosen or options.no_time or bare):
         _warn_of_unread_dates(table, rest)
     if bare:
         tested = tested or tuple(free)
@@ -192,7 +192,11 @@ def _filled_cells(table: Table, at: int) -> list[str]:
 
 def _warn_of_unread_dates(table: Table, columns: Sequence[int]) -> None:
     for at in columns:
-        if names_a_date(table.names[at]) and (cells := _filled_cells(table, at)):
+        if (
+            isinstance(table.heads[at], Text)
+            and names_a_date(table.names[at])
+            and (cells := _filled_cells(table, at))
+        ):
             table.source.warn(
                 "unread-time",
                 f"{quote(cells[0])} is not a known form of time, so the rows keep the file's "

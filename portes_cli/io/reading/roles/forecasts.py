@@ -20,13 +20,12 @@ _BOUND = frozenset({"lo", "hi", "lower", "upper"})
 def cutoff_column(table: Table, free: Sequence[int]) -> tuple[int, ...]:
     """The time at which each forecast was made."""
     for at in free:
-        head, words = table.heads[at], words_of(table.names[at])
-        is_written = isinstance(head, Times) or (
-            isinstance(head, Text) and words[:1] == ["origin"] and holds_times(head)
-        )
-        if words[:1] == ["cutoff"] and (is_written or {"ds", "date"} & set(table.names)):
+        if not table.names[at].lower().startswith(("cutoff", "origin")):
+            continue
+        head = table.heads[at]
+        if isinstance(head, Times) or (isinstance(head, Text) and holds_times(head)):
             return (at,)
-        if words[:1] == ["origin"] and is_written:
+        if table.names[at] == "cutoff" and "ds" in table.names:  # counted in steps
             return (at,)
     return ()
 

@@ -10,7 +10,7 @@ from portes_cli.io.reading.names import names_a_key, shown_names, words_of
 from portes_cli.io.reading.roles.assign import Roles
 from portes_cli.io.reading.table import Table
 from portes_cli.io.reading.time.detection import holds_times
-from portes_cli.io.reading.wording import typed
+from portes_cli.io.reading.wording import listing, typed
 
 _FEWEST_ROWS_A_KEY = 5
 
@@ -98,9 +98,12 @@ def advice_on_repeats(table: Table, roles: Roles) -> str:
     for at, own in codes.items():
         if (finer_count := len(set(zip(*stamps, own.tolist(), strict=False)))) > 1.2 * distinct:
             needed, stamps, distinct = [*needed, at], [*stamps, own.tolist()], finer_count
+    if any(_are_attributes(texts[at].labels) for at in needed):
+        return "if the rows are one series, oldest first, use --time none and name it with --column"
     if needed:
         return f"use --by {typed(','.join(names[at] for at in (*roles.keys, *needed)))}"
-    return "remove the repeat, or name every key of the series with --by"
+    among = f", which may be among {listing([names[at] for at in codes])}," if codes else ""
+    return f"remove the repeat, or name the keys of the series{among} with --by"
 
 
 def _codes_of(head: Column | None) -> list[float]:

@@ -17,6 +17,7 @@ from portes_cli.io.reading.text.shape import Shape
 from portes_cli.io.reading.wording import counted, quote
 
 _JUDGED_LINES = 50
+_RUN_TOGETHER = re.compile(r"(?<=\d)-(?=\d+\.\d)")  # -10.5-11.2, in columns of fixed width
 
 
 class Cells(NamedTuple):
@@ -62,7 +63,9 @@ def split_rows(
         cells, row = record.cells, first_row + record.start
         if record.unclosed:
             _tell(record, _flaw(record, shape), shape, row, source)
-        if ends and len(cells) < width and (own := _ends(record.line)) and set(own) <= set(ends):
+        if shape.delimiter == SPACES and _RUN_TOGETHER.search(record.line):
+            cells = _RUN_TOGETHER.sub(" -", record.line).split()
+        elif ends and len(cells) < width and (own := _ends(record.line)) and set(own) <= set(ends):
             placed = dict(zip(own, record.line.split(), strict=True))
             cells = [placed.get(end, "") for end in ends if end <= own[-1]]
         if record.line.strip() or width == 1:

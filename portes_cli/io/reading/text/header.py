@@ -109,6 +109,8 @@ def find_header(records: Sequence[Record], body: Body) -> Start:
         first -= 1
     if (top := _above_codes(records, header_block(records, first, body), body)) is not None:
         return Start(top, first)
+    if first > 1 and _is_above_aligned_units(records[first - 2], records[first - 1], body):
+        return Start(first - 2, first)
     if first == 0 or not _could_name(records[first - 1], records[first], body):
         return _numbered_header(records, first)
     top = first - 1
@@ -139,15 +141,28 @@ def _above_codes(records: Sequence[Record], block: range, body: Body) -> int | N
     columns = [at for at in body.valued if at != body.dated]
     cells = {at: [records[at].cells[column] for column in columns] for at in block}
     named = [at for at in block if all(cell.strip() for cell in cells[at])]
-    for at in reversed(named):
-        is_fact = any(is_value(cell) and not is_number(cell) for cell in cells[at])
-        if names_a_time(records[at].cells[body.dated]) and not is_fact:
-            return at
+    timed = [
+        at
+        for at in reversed(named)
+        if names_a_time(records[at].cells[body.dated])
+        and not any(is_value(cell) and not is_number(cell) for cell in cells[at])
+    ]
+    if timed:  # a line of units may call a column YYYY, but it repeats itself
+        return max(timed, key=lambda at: (len(set(records[at].filled)), -at))
     worded = [at for at in named if all(map(is_word, cells[at]))]
     last = block[-1]
     if last in worded and not any(any(map(is_value, cells[at])) for at in block if at > worded[0]):
         return None
     return next(iter(worded), None)
+
+
+def _is_above_aligned_units(upper: Record, lower: Record, body: Body) -> bool:
+    """Between spaces, a line of units has no cells under the time."""
+    is_indented = len(lower.line) - len(lower.line.lstrip()) > len(upper.line) - len(
+        upper.line.lstrip()
+    )
+    is_short = 1 < len(lower.cells) < body.width and all(map(is_word, lower.cells))
+    return body.delimiter == SPACES and is_short and is_indented and _is_names(upper, body)
 
 
 def _header_of_periods(records: Sequence[Record]) -> int | None:
@@ -158,9 +173,7 @@ def _header_of_periods(records: Sequence[Record]) -> int | None:
             is_written = not is_number(record.cells[periods.columns[0]])
             if (is_labelled or is_written) and not periods_in(below.cells):
                 return at
-        elif len(record.filled) > 3 and 2 * sum(map(is_number, record.filled[:20])) > len(
-            record.filled[:20]
-        ):
+        elif sum(map(is_number, record.cells[:_JUDGED_COLUMNS])) > 3:
             break
     return None
 

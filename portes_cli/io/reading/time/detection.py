@@ -19,6 +19,7 @@ from portes_cli.io.reading.wording import listing, quote
 
 YEAR_NAMES = frozenset({"year", "yr", "yyyy", "jahr", "année", "annee", "año", "ano", "anno"})
 DATE_NAMES = frozenset({"date", "datetime", "timestamp", "datum", "fecha", "ds", "dt", "yyyymm"})
+DATE_NAMES |= {"yyyymmdd"}
 # These also name measurements, so the values must bear them out.
 _STEP_NAMES = frozenset(
     {"time", "t", "ts", "period", "step", "epoch", "zeit", "month", "quarter", "week", "day"}
@@ -91,7 +92,7 @@ def detect_time(table: Table, free: Sequence[int], *, grouped: bool) -> TimeColu
                 unproven = unproven or tuple(following.values())
             elif _is_row_number(name, at, values, is_leading) or at in table.index:
                 row_numbers.append(at)
-            elif len(values):
+            elif len(values) and is_leading and values.min() < values.max():
                 is_leading = False
     times = sorted(written + numeric, key=lambda at: _rank(table, at, at in written, parts))
     refinements = _refinements(table, times[0], parts) if times else []
@@ -100,6 +101,8 @@ def detect_time(table: Table, free: Sequence[int], *, grouped: bool) -> TimeColu
     chosen = (times[0], *(parts[part] for part in refinements)) if times else _lone(table, parts)
     if chosen and chosen[0] in numeric and _restarts_daily(table, chosen[0], parts):
         chosen, refinements = (), []
+    if unproven and chosen != (unproven[0] - 1,):
+        unproven = ()
     others = tuple(at for at in (*times, *parts.values()) if at not in chosen)
     return TimeColumns(chosen, tuple(refinements), others, tuple(row_numbers), unproven)
 

@@ -39,6 +39,8 @@ def part_of(name: str, head: Column | None) -> str | None:
             return "clock"
         if word == "period" and cells:  # as statistics offices write it: M01, Q01
             word = {"M": "month", "Q": "quarter"}.get(cells[0][0], word)
+        elif len(cells) == 12 and all(cell.isalpha() and part_number(cell) for cell in cells):
+            word = "month"
         is_named = word in ("month", "quarter") and all(map(part_number, cells[:2]))
         return word if is_named and cells else None
     if head is None or word not in PART_RANGES:
@@ -61,11 +63,14 @@ def _fits(values: Floats, part: str) -> bool:
 
 
 def part_number(label: str) -> int | None:
-    """The number of a month or quarter such as "Jan", "M01" or "Q1"."""
+    """The number of a month or quarter such as "Jan", "M01", "Q1", or "DJF" around January."""
     from portes_cli.io.reading.time.spellings import MONTHS
 
     digits = label.lower().lstrip("qm")
-    return int(digits) if digits.isdecimal() and len(digits) < 3 else MONTHS.get(label.lower())
+    if digits.isdecimal():
+        return int(digits) if len(digits) < 3 else None
+    season = "DJFMAMJJASONDJ".find(label) + 1 if len(label) == 3 else 0
+    return MONTHS.get(label.lower(), season or None)
 
 
 def _as_numbers(column: Numbers | Text) -> Floats:

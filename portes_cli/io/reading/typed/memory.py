@@ -77,11 +77,11 @@ def _is(data: object, package: str, *classes: str) -> bool:
 
 
 def _is_arrow(data: object) -> bool:
-    return _is(data, "pyarrow", "Array", "ChunkedArray")
+    return not isinstance(data, np.ndarray) and _is(data, "pyarrow", "Array", "ChunkedArray")
 
 
 def _is_boolean(column: Any) -> bool:
-    return str(column.type if _is_arrow(column) else column.dtype) in ("bool", "boolean")
+    return str(column.type) == "bool" if _is_arrow(column) else column.dtype.kind == "b"
 
 
 def _from_pandas(data: Any) -> tuple[list[str], list[Any], frozenset[int]]:
@@ -125,6 +125,8 @@ def _bare_columns(data: Any) -> list[Any]:
 
 
 def _one_dimensional(name: str, column: Any) -> Any:
+    if isinstance(column, np.ndarray) and column.ndim == 1:
+        return column
     if _is(column, "pandas", "Series", "Index"):
         return column.array
     if not _is_arrow(column) and (column := _as_array(column)).ndim != 1:
