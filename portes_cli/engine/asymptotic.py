@@ -39,11 +39,10 @@ def asymptotic_p_values(observed: Floats, scorer: Scorer) -> PValues:
             "verdict leaves out."
         )
     if corrected is not None:
-        text = (
-            "the asymptotic p-values are too small at all these lags, so the joint p-value is "
-            "corrected, roughly; use --method monte-carlo"
+        notes.append(
+            "The asymptotic law rejects too often at all these lags, so the joint p-value is "
+            "corrected, roughly."
         )
-        warnings.append(Caution("rough-law", text))
     if not deciding.any():
         text = "no lag is large enough for an asymptotic verdict; raise --lags, or use Monte Carlo"
         warnings.append(Caution("no-verdict", text))
@@ -51,6 +50,7 @@ def asymptotic_p_values(observed: Floats, scorer: Scorer) -> PValues:
         each,
         joint,
         left_out=tuple(np.flatnonzero(left_out).tolist()),
+        corrected=corrected is not None,
         notes=tuple(notes),
         warnings=tuple(warnings),
     )

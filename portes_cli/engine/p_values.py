@@ -21,6 +21,7 @@ class PValues(NamedTuple):
     replicates: Sequence[tuple[int, int]] = ()  # for each series, those used and those that failed
     correlations: Floats | None = None  # of the replicates, (replicates, curves, lags)
     left_out: tuple[int, ...] = ()  # the columns that stay out of the verdict
+    corrected: bool = False  # every asymptotic law is rough, and the joint p-value allows for it
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 

@@ -2,6 +2,7 @@
 that overlooks a season.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -22,8 +23,10 @@ from portes_cli.statistics.residuals import Residuals, sum_to
 # errors, and by this share: less than that moves the level by under a point.
 _WIDER_ERRORS, _WIDER_SHARE = 2.0, 0.04
 # An autocorrelation is plainly there if white noise would show it no more often than this.
-_PLAIN = 0.001
+_PLAIN, _PLAIN_ERRORS = 0.001, 3.3  # the same, in standard errors
 _SEASONAL_LAGS = 3
+# A corrected p-value below this share of alpha rejects however rough the correction is.
+_BEYOND_DOUBT = 0.01
 
 
 def verdict_warnings(scorer: Scorer, observed: Observed, p_values: PValues) -> dict[int, list[str]]:
@@ -33,7 +36,7 @@ def verdict_warnings(scorer: Scorer, observed: Observed, p_values: PValues) -> d
         np.flatnonzero(m).tolist() for m in (p_values.joint <= alpha, p_values.joint > alpha)
     )
     for found in (
-        _left_out_warnings(scorer, p_values),
+        (_corrected_warnings if p_values.corrected else _left_out_warnings)(scorer, p_values),
         _variance_warnings(scorer, observed, _owed_to_correlation(scorer, p_values, rejected)),
         _season_warnings(scorer, observed, passed if scorer.plan.asks("autocorrelation") else []),
         heavy_tail_warnings(scorer, observed),
@@ -44,10 +47,16 @@ def verdict_warnings(scorer: Scorer, observed: Observed, p_values: PValues) -> d
     return dict(warnings)
 
 
+def _corrected_warnings(scorer: Scorer, p_values: PValues) -> list[tuple[int, str]]:
+    """p-values that run too small mislead only where one is small, and the verdict is open."""
+    alpha = scorer.plan.alpha
+    doubtful = (p_values.each <= alpha).any(axis=1) & (p_values.joint > _BEYOND_DOUBT * alpha)
+    text = "the asymptotic p-values are too small at all these lags; use --method monte-carlo"
+    return [(row, Caution("rough-law", text)) for row in np.flatnonzero(doubtful).tolist()]
+
+
 def _left_out_warnings(scorer: Scorer, p_values: PValues) -> list[tuple[int, str]]:
     """A row that stays out of the verdict may still show a small p-value."""
-    if p_values.warnings:
-        return []  # all the rows are rough, which is told already
     left_out = np.zeros(len(scorer.columns), dtype=bool)
     left_out[list(p_values.left_out)] = True
     misleading = (p_values.each <= scorer.plan.alpha) & left_out
@@ -125,12 +134,19 @@ def _season_warnings(
         cycles = min(_SEASONAL_LAGS, (scorer.n - 1) // period)
         for start, residuals in slabs([observed.residuals[row] for row in own]):
             for place, value in plain_correlations(scorer.tested(residuals), period):
+                if period in of_model and _left_by_seasonal_means(value, period, scorer.n):
+                    continue
                 text = (
                     f"the autocorrelation at lag {period}, a whole season, is {value:.2f}, which "
                     f"the verdict overlooks; use --season {period} --lags 1:{cycles}"
                 )
                 found.append((own[start + place], Caution("overlooked-season", text)))
     return found
+
+
+def _left_by_seasonal_means(correlation: float, period: int, n: int) -> bool:
+    """Fitting a mean for each season to c cycles leaves the correlation −1/c at the period."""
+    return -period / n - _PLAIN_ERRORS / math.sqrt(n) < correlation < 0
 
 
 def plain_correlations(residuals: Floats, period: int) -> list[tuple[int, float]]:

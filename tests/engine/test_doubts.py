@@ -66,6 +66,15 @@ def test_the_season_may_come_from_the_model():
     assert kinds(result) == ["overlooked-season"]
 
 
+def test_what_a_fitted_season_leaves_at_its_period_is_no_overlooked_season():
+    noise = np.random.default_rng(0).standard_normal((156, 8))
+    results = portest(noise, "ets(A,N,A)[52]", each=True, lags=5, nrep=19)
+    assert [result for result in results if "overlooked-season" in kinds(result)] == []
+    # A seasonal difference of white noise has the correlation −1/2, and that is a fault.
+    overdone = {"seasonal": {"period": 52, "d": 1}}
+    assert kinds(portest(noise.ravel(), overdone, nrep=19)) == ["overlooked-season"]
+
+
 def test_auto_with_no_period_names_the_one_that_the_dates_give(noise):
     data = {"month": np.datetime64("2000-01") + np.arange(120), "y": noise}
     (warning,) = portest(data, "auto", method="asymptotic").warnings
