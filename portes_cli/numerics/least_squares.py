@@ -10,6 +10,8 @@ from portes_cli.arrays import Floats
 _SLAB_VALUES = 1 << 22
 # A variable that keeps less than this share of its sum of squares loses too many digits in XX′.
 _SAFE_SHARE = 1e-5
+# Of shared regressors, held at once while a fit checks them and makes their `Basis`.
+BASIS_COPIES = 6
 
 
 def _each_or_nan(operation: Callable[..., Floats], *stacks: Floats) -> Floats:

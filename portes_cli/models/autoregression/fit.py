@@ -23,8 +23,11 @@ from portes_cli.models.common.perfect_fit import refuse_exact_recursion
 from portes_cli.models.common.refusals import no_convergence, require_observations
 from portes_cli.numerics.correlation import centre
 from portes_cli.numerics.filters import autoregress, moving_average
-from portes_cli.numerics.least_squares import Basis, collinear, gram_factor
+from portes_cli.numerics.least_squares import BASIS_COPIES, Basis, collinear, gram_factor
 from portes_cli.series import Series
+
+# Of the lags, held by the methods other than least squares, which holds one.
+_LAG_COPIES = 3
 
 
 class AutoregressionFit(Fitted):
@@ -68,8 +71,15 @@ class AutoregressionFit(Fitted):
         remedy = "lower p or max_p"
         limit = limits.MAX_SEARCHED if spec.method == "mle" else limits.MAX_COEFFICIENTS
         limits.within(k * k * count, limit, "the number of coefficients", remedy, DataError)
-        size = series.values.size * (count + 1) + self._n * fixed
-        limits.within(size, limits.MAX_DESIGN_VALUES, "n × series × lags", remedy, DataError)
+        size = series.values.size * (count + 1) * (1 if spec.is_least_squares else _LAG_COPIES)
+        size += BASIS_COPIES * self._n * len(spec.regression.regressors)
+        limits.within(
+            size,
+            limits.MAX_DESIGN_VALUES,
+            "the number of values that the fit holds",
+            remedy,
+            DataError,
+        )
 
     def _check_lags(self, lags: Sequence[int]) -> None:
         if not lags:

@@ -15,6 +15,7 @@ import numpy as np
 from portes_cli import limits
 from portes_cli.arrays import Floats
 from portes_cli.errors import DataError
+from portes_cli.numerics.least_squares import BASIS_COPIES
 from portes_cli.spec.fields import Document, Fields
 
 # Frequencies that agree to this many digits are one, such as 7/168 and 1/24.
@@ -83,9 +84,11 @@ class Fourier(NamedTuple):
 
     def rows(self, n: int) -> Floats:
         """(waves, n)."""
-        size = len(self.waves) * n
+        size = BASIS_COPIES * len(self.waves) * n
         remedy = "use fewer harmonics"
-        limits.within(size, limits.MAX_DESIGN_VALUES, "n × Fourier terms", remedy, DataError)
+        limits.within(
+            size, limits.MAX_DESIGN_VALUES, f"{BASIS_COPIES} × n × Fourier terms", remedy, DataError
+        )
         rows = np.empty((len(self.waves), n))
         for row, wave in zip(rows, self.waves, strict=True):
             (np.sin if wave.function == "sin" else np.cos)(wave.angles(n), out=row)
