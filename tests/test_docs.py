@@ -134,7 +134,8 @@ def test_every_family_and_key_is_documented():
 
 def test_each_limit_has_a_row_of_its_own():
     """Several limits are equal, so the rows are counted. The sizes of values are no MAX_."""
-    cells = re.findall(r"^\|.*\| (\d.*?) \|$", text_of("docs/limits.md"), re.M)
+    table = text_of("docs/limits.md").partition("\n## ")[0]
+    cells = re.findall(r"^\|.*\| (\d.*?) \|$", table, re.M)
     stated = [f"{value:,}" for name, value in vars(limits).items() if name.startswith("MAX_")]
     assert Counter(cells) == Counter([*stated, "1e-70 to 1e70"])
 
