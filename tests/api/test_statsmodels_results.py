@@ -37,7 +37,7 @@ READ = {
         COUNTS, sm.add_constant(X), POISSON(LINKS.Sqrt())
     ),
     "binomial GLM (probit link) with x1 and x2": lambda: sm.GLM(
-        (COUNTS > 2) * 1.0, X, BINOMIAL(LINKS.Probit())
+        (COUNTS > 2).astype(float), X, BINOMIAL(LINKS.Probit())
     ),
     "binomial GLM (logit link) with x1 and x2": lambda: sm.GLM(COUNTS > 2, X, BINOMIAL()),
     "binomial GLM (logit link) with constant and name": lambda: sm.GLM.from_formula(
@@ -100,7 +100,7 @@ REFUSED = [
     ("weights", lambda: sm.GLM(Y, X, var_weights=COUNTS + 1).fit()),
     ("several trials", lambda: sm.GLM(np.column_stack([COUNTS, COUNTS + 1]), X, BINOMIAL()).fit()),
     ("family Tweedie", lambda: sm.GLM(COUNTS, X, sm.families.Tweedie()).fit()),
-    ("link Cauchy", lambda: sm.GLM((Y > 3) * 1.0, X, BINOMIAL(LINKS.Cauchy())).fit()),
+    ("link Cauchy", lambda: sm.GLM(Y > 3, X, BINOMIAL(LINKS.Cauchy())).fit()),
     ("statsmodels WLS", lambda: sm.WLS(Y, X).fit()),
     ("not fitted", lambda: sm.OLS(Y, X)),
 ]

@@ -76,7 +76,7 @@ def with_constant_group(family, value, seed):
 def test_complete_separation_is_refused(link):
     x = noise(50)
     with pytest.raises(DataError, match=r"perfectly|predict some responses exactly"):
-        fit({"y": (x > 0) * 1.0, "x": x}, glm("binomial", link))
+        fit({"y": (x > 0).astype(float), "x": x}, glm("binomial", link))
 
 
 @pytest.mark.parametrize(
