@@ -24,7 +24,7 @@ def batch_html(results: Sequence[CheckFields], warnings: Sequence[str]) -> str:
         _table(ordered, pictured),
     ]
     if pictured:
-        parts.append(f"<h2>The worst {len(pictured)} in full</h2>")
+        parts.append(f'<h2 id="worst">The worst {len(pictured)} in full</h2>')
     for place in pictured:
         heading, body = f"<h3>{text(ordered[place].series)}</h3>", series_html(ordered[place], 4)
         parts.append(f'<section id="series-{place}">{heading}{body}</section>')
