@@ -69,8 +69,8 @@ def test_the_residuals_and_likelihood_are_those_of_statsmodels(name):
     ours = fit(theirs)
     assert ours.description.endswith("by statsmodels")
     assert ours.log_likelihood == pytest.approx(theirs.llf, abs=0.02)
-    expected = theirs.standardized_forecasts_error[:, -ours.n :]
-    present = np.isfinite(theirs.model.endog[-ours.n :, 0])
+    expected = theirs.standardized_forecasts_error[:, -len(ours.residuals) :]
+    present = np.isfinite(theirs.model.endog[-len(ours.residuals) :, 0])
     assert np.atleast_2d(ours.residuals.T)[:, present] == pytest.approx(
         expected[:, present], abs=0.02
     )
