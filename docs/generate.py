@@ -1,22 +1,29 @@
-"""`make docs`: write the command reference from the help, and draw the README's picture."""
+"""`make docs`: write the command reference, and the README's output and picture."""
 
 import os
+import re
+import shlex
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
+from docs.browser import CHROMIUM, browse
 from portes_cli.cli.app import COMMANDS
 
 DOCS = Path(__file__).parent
 PORTES = [sys.executable, "-m", "portes_cli"]
-PICTURE = "test sample_data/lynx.csv --transform log --model ar(2) --plot docs/lynx.png"
+REPORT = "check sample_data/air_passengers.csv --model arima(1,1,0)"
+
+
+def _output(*arguments: str) -> str:
+    environment = os.environ | {"COLUMNS": "100", "PYTHONUTF8": "1"}
+    command = [*PORTES, *arguments]
+    return subprocess.check_output(command, encoding="utf-8", env=environment, cwd=DOCS.parent)
 
 
 def _help(*command: str) -> str:
-    environment = os.environ | {"COLUMNS": "100", "PYTHONUTF8": "1"}
-    arguments = [*PORTES, *command, "--help"]
-    text = subprocess.check_output(arguments, encoding="utf-8", env=environment)
-    return f"## {' '.join(['portes', *command])}\n\n```text\n{text}```\n"
+    return f"## {' '.join(['portes', *command])}\n\n```text\n{_output(*command, '--help')}```\n"
 
 
 def command_reference() -> str:
@@ -24,6 +31,25 @@ def command_reference() -> str:
     return "\n".join([opening, _help(), *map(_help, COMMANDS)])
 
 
+def renew_readme() -> None:
+    """Its one block of text is what `make demo` prints."""
+    readme, makefile = DOCS.parent / "README.md", DOCS.parent / "Makefile"
+    (demo,) = re.findall(r"\t\$\(BIN\)/portes (.*)", makefile.read_text(encoding="utf-8"))
+    before, _, rest = readme.read_text(encoding="utf-8").partition("```text\n")
+    after = rest.partition("```")[2]
+    readme.write_text(f"{before}```text\n{_output(*shlex.split(demo))}```{after}", encoding="utf-8")
+
+
+def draw_report() -> None:
+    if CHROMIUM is None:
+        print("docs/report.png stays as it is: drawing it needs Chromium", file=sys.stderr)
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        _output(*REPORT.split(), "-o", str(page := Path(folder) / "report.html"))
+        browse(page, "--window-size=1000,1180", f"--screenshot={DOCS / 'report.png'}")
+
+
 if __name__ == "__main__":
     (DOCS / "commands.md").write_text(command_reference(), encoding="utf-8")
-    subprocess.run([*PORTES, *PICTURE.split()], cwd=DOCS.parent, check=True)
+    renew_readme()
+    draw_report()

@@ -67,7 +67,7 @@ def _for_verdict(case: Case, now: Structure) -> Iterator[_Idea]:
         garch = now.changed(p=case.short_lags[0].lag).with_garch(case.has_heavy_tails)
         yield _Idea("a model of both mean and variance", garch, also_for=("variance", "normality"))
     else:
-        if model is not None and model.own_law:
+        if (model is not None and model.own_law) or "fourier" in now.keys:
             yield from _fourier_terms(case, now, case.evidence.periods)
         yield from _with_log(case, _automatic(case, now))
         if _takes_log(case):
@@ -132,11 +132,14 @@ def _fourier_terms(case: Case, now: Structure, periods: Iterable[int]) -> Iterat
         shorter = [s for s in case.evidence.periods if s < period and period % s == 0]
         most = min([period // 2, *(period // s - 1 for s in shorter)])
         harmonics = clues.highest_harmonic(case.residuals, exact, most)
+        if period == case.period and case.has_fixed_pattern and now.harmonics(exact):
+            harmonics = max(harmonics, min(2 * now.harmonics(exact), most))
         if harmonics > now.harmonics(exact):
             richer = richer.with_fourier(exact, harmonics)
             added.append(f"{exact:g}")
     if added:
-        yield _Idea(f"Fourier terms of period {' and '.join(added)}", richer)
+        terms = "more Fourier terms" if "fourier" in now.keys else "Fourier terms"
+        yield _Idea(f"{terms} of period {' and '.join(added)}", richer)
 
 
 def _long_periods(case: Case) -> list[int]:

@@ -70,6 +70,13 @@ class Case:
         last = min(3 * self.period, self.residuals.shape[1] - 1)
         return clues.lags_to_blame(self.residuals, range(self.period, last + 1, self.period))
 
+    @property
+    def has_fixed_pattern(self) -> bool:
+        """A season that shows in the sum over its lags, and at none of the first few alone."""
+        strongest = self.evidence.answers["season"].strongest
+        is_faint = abs(self.seasonal_lags[0].correlation) < 2 / self.residuals.shape[1] ** 0.5
+        return strongest.name == "fixed pattern" and is_faint
+
     @cached_property
     def season_is_doubtful(self) -> bool:
         """A trend or a long memory correlates every lag, and the seasonal ones no more."""

@@ -66,6 +66,8 @@ def _season(case: Case) -> str:
     lags = _lags(case.seasonal_lags)
     if case.season_is_doubtful:
         return f"The correlation reaches the seasonal {lags}, but that need not be a season."
+    if case.has_fixed_pattern:
+        return f"A faint but fixed pattern of period {case.period} runs through the {case.subject}."
     return f"A season of period {case.period} shows at {lags}."
 
 
