@@ -44,7 +44,7 @@ def test_likelihood_and_outputs(rng, kind, errors, orders, p, q, fixed):
     expected = -twin.log_densities(variance, e).sum() - N * np.log(2 * np.pi) / 2
     assert likelihood.values(point[None])[0] == pytest.approx(expected, rel=1e-12)
     outputs = likelihood.outputs(point[None], 2 * N)[0]
-    np.testing.assert_allclose(outputs, [*(e / sigmas), *(1 / sigmas)], atol=1e-12)
+    np.testing.assert_allclose(outputs, [*(e / sigmas), *sigmas], atol=1e-12)
 
 
 @pytest.mark.parametrize("df", [parameters.LEAST_DF, 3, 30, parameters.MOST_DF])
@@ -81,8 +81,8 @@ def test_the_curvature_is_fishers_information(rng, kind, errors):
     likelihood = Likelihood("garch", len(point), y[None], settings, np.ones((1, n)), np.zeros(1))
 
     def by_row(at):
-        z, inverse_sigma = likelihood.outputs(at[None], 2 * n).reshape(2, n)
-        return twin.standard_log_density(z, 1 / at[-1] if df else None) + np.log(inverse_sigma)
+        z, sigmas = likelihood.outputs(at[None], 2 * n).reshape(2, n)
+        return twin.standard_log_density(z, 1 / at[-1] if df else None) - np.log(sigmas)
 
     scores = np.array([by_row(point + move) - by_row(point) for move in 1e-6 * np.eye(len(point))])
     expected = scores @ scores.T / 1e-12
@@ -90,3 +90,10 @@ def test_the_curvature_is_fishers_information(rng, kind, errors):
     curvature = minimise(likelihood, point[None], Bounds(-free, free), 1, 0).curvature[0]
     sizes = np.sqrt(np.outer(np.diag(expected), np.diag(expected)))
     np.testing.assert_allclose(curvature / sizes, expected / sizes, atol=0.12)
+
+
+@pytest.mark.parametrize("omega", [-2000, 2000, 1e20])
+def test_an_egarch_variance_beyond_a_double_is_inadmissible(rng, omega):
+    settings = (*Orders(0), *Variance("egarch", "normal", 1, 1).settings())
+    likelihood = Likelihood("garch", 4, rng.normal(size=(1, N)), settings)
+    assert not np.isfinite(likelihood.values(np.array([[omega, 0.1, 0, 0.5]]))[0])

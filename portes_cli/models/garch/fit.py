@@ -73,7 +73,7 @@ class GarchFit(Fitted):
     def _filtered(self, likelihood: Likelihood, points: Floats) -> tuple[Floats, Floats]:
         """The z and the σ, each (batch, n)."""
         outputs = likelihood.outputs(points, 2 * self._n)
-        return outputs[:, : self._n], 1 / outputs[:, self._n :]
+        return outputs[:, : self._n], outputs[:, self._n :]
 
     def _replicate_starts(self, sigmas: Floats) -> Floats:
         """Besides the fit itself."""

@@ -5,7 +5,7 @@
  * A pass finds the ε (mean.c), then the σ² (variances.c), then their density (densities.c).
  *
  * Settings: `Orders`, then `Garch`. Parameters and constants: those of the three steps, in turn.
- * Outputs: the z, then the 1/σ.
+ * Outputs: the z, then the σ.
  */
 #include "../family.h"
 
@@ -49,11 +49,20 @@ static void garch_evaluate(Pass *pass) {
     Lanes mean_square = garch_errors(pass, errors) / (double)n;
 
     const Lanes *weights = pass->point + arma_count(orders) + model->fixed;
-    const double *signs = garch.signs_held ? model->constants + (orders.p + 1) * model->fixed : NULL;
+    const double *signs = NULL;
+    if (garch.signs_held) signs = model->constants + (orders.p + 1) * model->fixed;
     if (garch.kind == EGARCH)
         egarch_variances(garch, weights, errors, n, mean_square, signs, variances, pass->room);
     else
         gjr_variances(garch, weights, errors, n, mean_square, variances);
+    if (pass->outputs) {
+        double *z = pass->outputs, *sigmas = z + n;
+        for (Index t = 0; t < n; t++) {
+            sigmas[t] = __builtin_sqrt(variances[t][0]);
+            z[t] = errors[t][0] / sigmas[t];
+        }
+        return;
+    }
 
     double *precisions = (double *)take(&pass->room, n / WIDTH + 1);
     double *roots = (double *)take(&pass->room, n / WIDTH + 1);
@@ -67,9 +76,6 @@ static void garch_evaluate(Pass *pass) {
     }
     pass->scales[0] = roots;
     pass->scales[1] = precisions;
-    if (!pass->outputs) return;
-    for (Index t = 0; t < n; t++) pass->outputs[t] = errors[t][0] * roots[t];
-    memcpy(pass->outputs + n, roots, (size_t)n * sizeof(double));
 }
 
 static const Family garch_family = {"garch", garch_room, garch_evaluate, garch_generate};

@@ -32,7 +32,8 @@ static Lanes log_gamma_ratio(Lanes x) {
     Lanes ratio = ONE;
     for (int step = 0; step < 16; step++, x += 1.0) ratio *= x / (x + 0.5);
     Lanes w = 1.0 / (x * x);
-    Lanes series = -1.0 / 8 + w * (1.0 / 192 + w * (-1.0 / 640 + w * (17.0 / 14336 - w * (31.0 / 18432))));
+    Lanes tail = -1.0 / 640 + w * (17.0 / 14336 - w * (31.0 / 18432));
+    Lanes series = -1.0 / 8 + w * (1.0 / 192 + w * tail);
     return lanes_log(ratio * lanes_sqrt(x)) + series / x;
 }
 

@@ -39,6 +39,27 @@ static void gjr_variances(Garch g, const Lanes *weights, const Lanes *errors, In
         gjr_recursion(false, 1, 1, weights, errors, n, mean_square, variances);
 }
 
+#define LOG_OF_2 0.6931471805599453
+/* Beyond this power of 2, a σ² would leave the range of a double. */
+#define LARGEST_POWER 500.0
+
+/* 2^x = whole · fraction. Base 2 and two parts make this twice as quick to finish as lanes_exp. */
+typedef struct {
+    Lanes whole, fraction;
+} Power;
+
+static inline Power power_of_2(Lanes x) {
+    const double rounder = 0x1.8p52; /* adding it leaves a whole number in the low bits */
+    double c[12] = {1};              /* the Taylor series of 2^r, for |r| ≤ ½ */
+    for (int k = 1; k < 12; k++) c[k] = c[k - 1] * LOG_OF_2 / k;
+    Lanes shifted = x + rounder, r = x - (shifted - rounder), r2 = r * r, r4 = r2 * r2;
+    Lanes low = (c[0] + c[1] * r) + r2 * (c[2] + c[3] * r);
+    Lanes middle = (c[4] + c[5] * r) + r2 * (c[6] + c[7] * r);
+    Lanes high = (c[8] + c[9] * r) + r2 * (c[10] + c[11] * r);
+    Lanes whole = (Lanes)((Bits)ONE + ((Bits)shifted << 52));
+    return (Power){whole, (low + r4 * middle) + r4 * r4 * high};
+}
+
 /* log σ²_t = ω + Σ (α_i (|z_{t-i}| - √(2/π)) + γ_i z_{t-i}) + Σ β_j log σ²_{t-j}
  *
  * Parameters: ω, Σα, the α from the second on, the γ, the partials of the β.
@@ -47,21 +68,23 @@ static void gjr_variances(Garch g, const Lanes *weights, const Lanes *errors, In
  * curvature. So standard errors hold the `signs` (n), which then follow the constants of the mean.
  *
  * Each step waits for the exponential of the one before, so all else is kept out of that chain:
- * it runs on u = -log σ, and the newest error is weighted before it is standardised.
+ * it runs on u = -log₂ σ, and the newest error is weighted before it is standardised.
  */
 static void egarch_variances(Garch g, const Lanes *weights, const Lanes *errors, Index n,
                              Lanes mean_square, const double *signs, Lanes *variances, Room room) {
+    const double to_u = -0.5 / LOG_OF_2;
     Lanes *alpha = take(&room, g.arch), *gamma = take(&room, g.arch), *beta = take(&room, g.garch);
     Lanes *u = take(&room, n), *inverse_sigma = take(&room, n), persistence = ZERO;
     for (Index i = 0; i < g.arch; i++) {
-        alpha[i] = -0.5 * weights[1 + i];
-        gamma[i] = -0.5 * weights[1 + g.arch + i];
+        alpha[i] = to_u * weights[1 + i];
+        gamma[i] = to_u * weights[1 + g.arch + i];
     }
     for (Index i = 1; i < g.arch; i++) alpha[0] -= alpha[i];
     for (Index j = 0; j < g.garch; j++) step_up(beta, j, weights[1 + 2 * g.arch + j]);
     for (Index j = 0; j < g.garch; j++) persistence += beta[j];
-    Lanes constant = -0.5 * (weights[0] - MEAN_ABSOLUTE_NORMAL * weights[1]);
-    Lanes last = -0.5 * (weights[0] + persistence * lanes_log(mean_square)), scale = lanes_exp(last);
+    Lanes constant = to_u * (weights[0] - MEAN_ABSOLUTE_NORMAL * weights[1]);
+    Lanes last = to_u * (weights[0] + persistence * lanes_log(mean_square));
+    Power scale = power_of_2(last);
     for (Index t = 0; t < n; t++) {
         if (t >= larger(g.arch, g.garch)) {
             Lanes older = constant, news = ZERO;
@@ -73,11 +96,12 @@ static void egarch_variances(Garch g, const Lanes *weights, const Lanes *errors,
             }
             for (Index j = g.garch - 1; j > 0; j--) older += beta[j] * u[t - 1 - j];
             if (g.garch > 0) older += beta[0] * last;
-            last = older + news * scale;
-            scale = lanes_exp(last);
+            last = older + news * scale.whole * scale.fraction;
+            scale = power_of_2(last);
         }
         u[t] = last;
-        inverse_sigma[t] = scale;
-        variances[t] = 1.0 / (scale * scale);
+        Lanes inverse = scale.whole * scale.fraction;
+        inverse_sigma[t] = inverse = nan_unless((Bits)(lanes_abs(last) < LARGEST_POWER), inverse);
+        variances[t] = 1.0 / (inverse * inverse);
     }
 }
