@@ -8,6 +8,7 @@ from portes_cli.api.arguments import comma_separated, listed
 from portes_cli.engine.transforms import Transform, parse_transform, transformed
 from portes_cli.errors import DataError, UsageError
 from portes_cli.io.reading import ReadOptions, read_series, series_from_data
+from portes_cli.io.reading.wording import blamed_on
 from portes_cli.models.base import Model, Spec
 from portes_cli.results.base import One, Results
 from portes_cli.series import Series
@@ -27,9 +28,9 @@ class Inputs(NamedTuple):
         if self.many:
             return Results(results, warnings)
         if (error := results[0].error) is not None:
-            # A remedy such as --each would hide that the columns may be no series at all.
-            doubts = (w for w in self.series[0].warnings if getattr(w, "kind", "") == "layout")
-            error = next(doubts, error)
+            for warning in self.series[0].warnings:
+                if getattr(warning, "kind", "") == "layout":
+                    error = blamed_on(warning, error)
             named = self.source is None or error.startswith(self.source)
             raise DataError(error if named else f"{self.source}: {error}")
         return results[0]

@@ -42,7 +42,8 @@ Model = Annotated[
         "-m",
         "--model",
         value="SPEC",
-        help=f"A YAML spec; file.py:Name; or a shorthand: {', '.join(shorthand_examples())}.",
+        help="A YAML spec, as a file or in braces; file.py:Name; or a shorthand: "
+        f"{', '.join(shorthand_examples())}.",
     ),
 ]
 Exog = Annotated[

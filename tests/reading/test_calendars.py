@@ -179,3 +179,15 @@ def test_the_report_says_what_was_left_out_and_why(write_csv):
             "Left out: 'column1' (row number); 'month' (time); "
             "'site_id' (identifier); 'unit' (text)."
         ) in result.to_dict()["notes"]
+
+
+def test_overlapping_seasons_are_months_and_no_key(read):
+    seasons = ["DJFMAMJJASONDJ"[month - 1 : month + 2] for month in MONTHS.month]
+    series = read(table("SEAS,YR,ANOM", seasons, MONTHS.year, VALUES))
+    assert (series.values.tolist(), series.times[0]) == ([VALUES], "1950-03")
+
+
+def test_a_line_of_units_that_names_the_time_too(read):
+    rows = table("", DAYS.year, DAYS.month, DAYS.day, VALUES, VALUES[::-1])
+    series = read("Year, Month, Day, Extent, Area\nYYYY, MM, DD, sq km, sq km\n" + rows)
+    assert (series.columns, series.times[0]) == (("Extent", "Area"), "2019-10-01")

@@ -31,6 +31,8 @@ CODES = {
         "Title,a,b", "CDID,ABMI,YBHA", "PreUnit,,", "Unit,m,m", "Release date,12-02-2021,12-02-2021"
     )
     + lines("Next release,31 March 2021,31 March 2021", "Important notes,,", *ROWS),
+    "the time last": lines("a,b,date", "5,2,Transform:") + table("", A, B, ISO_DAYS),
+    "aligned units": lines("  date   a   b", "        kg   m") + dated(delimiter=" ", header=""),
     "units in words": lines(HEADER, "unit,kg,metres", *ROWS),
     "codes above packed months": lines("month,a,b", "code,5,2") + table("", MONTHS, A, B),
 }

@@ -45,6 +45,8 @@ YEAR_GRIDS = {
     "newest first": lines(HEAD, *BODY[::-1]),
     "beside a station": table(f"station,year,{NAMED}", ["Oslo"] * 20, YEARS, *GRID.T),
     "on its side": table("Month," + ",".join(map(str, YEARS)), MONTHS, *GRID),
+    "a pivot, in the order of the alphabet": FRAME.sort_index(axis=1).to_csv(),
+    "years as floats, and last": FRAME.assign(Year=np.array(YEARS, float)).to_csv(index=False),
     "parquet": parquet(FRAME.reset_index()),
 }
 

@@ -144,3 +144,9 @@ def test_endless_line(refusal):
 def test_too_many_cells(refusal, monkeypatch, content):
     monkeypatch.setattr(limits, "MAX_CELLS", 50)
     assert "more than 50 cells" in refusal(content)
+
+
+def test_a_repeated_header_is_not_called_a_mark(refusal):
+    message = refusal(lines("x", *A, "x", *B))
+    assert "repeats the header" in message
+    assert "--na" not in message

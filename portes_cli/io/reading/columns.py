@@ -39,6 +39,11 @@ class Text(NamedTuple):
 Column: TypeAlias = Numbers | Times | Text
 
 
+def array_of(column: Column) -> Floats:
+    """One number a row, equal where the cells are."""
+    return column.codes if isinstance(column, Text) else column[0]
+
+
 def absent(column: Column) -> Mask:
     """Where a column holds nothing usable."""
     if isinstance(column, Text):

@@ -13,7 +13,7 @@ from portes_cli.io.reading.series.frame import load_frames
 from portes_cli.io.reading.source import Source
 from portes_cli.io.reading.sources.stream import format_of, label_of, open_stream
 from portes_cli.io.reading.table import Table
-from portes_cli.io.reading.wording import quote
+from portes_cli.io.reading.wording import blamed_on, quote
 from portes_cli.series import Series
 
 
@@ -96,11 +96,10 @@ def _series_of(table: Table, *, bare: bool = False) -> list[Series]:
         found = cut_series(frames)
         if len(found) == 1 and found[0].error and not (roles.keys or source.options.each):
             raise DataError(found[0].error)
-    except DataError:
+    except DataError as fault:
         if doubt is None:
             raise
-        # The fault most likely comes from the layout, and its own remedy would hide that.
-        raise DataError(doubt) from None
+        raise DataError(blamed_on(doubt, str(fault))) from None
     if source.wish not in (None, "1"):
         raise source.error(
             f"holds one table, so there is no {quote(source.wish or '')}; drop --table"

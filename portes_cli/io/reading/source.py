@@ -1,11 +1,11 @@
 """One file or object being read: its name, the user's options, and what was decided about it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from portes_cli.cautions import Caution
 from portes_cli.errors import DataError
 from portes_cli.io.reading.options import ReadOptions
-from portes_cli.io.reading.wording import counted, quote
+from portes_cli.io.reading.wording import counted, listing, quote
 
 _MOST_CHOICES_SHOWN = 6
 
@@ -14,7 +14,7 @@ class Source:
     def __init__(self, label: str, options: ReadOptions) -> None:
         self.label = label
         self.options = options
-        self.warnings: list[str] = []
+        self.warnings: list[Caution] = []
         self.notes: list[str] = []
         self.wish = options.table  # the part of --table that no stage has used yet
         self._chosen = ""  # the choices so far, as --table spells them
@@ -35,6 +35,18 @@ class Source:
         """A doubt about every series of the source."""
         if (caution := self.caution(kind, text, row, column)) not in self.warnings:
             self.warnings.append(caution)
+
+    def leave_out(self, reasons: Mapping[str, str]) -> None:
+        """Note the columns that were not used, by name, and why."""
+        groups = [
+            f"{listing([name for name in reasons if reasons[name] == why])} ({why})"
+            for why in dict.fromkeys(reasons.values())
+        ]
+        if groups:
+            self.notes.append(f"Left out: {'; '.join(groups)}.")
+
+    def has_warned(self, kind: str) -> bool:
+        return any(warning.kind == kind for warning in self.warnings)
 
     def choose(self, noun: str, names: Sequence[str], sizes: Sequence[int]) -> int:
         """Which of several files, sheets or tables to read: by --table, or else the longest.

@@ -28,3 +28,9 @@ def reason(error: BaseException) -> str:
     """A library's complaint as one short, printable line."""
     text = getattr(error, "strerror", None) or str(error).partition("\n")[0]
     return "".join(filter(str.isprintable, text))[:120] or type(error).__name__
+
+
+def blamed_on(doubt: str, error: str) -> str:
+    """An error that a doubtful layout may have caused. Its own remedy would hide that."""
+    finding = error.partition("; ")[0].removeprefix(doubt.partition(": ")[0])
+    return f"{doubt} (as columns: {finding.lstrip(',: ')})"

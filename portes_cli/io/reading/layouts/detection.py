@@ -6,11 +6,12 @@ import numpy as np
 
 from portes_cli.arrays import Floats
 from portes_cli.cautions import Caution
-from portes_cli.io.reading.columns import Numbers, Text
+from portes_cli.io.reading.columns import Numbers, Text, array_of
 from portes_cli.io.reading.layouts.headers import Periods, numbered, parts_of_a_year, periods_in
 from portes_cli.io.reading.roles.assign import Roles
 from portes_cli.io.reading.table import Table
-from portes_cli.io.reading.time.detection import detect_time, holds_times, holds_years
+from portes_cli.io.reading.time.detection import detect_time
+from portes_cli.io.reading.time.signs import holds_times, holds_years
 
 _FEWEST_IN_A_ROW = 8  # values, for a row to pass for a series
 _WRAPPED_BY_R = 5  # values a line, from write()
@@ -31,7 +32,7 @@ def laid_out(table: Table) -> Table:
 
     if layout == "rows":
         return rows.series_a_row(table, periods)
-    if periods and periods.labels and (parts := _parts_down(table)):
+    if periods and (parts := _parts_down(table, periods)):
         return grids.years_across(table, periods, parts)
     return grids.across_then_down(table, periods)
 
@@ -46,8 +47,9 @@ def _proven_layout(table: Table, periods: Periods | None) -> str | None:
         return None  # such as the Januaries alone
     labels = sorted({*range(periods.columns[0]), *table.index})
     if not periods.labels:
-        return "grid" if any(holds_years(table.heads[at]) for at in labels) else None
-    if _parts_down(table):
+        others = (head for at, head in enumerate(table.heads) if at not in periods.columns)
+        return "grid" if any(map(holds_years, others)) else None
+    if _parts_down(table, periods):
         return "grid"
     # Beside a time that runs down the rows, as in data by vintage, either may be meant.
     heads = [table.heads[at] for at in labels]
@@ -55,8 +57,10 @@ def _proven_layout(table: Table, periods: Periods | None) -> str | None:
     return "rows" if not runs_down and (heads or _height(table) < len(periods.columns)) else None
 
 
-def _parts_down(table: Table) -> Periods | None:
-    """The months or quarters that name the rows."""
+def _parts_down(table: Table, across: Periods) -> Periods | None:
+    """The months or quarters that name the rows, under years."""
+    if not across.labels or not all(len(year) == 4 and year.isdigit() for year in across.labels):
+        return None
     at = min(table.index, default=0)
     head = table.heads[at]
     if isinstance(head, Text):
@@ -71,7 +75,7 @@ def _parts_down(table: Table) -> Periods | None:
 
 def _height(table: Table) -> int:
     head = next(filter(None, table.heads), None)
-    return 0 if head is None else len(head.codes if isinstance(head, Text) else head[0])
+    return 0 if head is None else len(array_of(head))
 
 
 def _are_names(table: Table, columns: list[int]) -> bool:

@@ -1,11 +1,12 @@
 """One series in a grid: years by months or quarters, or plainly wrapped over lines."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from portes_cli.arrays import Ints
-from portes_cli.io.reading.columns import NO_TIME, Numbers, Times, absent, encode
+from portes_cli.io.reading.columns import Numbers, Times, absent, encode
 from portes_cli.io.reading.layouts.headers import Periods
 from portes_cli.io.reading.layouts.melting import (
     Melted,
@@ -17,7 +18,8 @@ from portes_cli.io.reading.layouts.melting import (
 from portes_cli.io.reading.names import words_of
 from portes_cli.io.reading.table import Line, Table
 from portes_cli.io.reading.time.dates import parse_times
-from portes_cli.io.reading.time.detection import detect_time, holds_years
+from portes_cli.io.reading.time.detection import detect_time
+from portes_cli.io.reading.time.signs import holds_years
 from portes_cli.io.reading.wording import quote
 
 _UNITS = {12: ("M", "month"), 4: ("Q", "quarter")}
@@ -26,38 +28,40 @@ _TOTALS = frozenset({"total", "sum", "annual", "ann", "year", "mean", "average",
 
 def across_then_down(table: Table, periods: Periods | None) -> Table:
     if periods and not periods.labels:
-        columns, first = periods.columns, periods.first
+        columns, places = periods.columns, periods.places
         labels = sorted({*range(columns.start), *table.index})
+        candidates = [*labels, *range(columns.stop, len(table.names))]
     else:
-        labels, first = _labels(table), 1
+        candidates = labels = _labels(table)
         columns = _without_totals(table, [at for at in range(len(table.names)) if at not in labels])
-    year = next((at for at in labels if holds_years(table.heads[at])), None)
+        places = range(len(columns))
+    year = next((at for at in candidates if holds_years(table.heads[at])), None)
     if year is None or len(columns) not in _UNITS or _is_dated_finer(table, labels):
         return _wrapped(table, labels, columns)
     others = [at for at in labels if at != year]
     lines = _year_lines(table, year)
     melted = melt(table, lines, [*others, year], slice(columns.start, columns.stop), padded=False)
-    years = [own[-1] for own in melted.labels]
+    years = [own[-1][:4] for own in melted.labels]
     keys = line_names(table, others, melted, years)
     unit, part = _UNITS[len(columns)]
     table.source.notes.append(f"Layout: one series, a year a row and a {part} a column.")
     tell_left_out(table, [year, *(others if any(keys) else ()), *columns], f"not a {part}")
-    starts = _years(table, years) * len(columns) + first - 1
-    time = Times(np.repeat(starts, melted.sizes) + melted.offsets, unit)
-    return long_table(table, melted, time, keys if any(keys) else None)
+    ticks = np.repeat(_since_1970(years) * len(columns), melted.sizes)
+    ticks += np.array(places)[melted.offsets]
+    order = np.lexsort((ticks, np.repeat(melted.rows, melted.sizes)))
+    named = np.repeat(keys, melted.sizes).tolist() if any(keys) else None
+    return long_table(table, _taken(melted, order), Times(ticks[order], unit), named)
 
 
 def years_across(table: Table, years: Periods, parts: Periods) -> Table:
     """The same grid on its side."""
     lines = (line for at, line in enumerate(table.grid()) if at in parts.columns)
-    width = len(years.columns)
-    lines = (Line(row, cells + [""] * years.columns.stop) for row, cells in lines)
-    melted = melt(table, lines, [], slice(years.columns.start, years.columns.stop), padded=False)
+    melted = melt(table, lines, [0], slice(years.columns.start, years.columns.stop), padded=False)
     unit, part = _UNITS[len(parts.columns)]
     table.source.notes.append(f"Layout: one series, a year a column and a {part} a row.")
     tell_left_out(table, [0, *table.index, *years.columns], "not a year")
-    starts = _years(table, years.labels) * len(parts.columns) + parts.first - 1
-    ticks = starts[melted.offsets] + np.repeat(np.arange(len(melted.rows)), width)
+    ticks = (_since_1970(years.labels) * len(parts.columns))[melted.offsets]
+    ticks += np.repeat(np.array(parts.places)[: len(melted.sizes)], melted.sizes)
     order = np.argsort(ticks, kind="stable")
     return long_table(table, _taken(melted, order), Times(ticks[order], unit), None)
 
@@ -70,32 +74,27 @@ def _taken(melted: Melted, order: Ints) -> Melted:
     return Melted(numbers, np.ones_like(order), np.repeat(melted.rows, melted.sizes)[order], [])
 
 
-def _years(table: Table, labels: Sequence[str]) -> Ints:
-    years = parse_times(encode(labels), table.source, "year")
-    if years.unit != "Y" or (years.ticks == NO_TIME).any():
-        wrong = labels[int(np.argmax(years.ticks == NO_TIME))]
-        raise table.source.error(f"{quote(wrong)} is not a year; correct or remove it")
-    return years.ticks
+def _since_1970(years: Sequence[str]) -> Ints:
+    return np.array([int(year[:4]) - 1970 for year in years], dtype=np.int64)
 
 
 def _year_lines(table: Table, year: int) -> Iterator[Line]:
     """Without repeated headers, the line of first and last years that NOAA adds, and summaries."""
     skipped = []
-    for at, line in enumerate(table.grid()):
-        label = line.cells[year].strip() if year < len(line.cells) else ""
-        is_span = at == 0 and len(line.cells) == 2 and all(len(c) == 4 for c in line.cells)
-        if label[:4].isdigit() and not (is_span and line.cells[1].isdigit()):
-            if any(cell.strip() for cell in line.cells[len(table.names) :]):
-                raise table.source.error(
-                    "has more cells than the other years; correct it", line.row
-                )
-            yield line
-        elif not is_span and label != table.names[year] and any(line.cells):
-            skipped.append(line)
+    for at, (row, cells) in enumerate(table.grid()):
+        label = cells[year].strip() if year < len(cells) else ""
+        if at == 0 and re.fullmatch(r"\d{4} \d{4}", " ".join(cells)):
+            continue
+        if re.match(r"[0-9]{4}(?!\d)", label):  # also 2010-11, or 2020* for provisional
+            if any(cell.strip() for cell in cells[len(table.names) :]):
+                raise table.source.error("has more cells than the other years; correct it", row)
+            yield Line(row, cells)
+        elif any(cells) and [cell.strip() for cell in cells] != table.names:
+            skipped.append(Line(row, cells))
     if skipped:
         row, cells = skipped[0]
         more = f", nor do {len(skipped) - 1:,} more rows" if len(skipped) > 1 else ""
-        text = f"{quote(' '.join(cells))} was skipped: it has no year{more}"
+        text = f"{quote(' '.join(cells).strip())} was skipped: it has no year{more}"
         table.source.warn("closing-note", text, row)
 
 

@@ -18,7 +18,7 @@ _ROMAN_QUARTERS = {"i": "q1", "ii": "q2", "iii": "q3", "iv": "q4"}
 class Periods(NamedTuple):
     columns: range
     labels: list[str]  # the times, or nothing for the months or quarters of some year
-    first: int = 1  # the month or quarter that opens such a year
+    places: Sequence[int] = ()  # of those, counted from the first of the year in which they start
 
 
 def periods_in(names: Sequence[str]) -> Periods | None:
@@ -29,7 +29,7 @@ def periods_in(names: Sequence[str]) -> Periods | None:
 
 
 def parts_of_a_year(names: Sequence[str]) -> Periods | None:
-    """Twelve months or four quarters in a row. A water year may open in October."""
+    """Twelve months or four quarters. A water year opens in October, and a pivot with April."""
     names = [_ROMAN_QUARTERS.get(name, name) for name in map(str.lower, names[:40])]
     quarters = [re.fullmatch(r"(?:q|qtr|quarter) ?0?([1-4])|([1-4]) ?q", name) for name in names]
     for size, numbers in (
@@ -40,8 +40,11 @@ def parts_of_a_year(names: Sequence[str]) -> Periods | None:
             # Plain numbers may count on, as hours and days do.
             if not first or (names[at].isdigit() and (first != 1 or "14" in names)):
                 continue
-            if numbers[at : at + size] == [(first + i - 1) % size + 1 for i in range(size)]:
-                return Periods(range(at, at + size), [], first)
+            run, places = numbers[at : at + size], range(first - 1, first - 1 + size)
+            if run == [place % size + 1 for place in places]:
+                return Periods(range(at, at + size), [], places)
+            if not names[at].isdigit() and set(run) == set(range(1, size + 1)):
+                return Periods(range(at, at + size), [], [number - 1 for number in run if number])
     return None
 
 

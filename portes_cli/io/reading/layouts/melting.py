@@ -119,5 +119,4 @@ def long_table(
 
 def tell_left_out(table: Table, used: Iterable[int], why: str) -> None:
     unused = sorted(set(range(len(table.names))) - set(used))
-    if names := [table.names[at] for at in unused if table.names[at]]:
-        table.source.notes.append(f"Left out: {listing(names)} ({why}).")
+    table.source.leave_out({table.names[at]: why for at in unused if table.names[at]})

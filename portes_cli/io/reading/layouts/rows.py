@@ -22,22 +22,28 @@ from portes_cli.io.reading.wording import counted, listing, quote
 
 
 def series_a_row(table: Table, periods: Periods | None) -> Table:
-    source = table.source
     first = periods.columns.start if periods else _first_value(table)
     labels = sorted({*range(first), *table.index})
     stop = periods.columns.stop if periods else min(table.index, default=None)
     counted_on = numbered(table.names)
     if periods is None and first in counted_on and 2 * len(counted_on) > len(table.names):
         stop = counted_on.stop if counted_on.stop < len(table.names) else None
-    lines = chosen_lines(source, table.grid(), labels)
-    melted = melt(table, lines, labels, slice(first, stop), padded=periods is None)
-    names = line_names(table, labels, melted, [""] * len(melted.rows))
-    how = "its periods in the header" if periods else "read from left to right"
-    source.notes.append(f"Layout: a series a row, {how}.")
+    melted, names = named_rows(table, labels, slice(first, stop), has_periods=periods is not None)
     tell_left_out(table, [*labels, *range(len(table.names))[first:stop]], "not a period")
-    melted, names = without_empty(source, melted, distinct(names, melted))
     time = Text(periods.labels, melted.offsets) if periods and periods.labels else None
     return long_table(table, melted, time, names)
+
+
+def named_rows(
+    table: Table, labels: Sequence[int], values: slice, *, has_periods: bool
+) -> tuple[Melted, list[str]]:
+    source = table.source
+    lines = _chosen_lines(source, table.grid(), labels)
+    melted = melt(table, lines, labels, values, padded=not has_periods)
+    how = "its periods in the header" if has_periods else "read from left to right"
+    source.notes.append(f"Layout: a series a row, {how}.")
+    names = _distinct(line_names(table, labels, melted, [""] * len(melted.rows)), melted)
+    return _without_empty(source, melted, names), names
 
 
 def _first_value(table: Table) -> int:
@@ -53,7 +59,7 @@ def _first_value(table: Table) -> int:
     raise table.source.error("has no numbers after the names of its rows; check --delimiter")
 
 
-def chosen_lines(source: Source, lines: Iterator[Line], labels: Sequence[int]) -> Iterator[Line]:
+def _chosen_lines(source: Source, lines: Iterator[Line], labels: Sequence[int]) -> Iterator[Line]:
     """The rows that --column names by any of their labels, or else all."""
     typed = source.options.columns
     if not typed:
@@ -73,7 +79,7 @@ def chosen_lines(source: Source, lines: Iterator[Line], labels: Sequence[int]) -
                 raise source.error(f"has a series a row, and none is {quote(name)}; {remedy}")
 
 
-def distinct(names: Sequence[str], melted: Melted) -> list[str]:
+def _distinct(names: Sequence[str], melted: Melted) -> list[str]:
     """A name for every row: its key, or else its first label, with its number if need be."""
     names = [
         name or next(filter(None, own), "") for name, own in zip(names, melted.labels, strict=True)
@@ -85,7 +91,7 @@ def distinct(names: Sequence[str], melted: Melted) -> list[str]:
     ]
 
 
-def without_empty(source: Source, melted: Melted, names: list[str]) -> tuple[Melted, list[str]]:
+def _without_empty(source: Source, melted: Melted, names: list[str]) -> Melted:
     """Statistics offices list every country, with figures or not."""
     values, typos = melted.values
     holds = ~np.isnan(values)
@@ -93,11 +99,11 @@ def without_empty(source: Source, melted: Melted, names: list[str]) -> tuple[Mel
     lines = np.repeat(np.arange(len(names)), melted.sizes)
     is_filled = np.bincount(lines[holds], minlength=len(names)) > 0
     if is_filled.all() or not is_filled.any():
-        return melted, names
+        return melted
     empty = [name for name, filled in zip(names, is_filled, strict=True) if not filled]
     source.notes.append(f"Left out: {counted(len(empty), 'row')} with no values: {listing(empty)}.")
     source.warn("row-left-out", f"left out {counted(len(empty), 'row')} with no values")
     kept = is_filled[lines]
     places = np.cumsum(kept) - 1
     numbers = Numbers(values[kept], {int(places[at]): cell for at, cell in typos.items()})
-    return melted._replace(values=numbers, sizes=melted.sizes * is_filled), names
+    return melted._replace(values=numbers, sizes=melted.sizes * is_filled)

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from portes_cli.io.reading.columns import Times
-from portes_cli.io.reading.layouts.melting import Melted, line_names, long_table, melt
-from portes_cli.io.reading.layouts.rows import chosen_lines, distinct, without_empty
+from portes_cli.io.reading.layouts.melting import Melted, long_table
+from portes_cli.io.reading.layouts.rows import named_rows
 from portes_cli.io.reading.table import Line, Loaded, Reading, Table
 from portes_cli.io.reading.text.blocks import split_lines
 from portes_cli.io.reading.text.lines import JUDGED_LINES, Lines
@@ -58,12 +58,8 @@ class _Attributes(Table):
 
 def read_tsf(lines: Lines) -> Table:
     table = _Attributes(lines)
-    source, labels = table.source, list(range(len(table.names)))
-    chosen = chosen_lines(source, table.grid(), labels)
-    melted = melt(table, chosen, labels, slice(len(labels), None), padded=True)
-    names = line_names(table, labels, melted, [""] * len(melted.rows))
-    source.notes.append("Layout: a series a row, read from left to right.")
-    melted, names = without_empty(source, melted, distinct(names, melted))
+    count = len(table.names)
+    melted, names = named_rows(table, range(count), slice(count, None), has_periods=False)
     return long_table(table, melted, _times(table, melted), names)
 
 

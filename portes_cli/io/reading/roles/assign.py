@@ -13,13 +13,9 @@ from portes_cli.io.reading.names import ColumnFinder, names_a_key, shown_names, 
 from portes_cli.io.reading.numbers import is_missing, is_number
 from portes_cli.io.reading.roles.forecasts import actual_column, cutoff_column, point_to_forecast
 from portes_cli.io.reading.table import Reading, Table
-from portes_cli.io.reading.time.detection import (
-    TimeColumns,
-    detect_time,
-    holds_times,
-    named_time,
-    names_a_date,
-)
+from portes_cli.io.reading.time.detection import TimeColumns, detect_time
+from portes_cli.io.reading.time.named import named_time
+from portes_cli.io.reading.time.signs import holds_times, names_a_date
 from portes_cli.io.reading.wording import listing, quote, typed
 
 

@@ -8,7 +8,7 @@ from portes_cli.arrays import Floats, Ints
 from portes_cli.io.reading.columns import Text, Times
 from portes_cli.io.reading.names import shown_names, words_of
 from portes_cli.io.reading.table import Table
-from portes_cli.io.reading.time.detection import holds_times
+from portes_cli.io.reading.time.signs import holds_times
 from portes_cli.io.reading.wording import listing, typed
 
 _ACTUAL = frozenset({"y", "actual", "actuals", "observed", "obs", "true", "truth", "outturn"})

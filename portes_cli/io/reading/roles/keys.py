@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from portes_cli.arrays import Ints
-from portes_cli.io.reading.columns import Column, Numbers, Text, factorize, stable_order
+from portes_cli.io.reading.columns import Column, Numbers, Text, array_of, factorize, stable_order
 from portes_cli.io.reading.names import names_a_key, shown_names, words_of
 from portes_cli.io.reading.roles.assign import Roles
 from portes_cli.io.reading.table import Table
-from portes_cli.io.reading.time.detection import holds_times
+from portes_cli.io.reading.time.signs import holds_times
 from portes_cli.io.reading.wording import listing, typed
 
 _FEWEST_ROWS_A_KEY = 5
@@ -56,10 +56,16 @@ def check_for_keys(
         name = names[found[0]]
         finding = f"looks like the key of {found[1]:,} series in long format"
         if options.time is None and (not options.columns or names_a_key(name)):
-            # Beside a time, --time none would also make it data, or leave the rows unsorted.
-            as_one = ",".join(names[at] for at in roles.time)
-            other = f"--time {typed(as_one) if as_one else 'none'} if they are one"
-            raise source.error(f"{finding}; use --by {typed(name)}, or {other}", column=name)
+            other = ", or --time none if they are one"
+            if roles.time:  # --time none would make it data, or leave the rows unsorted
+                times, whole = (
+                    array_of(columns[roles.time[0]]),
+                    ",".join(names[at] for at in roles.time),
+                )
+                other = (
+                    "" if times[0] in times[1:] else f", or --time {typed(whole)} if they are one"
+                )
+            raise source.error(f"{finding}; use --by {typed(name)}{other}", column=name)
         text = f"{finding}, but they were read as one; use --by {typed(name)} to test each"
         source.warn("key", text, column=name)
     if keys and suspects and not roles.time and (second := _second_key(keys, suspects)) is not None:
@@ -93,7 +99,9 @@ def advice_on_repeats(table: Table, roles: Roles) -> str:
         if isinstance(head := table.heads[at], Text) and at not in roles.keys + roles.time
     }
     codes = {at: head.codes for at, head in texts.items() if not holds_times(head)}
-    stamps = [_codes_of(table.heads[at]) for at in (*roles.keys, *roles.time)]
+    stamps = [
+        array_of(head).tolist() for at in roles.keys + roles.time if (head := table.heads[at])
+    ]
     needed, distinct = list[int](), len(set(zip(*stamps, strict=False)))
     for at, own in codes.items():
         if (finer_count := len(set(zip(*stamps, own.tolist(), strict=False)))) > 1.2 * distinct:
@@ -104,10 +112,6 @@ def advice_on_repeats(table: Table, roles: Roles) -> str:
         return f"use --by {typed(','.join(names[at] for at in (*roles.keys, *needed)))}"
     among = f", which may be among {listing([names[at] for at in codes])}," if codes else ""
     return f"remove the repeat, or name the keys of the series{among} with --by"
-
-
-def _codes_of(head: Column | None) -> list[float]:
-    return [] if head is None else (head.codes if isinstance(head, Text) else head[0]).tolist()
 
 
 def _unmentioned_key(

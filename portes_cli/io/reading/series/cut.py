@@ -1,13 +1,14 @@
 """Frames cut into series. Checks run on whole columns; a clean series costs only its views."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from portes_cli.arrays import Mask
 from portes_cli.errors import DataError
 from portes_cli.io.reading.series.codes import code_warnings
-from portes_cli.io.reading.series.frame import Frame, tell_left_out
+from portes_cli.io.reading.series.frame import Frame
 from portes_cli.io.reading.time.calendar import Rhythm, rhythms
 from portes_cli.io.reading.time.labels import TimeLabels
 from portes_cli.io.reading.wording import quote
@@ -49,7 +50,7 @@ def _without_counters(frame: Frame) -> Frame:
                 counters.append(at)
     if not 0 < len(counters) < k:
         return frame
-    tell_left_out(frame.source, {frame.names[at]: "row number" for at in counters})
+    frame.source.leave_out({frame.names[at]: "row number" for at in counters})
     return frame._replace(
         names=tuple(name for at, name in enumerate(frame.names) if at not in counters),
         values=np.delete(frame.values, counters, axis=0),
@@ -57,32 +58,36 @@ def _without_counters(frame: Frame) -> Frame:
     )
 
 
-def _selections(frame: Frame, k: int) -> list[slice]:
-    """The columns of each series that a key has."""
-    options = frame.source.options
+class _Selection(NamedTuple):
+    """The columns of one series of each key."""
+
+    span: slice
+    columns: tuple[str, ...]
+    name: str
+    used: list[int]  # their positions, and those of the regressors
+
+
+def _selections(frame: Frame, k: int) -> list[_Selection]:
+    options, regressors = frame.source.options, range(k, len(frame.names))
+    spans = [slice(at, at + 1) for at in range(k)] if options.each else [slice(0, k)]
     if options.forecast:
-        return [slice(0, at + 1, at) for at in range(1, k)]  # the actual values and one forecast
-    return [slice(at, at + 1) for at in range(k)] if options.each else [slice(0, k)]
+        spans = [slice(0, at + 1, at) for at in range(1, k)]  # the actual values and one forecast
+    join = ("-" if options.forecast else ",").join
+    return [
+        _Selection(span, frame.names[span], join(frame.names[span]), [*range(k)[span], *regressors])
+        for span in spans
+    ]
 
 
 def _cut(frame: Frame) -> list[list[Series]]:
     """The series of each key."""
     source, keys, values, times = frame.source, frame.keys, frame.values, frame.times
     options, edges, k = source.options, frame.bounds.tolist(), len(frame.names) - frame.regressors
-    spans, joint = _selections(frame, k), "-" if options.forecast else ","
+    selections, codes = _selections(frame, k), code_warnings(frame)
     finite: Mask = np.logical_and.reduceat(np.isfinite(values), edges[:-1], axis=1)
     finite = finite[:k] & finite[k:].all(axis=0)
-    clean = np.array([finite[span].all(axis=0) for span in spans]).T.tolist()
-    codes = code_warnings(frame)
-    selections = [
-        (
-            span,
-            names := frame.names[span],
-            joint.join(names),
-            [*range(k)[span], *range(k, len(values))],
-        )
-        for span in spans
-    ]
+    clean = np.array([finite[one.span].all(axis=0) for one in selections]).T.tolist()
+    names_columns = options.each or len(selections) > 1
     shared = tuple(source.warnings)
     found = []
     for group, (periods, notes) in enumerate(_descriptions(frame)):
@@ -90,11 +95,10 @@ def _cut(frame: Frame) -> list[list[Series]]:
         rows, exog = frame.rows[within], values[k:, within] if frame.regressors else None
         labels = times and TimeLabels(times.ticks[within], times.unit, times.utc)
         warnings = shared + frame.warnings.get(group, ())
-        own = []
+        doubts, own = codes.get(group), []
         for (span, columns, name, used), is_clean in zip(selections, clean[group], strict=True):
             if keys is not None:
-                name = f"{keys[group]}:{name}" if options.each or len(spans) > 1 else keys[group]
-            doubts = codes.get(group)
+                name = f"{keys[group]}:{name}" if names_columns else keys[group]
             series = Series(
                 name,
                 columns,
@@ -121,16 +125,10 @@ def _descriptions(frame: Frame) -> list[tuple[tuple[int, ...], tuple[str, ...]]]
     times, bounds, notes = frame.times, frame.bounds, tuple(frame.source.notes)
     if times is None:
         return [((), notes)] * (len(bounds) - 1)
-    spans = list(
-        zip(
-            times.ticks[bounds[:-1]].tolist(),
-            times.ticks[bounds[1:] - 1].tolist(),
-            rhythms(times, bounds),
-            strict=True,
-        )
-    )
+    firsts, lasts = times.ticks[bounds[:-1]].tolist(), times.ticks[bounds[1:] - 1].tolist()
+    spans = list(zip(firsts, lasts, rhythms(times, bounds), strict=True))
     for series, warnings in frame.warnings.items():
-        if any(getattr(warning, "kind", "") == "uneven-times" for warning in warnings):
+        if any(warning.kind == "uneven-times" for warning in warnings):
             spans[series] = (*spans[series][:2], Rhythm("at uneven steps"))
     distinct = list(set(spans))
     ends = np.array([span[:2] for span in distinct], dtype=times.ticks.dtype).ravel()

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from portes_cli.arrays import Floats, Ints, Mask
+from portes_cli.cautions import Caution
 from portes_cli.io.reading.columns import Column, Numbers, Text, Times, absent
 from portes_cli.io.reading.names import shown_names
 from portes_cli.io.reading.numbers import parse_number
@@ -14,7 +15,6 @@ from portes_cli.io.reading.roles.assign import Roles
 from portes_cli.io.reading.roles.keys import advice_on_repeats, check_for_keys, group_rows
 from portes_cli.io.reading.source import Source
 from portes_cli.io.reading.table import Table
-from portes_cli.io.reading.wording import listing
 
 
 class Frame(NamedTuple):
@@ -30,7 +30,8 @@ class Frame(NamedTuple):
     on_repeats: Callable[[], str] = str  # the remedy for a time that repeats
     keys: Sequence[str] | None = None  # of each series, in long format
     errors: Mapping[int, str] = {}  # by series
-    warnings: Mapping[int, tuple[str, ...]] = {}  # by series
+    warnings: Mapping[int, tuple[Caution, ...]] = {}  # by series
+    horizons: Ints | None = None  # of each row's forecast, in steps
 
     def take(self, chosen: Ints) -> "Frame":
         """The rows at these positions, as one series."""
@@ -40,9 +41,10 @@ class Frame(NamedTuple):
             rows=chosen + rows.start if isinstance(rows, range) else rows[chosen],
             times=self.times and self.times._replace(ticks=self.times.ticks[chosen]),
             bounds=np.array([0, len(chosen)]),
+            horizons=None if self.horizons is None else self.horizons[chosen],
         )
 
-    def warned(self, more: Mapping[int, str]) -> "Frame":
+    def warned(self, more: Mapping[int, Caution]) -> "Frame":
         added = {series: (*self.warnings.get(series, ()), text) for series, text in more.items()}
         return self._replace(warnings={**self.warnings, **added})
 
@@ -61,14 +63,7 @@ def load_frames(table: Table, roles: Roles, *, bare: bool) -> list[Frame]:
         if not source.options.columns:
             roles = _without_empty(table, roles, numbers)
         check_for_keys(table, roles, columns, rows)
-        tell_left_out(
-            source,
-            {
-                names[at]: why
-                for at, why in roles.left_out.items()
-                if table.names[at] or why != "empty"
-            },
-        )
+        source.leave_out({names[at]: why for at, why in roles.left_out.items() if why})
     used = roles.tested + roles.forecasts + roles.exog
     data = [numbers[at] for at in used]
     frame = Frame(
@@ -95,39 +90,32 @@ def load_frames(table: Table, roles: Roles, *, bare: bool) -> list[Frame]:
         on_repeats=partial(advice_on_repeats, table, roles),
     )
     chosen: Sequence[tuple[Times, Mask | None]] = [(frequencies[0], kept)]
-    ahead = None
-    if len(frequencies) > 1:
-        from portes_cli.io.reading.series.splits import by_frequency
+    if len(frequencies) > 1 or roles.cutoff:
+        from portes_cli.io.reading.series import splits
 
-        chosen = by_frequency(frame, frequencies, keys, kept)
-    elif roles.cutoff:
-        from portes_cli.io.reading.series.splits import by_horizon
-
-        keys, ahead = by_horizon(source, frequencies[0], columns[roles.cutoff[0]], keys)
-    return [
-        _grouped(
-            frame._replace(times=times._replace(typos=_by_row(times.typos, rows))),
-            keys,
-            key_name,
-            own,
-            ahead,
-        )
-        for times, own in chosen
-    ]
+        if len(frequencies) > 1:
+            chosen = splits.by_frequency(frame, frequencies, keys, kept)
+        else:
+            keys, horizons = splits.by_horizon(
+                source, frequencies[0], columns[roles.cutoff[0]], keys
+            )
+            frame = frame._replace(horizons=horizons)
+    frames = []
+    for times, own in chosen:
+        dated = frame._replace(times=times._replace(typos=_by_row(times.typos, rows)))
+        frames.append(_grouped(dated, keys, key_name, own))
+    return frames
 
 
-def _grouped(
-    frame: Frame, keys: Sequence[Text], key_name: str, kept: Mask | None, ahead: Ints | None = None
-) -> Frame:
-    """The kept rows, series by series. `ahead` is the horizon of each row's forecast."""
-    order: Ints | None = None if kept is None else np.flatnonzero(kept)
-    if order is not None:
-        frame, keys = frame.take(order), [Text(key.labels, key.codes[order]) for key in keys]
-        ahead = None if ahead is None else ahead[order]
+def _grouped(frame: Frame, keys: Sequence[Text], key_name: str, kept: Mask | None) -> Frame:
+    """The kept rows, series by series."""
+    if kept is not None:
+        frame = frame.take(np.flatnonzero(kept))
+        keys = [Text(key.labels, key.codes[kept]) for key in keys]
     if keys:
         order, bounds, labels = group_rows(keys)
         if order is not None:
-            frame, ahead = frame.take(order), None if ahead is None else ahead[order]
+            frame = frame.take(order)
         errors = {
             series: f"{frame.source.place(frame.rows[bounds[series]], key_name)}: the key is "
             "empty; fill it in on every row"
@@ -135,11 +123,11 @@ def _grouped(
             if not any(label)
         }
         frame = frame._replace(bounds=bounds, keys=list(map(",".join, labels)), errors=errors)
-    if ahead is None:
+    if frame.horizons is None:
         return frame
     from portes_cli.io.reading.series.splits import horizon_warnings
 
-    return frame.warned(horizon_warnings(frame, ahead))
+    return frame.warned(horizon_warnings(frame, frame.horizons))
 
 
 def _blank_codes(values: Floats, marks: Sequence[str]) -> None:
@@ -153,15 +141,6 @@ def _blank_codes(values: Floats, marks: Sequence[str]) -> None:
 
 def _by_row(typos: Mapping[int, str], rows: range | Ints) -> dict[int, str]:
     return {int(rows[at]): cell for at, cell in reversed(list(typos.items()))}
-
-
-def tell_left_out(source: Source, reasons: Mapping[str, str]) -> None:
-    groups = [
-        f"{listing([name for name in reasons if reasons[name] == why])} ({why})"
-        for why in dict.fromkeys(reasons.values())
-    ]
-    if groups:
-        source.notes.append(f"Left out: {'; '.join(groups)}.")
 
 
 def _without_empty(table: Table, roles: Roles, numbers: Mapping[int, Numbers]) -> Roles:
@@ -181,9 +160,7 @@ def _without_empty(table: Table, roles: Roles, numbers: Mapping[int, Numbers]) -
         if holds:
             source.warn("column-left-out", f"left out, as it holds {holds}", column=table.names[at])
     tested = tuple(at for at in roles.tested if at not in empty)
-    return roles._replace(
-        tested=tested, left_out={**roles.left_out, **dict.fromkeys(empty, "empty")}
-    )
+    return roles._replace(tested=tested, left_out={**roles.left_out, **empty})
 
 
 def _filled_rows(anchors: Sequence[Column], data: Sequence[Column]) -> Mask | None:

@@ -33,12 +33,8 @@ def mend(series: Series, typos: Sequence[Mapping[int, str]], source: Source) -> 
         ends = ((first, "start"), (len(rows) - 1 - last, "end"))
         trimmed = " and ".join(f"{counted(size, 'row')} at the {end}" for size, end in ends if size)
         outer = gaps[:, :first].any(axis=1) | gaps[:, last + 1 :].any(axis=1)
-        name = quote(names[int(np.argmax(outer))])
-        warnings.append(
-            Caution(
-                "trimmed", f"{source.label}, column {name}: trimmed {trimmed}, for missing values"
-            )
-        )
+        text = f"trimmed {trimmed}, for missing values"
+        warnings.append(source.caution("trimmed", text, column=names[int(np.argmax(outer))]))
     if inside := last + 1 - first - len(complete):
         at = first + int(np.argmax(gaps[:, kept].any(axis=0)))
         where = source.place(rows[at], names[int(np.argmax(gaps[:, at]))])
@@ -55,24 +51,20 @@ def mend(series: Series, typos: Sequence[Mapping[int, str]], source: Source) -> 
             series = series._replace(notes=(*series.notes, note))
         elif missing == "drop":
             kept = complete
-            warnings.append(
-                Caution(
-                    "dropped",
-                    f"{where}: dropped {counted(inside, 'row')} with missing values, from this one "
-                    f"on, leaving {len(complete):,}; lags across a gap are misaligned, which "
-                    "blurs autocorrelation and seasons; --missing keep holds their places",
-                )
+            text = (
+                f"dropped {counted(inside, 'row')} with missing values, from this one on, leaving "
+                f"{len(complete):,}; lags across a gap are misaligned, which blurs autocorrelation "
+                "and seasons; --missing keep holds their places"
             )
+            warnings.append(Caution("dropped", f"{where}: {text}"))
         else:
             values = _interpolated(values, gaps)
-            count = counted(int(gaps[:, kept].sum()), "missing value")
-            warnings.append(
-                Caution(
-                    "interpolated",
-                    f"{where}: interpolated {count}, from this one on; that adds autocorrelation, "
-                    "so white noise is rejected too often; --missing keep does not",
-                )
+            text = (
+                f"interpolated {counted(int(gaps[:, kept].sum()), 'missing value')}, from this one "
+                "on; that adds autocorrelation, so white noise is rejected too often; "
+                "--missing keep does not"
             )
+            warnings.append(Caution("interpolated", f"{where}: {text}"))
     return _with_rows(series, values, kept)._replace(warnings=(*series.warnings, *warnings))
 
 
@@ -99,29 +91,25 @@ def _refuse_bad_cells(
         for at in np.flatnonzero(np.isnan(column)).tolist() if unreadable else ():
             if (cell := unreadable.get(int(rows[at]))) is not None:
                 remedy = "correct it, or choose other columns with --column"
-                if is_number(cell):
+                if cell == name:
+                    remedy = "it repeats the header, so remove the row, or split the file there"
+                elif is_number(cell):
                     remedy = "correct it, or name the decimal mark with --decimal"
-                elif not any(map(str.isdigit, cell)):
+                elif cell.startswith("#") or not any(map(str.isdigit, cell)):
                     remedy = f"if it marks a gap, use --na={typed(cell[:40])}; or else correct it"
-                raise DataError(
-                    f"{source.place(rows[at], name)}: {quote(cell)} is not a number; {remedy}"
-                )
+                raise source.error(f"{quote(cell)} is not a number; {remedy}", rows[at], name)
         if (infinite := np.isinf(column)).any():
-            raise DataError(
-                f"{source.place(rows[int(np.argmax(infinite))], name)}: the value is infinite; "
-                f"correct it, or use --na={column[infinite][0]} if it marks a missing value"
-            )
+            at = int(np.argmax(infinite))
+            text = f"the value is infinite; correct it, or use --na={column[at]} if it marks a gap"
+            raise source.error(text, rows[at], name)
 
 
 def _nothing_complete(gaps: Mask, names: Sequence[str], source: Source) -> DataError:
     if (empty := gaps.all(axis=1)).any():
-        name = quote(names[int(np.argmax(empty))])
-        return DataError(
-            f"{source.label}, column {name}: every value is missing; choose another --column"
-        )
-    return DataError(
-        f"{source.label}: no row has a value in every column; "
-        "choose fewer with --column, or use --each"
+        name = names[int(np.argmax(empty))]
+        return source.error("every value is missing; choose another --column", column=name)
+    return source.error(
+        "no row has a value in every column; choose fewer with --column, or use --each"
     )
 
 

@@ -171,7 +171,7 @@ def _on_calendar(frame: Frame, steps: Floats) -> Frame:
         "resample to a regular step if that matters",
         column=frame.time_name,
     )
-    warnings: dict[int, str] = dict.fromkeys(np.flatnonzero(flaws.uneven).tolist(), uneven)
+    warnings = dict.fromkeys(np.flatnonzero(flaws.uneven).tolist(), uneven)
     if frame.source.options.missing == "keep" and len(flaws.skips):
         return _with_missing_periods(frame.warned(warnings), flaws)
     counts = np.diff(np.searchsorted(flaws.skips, bounds))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from portes_cli.arrays import Ints, Mask
+from portes_cli.cautions import Caution
 from portes_cli.io.reading.columns import Column, Text, Times, absent
 from portes_cli.io.reading.roles.forecasts import horizons
 from portes_cli.io.reading.roles.keys import series_codes
@@ -58,7 +59,7 @@ def by_horizon(
     return keys, ahead
 
 
-def horizon_warnings(frame: Frame, ahead: Ints) -> dict[int, str]:
+def horizon_warnings(frame: Frame, ahead: Ints) -> dict[int, Caution]:
     furthest = np.maximum.reduceat(ahead, frame.bounds[:-1]).tolist()
     return {
         series: frame.source.caution(

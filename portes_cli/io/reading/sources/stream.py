@@ -52,7 +52,7 @@ def label_of(path: str) -> str:
 
 
 def format_of(start: bytes, path: str, source: Source) -> str:
-    """ "text", "Parquet", "Arrow" or "workbook", by the first bytes."""
+    """Which of text, Parquet, Arrow or workbook the first bytes show."""
     if start.startswith(b"PAR1") and not start[4:5].isalnum() and start[4:5] not in b",;\t \r\n_":
         return "Parquet"
     # Until Stata 13, a file opened with no more than its version, byte order and a 1.

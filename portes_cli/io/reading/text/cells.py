@@ -86,8 +86,8 @@ def _records(lines: Sequence[str], shape: Shape) -> Iterator[Record]:
 def _tell(record: Record, flaw: str | None, shape: Shape, row: int, source: Source) -> None:
     if flaw:
         raise source.error(f"{quote(record.line)} {flaw}", row)
-    is_told = any(getattr(warning, "kind", "") == "short-row" for warning in source.warnings)
-    if record.filled and len(record.cells) <= max(shape.valued, default=-1) and not is_told:
+    is_short = record.filled and len(record.cells) <= max(shape.valued, default=-1)
+    if is_short and not source.has_warned("short-row"):
         source.warn(
             "short-row",
             "has fewer cells than the table; those that it lacks were taken to be the last ones, "

@@ -31,7 +31,11 @@ def detect_delimiter(lines: Sequence[str], decimal: str | None, label: str) -> s
     body = with_digits[:: len(with_digits) // _JUDGED_LINES + 1]
     text = "\n".join(body)
     present = [mark for mark in _BY_PREFERENCE if mark in text]
-    fits = [fit for mark in present if (fit := _fit(mark, body, lines))]
+    fits = []
+    for fit in filter(None, (_fit(mark, body, lines) for mark in present)):
+        if fit.has_header and not fit.tidiness:
+            return fit.delimiter  # no later one can do better
+        fits.append(fit)
     if not fits:
         if 2 * sum(is_value(line.strip('" ')) for line in body) > len(body):
             # Only a writer of comma-separated files has reason to quote 1,234.

@@ -1,7 +1,6 @@
 """Which line is the header, and which the first of the data."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -9,12 +8,10 @@ from typing import NamedTuple
 from portes_cli.io.reading.layouts.headers import periods_in
 from portes_cli.io.reading.numbers import is_missing, is_number
 from portes_cli.io.reading.options import SPACES
+from portes_cli.io.reading.text.body import JUDGED_COLUMNS, JUDGED_ROWS, Body
 from portes_cli.io.reading.text.records import Record, is_value, is_word
 from portes_cli.io.reading.time.dates import is_time
-from portes_cli.io.reading.time.detection import names_a_time
-
-_JUDGED_ROWS = 16
-_JUDGED_COLUMNS = 40
+from portes_cli.io.reading.time.signs import names_a_time
 
 
 class Start(NamedTuple):
@@ -23,77 +20,6 @@ class Start(NamedTuple):
     header: int | None
     data: int
     in_doubt: bool = False  # the header might be data, or the first row a header
-
-
-class Body:
-    """What the rows of data look like, so that other lines can be told from them."""
-
-    def __init__(self, records: Sequence[Record], delimiter: str) -> None:
-        self.delimiter = delimiter
-        rows = [record.cells for record in records if not record.line.startswith("# ")]
-        rows = [cells for cells in rows if any(map(str.isdigit, "".join(cells)))] or rows
-        spread = rows[:: len(rows) // _JUDGED_ROWS + 1]
-        spread = [c for c in spread if any(map(is_value, c[-1:] + c[:_JUDGED_COLUMNS]))] or spread
-        self.width = Counter(map(len, reversed(spread))).most_common(1)[0][0] if spread else 1
-        self.rows = [cells for cells in rows if len(cells) == self.width]
-        spread = [cells for cells in spread if len(cells) == self.width]
-        self.valued = [
-            at
-            for at in range(min(self.width, _JUDGED_COLUMNS))
-            if sum(is_word(cells[at]) for cells in spread) * 2 <= len(spread)
-            and any(is_value(cells[at]) for cells in spread)
-        ]
-        self.dated = next(
-            (at for at in self.valued[:3] if _are_times([r[at] for r in spread])), None
-        )
-
-    def is_labelled(self, record: Record) -> bool:
-        """Whether words stand in place of the time, as in a row of codes, units or sources."""
-        if self.dated is None or len(record.cells) != self.width or self.width == 1:
-            return False
-        cell = record.cells[self.dated]
-        return is_word(cell) and not re.search(r"\d|^#", cell)
-
-    def under_values(self, record: Record) -> list[str]:
-        return [record.cells[at] for at in self.valued if at < len(record.cells)]
-
-    def header_cells(self, record: Record) -> list[str]:
-        if self.delimiter == SPACES and len(record.cells) > self.width:
-            return re.split(r"\s{2,}|\t", record.line.strip())  # aligned names that hold spaces
-        return record.cells
-
-    def fits(self, record: Record) -> bool:
-        cells = self.under_values(record)
-        complete = len(cells) == len(self.valued)
-        return complete and any(map(is_value, cells)) and not any(map(is_word, cells))
-
-    def repeats_a_key(self, record: Record) -> bool:
-        keys = (at for at in range(min(self.width, _JUDGED_COLUMNS)) if at not in self.valued)
-        return len(record.cells) == self.width and any(
-            record.cells[at].strip()
-            and sum(row[at] == record.cells[at] for row in self.rows if row != record.cells) > 1
-            for at in keys
-        )
-
-    def has_row_names(self, first: Record) -> bool:
-        """R writes no name above its row names, so its header is one cell short."""
-        starts = [cells[0].strip() for cells in self.rows[-3:]]
-        if self.delimiter == SPACES and len(first.cells[0]) == 4 and self.dated == 0:
-            return True  # the years of a printed ts
-        counts = first.cells[0].strip() in ("0", "1") and all(map(str.isdigit, starts))
-        return (counts or first.line.startswith('"')) and len(set(starts)) == len(starts)
-
-
-def _are_times(cells: Sequence[str]) -> bool:
-    """Written times, or years or packed dates in order."""
-    cells = [cell.strip() for cell in cells if is_value(cell)]
-    numbers = [cell for cell in cells if cell.isdigit()]
-    if 2 * len(numbers) <= len(cells):
-        return 2 * sum(not is_number(cell) and is_time(cell) for cell in cells) >= max(
-            len(cells), 1
-        )
-    years = [cell[:4] for cell in numbers if len(cell) in (4, 6, 8) and "1600" <= cell < "2200"]
-    return len(years) == len(numbers) > 2 and sorted(years) in (years, years[::-1])
 
 
 def find_header(records: Sequence[Record], body: Body) -> Start:
@@ -167,13 +93,13 @@ def _is_above_aligned_units(upper: Record, lower: Record, body: Body) -> bool:
 
 def _header_of_periods(records: Sequence[Record]) -> int | None:
     """Years or months as names look like data, but for their order."""
-    for at, (record, below) in enumerate(pairwise(records[:_JUDGED_ROWS])):
+    for at, (record, below) in enumerate(pairwise(records[:JUDGED_ROWS])):
         if len(record.cells) > 3 and (periods := periods_in(record.cells)):
             is_labelled = not is_number(record.cells[0]) and not is_time(record.cells[0])
             is_written = not is_number(record.cells[periods.columns[0]])
             if (is_labelled or is_written) and not periods_in(below.cells):
                 return at
-        elif sum(map(is_number, record.cells[:_JUDGED_COLUMNS])) > 3:
+        elif sum(map(is_number, record.cells[:JUDGED_COLUMNS])) > 3:
             break
     return None
 
@@ -200,7 +126,7 @@ def _is_flawed_row(records: Sequence[Record], at: int, body: Body) -> bool:
         return False  # a line of units, where there are none
     if all(map(is_missing, record.cells)):
         return True
-    if body.is_labelled(record) and not body.repeats_a_key(record):
+    if body.is_labelled(record):
         return False
     if cells and is_value(cells[0]) and body.width > 1:
         return True
@@ -257,7 +183,7 @@ def _is_name_above_typo(upper: Record, lower: Record) -> bool:
 def _numbered_header(records: Sequence[Record], first: int) -> Start:
     """pandas names columns 0, 1, ..., which looks like a row of data."""
     cells = [cell.strip() for cell in records[first].cells]
-    below = [record.cells for record in records[first + 1 : first + 1 + _JUDGED_ROWS]]
+    below = [record.cells for record in records[first + 1 : first + 1 + JUDGED_ROWS]]
     if below and not cells[0] and all(map(str.isdigit, cells[1:])) and all(r[0] for r in below):
         return Start(first, first + 1)
     counts = cells == [str(at) for at in range(len(cells))]

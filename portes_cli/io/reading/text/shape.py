@@ -8,7 +8,8 @@ from portes_cli.io.reading.names import joined_names
 from portes_cli.io.reading.numbers import is_number
 from portes_cli.io.reading.options import SPACES
 from portes_cli.io.reading.source import Source
-from portes_cli.io.reading.text.header import Body, find_header, header_block
+from portes_cli.io.reading.text.body import Body
+from portes_cli.io.reading.text.header import find_header, header_block
 from portes_cli.io.reading.text.records import (
     Record,
     is_comment,
@@ -16,7 +17,7 @@ from portes_cli.io.reading.text.records import (
     split_cells,
     split_records,
 )
-from portes_cli.io.reading.time.detection import names_a_time
+from portes_cli.io.reading.time.signs import names_a_time
 from portes_cli.io.reading.wording import listing, quote
 
 
@@ -65,21 +66,19 @@ def detect_shape(lines: Sequence[str], delimiter: str, source: Source, first_row
     levels = [[cell.strip() if is_word(cell) else "" for cell in records[at].cells] for at in block]
     levels[block.index(top)] = names
     names, aliases = joined_names(levels, block.index(top))
-    if body.dated is not None:  # yfinance names it in a row of its own
-        named = (level[body.dated] for level in levels if names_a_time(level[body.dated]))
-        names[body.dated] = next(named, names[body.dated])
+    dated = body.dated or 0  # yfinance names the time in a row of its own
+    names[dated] = next((row[dated] for row in levels if names_a_time(row[dated])), names[dated])
     return Shape(delimiter, names, start, body.valued, aliases)
 
 
 def _tell_skipped(records: Sequence[Record], body: Body, source: Source, first_row: int) -> None:
-    """Of the rows under the header, only one that holds fractions could be mistaken data."""
+    """A row of codes holds whole numbers and no key. Any other might be data with a bad time."""
     if records:
         skipped = listing([record.filled[0] for record in records])
         source.notes.append(f"Rows under the header that are not data: {skipped}.")
     for record in records:
-        if any(
-            is_number(cell) and not cell.strip(" -").isdigit() for cell in body.under_values(record)
-        ):
+        numbers = [cell.strip(" -") for cell in body.under_values(record) if is_number(cell)]
+        if numbers and (not all(map(str.isdigit, numbers)) or body.repeats_a_key(record)):
             text = f"{quote(record.line)} has no time, and was skipped; correct it if it is data"
             source.warn("header", text, first_row + record.start)
 

@@ -86,11 +86,8 @@ def _opens_a_table(words: list[str], rows: list[str], delimiter: str, *, is_firs
 
 def _title(words: list[str], row: str, delimiter: str) -> str:
     """The nearest line above the rows that is not their header."""
-    width = len(_cells(row, delimiter))
-    for at, line in enumerate(reversed(words)):
-        is_header = at == 0 and len(_cells(line, delimiter)) >= width - 1
-        if not is_header or (
-            width == 2 and not line.startswith(delimiter) and len(_cells(line, delimiter)) == 1
-        ):
-            return " ".join(line.strip(f' "{delimiter}').split())
-    return ""
+    if words:
+        names, width = len(_cells(words[-1], delimiter)), len(_cells(row, delimiter))
+        is_header = names >= width or (names == width - 1 and words[-1].startswith(delimiter))
+        words = words[:-1] if is_header else words
+    return " ".join(words[-1].strip(f' "{delimiter}').split()) if words else ""

@@ -12,7 +12,7 @@ import pyarrow as pa
 from pyarrow.parquet import ParquetFile
 
 from portes_cli.errors import DataError
-from portes_cli.io.reading.columns import Column, ColumnBuilder, Text, encode
+from portes_cli.io.reading.columns import Column, ColumnBuilder, Text, array_of, encode
 from portes_cli.io.reading.limits import check_width
 from portes_cli.io.reading.numbers import is_number
 from portes_cli.io.reading.source import Source
@@ -173,7 +173,7 @@ def _read_columns(file: Any, fields: Sequence[Any]) -> list[Column | None]:
         table = file.read([field.name for field in others])
         columns |= {field.name: to_readable(table[field.name], field) for field in others}
     for column in filter(None, columns.values()):
-        if len(column.codes if isinstance(column, Text) else column[0]) != size:
+        if len(array_of(column)) != size:
             raise ValueError("its rows do not match their count")
     return [columns[field.name] for field in fields]
 

@@ -1,0 +1,87 @@
+"""What the rows of data look like, so that other lines can be told from them."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from portes_cli.io.reading.numbers import is_number
+from portes_cli.io.reading.options import SPACES
+from portes_cli.io.reading.text.records import Record, is_value, is_word
+from portes_cli.io.reading.time.dates import is_time
+
+JUDGED_ROWS = 16
+JUDGED_COLUMNS = 40
+
+
+class Body:
+    def __init__(self, records: Sequence[Record], delimiter: str) -> None:
+        self.delimiter = delimiter
+        rows = [record.cells for record in records if not record.line.startswith("# ")]
+        rows = [cells for cells in rows if any(map(str.isdigit, "".join(cells)))] or rows
+        spread = rows[:: len(rows) // JUDGED_ROWS + 1]
+        spread = [c for c in spread if any(map(is_value, c[-1:] + c[:JUDGED_COLUMNS]))] or spread
+        self.width = Counter(map(len, reversed(spread))).most_common(1)[0][0] if spread else 1
+        self.rows = [cells for cells in rows if len(cells) == self.width]
+        spread = [cells for cells in spread if len(cells) == self.width]
+        self.valued = [
+            at
+            for at in range(min(self.width, JUDGED_COLUMNS))
+            if sum(is_word(cells[at]) for cells in spread) * 2 <= len(spread)
+            and any(is_value(cells[at]) for cells in spread)
+        ]
+        self.dated = next(
+            (
+                at
+                for at in self.valued[:3] + self.valued[-1:]
+                if _are_times([r[at] for r in spread])
+            ),
+            None,
+        )
+
+    def is_labelled(self, record: Record) -> bool:
+        """Whether words stand in place of the time, as in a row of codes, units or sources."""
+        if self.dated is None or len(record.cells) != self.width or self.width == 1:
+            return False
+        cell = record.cells[self.dated]
+        return is_word(cell) and not re.search(r"\d|^#", cell)
+
+    def under_values(self, record: Record) -> list[str]:
+        return [record.cells[at] for at in self.valued if at < len(record.cells)]
+
+    def header_cells(self, record: Record) -> list[str]:
+        if self.delimiter == SPACES and len(record.cells) > self.width:
+            return re.split(r"\s{2,}|\t", record.line.strip())  # aligned names that hold spaces
+        return record.cells
+
+    def fits(self, record: Record) -> bool:
+        cells = self.under_values(record)
+        complete = len(cells) == len(self.valued)
+        return complete and any(map(is_value, cells)) and not any(map(is_word, cells))
+
+    def repeats_a_key(self, record: Record) -> bool:
+        keys = (at for at in range(min(self.width, JUDGED_COLUMNS)) if at not in self.valued)
+        return len(record.cells) == self.width and any(
+            record.cells[at].strip()
+            and sum(row[at] == record.cells[at] for row in self.rows if row != record.cells) > 1
+            for at in keys
+        )
+
+    def has_row_names(self, first: Record) -> bool:
+        """R writes no name above its row names, so its header is one cell short."""
+        starts = [cells[0].strip() for cells in self.rows[-3:]]
+        if self.delimiter == SPACES and len(first.cells[0]) == 4 and self.dated == 0:
+            return True  # the years of a printed ts
+        counts = first.cells[0].strip() in ("0", "1") and all(map(str.isdigit, starts))
+        return (counts or first.line.startswith('"')) and len(set(starts)) == len(starts)
+
+
+def _are_times(cells: Sequence[str]) -> bool:
+    """Written times, or years or packed dates in order."""
+    cells = [cell.strip() for cell in cells if is_value(cell)]
+    numbers = [cell for cell in cells if cell.isdigit()]
+    if 2 * len(numbers) <= len(cells):
+        return 2 * sum(not is_number(cell) and is_time(cell) for cell in cells) >= max(
+            len(cells), 1
+        )
+    years = [cell[:4] for cell in numbers if len(cell) in (4, 6, 8) and "1600" <= cell < "2200"]
+    return len(years) == len(numbers) > 2 and sorted(years) in (years, years[::-1])

@@ -1,0 +1,110 @@
+"""What one column's name and first values say of it: a time, a year, or a row number."""
+
+import numpy as np
+
+from portes_cli.arrays import Floats
+from portes_cli.io.reading.columns import Column, Text, Times
+from portes_cli.io.reading.names import words_of
+from portes_cli.io.reading.numbers import is_missing
+from portes_cli.io.reading.time.dates import is_time
+from portes_cli.io.reading.time.numeric import numeric_form
+
+YEAR_NAMES = frozenset({"year", "yr", "yyyy", "jahr", "année", "annee", "año", "ano", "anno"})
+DATE_NAMES = frozenset({"date", "datetime", "timestamp", "datum", "fecha", "ds", "dt", "yyyymm"})
+DATE_NAMES |= {"yyyymmdd"}
+# These also name measurements, so the values must bear them out.
+_STEP_NAMES = frozenset(
+    {"time", "t", "ts", "period", "step", "epoch", "zeit", "month", "quarter", "week", "day"}
+    | {"hour", "minute", "second", "seconds", "years", "months", "weeks", "days", "hours"}
+)
+_ROW_NAMES = frozenset({"index", "idx", "obs", "row", "rownames", "id", "n", "i", "no", "#"})
+
+
+def names_a_date(name: str) -> bool:
+    return not DATE_NAMES.isdisjoint(words_of(name))
+
+
+def names_a_time(name: str) -> bool:
+    """Whether the name is a word for time, and no more."""
+    word = name.strip().lower()
+    return word in DATE_NAMES or word in YEAR_NAMES or word in ("time", "period", "month")
+
+
+def names_a_year(name: str) -> bool:
+    return not YEAR_NAMES.isdisjoint(words_of(name)[-1:])
+
+
+def holds_times(head: Text) -> bool:
+    cells = [label for label in head.labels if not is_missing(label)]
+    sample = cells[:: len(cells) // 20 + 1]
+    return 2 * sum(map(is_time, sample)) > len(sample)
+
+
+def holds_years(head: Column | None) -> bool:
+    """Whether the column counts years, one by one or each for several rows."""
+    if isinstance(head, Times):
+        return head.unit == "Y"
+    if isinstance(head, Text):  # such as 2010-11
+        return all(
+            label[:4].isdigit()
+            and len(label) == 7
+            and label[5:] == f"{(int(label[:4]) + 1) % 100:02}"
+            for label in head.labels
+        )
+    years = head.values[np.isfinite(head.values)] if head else np.empty(0)
+    is_year = (years >= 1000) & (years <= 2200) & (years == np.floor(years))
+    if not len(years) or is_year.mean() < 0.85:
+        return False
+    return len(years) == 1 or bool(np.mean(abs(np.diff(years[is_year])) <= 1) >= 0.75)
+
+
+def is_numeric_time(name: str, values: Floats, is_leading: bool, grouped: bool) -> bool:
+    words = words_of(name)
+    is_date, is_year = not DATE_NAMES.isdisjoint(words), names_a_year(name)
+    is_step = len(words) <= 2 and not _STEP_NAMES.isdisjoint(words[:1])
+    if not len(values) or not (is_leading or is_date or is_year or is_step):
+        return False
+    values = values.clip(-1e300, 1e300)
+    steps = np.diff(values)
+    form = numeric_form(values, named_date=is_date)
+    is_whole = bool((values == np.floor(values)).all())
+    if form != "number" and (is_date or (is_year and form == "Y" and len(words) <= 2)):
+        return True
+    if is_date or is_year or is_step:
+        is_exact = len(words) == 1
+        one_way = max(np.mean(steps >= 0), np.mean(steps <= 0)) >= 0.9 if len(steps) else True
+        is_shuffled = is_whole and bool((np.diff(np.sort(values)) == 1).all())
+        if is_exact and (one_way or form != "number" or is_shuffled or (grouped and is_whole)):
+            return True
+        if _mostly_equal(steps, 0.05):
+            return True
+    if not is_leading or len(values) < 4:
+        return False
+    if form in ("ymd", "ym"):
+        return len(values) >= 8 or bool((steps > 0).all())
+    if form == "Y":
+        is_shuffled = bool((np.diff(np.sort(values)) == 1).all())
+        return is_shuffled or max(np.mean(steps == 1), np.mean(steps == -1)) >= 0.9
+    if form != "number":
+        return _mostly_equal(steps, 0, share=0.7)
+    in_years = bool(values.min() >= 1600 and values.max() <= 2200)
+    return in_years and any((abs(steps - 1 / parts) < 0.011).all() for parts in (4, 12))
+
+
+def _mostly_equal(steps: Floats, tolerance: float, share: float = 0.9) -> bool:
+    if len(steps) < 2:
+        return False
+    usual = np.sort(steps)[len(steps) // 2]
+    return bool(usual != 0 and np.mean(abs(steps - usual) <= tolerance * abs(usual)) >= share)
+
+
+def is_row_number(name: str, at: int, values: Floats, is_leading: bool) -> bool:
+    if not len(values) or not (values == np.floor(values)).all():
+        return False
+    if name.startswith(("Unnamed: ", "__index_level_")):
+        return True
+    steps = np.diff(values.clip(-1e300, 1e300))
+    counts = len(steps) >= 2 and bool((steps == 1).all() or (steps == -1).all())
+    if name.strip().lower() in _ROW_NAMES:
+        return counts or (is_leading and len(steps) > 9 and bool(np.mean(steps == 1) >= 0.9))
+    return is_leading and counts
