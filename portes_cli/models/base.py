@@ -71,6 +71,7 @@ class Fitted(ABC):
     estimate_warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()  # they call for no action
     replicate_notes: tuple[str, ...] = ()  # the same, of Monte Carlo p-values
+    asymptotic_warnings: tuple[str, ...] = ()  # reasons to doubt asymptotic p-values only
 
     @abstractmethod
     def simulate(self, noise: Noise, size: int) -> Floats:
