@@ -55,6 +55,7 @@ def _test_with_own_null(plan: Plan, series: Series, pool: Pool) -> list[PortestR
         p_values = p_values._replace(notes=(*fitted.replicate_notes, *law_notes))
     else:
         p_values = asymptotic_p_values(observed.ranked, scorer)
+        p_values = p_values._replace(warnings=(*p_values.warnings, *fitted.asymptotic_warnings))
     return results_of(scorer, fitted, observed, p_values)
 
 

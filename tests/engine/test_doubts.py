@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from portes_cli import portest, simulate
+from portes_cli.cautions import Caution
+from portes_cli.models.base import Fitted
 
 METHODS = ["monte-carlo", "asymptotic"]
 
@@ -73,6 +75,13 @@ def test_what_a_fitted_season_leaves_at_its_period_is_no_overlooked_season():
     # A seasonal difference of white noise has the correlation −1/2, and that is a fault.
     overdone = {"seasonal": {"period": 52, "d": 1}}
     assert kinds(portest(noise.ravel(), overdone, nrep=19)) == ["overlooked-season"]
+
+
+def test_a_fit_that_spoils_the_asymptotic_laws_warns_under_that_method_only(noise, monkeypatch):
+    doubt = Caution("rough-law", "this fit spoils the law")
+    monkeypatch.setattr(Fitted, "asymptotic_warnings", (doubt,))
+    assert portest(noise, "ar(1)", method="asymptotic").warnings == (doubt,)
+    assert portest(noise, "ar(1)", nrep=19).warnings == ()
 
 
 def test_auto_with_no_period_names_the_one_that_the_dates_give(noise):
