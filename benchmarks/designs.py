@@ -48,10 +48,10 @@ _WINTERS = {
     "trend": "A",
     "season": "M",
     "period": 4,
-    "alpha": 0.3,
+    "alpha": 0.5,
     "beta": 0.02,
-    "gamma": 0.1,
-    "cov": 0.0016,
+    "gamma": 0.3,
+    "cov": 0.0004,
     "initial": {"level": 100, "slope": 1, "seasonal": [1.2, 0.9, 0.8, 1.1]},
 }
 _HEAVY = {"innovations": {"dist": "t", "df": 4}}
@@ -70,7 +70,7 @@ FAMILIES = [
     Cell("GJR(1,1)", _garch(variance="gjr", alpha=0.05, gamma=0.2), 250, "gjr(1,1)"),
     Cell("EGARCH(1,1)", _garch(**_EGARCH), 500, "egarch(1,1)"),
     Cell("ETS(A,Ad,N)", _HOLT, 100, "ets(A,Ad,N)"),
-    Cell("ETS(M,A,M)[4]", _WINTERS, 80, "ets(M,A,M)[4]"),
+    Cell("ETS(M,A,M)[4]", _WINTERS, 100, "ets(M,A,M)[4]"),
     Cell("Structural, local level", _STRUCTURAL, 100, "structural", series=400),
     Cell("TAR(1,1)", _TAR, 100, "tar(1,1)"),
     Cell("VARMA(1,1), k = 2", _VARMA, 100, "varma(1,1)"),
@@ -87,7 +87,7 @@ CHOICES = [
     Cell("`auto` on AR(1)", _AR1, 100, "auto"),
     Cell("`auto` on ARMA(1,1)", _ARMA, 100, "auto"),
     Cell("`auto[12]` on the airline model", _AIRLINE, 144, "auto[12]", series=1000),
-    Cell("`ets[4]` on ETS(M,A,M)", _WINTERS, 80, "ets[4]", series=1000),
+    Cell("`ets[4]` on ETS(M,A,M)", _WINTERS, 100, "ets[4]", series=1000),
 ]
 STATISTICS = [
     Cell(f"`{test}`, {name}", truth, n, model, {"test": test, **options})
@@ -123,6 +123,13 @@ NOISES = [
 LIMITS = [
     Cell("GARCH noise, default options", _garch(), 250, None, series=1000),
     Cell("ARMA(1,1) fitted to white noise", {}, 100, "arma(1,1)"),
+    Cell(
+        "ETS(M,A,M)[4] with small weights",
+        _WINTERS | {"alpha": 0.3, "gamma": 0.1, "cov": 0.0016},
+        80,
+        "ets(M,A,M)[4]",
+        series=1000,
+    ),
 ]
 # Few replicates cost power, where they leave the level as it is.
 POWER = [
