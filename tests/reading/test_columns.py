@@ -101,3 +101,7 @@ def test_a_column_that_starts_late_is_found(read_all):
 def test_every_scale_is_read_exactly(read, transform):
     columns = [list(map(transform, column)) for column in (A, B)]
     assert read(table("a,b", *columns)).values.tolist() == columns
+
+
+def test_a_name_that_ends_in_no_is_an_identifier_only_if_it_stands_still(read):
+    assert read(table("site_no,votes_no,a", [1234] * N, COUNTS, A)).columns == ("votes_no", "a")

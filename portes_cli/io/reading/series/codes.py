@@ -58,6 +58,8 @@ def _suspects(values: Floats, bounds: Ints, extreme: np.ufunc) -> Iterator[tuple
 
 
 def _is_code(values: Floats, code: float) -> bool:
+    if abs(code) < 1e9 and abs(round(code, 4) - code) > 1e-7 * abs(code):
+        return False  # computed, not chosen
     rest = values[(values != code) & np.isfinite(values)]
     distinct = len(set(rest[:: len(rest) // 1000 + 1].tolist()))
     if distinct < _FEWEST_OTHERS:
