@@ -61,7 +61,7 @@ USAGE_FAULTS = [
     ("test good.csv --dft 5", ["--innov t"]),
     ("test good.csv --innov t --dft inf", ["--dft"]),
     ("test good.csv --innov wild --squared", ["wild", "--squared"]),
-    ("test good.csv --transform sqrt", ["sqrt", "log"]),
+    ("test good.csv --transform lag", ["lag", "log"]),
     ("test good.csv --transform log:2", ["diff:12"]),
     ("test good.csv --missing skip", ["--missing"]),
     ("test good.csv --exog b", ["--model"]),
