@@ -121,6 +121,19 @@ def test_the_verdict_holds_its_level_under_changing_variance():
     assert stats.binomtest(sum(found), len(found), 0.05).pvalue > 0.01
 
 
+def test_refits_may_have_fewer_residuals_than_the_series():
+    for seed in range(5):
+        values = np.random.default_rng(seed).normal(size=16)
+        assert check(values, {"model": "ar", "p": "aic"}, period=4, nrep=49).get("season")
+
+
+def test_a_question_that_cannot_be_answered_leaves_the_verdict_standing():
+    """A third of the bootstrap's draws miss the one value that is not zero."""
+    result = check(np.eye(40)[20])
+    assert asked(result) == ["autocorrelation", "overall", "normality"]
+    assert "variance is not checked" in " ".join(result.warnings)
+
+
 def test_early_stopping_can_be_turned_off(noise):
     assert max(row.nrep for row in check(noise).checks) < 1000
     assert {row.nrep for row in check(noise, early_stop=False, nrep=300).checks} == {300}

@@ -78,15 +78,15 @@ def _gather(plan: CheckPlan, series: Series, pool: Pool) -> Evidence:
     n = fitted.residuals.shape[1]
     periods = tuple(period for period in plan.periods_for(series) if period < n - 2)
     asker = _Asker(plan, series, pool)
-    held = _with_orders_held(model, fitted, series)
-    found = (
-        asker.verdict(fitted, periods)
-        | asker.ask(held, "bootstrap", measures.Variance(held.residuals.shape[1]))
-        | asker.ask(held, model.default_law.dist if model else "gaussian", measures.Shape())
-    )
+    was_searched = bool(model and fitted.model and fitted.model.name != model.name)
+    held = _with_orders_held(fitted, series) if was_searched else fitted
+    found = asker.verdict(fitted, periods, was_searched)
+    found |= asker.aside(held, "bootstrap", measures.Variance(held.residuals.shape[1]))
+    found |= asker.aside(held, model.default_law.dist if model else "gaussian", measures.Shape())
     warnings = (
         *(model.cautions(series) if model else ()),
         *fitted.warnings,
+        *asker.warnings,
         *plan.period_warnings(series, periods),
         *screening.spike_warnings(fitted.residuals[None], [series]).values(),
         *_gap_warnings(fitted.residuals, periods),
@@ -139,9 +139,9 @@ def _gap_warnings(residuals: Floats, periods: Sequence[int]) -> Iterator[Caution
             )
 
 
-def _with_orders_held(model: Model | None, fitted: Fitted, series: Series) -> Fitted:
+def _with_orders_held(fitted: Fitted, series: Series) -> Fitted:
     """A search for orders bends the autocorrelations, but hardly the variance or the tails."""
-    if model and fitted.model and fitted.model.name != model.name:
+    if fitted.model:
         with suppress(DataError):
             return fit_model(fitted.model, series)
     return fitted
@@ -167,8 +167,11 @@ class _Asker:
     def __init__(self, plan: CheckPlan, series: Series, pool: Pool) -> None:
         self._plan, self._series, self._pool = plan, series, pool
         self.failed = 0
+        self.warnings: list[Caution] = []
 
-    def verdict(self, fitted: Fitted, periods: Sequence[int]) -> dict[str, Answer]:
+    def verdict(
+        self, fitted: Fitted, periods: Sequence[int], was_searched: bool
+    ) -> dict[str, Answer]:
         model, series = fitted.model, self._series
         seasons = [measures.Season(s, _is_differenced(s, model, series)) for s in periods]
         is_forecast, has_constant = series.forecast is not None, bool(model and model.has_constant)
@@ -179,21 +182,38 @@ class _Asker:
             # The model's constant takes the bias out of the residuals, so the errors must show it.
             observed[:, -1], df = measures.long_run_mean_score(series.values[0])
             looks = self._with_student_bias(looks, df)
+        elif asks_bias and was_searched and len(series.values) == 1:
+            # A replicate with a large mean would be given a constant, and so hide it.
+            looks = self._with_student_bias(looks, fitted.residuals.shape[1] - 1)
         everything = {"overall": range(len(structure.columns))}
         groups = _by_question(structure) | everything
         return answers(observed, looks, structure.columns, groups, _law_name(fitted, "wild"))
 
-    def ask(self, fitted: Fitted, law: str, asked: measures.Measures) -> dict[str, Answer]:
+    def aside(self, fitted: Fitted, law: str, asked: measures.Measures) -> dict[str, Answer]:
+        """A question outside the verdict, which stands even if this cannot be answered."""
         observed, looks = asked(fitted.observed()), self._looks(fitted, law, asked)
-        return answers(observed, looks, asked.columns, _by_question(asked), _law_name(fitted, law))
+        groups = _by_question(asked)
+        try:
+            return answers(observed, looks, asked.columns, groups, _law_name(fitted, law))
+        except DataError as error:
+            text = f"{asked.columns[0].question} is not checked: {error}"
+            self.warnings.append(Caution("unanswered", text))
+            return {}
 
     def _looks(self, fitted: Fitted, law: str, asked: measures.Measures) -> Iterator[Floats]:
         plan, before = self._plan, self.failed
         innovations, _ = law_of_fit(law, None, fitted, self._series.columns)
         null = Null(fitted, innovations, asked, len(asked.columns), plan.seed, plan.nrep)
-        for simulated, failed in replicates_by_look(null, self._pool, plan.early_stop):
-            self.failed = before + failed
-            yield simulated
+        try:
+            for simulated, failed in replicates_by_look(null, self._pool, plan.early_stop):
+                self.failed = before + failed
+                yield simulated
+        except DataError as error:
+            # The remedies of `test` name flags that `check` does not have.
+            cause, _, remedy = str(error).rpartition("; ")
+            if "--lags" in remedy or "--innov" in remedy:
+                raise DataError(f"{cause}; use a simpler model or a longer series") from None
+            raise
 
     def _with_student_bias(self, looks: Iterator[Floats], df: int) -> Iterator[Floats]:
         for simulated in looks:

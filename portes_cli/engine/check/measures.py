@@ -47,7 +47,7 @@ def standardised(residuals: Floats) -> Floats:
     values, n = centre_present(residuals), residuals.shape[-1]
     if values.shape[1] > 1:
         return whitened(values) * n**0.5
-    values /= np.sqrt(np.vecdot(values, values) / n)[..., None]
+    values /= np.sqrt(np.vecdot(values, values) / n + 1e-300)[..., None]
     return values
 
 
@@ -92,6 +92,9 @@ class Structure:
             self.columns.append(Measure("bias", "mean", 0.5, True))
 
     def __call__(self, refits: Refits) -> Floats:
+        size, _, n = refits.residuals.shape
+        if n <= max([self._longest, *(season.period for season in self._seasons)]):
+            return np.full((size, len(self.columns)), np.nan)  # a refit that chose far more lags
         values = standardised(refits.residuals)
         squares = (autocorrelations(values, self._longest) ** 2).sum(axis=(2, 3))
         found = [*(squares @ self._lag_weights).T]
@@ -106,7 +109,7 @@ class Structure:
 
     def _seasonal(self, values: Floats, period: int, least_variance: Floats) -> list[Floats]:
         _, k, n = values.shape
-        count = min(_PATTERN_LAGS, (self._n - 1) // period)
+        count = min(_PATTERN_LAGS, (n - 1) // period)
         pairs = n - period * np.arange(1, count + 1)
         sums = lagged_products(values, count, period)[..., 1:].sum(axis=1)
         products = (values[..., period:] * values[..., :-period]).sum(axis=1)
@@ -148,6 +151,8 @@ class Variance:
 
     def __call__(self, refits: Refits) -> Floats:
         lengths = sizes(refits.residuals)
+        if np.isnan(lengths).all():
+            return np.full((len(lengths), len(self.columns)), np.nan)
         count, plain = len(self._weights), centre_present(lengths)
         of_squares, of_sizes = (
             lagged_products(x, count) for x in (centre_present(lengths**2), plain)
