@@ -144,7 +144,8 @@ def _why_not_data(table: Table, at: int) -> str | None:
         return "partition key"
     is_code = words[-1:] == ["id"]
     if len(words) > 1 and words[-1] in ("no", "code"):  # site_no stands still, unlike votes_no
-        is_code = 5 * np.count_nonzero(head.values[1:] != head.values[:-1]) < len(head.values)
+        changes = int(np.count_nonzero(head.values[1:] != head.values[:-1]))
+        is_code = 5 * changes < len(head.values)
     return "identifier" if is_code and _could_be_key(table, at) else None
 
 
