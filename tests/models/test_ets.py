@@ -274,3 +274,12 @@ def test_the_arima_form_moves_as_the_recursion_does():
     spec = {"model": "ets", "alpha": 0.5, "beta": 0.1, "gamma": 0.2, "phi": 0.9, "period": 4}
     y = np.append(np.zeros(4), simulate(spec, innov_file=np.eye(20)[0]).values)
     np.testing.assert_allclose(invertq(spec, impulse=19).impulse, y[4:] - y[:-4])
+
+
+def test_asymptotic_p_values_of_a_seasonal_fit_come_with_a_warning():
+    def kinds(model, **options):
+        return {one.kind for one in portest(AIR, model, test="ljung-box", **options).warnings}
+
+    assert "rough-law" in kinds("ets(A,A,A)[12]", method="asymptotic")
+    assert "rough-law" not in kinds("ets(A,A,N)", method="asymptotic")
+    assert "rough-law" not in kinds("ets(A,A,A)[12]", nrep=19)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from portes_cli.arrays import Floats, Mask
+from portes_cli.cautions import Caution
 from portes_cli.models.base import Fitted, Noise, Refits, block_size
 from portes_cli.models.common.perfect_fit import PerfectFitError, refuse_perfect_fit
 from portes_cli.models.common.refusals import no_convergence
@@ -35,6 +36,11 @@ _ON_BOUND = 1e-6
 _REDRAWS = 50
 _WEIGHTS = ("alpha", "beta", "gamma", "phi")
 _ONLY_ADDITIVE = ", among the additive ones: not every value is above 0"
+_ROUGH_LAW = Caution(
+    "rough-law",
+    "the asymptotic p-values are too small: fitting the initial seasons leaves the residuals "
+    "correlated at multiples of the period; use --method monte-carlo",
+)
 
 
 class EtsFit(Fitted):
@@ -97,6 +103,8 @@ class EtsFit(Fitted):
             notes.append("The residuals are relative errors: (value − forecast)/forecast.")
         if len(self._forms) > 1:
             self.replicate_notes = ("Each replicate chooses its own model, by the same search.",)
+        if self._form.season != "N":
+            self.asymptotic_warnings = (_ROUGH_LAW,)
         self.notes = tuple(notes)
 
     def _in_data_units(self, found: Floats) -> Floats:
