@@ -162,3 +162,8 @@ def test_labels_slice_and_pickle(read):
     times = read(table("date,a", ISO_DAYS, A)).times
     assert list(pickle.loads(pickle.dumps(times[5:]))) == ISO_DAYS[5:]
     assert (len(times), times[-1]) == (N, ISO_DAYS[-1])
+
+
+def test_a_bad_clock_at_the_end_is_named(refusal):
+    text = table("at,a", ["10:30", "10:31", "10:32", "10:3x"], A[:4])
+    assert "row 5, column 'at'" in refusal(text, time="at")

@@ -14,7 +14,6 @@ from portes_cli.io.reading.numbers import is_missing, is_number
 from portes_cli.io.reading.roles.forecasts import actual_column, cutoff_column, point_to_forecast
 from portes_cli.io.reading.table import Reading, Table
 from portes_cli.io.reading.time.detection import TimeColumns, detect_time
-from portes_cli.io.reading.time.named import named_time
 from portes_cli.io.reading.time.signs import holds_times, names_a_date
 from portes_cli.io.reading.wording import listing, quote, typed
 
@@ -82,7 +81,11 @@ def assign_roles(table: Table, *, bare: bool = False) -> Roles:
     left_out = dict.fromkeys((*table.index, *row_numbers), "row number")
     times = TimeColumns()
     if not options.no_time:
-        times = named_time(table, time, free) if time or options.time_format else found
+        times = found
+        if time or options.time_format:
+            from portes_cli.io.reading.time.named import named_time
+
+            times = named_time(table, time, free)
         left_out |= dict.fromkeys((*cutoff, *found.chosen, *found.others), "time")
     rest = [at for at in free if at not in left_out and at not in times.chosen]
     if not (times.chosen or options.no_time or bare):

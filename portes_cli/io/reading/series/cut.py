@@ -9,7 +9,7 @@ from portes_cli.arrays import Mask
 from portes_cli.errors import DataError
 from portes_cli.io.reading.series.codes import code_warnings
 from portes_cli.io.reading.series.frame import Frame
-from portes_cli.io.reading.time.calendar import Rhythm, rhythms
+from portes_cli.io.reading.time.calendar import Rhythm, rhythms, share_times
 from portes_cli.io.reading.time.labels import TimeLabels
 from portes_cli.io.reading.wording import quote
 from portes_cli.series import Series
@@ -31,11 +31,13 @@ def cut_series(frames: Sequence[Frame]) -> list[Series]:
         if frame.keys and not options.columns and not options.forecast:
             frame = _without_counters(frame)
         ordered.append(frame)
-    groups = [group for frame in ordered for group in _cut(frame)]
+    found = [series for frame in ordered for series in _cut(frame)]
     if len(frames) > 1:
         starts = [np.minimum.reduceat(np.asarray(f.rows), f.bounds[:-1]) for f in ordered]
-        groups = [groups[at] for at in np.argsort(np.concatenate(starts), kind="stable")]
-    return [series for group in groups for series in group]
+        firsts = np.concatenate(starts)
+        order = np.argsort(np.repeat(firsts, len(found) // len(firsts)), kind="stable")
+        found = [found[at] for at in order]
+    return found
 
 
 def _without_counters(frame: Frame) -> Frame:
@@ -79,8 +81,7 @@ def _selections(frame: Frame, k: int) -> list[_Selection]:
     ]
 
 
-def _cut(frame: Frame) -> list[list[Series]]:
-    """The series of each key."""
+def _cut(frame: Frame) -> list[Series]:
     source, keys, values, times = frame.source, frame.keys, frame.values, frame.times
     options, edges, k = source.options, frame.bounds.tolist(), len(frame.names) - frame.regressors
     selections, codes = _selections(frame, k), code_warnings(frame)
@@ -88,14 +89,14 @@ def _cut(frame: Frame) -> list[list[Series]]:
     finite = finite[:k] & finite[k:].all(axis=0)
     clean = np.array([finite[one.span].all(axis=0) for one in selections]).T.tolist()
     names_columns = options.each or len(selections) > 1
-    shared = tuple(source.warnings)
+    shared, exog_names, time_name = tuple(source.warnings), frame.names[k:], frame.time_name or None
     found = []
     for group, (periods, notes) in enumerate(_descriptions(frame)):
         within = slice(edges[group], edges[group + 1])
         rows, exog = frame.rows[within], values[k:, within] if frame.regressors else None
         labels = times and TimeLabels(times.ticks[within], times.unit, times.utc)
         warnings = shared + frame.warnings.get(group, ())
-        doubts, own = codes.get(group), []
+        doubts = codes.get(group)
         for (span, columns, name, used), is_clean in zip(selections, clean[group], strict=True):
             if keys is not None:
                 name = f"{keys[group]}:{name}" if names_columns else keys[group]
@@ -104,9 +105,9 @@ def _cut(frame: Frame) -> list[list[Series]]:
                 columns,
                 values[span, within],
                 rows,
-                frame.names[k:],
+                exog_names,
                 exog,
-                frame.time_name or None,
+                time_name,
                 labels,
                 (*warnings, *(doubts[at] for at in used if at in doubts)) if doubts else warnings,
                 periods=periods,
@@ -115,8 +116,7 @@ def _cut(frame: Frame) -> list[list[Series]]:
             )
             if not is_clean or group in frame.errors:
                 series = _repaired(series, frame, group, used)
-            own.append(series)
-        found.append(own)
+            found.append(series)
     return found
 
 
@@ -125,6 +125,8 @@ def _descriptions(frame: Frame) -> list[tuple[tuple[int, ...], tuple[str, ...]]]
     times, bounds, notes = frame.times, frame.bounds, tuple(frame.source.notes)
     if times is None:
         return [((), notes)] * (len(bounds) - 1)
+    if len(bounds) > 2 and not frame.warnings and share_times(times.ticks, bounds):
+        return _descriptions(frame._replace(bounds=bounds[:2])) * (len(bounds) - 1)
     firsts, lasts = times.ticks[bounds[:-1]].tolist(), times.ticks[bounds[1:] - 1].tolist()
     spans = list(zip(firsts, lasts, rhythms(times, bounds), strict=True))
     for series, warnings in frame.warnings.items():

@@ -13,6 +13,7 @@ from portes_cli.io.reading.time.calendar import (
     Flaws,
     find_flaws,
     missing_times,
+    share_times,
     usual_steps,
 )
 from portes_cli.io.reading.time.labels import TimeLabels
@@ -25,7 +26,7 @@ _MOST_GAPS_A_VALUE = 10  # past this, a mistyped year is likelier than a gap
 def order_by_time(frame: Frame) -> Frame:
     assert frame.times is not None
     bounds = frame.bounds
-    if len(bounds) == 2 and _rises_evenly(frame.times.ticks):
+    if _rises_evenly(frame.times.ticks[: bounds[1]]) and share_times(frame.times.ticks, bounds):
         return frame
     frame = frame._replace(errors={**_unknown_times(frame), **frame.errors})
     ordered, steps, doubt = _sorted(frame)

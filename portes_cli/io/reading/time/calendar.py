@@ -45,6 +45,13 @@ def usual_steps(ticks: Floats, bounds: Ints) -> Floats:
     return np.nan_to_num(np.sort(steps, axis=1)[:, _JUDGED_STEPS // 2])
 
 
+def share_times(ticks: Floats, bounds: Ints) -> bool:
+    """Whether all series have the times of the first, which can then stand for them all."""
+    if (np.diff(bounds) != bounds[1]).any():
+        return False
+    return len(bounds) == 2 or bool((ticks.reshape(-1, bounds[1]) == ticks[: bounds[1]]).all())
+
+
 def rhythms(times: Times, bounds: Ints) -> list[Rhythm]:
     ticks, unit, starts = times.ticks, times.unit, bounds[:-1]
     steps = usual_steps(ticks, bounds)

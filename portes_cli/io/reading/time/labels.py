@@ -62,6 +62,7 @@ class TimeLabels(Sequence[str]):
         if self.unit in ("Y", "M", "D"):
             return self.unit
         stamps = self._stamps(self.ticks)
+        stamps = stamps[~np.isnat(stamps)]
         for unit in ("s", "ms", "us") if self.unit == "clock" else ("D", "s", "ms", "us"):
             if (stamps.astype(f"M8[{unit}]") == stamps).all():
                 return unit
