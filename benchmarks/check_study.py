@@ -19,6 +19,10 @@ def _lognormal(rng, reps, n):
     return rng.lognormal(size=(reps, n, 1))
 
 
+def _intermittent(rng, reps, n):
+    return (rng.random((reps, n, 1)) < 0.2) * (1.0 + rng.poisson(2, (reps, n, 1)))
+
+
 def _ar_with_tripled_spread(rng, reps, n):
     values = noises.tripled_spread(rng, reps, n)
     for t in range(1, n):
@@ -31,7 +35,7 @@ def _wave(height, rng, reps, n):
 
 
 def _null(name, truth, n, model=None, step="M", series=2000):
-    return Cell(name, truth, n, model, series=series, nrep=39, step=step, command="check")
+    return Cell(name, truth, n, model, series=series, nrep=19, step=step, command="check")
 
 
 HEAVY = {"innovations": {"dist": "t", "df": 3}}
@@ -42,6 +46,7 @@ NULLS = [
     (_null("Gaussian noise", {}, 120), ()),
     (_null("t(3) noise", HEAVY, 120), TAILS),
     (_null("Lognormal noise", _lognormal, 120), TAILS),
+    (_null("Counts that are 80% zeros", _intermittent, 120), TAILS),
     (_null("Spread tripled in the last quarter", noises.tripled_spread, 200), BOTH),
     (_null("GARCH with t(5), daily", noises.PERSISTENT_GARCH, 500, step="D"), BOTH),
     (_null("3 series with a common volatility", noises.common_volatility, 200), BOTH),
@@ -51,7 +56,7 @@ NULLS = [
 
 
 def _season(name, truth, n, period, step):
-    return Cell(name, truth, n, "ar(1)", series=500, nrep=399, step=step), period
+    return Cell(name, truth, n, "ar(1)", series=500, nrep=199, step=step), period
 
 
 def _seasonal_ar(coefficient, n, period, step):

@@ -125,6 +125,8 @@ def counts_table(results: Sequence[CheckFields]) -> Table:
 
 def batch_verdict(results: Sequence[CheckFields]) -> str:
     checked = sum(result.error is None for result in results)
+    if not checked:
+        return f"None of the {len(results)} series could be checked."
     verdict = (
         f"{sum(bool(result.reject) for result in results)} of {checked} series fail, at a false "
         f"discovery rate of {level_text(results[0])}."
@@ -147,10 +149,18 @@ def commonest_step(results: Sequence[CheckFields]) -> tuple[str, str] | None:
 
 def batch_facts(results: Sequence[CheckFields]) -> list[tuple[str, str]]:
     models = {result.description or "none" for result in results if result.error is None}
-    shown = [("Model", models.pop() if len(models) == 1 else "by series")] if models else []
+    shown = [("Model", ", ".join(models) if len(models) < 2 else "chosen for each series")]
     if transforms := results[0].run.transforms:
         shown.append(("Transform", ", ".join(transforms)))
-    return shown
+    periods = sorted({period for result in results for period in result.periods})
+    shown.append(("Periods", ", ".join(map(str, periods)) or "none"))
+    return shown if models else []
+
+
+def common_notes(results: Sequence[CheckFields]) -> list[str]:
+    """Those of every series that was checked, such as how the file was read."""
+    first, *others = [result.notes for result in results if result.error is None] or [()]
+    return [note for note in first if all(note in notes for notes in others)]
 
 
 def many_series(results: Sequence[CheckFields]) -> Report:
@@ -158,7 +168,7 @@ def many_series(results: Sequence[CheckFields]) -> Report:
     if len(results) == 1:
         return one_series(results[0])
     checked = [result for result in results if result.error is None]
-    tables, notes = [], []
+    tables, notes = [], common_notes(results)
     if checked:
         worst = worst_first(checked)[:_WORST_SHOWN]
         rows = [

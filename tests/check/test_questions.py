@@ -145,7 +145,7 @@ def test_overwhelming_evidence_reaches_the_smallest_p_value_whatever_its_weight(
 
 def test_the_ranking_treats_every_row_alike():
     """So it is exact: over all choices of the observed row, each p-value comes up once."""
-    structure = measures.Structure(60, [measures.Season(4, False)], True)
+    structure = measures.Structure(60, [measures.Season(4, False)], 0.5)
     rows = structure(Refits(np.random.default_rng(0).normal(size=(20, 1, 60))))
     groups = {"all": range(rows.shape[1])}
     found = [

@@ -176,7 +176,12 @@ class _Asker:
         seasons = [measures.Season(s, _is_differenced(s, model, series)) for s in periods]
         is_forecast, has_constant = series.forecast is not None, bool(model and model.has_constant)
         asks_bias = is_forecast or (model is not None and not has_constant)
-        structure = measures.Structure(fitted.residuals.shape[1], seasons, asks_bias)
+        weight = measures.BIAS_WEIGHT
+        if was_searched and not is_forecast:
+            weight = measures.BIAS_WEIGHT_AFTER_SEARCH
+        structure = measures.Structure(
+            fitted.residuals.shape[1], seasons, weight if asks_bias else 0
+        )
         observed, looks = structure(fitted.observed()), self._looks(fitted, "wild", structure)
         if is_forecast and has_constant:
             # The model's constant takes the bias out of the residuals, so the errors must show it.

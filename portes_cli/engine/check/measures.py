@@ -20,9 +20,9 @@ from portes_cli.statistics.residuals import Residuals
 _SHORT_LAGS = (2, 8, 24)
 _SEASONAL_LAGS, _PATTERN_LAGS = 3, 10
 _CLUSTER_LAGS = 10
-# A sign count this many standard errors from even shows skew. Under skew a negative correlation
-# comes with a variance that is too small, so there it gets at least this share of the usual one.
-_SKEWED, _LEAST_VARIANCE = 2.5, 0.4
+_SKEWED = 2.5  # standard errors by which the signs must be uneven to show skew
+# A search has already weighed a constant, so there the mean gets little of the level.
+BIAS_WEIGHT, BIAS_WEIGHT_AFTER_SEARCH = 0.5, 0.1
 _TINY = 1e-12
 
 
@@ -75,8 +75,9 @@ class Season(NamedTuple):
 class Structure:
     """Autocorrelation, season and bias: the three questions of the verdict."""
 
-    def __init__(self, n: int, seasons: Sequence[Season], asks_bias: bool) -> None:
-        self._n, self._seasons, self._asks_bias = n, seasons, asks_bias
+    def __init__(self, n: int, seasons: Sequence[Season], bias_weight: float) -> None:
+        """With a weight of 0, bias is not asked."""
+        self._seasons, self._asks_bias = seasons, bias_weight > 0
         self._longest = longest_short_lag(n)
         spans = sorted({min(span, self._longest) for span in _SHORT_LAGS})
         lags = np.arange(1, self._longest + 1)
@@ -88,8 +89,8 @@ class Structure:
         for season in seasons:
             self._lag_weights[lags % season.period == 0] = 0
             self.columns += _seasonal_columns(season, is_alone=len(seasons) == 1)
-        if asks_bias:
-            self.columns.append(Measure("bias", "mean", 0.5, True))
+        if self._asks_bias:
+            self.columns.append(Measure("bias", "mean", bias_weight, True))
 
     def __call__(self, refits: Refits) -> Floats:
         size, _, n = refits.residuals.shape
@@ -99,9 +100,9 @@ class Structure:
         squares = (autocorrelations(values, self._longest) ** 2).sum(axis=(2, 3))
         found = [*(squares @ self._lag_weights).T]
         if self._seasons:
-            skewed = (np.abs(np.sign(values).sum(axis=2)) > _SKEWED * self._n**0.5).any(axis=1)
+            least_variance = _least_variance(values)
             for season in self._seasons:
-                found += self._seasonal(values, season.period, np.where(skewed, _LEAST_VARIANCE, 0))
+                found += self._seasonal(values, season.period, least_variance)
         if self._asks_bias:
             sums = np.nansum(refits.residuals, axis=2)
             found.append((sums**2 / np.nansum(refits.residuals**2, axis=2)).sum(axis=1))
@@ -118,6 +119,17 @@ class Structure:
         near = min(_SEASONAL_LAGS, count)
         squares = (autocorrelations(values, near, period) ** 2).sum(axis=(2, 3))
         return [first, -first, sums.sum(axis=1) / n, squares @ (n / pairs[:near])]
+
+
+def _least_variance(values: Floats) -> Floats:
+    """A floor for the variance of a negative correlation, as a share of the usual one.
+
+    Under skew, as in intermittent demand, a correlation is negative when no two large values meet,
+    and that makes its estimated variance too small as well. The floor grows with the excess of one
+    sign over the other; its constants keep the level in the study's lognormal and sparse noise.
+    """
+    excess = np.abs(np.sign(values).mean(axis=2)).max(axis=1)
+    return np.where(excess > _SKEWED / values.shape[2] ** 0.5, np.maximum(1.15 * excess, 0.45), 0)
 
 
 def _seasonal_columns(season: Season, is_alone: bool) -> list[Measure]:

@@ -20,6 +20,7 @@ def batch_html(results: Sequence[CheckFields], warnings: Sequence[str]) -> str:
         facts_html(check_report.batch_facts(results)),
         banner(kind, check_report.batch_verdict(results), [step] if step else []),
         warnings_html(warnings),
+        *(f'<p class="aside">{text(note)}</p>' for note in check_report.common_notes(results)),
         _counts(results),
         _table(ordered, pictured),
     ]
