@@ -191,3 +191,9 @@ def test_a_line_of_units_that_names_the_time_too(read):
     rows = table("", DAYS.year, DAYS.month, DAYS.day, VALUES, VALUES[::-1])
     series = read("Year, Month, Day, Extent, Area\nYYYY, MM, DD, sq km, sq km\n" + rows)
     assert (series.columns, series.times[0]) == (("Extent", "Area"), "2019-10-01")
+
+
+def test_a_year_written_only_where_it_changes(read):
+    years = [time.year if time.month == 1 or time == MONTHS[0] else "" for time in MONTHS]
+    series = read(table("Year,Month,y", years, MONTHS.strftime("%b"), VALUES))
+    assert (series.values.tolist(), series.times[-1], series.warnings) == ([VALUES], "2016-10", ())

@@ -89,3 +89,13 @@ def test_a_gap_in_one_forecast_fails_it_alone():
     frame.loc[9, "ModelA"] = np.nan
     first, second = errors(frame, columns="y", forecast=["ModelA", "ModelB"])
     assert ("column 'ModelA': the value is missing" in first.error, second.error) == (True, None)
+
+
+def test_errors_are_correlated_only_where_they_reach_past_the_next_cutoff():
+    found = errors(windows(horizon=5, step=3), columns="y", forecast="ModelA")
+    assert ["up to lag 1" in str(series.warnings) for series in found] == [False] * 3 + [True] * 2
+
+
+def test_advice_on_windows_that_overlap(follow):
+    found = follow(windows(horizon=3).to_csv(index=False), "--column")
+    assert found[0].name == "S1,h=1:y-ModelA"

@@ -267,3 +267,11 @@ def test_years_as_names_beside_dates_stay_columns(read):
 def test_an_array_with_a_series_a_row():
     found = series_from_data(np.array(ROWS), ReadOptions(layout="rows"))
     assert [series.values[0].tolist() for series in found] == ROWS
+
+
+def test_flags_on_values_and_on_marks(follow):
+    first = [": c", ": ", *ROWS[0][2:-1], f"{ROWS[0][-1]} p"]
+    found = follow(rows(["geo", *PERIODS], [first, *ROWS[1:]], delimiter="\t"), "--na")
+    assert contents(found)[:2] == [("S1", ROWS[0][2:]), ("S2", ROWS[1])]
+    assert [warning.kind for warning in found[0].warnings] == ["flags", "trimmed"]
+    assert found[0].notes[0] == "Time: 'period', 1982 to 2019, yearly."

@@ -1,5 +1,6 @@
 """A series a row, named by its leading text."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
@@ -16,6 +17,7 @@ from portes_cli.io.reading.layouts.melting import (
     tell_left_out,
 )
 from portes_cli.io.reading.names import names_a_key
+from portes_cli.io.reading.numbers import parse_number
 from portes_cli.io.reading.source import Source
 from portes_cli.io.reading.table import Line, Table
 from portes_cli.io.reading.wording import counted, listing, quote
@@ -40,10 +42,29 @@ def named_rows(
     source = table.source
     lines = _chosen_lines(source, table.grid(), labels)
     melted = melt(table, lines, labels, values, padded=not has_periods)
+    if has_periods and melted.values.typos:
+        melted = melted._replace(values=_without_flags(source, melted.values))
     how = "its periods in the header" if has_periods else "read from left to right"
     source.notes.append(f"Layout: a series a row, {how}.")
     names = _distinct(line_names(table, labels, melted, [""] * len(melted.rows)), melted)
     return _without_empty(source, melted, names), names
+
+
+def _without_flags(source: Source, numbers: Numbers) -> Numbers:
+    """Statistics offices mark some cells with a letter, as in "5.1 p" for provisional."""
+    options, typos, flagged = source.options, dict(numbers.typos), []
+    for at, cell in numbers.typos.items():
+        if match := re.fullmatch(r"(\S+) [a-z]{1,3}", cell):
+            text = "" if match[1] in options.text_marks else match[1]
+            if (value := parse_number(text, options.decimal or ".")) is not None:
+                numbers.values[at] = value
+                flagged.append(typos.pop(at))
+            elif not any(map(str.isalnum, text)):
+                typos[at] = text  # the mark to declare
+    if flagged:
+        count = counted(len(flagged), "cell")
+        source.warn("flags", f"the letters in {count} such as {quote(flagged[0])} were ignored")
+    return Numbers(numbers.values, typos)
 
 
 def _first_value(table: Table) -> int:

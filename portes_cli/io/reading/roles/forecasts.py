@@ -76,6 +76,7 @@ def point_to_forecast(table: Table, tested: Sequence[int], *, has_cutoff: bool) 
 def horizons(times: Floats, cutoffs: Floats, series: Ints) -> tuple[Ints, bool]:
     """How many of its series' times each row lies past its cutoff, and whether any time repeats."""
     distinct, ranks = np.unique(np.append(times, cutoffs), return_inverse=True)
-    ranks = np.unique(np.tile(series, 2) * np.int64(len(distinct)) + ranks, return_inverse=True)[1]
-    ahead, made = np.split(ranks, 2)
-    return ahead - made, bool(np.bincount(ahead).max() > 1)
+    ahead, made = np.split(np.tile(series, 2) * np.int64(len(distinct)) + ranks, 2)
+    known = np.unique(ahead)
+    steps = np.searchsorted(known, ahead, "right") - np.searchsorted(known, made, "right")
+    return steps, len(known) < len(ahead)

@@ -8,6 +8,7 @@ from portes_cli.arrays import Ints
 from portes_cli.io.reading.columns import Column, Numbers, Text, array_of, factorize, stable_order
 from portes_cli.io.reading.names import names_a_key, shown_names, words_of
 from portes_cli.io.reading.roles.assign import Roles
+from portes_cli.io.reading.roles.forecasts import cutoff_column
 from portes_cli.io.reading.table import Table
 from portes_cli.io.reading.time.signs import holds_times
 from portes_cli.io.reading.wording import listing, typed
@@ -90,6 +91,10 @@ def check_for_keys(
 def advice_on_repeats(table: Table, roles: Roles) -> str:
     """What would tell apart rows of one time, as far as the first rows show."""
     names = shown_names(table.names)
+    if not roles.forecasts and cutoff_column(table, range(len(names))):
+        pointers = (text for text in table.source.warnings if text.kind == "forecast")
+        remedy = next(pointers, "name the forecasts with --forecast").rpartition("; ")[2]
+        return f"the windows of forecasts overlap; {remedy}"
     if finer := roles.times.unproven:
         whole = typed(",".join(names[at] for at in (*roles.time, *finer)))
         return f"if the next columns are parts of the time, use --time {whole}; if keys, use --by"

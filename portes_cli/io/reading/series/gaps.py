@@ -1,5 +1,6 @@
 """A series with cells that are not finite: refused, trimmed, kept, thinned or filled in."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -132,4 +133,8 @@ def _with_rows(series: Series, values: Floats, kept: slice | Ints) -> Series:
         times = TimeLabels(times.ticks[kept], times.unit, times.utc)
     values = np.ascontiguousarray(values[:, kept])
     exog = None if series.exog is None else values[k:]
-    return series._replace(values=values[:k], exog=exog, rows=rows, times=times)
+    notes = series.notes
+    if times:  # the note on the time follows what is left
+        span = f", {times[0]} to {times[-1]}"
+        notes = (re.sub(r", \S+ to \S+(?=, [^']*$|\.$)", span, notes[0]), *notes[1:])
+    return series._replace(values=values[:k], exog=exog, rows=rows, times=times, notes=notes)

@@ -56,6 +56,8 @@ def by_horizon(
     if overlaps and 0 < ahead.min() < ahead.max():
         source.notes.append("The forecasts overlap, so each horizon h is a series of its own.")
         keys = [*keys, Text([f"h={h}" for h in range(ahead.max() + 1)], ahead.astype(np.int32))]
+        # Within one horizon, a step is as long as the cutoffs are apart.
+        ahead = horizons(*ticks, series_codes(keys)[0])[0]
     return keys, ahead
 
 

@@ -125,6 +125,12 @@ def combined(base: Times, parts: Mapping[str, Column], source: Source) -> Times:
     """A year or a date, refined by the loaded columns of its parts."""
     numbers = {part: _part_values(part, column, source) for part, column in parts.items()}
     unknown, typos = absent(base), dict(base.typos)
+    is_blank = unknown & (next(iter(numbers.values())) != NO_TIME)
+    if is_blank.any() and not unknown[0] and not typos:
+        # As in merged cells. Where that is not meant, a time repeats, which is refused.
+        written = np.maximum.accumulate(np.where(unknown, 0, np.arange(len(unknown))))
+        base, unknown = base._replace(ticks=base.ticks[written]), unknown[written]
+        source.notes.append("An empty year or date was taken from the row above.")
     for part, values in numbers.items():
         unknown |= values == NO_TIME
         if part == "month" and isinstance(column := parts[part], Text) and "M13" in column.labels:
