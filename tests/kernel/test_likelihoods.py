@@ -7,7 +7,6 @@ from statsmodels.tsa.arima_process import arma_acovf
 
 from portes_cli.kernel.likelihood import Likelihood
 from portes_cli.models.arfima import sum_of_squares
-from portes_cli.models.arima.gaps import Gaps
 from portes_cli.models.arima.vector_likelihood import (
     Layout,
     Parameters,
@@ -15,6 +14,7 @@ from portes_cli.models.arima.vector_likelihood import (
     invertible_twin,
 )
 from portes_cli.models.common.arma_likelihood import Orders, exact_likelihood, stationary_series
+from portes_cli.models.common.gaps import Gaps
 from portes_cli.numerics.filters import undifference
 from portes_cli.numerics.polynomials import multiplied_out
 
@@ -111,7 +111,15 @@ def vector_covariance(ar, ma, root, n, terms=400):
 
 @pytest.mark.parametrize(
     ("k", "orders"),
-    [(2, (0, 0)), (2, (1, 1)), (3, (1, 1)), (3, (2, 0)), (2, (1, 3)), (2, (3, 1)), (2, (1, 1, 1, 1, 3))],
+    [
+        (2, (0, 0)),
+        (2, (1, 1)),
+        (3, (1, 1)),
+        (3, (2, 0)),
+        (2, (1, 3)),
+        (2, (3, 1)),
+        (2, (1, 1, 1, 1, 3)),
+    ],
 )
 def test_varma(rng, k, orders):
     n, root, orders = 50, np.tril(rng.uniform(0.5, 1, (k, k))), Orders(*orders)

@@ -58,3 +58,34 @@ def test_what_cannot_take_gaps_says_so():
         fit(with_gaps(MACRO, 9), "arima(1,1,0)", missing="keep")
     with pytest.raises(DataError, match="remove that key"):
         fit(with_gaps(LAKE, 9), {"d": 1, "residuals": "diffuse"}, missing="keep")
+
+
+@pytest.mark.parametrize(
+    "model", ["arima(0,0,0)(0,1,0)[12]", AIRLINE, "auto[12]", "structural[12]"]
+)
+def test_gaps_do_not_hide_a_season_that_repeats_exactly(model):
+    with pytest.raises(DataError, match="perfectly"):
+        fit(with_gaps(np.tile(AIR[:12], 10), 15, 40), model, missing="keep")
+
+
+@pytest.mark.parametrize("model", [AIRLINE, "structural[12]"])
+def test_gaps_do_not_hide_a_regressor_that_the_season_holds_already(model):
+    march = np.arange(144) % 12 == 2
+    data = {"y": with_gaps(AIR, 26), "march": with_gaps(march.astype(float), 26)}
+    with pytest.raises(DataError, match="cannot tell the effect of 'march'"):
+        fit(data, model, exog="march", missing="keep")
+
+
+@pytest.mark.parametrize("model", ["arima(1,1,0)", "structural"])
+def test_a_regressor_that_moves_only_in_a_gap_is_refused(model):
+    data = {"y": with_gaps(LAKE, 40), "strike": (np.arange(len(LAKE)) == 40).astype(float)}
+    with pytest.raises(DataError, match="'strike'"):
+        fit(data, model, exog="strike", missing="keep")
+
+
+def test_a_step_that_falls_in_a_gap_is_estimated():
+    step = (np.arange(len(LAKE)) >= 41).astype(float)
+    data = {"y": with_gaps(LAKE + 50 * step, 40, 41), "step": step}
+    slopes = fit(data, "arima(0,1,0)", exog="step", missing="keep").model["slopes"]
+    # In a random walk it is the whole change across the gap.
+    assert slopes["step"] == pytest.approx(50 + LAKE[42] - LAKE[39], abs=1e-3)

@@ -283,3 +283,8 @@ def test_asymptotic_p_values_of_a_seasonal_fit_come_with_a_warning():
     assert "rough-law" in kinds("ets(A,A,A)[12]", method="asymptotic")
     assert "rough-law" not in kinds("ets(A,A,N)", method="asymptotic")
     assert "rough-law" not in kinds("ets(A,A,A)[12]", nrep=19)
+
+
+def test_a_series_too_short_for_any_form_is_not_sent_to_a_simpler_one():
+    with pytest.raises(DataError, match=r"use a longer series$"):
+        fit([3.0, 1.0, 4.0, 1.5, 5.0], "ets")

@@ -11,11 +11,11 @@ import numpy as np
 
 from portes_cli.arrays import Floats
 from portes_cli.models.arima.fit import ArimaFit
-from portes_cli.models.arima.gaps import filled
 from portes_cli.models.arima.spec import ArimaSpec
 from portes_cli.models.arima.stepwise import Stepwise
 from portes_cli.models.arima.unit_roots import choose_differences
 from portes_cli.models.base import Noise, Refits, block_size
+from portes_cli.models.common.gaps import filled
 from portes_cli.models.common.refusals import no_convergence
 from portes_cli.numerics.filters import undifference
 from portes_cli.series import Series

@@ -9,9 +9,9 @@ from portes_cli import limits
 from portes_cli.arrays import Floats, Ints
 from portes_cli.errors import DataError
 from portes_cli.kernel.likelihood import Likelihood
-from portes_cli.models.arima.gaps import Gaps, filled
 from portes_cli.models.arima.spec import ArimaSpec
 from portes_cli.models.common.arma_likelihood import Orders, exact_likelihood
+from portes_cli.models.common.gaps import Gaps, filled
 from portes_cli.models.common.perfect_fit import (
     refuse_exact_recursion,
     refuse_perfect_fit,
@@ -59,6 +59,8 @@ class Differenced:
             exog = self._apply(levels, *pairs[0])
             carried = rounding_of(levels) * (2 ** sum(pairs[0]) - 1)
             fixed = part.design(exog, self.lost, rows, carried)
+        if self.gaps is not None:
+            self.gaps.refuse_degenerate(values, fixed, part.names, series, name)
         self._basis = Basis(fixed)
         self._least_squares = self._basis.coefficients(values).T
         # The second pass removes the rounding that a large level leaves in the first.

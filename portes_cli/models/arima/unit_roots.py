@@ -8,8 +8,8 @@ import math
 import numpy as np
 
 from portes_cli.arrays import Floats, Ints
-from portes_cli.models.arima.gaps import filled
 from portes_cli.models.arima.spec import ArimaSpec
+from portes_cli.models.common.gaps import filled
 from portes_cli.models.common.refusals import require_observations
 from portes_cli.numerics.correlation import centre, lagged_products
 from portes_cli.numerics.filters import difference

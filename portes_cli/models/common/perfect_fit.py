@@ -7,6 +7,7 @@ import numpy as np
 from portes_cli.arrays import Floats
 from portes_cli.errors import DataError
 from portes_cli.models.common.lagged_regression import stack_lags
+from portes_cli.numerics.gaps import without_gaps
 from portes_cli.numerics.least_squares import triangle
 from portes_cli.series import Series
 
@@ -27,7 +28,7 @@ def perfect_fit(column: str, model_name: str) -> PerfectFitError:
 
 
 def refuse_perfect_fit(residuals: Floats, series: Series, model_name: str) -> None:
-    values = series.values
+    values = without_gaps(series.values)
     rounding = 8 * np.spacing(np.abs(values).max(axis=1)) + 1e-11 * values.std(axis=1)
     if series.rounding is not None:
         rounding += series.rounding

@@ -20,10 +20,12 @@ def forms_for(spec: EtsSpec, series: Series) -> tuple[list[Form], tuple[str, ...
     n, asked = series.values.shape[1], spec.forms
     forms = [form for form in asked if n >= form.fewest_rows]
     if not forms:
+        plainest = Form("A", "N", "N", 1)
+        other = ", or a model with no trend and no season" if n >= plainest.fewest_rows else ""
         raise DataError(
             f"too few observations: {spec.name} needs at least "
-            f"{min(form.fewest_rows for form in asked)}, and there are {n}; use a longer series, "
-            "or a model with no trend and no season"
+            f"{min(form.fewest_rows for form in asked)}, and there are {n}; use a longer series"
+            + other
         )
     _check_size(forms, n)
     if all(form.is_multiplicative for form in forms):

@@ -10,6 +10,7 @@ from portes_cli import limits
 from portes_cli.arrays import Floats
 from portes_cli.errors import DataError
 from portes_cli.models.common import estimates
+from portes_cli.models.common.gaps import Gaps
 from portes_cli.models.common.perfect_fit import refuse_perfect_fit
 from portes_cli.models.common.refusals import no_convergence, require_observations
 from portes_cli.models.common.regression import rounding_of
@@ -67,8 +68,11 @@ def _standardise(spec: StructuralSpec, series: Series) -> _Standardised:
         design = spec.regression.design(_differences(spec, levels), lost, n, carried)
     bridged = _bridged(y)
     basis, differences = Basis(design), _differences(spec, bridged)
+    if (missing := np.isnan(y[0])).any():
+        gaps = Gaps(missing, int(spec.has_slope), 1, spec.period)
+        gaps.refuse_degenerate(differences, design, spec.regression.names, series, spec.name)
     left = basis.remove(differences)
-    refuse_perfect_fit(left, series._replace(values=bridged), spec.name)
+    refuse_perfect_fit(left, series, spec.name)
     scale, least_squares = math.sqrt(np.mean(left**2)), basis.coefficients(differences)[0]
     to_slopes, moved = basis.to_coefficients * math.sqrt(n - lost), levels - levels[:, :1]
     values = (y - y[0, 0] - least_squares @ moved) / scale

@@ -5,16 +5,24 @@ with differences, of a series whose gaps are filled with any values: these are s
 filter skips the filled ones.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from portes_cli.arrays import Floats, Mask
+from portes_cli.errors import DataError
 from portes_cli.kernel.likelihood import Likelihood
 from portes_cli.models.common.arma_likelihood import Orders
+from portes_cli.models.common.perfect_fit import refuse_perfect_fit
 from portes_cli.numerics.filters import difference, undifference
+from portes_cli.numerics.least_squares import Basis, collinear
+from portes_cli.series import Series
 
 _OBSERVED, _MISSING, _DIFFUSE = range(3)
 # The free paths are made of small whole numbers, so what is left below this share is rounding.
 _ROUNDING = 1e-10
+# A regressor that keeps less than this share of its size is seen only by its filled values.
+_UNSEEN = 1e-7
 
 
 def filled(values: Floats, missing: Mask) -> Floats:
@@ -59,3 +67,25 @@ class Gaps:
         settings = np.concatenate([orders, [self._lost], self._kinds])
         count = orders.total + len(regressors)
         return Likelihood("gaps", count, levels[0], settings, levels[1], self._constants)
+
+    def refuse_degenerate(
+        self, differences: Floats, design: Floats, names: Sequence[str], series: Series, model: str
+    ) -> None:
+        """Refuse regressors that the values present cannot tell apart, and a perfect fit.
+
+        The lines across the gaps leave errors in the differences, which hide both.
+        """
+        if not self._lost or self.has_residual.sum() <= len(design) + 1:
+            return
+        rows = np.concatenate([differences, design])
+        white = self.likelihood(Orders(0), rows, rows[:0])
+        errors = white.outputs(np.zeros((len(rows), 0)), white.n)[:, self._kinds == _OBSERVED]
+        y, seen = errors[:1], errors[1:]
+        seen[np.vecdot(seen, seen) < _UNSEEN**2 * np.vecdot(design, design)] = 0
+        if len(seen) and (hidden := collinear(seen, names, _UNSEEN)):
+            raise DataError(
+                f"on the values present, {model} cannot tell the effect of "
+                f"{', '.join(map(repr, hidden))} from its level, its season or another regressor; "
+                "take it out of exog or fourier"
+            )
+        refuse_perfect_fit(Basis(seen).remove(y), series, model)
