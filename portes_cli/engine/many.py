@@ -62,8 +62,11 @@ def resolution_warning(plan: Plan, tested: int) -> tuple[str, ...]:
         remedy = "a larger --alpha"
     elif tested > 1 and not plan.early_stop:
         remedy += " with --early-stop, which spends them on the doubtful series only"
+    # The asymptotic laws know nothing of another --innov, or of a model's own family.
+    is_normal = plan.innov == "gaussian" and not (plan.model and plan.model.own_law)
+    if is_normal and all(statistic.has_reference for statistic in plan.statistics):
+        remedy += ", or --method asymptotic"
     text = (
-        f"with --nrep {plan.nrep}, {who} cannot be rejected at alpha = {plan.alpha:g}; "
-        f"use {remedy}, or --method asymptotic"
+        f"with --nrep {plan.nrep}, {who} cannot be rejected at alpha = {plan.alpha:g}; use {remedy}"
     )
     return (Caution("few-replicates", text),)

@@ -22,6 +22,9 @@ def _words(question: str, result: PortestFields) -> Words:
     if question == "normality" and result.innov not in (None, "gaussian"):
         law = f"the model's {result.innov} law"
         return Words("Distribution test", law, f"not shaped like {law}")
+    if question == "variance" and (result.model or {}).get("model") == "garch":
+        # The residuals are divided by the fitted σ, so a pass speaks for the model's variance.
+        return Words("Variance test", "the model's variance", "varying in ways the model misses")
     return _WORDS[question]
 
 

@@ -214,3 +214,19 @@ def test_the_picture_of_a_variance_test_is_that_of_the_squares(noise):
     (curve,) = portest(noise, test="arch-lm", **options).diagnostics.correlograms
     (expected,) = portest((noise - noise.mean()) ** 2, **options).diagnostics.correlograms
     assert curve.values == pytest.approx(expected.values)
+
+
+def test_a_garch_that_passes_is_not_said_to_have_a_constant_variance():
+    result = portest(simulate(GARCH, 1000, seed=1), "garch(1,1)", test="mcleod-li", nrep=39)
+    assert result.report().verdict.startswith("Consistent with the model's variance at")
+
+
+@pytest.mark.parametrize(
+    ("options", "is_offered"),
+    [({}, True), ({"innov": "wild"}, False), ({"test": "durbin-watson", "lags": 1}, False)],
+)
+def test_few_replicates_point_to_the_asymptotic_laws_only_where_they_serve(
+    noise, options, is_offered
+):
+    (warning,) = portest(noise, nrep=9, **options).warnings
+    assert ("--method asymptotic" in warning) == is_offered
