@@ -1,5 +1,8 @@
 """Columns and rows that resemble something else. The expected values are the ones written."""
 
+import io
+import zipfile
+
 import numpy as np
 import pytest
 
@@ -46,3 +49,43 @@ def test_year_point_month_is_a_monthly_calendar(read):
     months = [f"{2010 + index // 12}.{index % 12 + 1:02}" for index in range(120)]
     series = read(table("Month,y", months, VALUES))
     assert (series.times[9], series.warnings) == ("2010-10", ())
+
+
+def test_a_column_of_flags_after_each_year_is_left_out(read_all):
+    years = range(2000, 2012)
+    head = "TIME," + ",".join(f"{year}," for year in years)
+    rows = [
+        f"{name}," + ",".join(f"{year % 7 + shift},{'p' * (year > 2009)}" for year in years)
+        for name, shift in (("Belgium", 0.5), ("Spain", 0.25))
+    ]
+    _, spain = read_all("\n".join([head, *rows]))
+    assert spain.values[0].tolist() == [year % 7 + 0.25 for year in years]
+    assert (spain.times[0], spain.times[-1]) == ("2000", "2011")
+    assert [text.kind for text in spain.warnings] == ["column-left-out"]
+
+
+def side_by_side(shift):
+    rows = (f"2020-01-{d:02},{d % 3}.5,2020-01-{d + shift:02},{d % 4}.5" for d in range(1, 21))
+    return "\n".join(["Date,A,Date,B", *rows])
+
+
+def test_tables_side_by_side_are_dated_apart(read, follow):
+    (later,) = follow(side_by_side(5), "--time")
+    assert (later.columns, later.times[0], later.warnings) == (("B",), "2020-01-06", ())
+    assert not read(side_by_side(0)).warnings
+    assert not read(side_by_side(5), columns=("A",)).warnings
+
+
+def test_hours_beside_a_date_point_to_the_grid(follow):
+    values = np.random.default_rng(1).normal(size=(28, 24)).round(2)
+    rows = (f"2020-01-{day:02}," + ",".join(map(str, row)) for day, row in enumerate(values, 1))
+    head = "date," + ",".join(f"H{hour}" for hour in range(1, 25))
+    (series,) = follow("\n".join([head, *rows]), "--layout")
+    assert series.values[0].tolist() == values.ravel().tolist()
+
+
+def test_an_error_says_that_there_were_other_tables(refusal):
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        archive.writestr("notes.csv", "code,note\n" + "a,some words\n" * 50)
+        archive.writestr("values.csv", "y\n1\n3\n2\n")
+    assert "or else --table values.csv" in refusal(packed.getvalue())

@@ -54,7 +54,14 @@ def _read_path(path: str, options: ReadOptions) -> list[Series]:
 
         return _series_of(open_folder(path, source))
     with open_stream(path, source) as (start, stream):
-        return _series_of(_table_in(path, start, stream, source))
+        try:
+            return _series_of(_table_in(path, start, stream, source))
+        except DataError as fault:
+            # The wrong table may have been read, and a warning is not shown beside an error.
+            choice = next((text for text in source.warnings if text.kind == "several-tables"), None)
+            if choice is None:
+                raise
+            raise DataError(f"{fault} (it {choice.removeprefix(f'{source.label}: ')})") from None
 
 
 def _table_in(path: str, start: bytes, stream: BinaryIO, source: Source) -> Table:

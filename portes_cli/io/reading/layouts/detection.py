@@ -173,7 +173,8 @@ def _is_calendar_grid(table: Table, roles: Roles) -> bool:
     """Months or quarters beside a year, or hours beside a date, under names that prove nothing."""
     k, is_headless = len(roles.tested), not any(table.names)
     if k in (24, 48):
-        return _is_unnamed(table) and _runs_on(_stacked(table, roles.tested))
+        hours = _stacked(table, roles.tested)
+        return _is_unnamed(table) and (_runs_on(hours) or _are_alike(hours))
     if (
         len(roles.time) > 1
         or k not in (4, 5, 12, 13)

@@ -56,7 +56,8 @@ def across_then_down(table: Table, periods: Periods | None) -> Table:
 def years_across(table: Table, years: Periods, parts: Periods) -> Table:
     """The same grid on its side."""
     lines = (line for at, line in enumerate(table.grid()) if at in parts.columns)
-    melted = melt(table, lines, [0], slice(years.columns.start, years.columns.stop), padded=False)
+    values = slice(years.columns.start, years.columns.stop, years.columns.step)
+    melted = melt(table, lines, [0], values, padded=False)
     unit, part = _UNITS[len(parts.columns)]
     table.source.notes.append(f"Layout: one series, a year a column and a {part} a row.")
     tell_left_out(table, [0, *table.index, *years.columns], "not a year")

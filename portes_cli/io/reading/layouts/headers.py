@@ -25,7 +25,7 @@ def periods_in(names: Sequence[str]) -> Periods | None:
     if len(names) < _FEWEST_PERIODS:
         return None
     names = [name.strip() for name in names]
-    return parts_of_a_year(names) or _times(names)
+    return parts_of_a_year(names) or _times(names) or _times_with_flags(names)
 
 
 def parts_of_a_year(names: Sequence[str]) -> Periods | None:
@@ -61,6 +61,16 @@ def _times(names: Sequence[str]) -> Periods | None:
         if not 0 < abs(step) <= 10 or count < 0.6 * (len(labels) - 1):
             return None
     return Periods(columns, labels)
+
+
+def _times_with_flags(names: Sequence[str]) -> Periods | None:
+    """Each period has a second, unnamed column, as for the flags in Eurostat's workbooks."""
+    for start in (0, 1):
+        if len(names) >= 2 * _FEWEST_PERIODS and (found := _times(names[start::2])):
+            columns = range(start + 2 * found.columns.start, start + 2 * found.columns.stop, 2)
+            if not any(names[columns.start + 1 : columns.stop : 2]):
+                return found._replace(columns=columns)
+    return None
 
 
 def _bare(name: str) -> str:

@@ -30,8 +30,11 @@ def series_a_row(table: Table, periods: Periods | None) -> Table:
     counted_on = numbered(table.names)
     if periods is None and first in counted_on and 2 * len(counted_on) > len(table.names):
         stop = counted_on.stop if counted_on.stop < len(table.names) else None
-    melted, names = named_rows(table, labels, slice(first, stop), has_periods=periods is not None)
-    tell_left_out(table, [*labels, *range(len(table.names))[first:stop]], "not a period")
+    values = slice(first, stop, periods.columns.step if periods else 1)
+    melted, names = named_rows(table, labels, values, has_periods=periods is not None)
+    tell_left_out(table, [*labels, *range(len(table.names))[values]], "not a period")
+    if values.step > 1:
+        table.source.warn("column-left-out", "left out the unnamed column after each period")
     time = Text(periods.labels, melted.offsets) if periods and periods.labels else None
     return long_table(table, melted, time, names)
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from portes_cli.errors import UsageError
-from portes_cli.io.reading.columns import Numbers, Text
+from portes_cli.io.reading.columns import Column, Numbers, Text, absent, array_of
 from portes_cli.io.reading.names import ColumnFinder, names_a_key, shown_names, words_of
 from portes_cli.io.reading.numbers import is_missing, is_number
 from portes_cli.io.reading.roles.forecasts import actual_column, cutoff_column, point_to_forecast
@@ -100,6 +100,8 @@ def assign_roles(table: Table, *, bare: bool = False) -> Roles:
         tested = (actual_column(table, tested),)
     elif not bare and not options.columns:
         point_to_forecast(table, tested, has_cutoff=bool(cutoff))
+    if times.chosen and not time:
+        _warn_of_other_times(table, times, tested + forecasts + exog)
     used = {*tested, *exog, *times.chosen}
     roles = Roles(
         tested,
@@ -127,6 +129,34 @@ def _refuse_two_roles(table: Table, given: Mapping[str, Sequence[int]]) -> None:
         if (both := set(first) & set(second)) and not (other == "--time" and one in may_be_both):
             name = quote(shown_names(table.names)[min(both)])
             raise UsageError(f"{name} is in both {one} and {other}; give it one role")
+
+
+def _warn_of_other_times(table: Table, times: TimeColumns, data: Sequence[int]) -> None:
+    """Tables side by side each have a column of times, and one row may hold different ones."""
+    first, names = times.chosen[0], shown_names(table.names)
+    for at in times.others:
+        own = [names[column] for column in data if column > at]
+        if not own or at < first or not table.names[at] or table.names[at] != table.names[first]:
+            continue
+        if not _agree(table.heads[first], table.heads[at]):
+            table.source.warn(
+                "other-times",
+                "looks like tables side by side whose times differ, but all were dated by the "
+                f"first; for this one, use --time {typed(names[at])} --column {typed(own[0])}",
+                column=names[at],
+            )
+            return
+
+
+def _agree(one: Column | None, other: Column | None) -> bool:
+    """Whether two columns of times are the same in every row that has both."""
+    if one is None or other is None:
+        return True
+    cells = [
+        np.array(column.cells()) if isinstance(column, Text) else array_of(column)
+        for column in (one, other)
+    ]
+    return bool(((cells[0] == cells[1]) | absent(one) | absent(other)).all())
 
 
 def _unnamed_index(table: Table, free: Sequence[int]) -> list[int]:
