@@ -11,6 +11,7 @@ from portes_cli.engine.monte_carlo import rank_among_replicates
 from portes_cli.engine.observing import observe_fit, observe_group
 from portes_cli.engine.plan import Plan
 from portes_cli.engine.pools import Pool
+from portes_cli.engine.regressor_doubts import regressor_warnings
 from portes_cli.engine.reporting import failure, results_of
 from portes_cli.engine.scoring import Scorer
 from portes_cli.errors import OUT_OF_MEMORY, DataError
@@ -55,7 +56,10 @@ def _test_with_own_null(plan: Plan, series: Series, pool: Pool) -> list[PortestR
         p_values = p_values._replace(notes=(*fitted.replicate_notes, *law_notes))
     else:
         p_values = asymptotic_p_values(observed.ranked, scorer)
-        p_values = p_values._replace(warnings=(*p_values.warnings, *fitted.asymptotic_warnings))
+        doubts = fitted.asymptotic_warnings
+        if p_values.joint[0] <= plan.alpha:
+            doubts += regressor_warnings(scorer, fitted, series)
+        p_values = p_values._replace(warnings=(*p_values.warnings, *doubts))
     return results_of(scorer, fitted, observed, p_values)
 
 

@@ -14,6 +14,7 @@ _DOUBTS = {
     True: {
         "changing-variance": "changing variance alone may explain that",
         "autocorrelated": "autocorrelation alone may explain that",
+        "many-regressors": "the regressors alone may explain that",
     },
     False: {"overlooked-season": "a season is plainly there"},
 }

@@ -126,3 +126,17 @@ def test_what_was_read_reaches_the_table_and_the_json(noise):
     result = portest(data, nrep=39, missing="keep")
     (note,) = [note for note in result.to_dict()["notes"] if "1 of 120 periods" in note]
     assert note in repr(result)
+
+
+def test_many_fourier_terms_do_not_make_an_asymptotic_rejection_in_silence():
+    model = {"model": "regression", "fourier": [{"period": 52, "harmonics": 15}]}
+    draws = np.random.default_rng(0).normal(size=(30, 104))
+    results = [portest(y, model, method="asymptotic") for y in draws]
+    rejected = [y for y, result in zip(draws, results, strict=True) if result.reject]
+    assert len(rejected) > 6
+    for result in results:
+        assert ("many-regressors" in kinds(result)) == result.reject
+        assert ("--method monte-carlo" in result.report().verdict) == result.reject
+    assert sum(portest(y, model, nrep=99).reject for y in rejected) <= 3
+    correlated = simulate({"ar": [0.8]}, 400, seed=1)
+    assert "many-regressors" not in kinds(portest(correlated, model, method="asymptotic"))
