@@ -8,6 +8,7 @@ from typing import Any
 
 from portes_cli import limits
 from portes_cli.errors import UsageError, suggest
+from portes_cli.models.base import Spec
 
 
 def listed(value: Any) -> list[Any]:
@@ -79,3 +80,9 @@ def lag_list(value: Any) -> tuple[int, ...] | None:
     if value is not None and not lags:
         raise UsageError("--lags is empty; give at least one lag")
     return tuple(sorted(lags)) or None
+
+
+def spec_from(source: Any, **overrides: object) -> Spec:
+    from portes_cli.models.loading import load_spec
+
+    return load_spec(source.to_spec() if hasattr(source, "to_spec") else source, **overrides)

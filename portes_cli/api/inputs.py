@@ -4,12 +4,12 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from portes_cli.api.arguments import comma_separated, listed
+from portes_cli.api.arguments import comma_separated, listed, spec_from
 from portes_cli.engine.transforms import Transform, parse_transform, transformed
 from portes_cli.errors import DataError, UsageError
 from portes_cli.io.reading import ReadOptions, read_series, series_from_data
 from portes_cli.io.reading.wording import blamed_on
-from portes_cli.models.base import Model, Spec
+from portes_cli.models.base import Model
 from portes_cli.results.base import One, Results
 from portes_cli.series import Series
 
@@ -58,12 +58,6 @@ def load_model(source: object, exog: object = None) -> Model | None:
     from portes_cli.models.user import UserModel
 
     return UserModel(source)
-
-
-def spec_from(source: Any, **overrides: object) -> Spec:
-    from portes_cli.models.loading import load_spec
-
-    return load_spec(source.to_spec() if hasattr(source, "to_spec") else source, **overrides)
 
 
 def _paths(data: object) -> list[str] | None:

@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from portes_cli import limits
-from portes_cli.api.arguments import whole
-from portes_cli.api.inputs import spec_from
+from portes_cli.api.arguments import spec_from, whole
 from portes_cli.arrays import Floats
 from portes_cli.errors import UsageError
 from portes_cli.models.base import Spec

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from portes_cli import defaults, limits
-from portes_cli.api.arguments import whole
-from portes_cli.api.inputs import load_series, spec_from
+from portes_cli.api.arguments import spec_from, whole
 from portes_cli.api.simulation_laws import AS_GIVEN, choose_law, make_law
 from portes_cli.arrays import Floats
 from portes_cli.cautions import Caution
@@ -160,6 +159,8 @@ def prepare(
 
 
 def _one_series(data: Any, flag: str, **reading: Any) -> Series:
+    from portes_cli.api.inputs import load_series
+
     inputs = load_series(data, **reading)
     if inputs.many:
         raise DataError(f"{flag} holds many series; give it one, with no rep column")
