@@ -66,8 +66,8 @@ def test_a_plain_correlation_never_passes_in_silence():
     assert result.reject or "a correlation is plainly there" in repr(result)
 
 
-@pytest.mark.parametrize("model", [None, "ar(1)"])
-def test_forecast_bias_shows_even_when_a_constant_absorbs_it(noise, model):
+@pytest.mark.parametrize("model", [None, "ar(1)", "arima(0,1,1)", "ets(A,N,N)"])
+def test_forecast_bias_shows_even_when_a_model_absorbs_it(noise, model):
     forecast, errors = np.linspace(10, 20, len(noise)), noise - noise.mean()
     fair = check({"y": forecast + errors, "f": forecast}, model, forecast="f")
     low = check({"y": forecast + errors + 0.7, "f": forecast}, model, forecast="f")

@@ -183,8 +183,8 @@ class _Asker:
             fitted.residuals.shape[1], seasons, weight if asks_bias else 0
         )
         observed, looks = structure(fitted.observed()), self._looks(fitted, "wild", structure)
-        if is_forecast and has_constant:
-            # The model's constant takes the bias out of the residuals, so the errors must show it.
+        if is_forecast and model is not None:
+            # A constant, a level or a difference hides the bias, so the errors must show it.
             observed[:, -1], df = measures.long_run_mean_score(series.values[0])
             looks = self._with_student_bias(looks, df)
         elif asks_bias and was_searched and len(series.values) == 1:
