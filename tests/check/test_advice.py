@@ -62,6 +62,15 @@ def test_a_long_season_gets_fourier_terms(follow, write_csv):
     assert not last["reject"] and last["model"]["fourier"][0]["period"] == 365.25
 
 
+def test_a_weekend_that_seasonal_terms_leave_gets_fourier_terms(follow, write_csv):
+    days = np.arange(210)
+    values = np.random.default_rng(4).normal(size=210) + 2 * (days % 7 > 4)
+    path = write_csv({"date": (np.datetime64("2020-01-01") + days).astype(str), "y": values})
+    first, second = follow(path, "-m", "arima(2,0,0)(1,0,0)[7]")
+    assert first["reject"] and not second["reject"]
+    assert second["model"]["fourier"][0]["period"] == 7
+
+
 def test_a_search_that_fails_leads_to_more_terms(follow, write_csv):
     """`auto` looks no further than lag 5."""
     path = write_csv({"y": simulate(ar=[0] * 8 + [0.6], n=300, seed=2).values})

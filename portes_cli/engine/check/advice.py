@@ -16,6 +16,8 @@ from portes_cli.results.check_fields import Step
 
 # Past this period, seasonal ARIMA terms are slow and noisy, and Fourier terms come first.
 _LONGEST_ARIMA_PERIOD = 52
+# Up to this period, a mean for each season costs few terms.
+_SHORT_PERIOD = 12
 # A year is no whole number of weeks or days.
 _YEARS = {52: 52.18, 365: 365.25}
 # An ARIMA with this many coefficients is past what a new search would mend.
@@ -125,8 +127,8 @@ def _fourier_terms(case: Case, now: Structure, periods: Iterable[int]) -> Iterat
     """For each of these periods whose harmonics show in the residuals, and the model lacks."""
     richer, added = now, []
     for period in periods if _has_season(case) else ():
-        if now.season["period"] % period == 0:
-            continue
+        if now.season["d"] and now.season["period"] % period == 0:
+            continue  # the seasonal difference has removed any fixed pattern
         exact = _YEARS.get(period, period) if case.plan.periods is None else period
         # A harmonic that a shorter period shares would be fitted twice, or differenced away.
         shorter = [s for s in case.evidence.periods if s < period and period % s == 0]
@@ -134,6 +136,9 @@ def _fourier_terms(case: Case, now: Structure, periods: Iterable[int]) -> Iterat
         harmonics = clues.highest_harmonic(case.residuals, exact, most)
         if period == case.period and case.has_fixed_pattern and now.harmonics(exact):
             harmonics = max(harmonics, min(2 * now.harmonics(exact), most))
+        # Seasonal terms only damp a fixed pattern, and so hide its harmonics.
+        if now.season["period"] == period <= _SHORT_PERIOD and case.repeats_each_cycle(period):
+            harmonics = most
         if harmonics > now.harmonics(exact):
             richer = richer.with_fourier(exact, harmonics)
             added.append(f"{exact:g}")

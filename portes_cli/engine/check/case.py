@@ -70,6 +70,11 @@ class Case:
         last = min(3 * self.period, self.residuals.shape[1] - 1)
         return clues.lags_to_blame(self.residuals, range(self.period, last + 1, self.period))
 
+    def repeats_each_cycle(self, period: int) -> bool:
+        """Whether the strongest sign of a season is the sum over this period's multiples."""
+        strongest = self.evidence.answers["season"].strongest
+        return strongest.name == "fixed pattern" and strongest.period == period
+
     @property
     def has_fixed_pattern(self) -> bool:
         """A season that shows in the sum over its lags, and at none of the first few alone."""
