@@ -85,3 +85,10 @@ def test_a_series_with_no_noise_is_refused():
 def test_the_result_says_that_replicates_choose_again():
     result = portest(simulate(ar=[0.5], n=60, seed=1), "auto", nrep=19)
     assert any("chooses its own model" in note for note in result.notes)
+
+
+def test_default_lags_leave_room_for_a_replicate_that_is_differenced_under_diffuse_residuals():
+    y = np.random.default_rng(1).normal(size=26).cumsum()
+    spec = {"p": "auto", "d": "auto", "q": "auto", "residuals": "diffuse"}
+    result = portest(y, spec, nrep=39)
+    assert (result.model["d"], result.failed_reps) == (0, 0)

@@ -49,12 +49,11 @@ class AutoFit(ArimaFit):
 
     @property
     def fewest_residuals(self) -> int:
-        if self._asked.residuals == "diffuse":
-            return self.residuals.shape[1]
         # Replicates seldom take more than one difference beyond the series' own.
         spare = self._asked.arma.period if self._asked.seasonal_d is None else 0
         ((_, seasonal_d),) = self.model.differences(1)
-        return self._n - (1 if self._asked.d is None else 0) - (0 if seasonal_d else spare)
+        lost = (1 if self._asked.d is None else 0) + (0 if seasonal_d else spare)
+        return self.residuals.shape[1] - lost
 
     def simulate(self, noise: Noise, size: int) -> Floats:
         """Levels, with the series' own first values and its fitted regression."""

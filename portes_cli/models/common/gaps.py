@@ -46,6 +46,8 @@ class Gaps:
         for t in np.flatnonzero(~missing):
             if not len(paths):
                 break
+            if not paths[:, t].any():
+                continue  # a season that is never observed keeps its path to the end
             shares = np.abs(paths[:, t]) / np.abs(paths[:, : t + lost]).max(axis=1)
             if shares.max() > _ROUNDING:
                 pinned = paths[shares.argmax()] / paths[shares.argmax(), t]
