@@ -108,6 +108,7 @@ def _automatic(case: Case, now: Structure) -> Iterator[_Idea]:
     if now.family == "arima":
         lacks_season = _has_season(case) and period == case.period != now.season["period"]
         is_rich = now.terms >= _MANY_TERMS or now.has_drift or now.season["period"] > period
+        is_rich |= now.season["period"] > 1 and "fourier" in now.keys
         if _was_searched(case) or (is_rich and not (lacks_season and now.season["period"] == 1)):
             return
     automatic = now.automatic(period)
@@ -157,10 +158,11 @@ def _more_terms(case: Case, now: Structure) -> Iterator[_Idea]:
     if _has_season(case):
         yield from _fourier_terms(case, now, case.evidence.periods)
         season = now.season
-        if now.family == "arima" and season["period"] in (1, case.period):
+        if now.family == "arima" and case.period % season["period"] == 0:
+            period = season["period"] if season["period"] > 1 else case.period
             key = "q" if season["d"] and not season["q"] else "p"
             if season[key] < 3:
-                season |= {key: season[key] + 1, "period": case.period}
+                season |= {key: season[key] + 1, "period": period}
                 yield _Idea("a further seasonal term", _enriched(now.changed(seasonal=season)))
     lag = case.period if case.causes == ["season"] else case.short_lags[0].lag
     p = max(now.p + 1, lag if lag <= _LONGEST_AR else 0)
