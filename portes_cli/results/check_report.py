@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from portes_cli.results.check_fields import CHECKS, Check, CheckFields, Step
-from portes_cli.results.report import Report, Table, after, number, probability
+from portes_cli.results.report import Report, Table, after, number, probability, shared_notes
 
 _MOST_ESTIMATES = 8
 _WORST_SHOWN = 10
@@ -159,8 +159,7 @@ def batch_facts(results: Sequence[CheckFields]) -> list[tuple[str, str]]:
 
 def common_notes(results: Sequence[CheckFields]) -> list[str]:
     """Those of every series that was checked, such as how the file was read."""
-    first, *others = [result.notes for result in results if result.error is None] or [()]
-    return [note for note in first if all(note in notes for notes in others)]
+    return shared_notes([result.notes for result in results if result.error is None])
 
 
 def many_series(results: Sequence[CheckFields]) -> Report:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from portes_cli.results import questions
 from portes_cli.results.correlogram_table import correlogram_table
 from portes_cli.results.portest_fields import PortestFields
-from portes_cli.results.report import Report, Table, after, fixed, number, probability
+from portes_cli.results.report import Report, Table, after, fixed, number, probability, shared_notes
 
 _MOST_ESTIMATES = 12
 # By whether the verdict rejects: the kinds of warning that qualify it, and the words for each.
@@ -207,11 +207,5 @@ def many_series(results: Sequence[PortestFields]) -> Report:
     if failed:
         verdict += f" {failed} more could not be tested."
     title = f"{questions.title(results[0])}s of {len(results)} series"
-    return Report(
-        title, facts, [table], _common_notes(tested), verdict, not rejected and not failed
-    )
-
-
-def _common_notes(results: Sequence[PortestFields]) -> list[str]:
-    first = results[0].notes if results else ()
-    return [note for note in first if all(note in result.notes for result in results)]
+    notes = shared_notes([result.notes for result in tested])
+    return Report(title, facts, [table], notes, verdict, not rejected and not failed)

@@ -101,3 +101,11 @@ def test_a_report_imports_nothing_heavy(tmp_path):
         "matplotlib",
         "rich",
     }
+
+
+@pytest.mark.parametrize("command", ["check", "test"])
+def test_a_batch_names_its_time_although_the_spans_differ(portes, write_csv, noise, command):
+    years = [*range(1950, 2000), *range(1960, 2000)]
+    path = write_csv({"firm": ["a"] * 50 + ["b"] * 40, "year": years, "y": noise[:90]})
+    _, out, _ = portes(command, path, "--by", "firm", "--nrep", 39)
+    assert "Time: 'year', yearly; the spans differ." in out

@@ -58,7 +58,7 @@ def _lags(lags: Sequence[clues.Lag]) -> str:
 def _autocorrelation(case: Case) -> str:
     text = f"The {case.subject} are correlated, most of all at {_lags(case.short_lags)}."
     if case.subject == "errors":
-        return f"{text} Forecasts h steps ahead may be so below lag h, and no further."
+        return f"{text} For forecasts h steps ahead, that is natural only below lag h."
     return f"{text} They wander, as a level or a price does." if case.wanders else text
 
 
