@@ -7,7 +7,7 @@ from typing import Any, Self
 from portes_cli.arrays import Floats
 from portes_cli.results.base import Records, SeriesResult, copied, remarks
 from portes_cli.results.estimates import Criteria, Estimate
-from portes_cli.results.report import Report, Table, after, fixed, number
+from portes_cli.results.report import Report, Table, after, fixed, number, shared_notes
 
 _FIELDS = {
     "series": str,
@@ -141,6 +141,7 @@ class FitResult(SeriesResult):
         ]
         failed = frozenset(i for i, one in enumerate(ordered) if one.error)
         table = Table(("series", "model", "n", "log-lik.", *_CRITERIA[1:]), rows, "<<>>>>>", failed)
-        note = "--format csv, json or yaml gives the estimates."
+        notes = shared_notes([one.notes for one in results if one.error is None])
+        notes.append("--format csv, json or yaml gives the estimates.")
         title = after(f"Model fits of {len(results)} series", ordered[-1].transforms)
-        return Report(title, (), [table], [note])
+        return Report(title, (), [table], notes)

@@ -103,9 +103,9 @@ def test_a_report_imports_nothing_heavy(tmp_path):
     }
 
 
-@pytest.mark.parametrize("command", ["check", "test"])
+@pytest.mark.parametrize("command", ["check --nrep 39", "test --nrep 39", "fit -m ar(1)"])
 def test_a_batch_names_its_time_although_the_spans_differ(portes, write_csv, noise, command):
     years = [*range(1950, 2000), *range(1960, 2000)]
     path = write_csv({"firm": ["a"] * 50 + ["b"] * 40, "year": years, "y": noise[:90]})
-    _, out, _ = portes(command, path, "--by", "firm", "--nrep", 39)
+    _, out, _ = portes(*command.split(), path, "--by", "firm")
     assert "Time: 'year', yearly; the spans differ." in out
