@@ -16,6 +16,7 @@ from portes_cli.models.common.search import OBSERVED_ITERATIONS, OBSERVED_TOLERA
 # A fit is rough at first. It is finished only if its AICc comes within this of the best so far.
 _ROUGH_TOLERANCE = 1e-3
 _IN_CONTENTION = 4.0
+_FLAT = 0.99
 # Hyndman and Khandakar bar a model with a root this near the unit circle. The margin is for each
 # lag. Past a year of months it would bar every ordinary seasonal coefficient, so it stops there.
 _NEAREST_ROOT, _LONGEST_MARGIN = 1.01, 12
@@ -51,6 +52,7 @@ class Candidate:
         self._scales: list[float] = scales.tolist()
         self._likelihood = data.likelihood(orders, series)
         self._bounds = orders.bounds(data.n, OBSERVED_TOLERANCE, len(data.regressors))
+        self._ma_places: list[int] = np.flatnonzero(orders.is_ma).tolist()
         estimated = self._likelihood.count + 1
         self._penalty = 2 * estimated * data.observations / (data.observations - estimated - 1)
         # Far peaks mostly have roots near the unit circle, so the search starts from white noise.
@@ -73,11 +75,16 @@ class Candidate:
             start += size
         return False
 
+    def _on_circle(self, search: Search) -> bool:
+        """The likelihood is flat where an MA root is on the unit circle, and a rough fit stalls."""
+        point = search.points[0].tolist()
+        return any(abs(point[place]) > _FLAT for place in self._ma_places)
+
     def try_on(self, member: int, to_beat: float) -> Trial | None:
         """None unless the fit is admissible and has a lower AICc."""
         search = self._search
         search.run(_ROUGH_TOLERANCE, member)
-        if not search.converged[0] or self._aicc(search, member) > to_beat + _IN_CONTENTION:
+        if self._aicc(search, member) > to_beat + _IN_CONTENTION and not self._on_circle(search):
             return None
         search.refine(OBSERVED_TOLERANCE)
         aicc = self._aicc(search, member)
