@@ -27,7 +27,7 @@ class Optimum(NamedTuple):
 class Search:
     """Set up once and run many times, for a caller that tries many small models on each member.
 
-    Each run overwrites `points`, `values` and `curvatures`.
+    Each run reads `starts`, and overwrites `points`, `values` and `curvatures`.
     """
 
     def __init__(
@@ -42,12 +42,12 @@ class Search:
         if not starts.shape[1] == len(bounds.lower) == len(bounds.upper) == count:
             raise ValueError(f"the starts and the bounds must have {count} parameters")
         self._likelihood, self._entries = likelihood, entries_for(count + 1)
-        self._starts, self._bounds = doubles(starts), [doubles(side) for side in bounds]
+        self.starts, self._bounds = doubles(starts), [doubles(side) for side in bounds]
         self.points, self.values = np.empty((jobs, count)), np.empty(jobs)
         self.curvatures = np.empty((jobs, count, count))
         self.converged = np.empty(jobs, dtype=np.int64)
         results = (self.points, self.values, self.curvatures, self.converged)
-        pointers = map(address, (*self._bounds, self._starts, *results))
+        pointers = map(address, (*self._bounds, self.starts, *results))
         member_step = 1 if likelihood.members > 1 else 0
         self._struct = SearchStruct(jobs, rivals, iterations, 0, member_step, 0.0, *pointers)
         self._room = likelihood.room(self._entries, rivals)

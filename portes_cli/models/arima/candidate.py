@@ -14,9 +14,10 @@ from portes_cli.models.common.arma_likelihood import Orders
 from portes_cli.models.common.search import OBSERVED_ITERATIONS, OBSERVED_TOLERANCE
 
 # A fit is rough at first. It is finished only if its AICc comes within this of the best so far.
-_ROUGH_TOLERANCE = 1e-3
-_IN_CONTENTION = 4.0
-_FLAT = 0.99
+_ROUGH_TOLERANCE = 1e-4
+_IN_CONTENTION = 1.0
+# An MA partial above the first is taken as on the unit circle; the second scales it for a new start.
+_FLAT, _PULLED_IN = 0.99, 0.9
 # Hyndman and Khandakar bar a model with a root this near the unit circle. The margin is for each
 # lag. Past a year of months it would bar every ordinary seasonal coefficient, so it stops there.
 _NEAREST_ROOT, _LONGEST_MARGIN = 1.01, 12
@@ -75,24 +76,35 @@ class Candidate:
             start += size
         return False
 
-    def _on_circle(self, search: Search) -> bool:
-        """The likelihood is flat where an MA root is on the unit circle, and a rough fit stalls."""
-        point = search.points[0].tolist()
-        return any(abs(point[place]) > _FLAT for place in self._ma_places)
+    def _on_circle(self) -> list[int]:
+        point = self._search.points[0].tolist()
+        return [place for place in self._ma_places if abs(point[place]) > _FLAT]
 
-    def try_on(self, member: int, to_beat: float) -> Trial | None:
+    def try_on(self, member: int, to_beat: float, start: Floats | None = None) -> Trial | None:
         """None unless the fit is admissible and has a lower AICc."""
         search = self._search
+        search.starts[0] = 0 if start is None else start
         search.run(_ROUGH_TOLERANCE, member)
-        if self._aicc(search, member) > to_beat + _IN_CONTENTION and not self._on_circle(search):
+        may_stall = start is None and bool(self._on_circle())
+        if self._aicc(search, member) > to_beat + _IN_CONTENTION and not may_stall:
             return None
         search.refine(OBSERVED_TOLERANCE)
         aicc = self._aicc(search, member)
         if not aicc < to_beat or (not self._simplest and self._is_barred(search.points[0])):
             return None
-        return Trial(
-            aicc, search.values.item(), search.points[0].copy(), search.curvatures[0].copy()
-        )
+        point, curvature = search.points[0].copy(), search.curvatures[0].copy()
+        return Trial(aicc, search.values.item(), point, curvature)
+
+    def second_start(self) -> Floats | None:
+        """For the last fit, if it ended with an MA root on the unit circle.
+
+        The likelihood is flat there, so a search that lands on it can stall with the peak inside.
+        """
+        if not (places := self._on_circle()):
+            return None
+        start = self._search.points[0].copy()
+        start[places] *= _PULLED_IN
+        return start
 
     @cached_property
     def _far_search(self) -> Search:

@@ -31,6 +31,12 @@ class Choice(NamedTuple):
     residuals: Floats
 
 
+class _Best(NamedTuple):
+    terms: Terms
+    candidate: Candidate
+    trial: Trial
+
+
 def _allowed(terms: Terms, ranges: Ranges) -> Terms:
     return tuple(min(max(x, low), high) for x, (low, high) in zip(terms, ranges, strict=True))
 
@@ -108,32 +114,38 @@ class Stepwise:
             return None
         return Candidate(orders, data, standardised, scales, terms[:4] == self._simplest)
 
-    def _try(self, terms: Terms, member: int, to_beat: float) -> Trial | None:
+    def _candidate(self, terms: Terms) -> Candidate | None:
         if terms not in self._candidates:
             self._candidates[terms] = self._new_candidate(terms)
-        candidate = self._candidates[terms]
-        return None if candidate is None else candidate.try_on(member, to_beat)
+        return self._candidates[terms]
 
     def choose(self, member: int) -> Choice | None:
         """None if no candidate could be fitted."""
         tried: set[Terms] = set()
-        best: tuple[Terms, Trial] | None = None
-        current: Terms | None = None
+        second_starts: dict[Terms, Floats | None] = {}
+        best: _Best | None = None
+
+        def improves(terms: Terms, start: Floats | None = None) -> bool:
+            nonlocal best
+            tried.add(terms)
+            if (candidate := self._candidate(terms)) is None:
+                return False
+            trial = candidate.try_on(member, best.trial.aicc if best else math.inf, start)
+            second_starts[terms] = candidate.second_start() if start is None else None
+            if trial is not None:
+                best = _Best(terms, candidate, trial)
+            return trial is not None
+
+        for terms in _to_try(None, self._ranges):
+            improves(terms)
+        if best is None:
+            return None
         while True:
-            for terms in _to_try(current, self._ranges):
-                if terms in tried:
-                    continue
-                tried.add(terms)
-                if trial := self._try(terms, member, best[1].aicc if best else math.inf):
-                    best = terms, trial
-                    if current is not None:
-                        break
-            if best is None:
-                return None
-            if best[0] == current:
+            near = _to_try(best.terms, self._ranges)
+            if any(improves(terms) for terms in near if terms not in tried):
+                continue
+            stalled = [terms for terms in near if second_starts.get(terms) is not None]
+            if not any(improves(terms, second_starts[terms]) for terms in stalled):
                 break
-            current = best[0]
-        candidate = self._candidates[current]
-        assert candidate is not None
-        point = candidate.highest(member, best[1])
-        return Choice(current, point, candidate.residuals(member, point))
+        point = best.candidate.highest(member, best.trial)
+        return Choice(best.terms, point, best.candidate.residuals(member, point))
