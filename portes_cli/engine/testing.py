@@ -59,7 +59,8 @@ def _test_with_own_null(plan: Plan, series: Series, pool: Pool) -> list[PortestR
         doubts = fitted.asymptotic_warnings
         if p_values.joint[0] <= plan.alpha:
             doubts += regressor_warnings(scorer, fitted, series)
-        p_values = p_values._replace(warnings=(*p_values.warnings, *doubts))
+        notes = (*fitted.asymptotic_notes, *p_values.notes)
+        p_values = p_values._replace(notes=notes, warnings=(*p_values.warnings, *doubts))
     return results_of(scorer, fitted, observed, p_values)
 
 

@@ -1,5 +1,5 @@
 """Warnings for a verdict that may mislead: a rejection that changing variance explains, and a pass
-that overlooks a season.
+that overlooks a season or a lag.
 """
 
 import math
@@ -25,6 +25,8 @@ _WIDER_ERRORS, _WIDER_SHARE = 2.0, 0.04
 # An autocorrelation is plainly there if white noise would show it no more often than this.
 _PLAIN, _PLAIN_ERRORS = 0.001, 3.3  # the same, in standard errors
 _SEASONAL_LAGS = 3
+# Among all the lags tested, it takes more: white noise shows this about once in 500 series.
+_PLAIN_ANYWHERE = 4
 # A corrected p-value below this share of alpha rejects however rough the correction is.
 _BEYOND_DOUBT = 0.01
 
@@ -39,6 +41,7 @@ def verdict_warnings(scorer: Scorer, observed: Observed, p_values: PValues) -> d
         (_corrected_warnings if p_values.corrected else _left_out_warnings)(scorer, p_values),
         _variance_warnings(scorer, observed, _owed_to_correlation(scorer, p_values, rejected)),
         _season_warnings(scorer, observed, passed if scorer.plan.asks("autocorrelation") else []),
+        _lag_warnings(scorer, observed, passed),
         heavy_tail_warnings(scorer, observed),
         correlation_warnings(scorer, observed, rejected),
     ):
@@ -141,6 +144,32 @@ def _season_warnings(
                     f"the verdict overlooks; use --season {period} --lags 1:{cycles}"
                 )
                 found.append((own[start + place], Caution("overlooked-season", text)))
+    return found
+
+
+def _lag_warnings(scorer: Scorer, observed: Observed, rows: Sequence[int]) -> list[tuple[int, str]]:
+    """A fit that is hard to find again leaves correlations in the replicates too."""
+    plan = scorer.plan
+    if plan.model is None or scorer.k > 1 or plan.squared or not plan.asks("autocorrelation"):
+        return []
+    found: list[tuple[int, str]] = []
+    for row in rows:
+        errors = Residuals(observed.residuals[row][None], scorer.max_lag, plan.season).centred[0, 0]
+        sums, squares = (
+            lagged_products(x, scorer.max_lag, plan.season) for x in (errors, errors**2)
+        )
+        lags = plan.season * np.arange(scorer.max_lag + 1)
+        # These t-ratios hold under a changing variance. Whole seasons have a warning of their own.
+        ratios = np.nan_to_num(np.abs(sums) / np.sqrt(squares))
+        for period in (0, *plan.model.periods, *observed.group[observed.tested[row]].periods):
+            ratios[lags == period] = 0
+        if ratios.max() > _PLAIN_ANYWHERE:
+            lag, value = lags[ratios.argmax()], sums[ratios.argmax()] / sums[0]
+            text = (
+                f"the autocorrelation at lag {lag} is {value:.2f}, which the verdict overlooks; "
+                f"try a model with a term at lag {lag}"
+            )
+            found.append((row, Caution("overlooked-lag", text)))
     return found
 
 

@@ -71,6 +71,7 @@ class Fitted(ABC):
     estimate_warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()  # they call for no action
     replicate_notes: tuple[str, ...] = ()  # the same, of Monte Carlo p-values
+    asymptotic_notes: tuple[str, ...] = ()  # and of asymptotic ones
     asymptotic_warnings: tuple[str, ...] = ()  # reasons to doubt asymptotic p-values only
 
     @abstractmethod

@@ -16,7 +16,10 @@ _DOUBTS = {
         "autocorrelated": "autocorrelation alone may explain that",
         "many-regressors": "the regressors alone may explain that",
     },
-    False: {"overlooked-season": "a season is plainly there"},
+    False: {
+        "overlooked-season": "a season is plainly there",
+        "overlooked-lag": "one correlation is plainly there",
+    },
 }
 
 

@@ -89,3 +89,13 @@ def test_a_step_that_falls_in_a_gap_is_estimated():
     slopes = fit(data, "arima(0,1,0)", exog="step", missing="keep").model["slopes"]
     # In a random walk it is the whole change across the gap.
     assert slopes["step"] == pytest.approx(50 + LAKE[42] - LAKE[39], abs=1e-3)
+
+
+def test_a_gap_in_written_residuals_is_an_empty_cell(tmp_path, portes):
+    rows = (f"{1875 + t},{'' if t == 5 else y}\n" for t, y in enumerate(LAKE))
+    (tmp_path / "lake.csv").write_text("year,feet\n" + "".join(rows))
+    written = tmp_path / "residuals.csv"
+    portes(
+        "fit", tmp_path / "lake.csv", "--missing", "keep", "-m", "arma(1,1)", "--residuals", written
+    )
+    assert written.read_text().splitlines()[6] == "1880,"

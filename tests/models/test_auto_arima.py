@@ -92,3 +92,7 @@ def test_default_lags_leave_room_for_a_replicate_that_is_differenced_under_diffu
     spec = {"p": "auto", "d": "auto", "q": "auto", "residuals": "diffuse"}
     result = portest(y, spec, nrep=39)
     assert (result.model["d"], result.failed_reps) == (0, 0)
+
+
+def test_asymptotic_p_values_say_that_they_ignore_the_choice():
+    assert "much too large" in " ".join(portest(NILE, "auto", method="asymptotic").notes)

@@ -66,6 +66,7 @@ def write_json_results(file: BinaryIO, groups: Iterable[Iterable[str]]) -> None:
 
 def _write_aligned(file: BinaryIO, fields: Fields, blocks: Iterable[Block]) -> None:
     def line(cells: Iterable[Any]) -> str:
+        cells = (float("nan") if c is None else c for c in cells)
         texts = (f"{c:.7g}" if isinstance(c, float) else printable(str(c)) for c in cells)
         return " ".join(text.rjust(_CELL_WIDTH) for text in texts) + "\n"
 

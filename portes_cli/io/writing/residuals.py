@@ -1,5 +1,6 @@
 """The residuals of fits, as a table that `portes test` reads."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -47,6 +48,11 @@ def write_residuals(
         repeated = [[part] * len(values) for part in parts]
         if timed:
             repeated.append(list(one.times or ()))
+        if np.isnan(values).any():
+            return [
+                *repeated,
+                *([None if math.isnan(x) else x for x in c] for c in values.T.tolist()),
+            ]
         return [*repeated, *values.T]
 
     with destination.open() as file:

@@ -25,6 +25,8 @@ _BLOCK_VALUES, _LARGEST_BLOCK = 1 << 15, 125
 
 
 class AutoFit(ArimaFit):
+    replicate_notes = ("Each replicate chooses its own model, by the same search.",)
+
     def __init__(self, spec: ArimaSpec, series: Series) -> None:
         self._asked, self._series = spec, series
         ((search, _),) = self._searches(series.values)
@@ -36,7 +38,9 @@ class AutoFit(ArimaFit):
         self.block_size = block_size(series.values.size, _BLOCK_VALUES, _LARGEST_BLOCK)
         if spec.chooses_orders:
             self.notes = ("The order was chosen by AICc.",)
-        self.replicate_notes = ("Each replicate chooses its own model, by the same search.",)
+            self.asymptotic_notes = (
+                "Asymptotic p-values ignore that choice, and are much too large; use Monte Carlo.",
+            )
 
     def _searches(self, levels: Floats) -> Iterator[tuple[Stepwise, int]]:
         """A search for each choice of differences, and the number of series that made it."""

@@ -16,7 +16,7 @@ from portes_cli.models.common.search import OBSERVED_ITERATIONS, OBSERVED_TOLERA
 # A fit is rough at first. It is finished only if its AICc comes within this of the best so far.
 _ROUGH_TOLERANCE = 1e-4
 _IN_CONTENTION = 1.0
-# An MA partial above the first is taken as on the unit circle; the second scales it for a new start.
+# An MA partial above the first counts as on the unit circle. The second scales it for a new start.
 _FLAT, _PULLED_IN = 0.99, 0.9
 # Hyndman and Khandakar bar a model with a root this near the unit circle. The margin is for each
 # lag. Past a year of months it would bar every ordinary seasonal coefficient, so it stops there.
