@@ -8,6 +8,11 @@ import pytest
 from portes_cli.cli.exits import run_command
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Packed bytes hold the time, and parallel workers must agree on the tests' names."""
+    return argname if isinstance(val, bytes) else None
+
+
 class Finished(NamedTuple):
     status: int
     out: str
