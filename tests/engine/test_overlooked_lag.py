@@ -1,7 +1,4 @@
-import numpy as np
-
-from portes_cli import check, portest, simulate
-from tests.models.support import noise
+from portes_cli import portest, simulate
 
 
 def kinds(result):
@@ -16,11 +13,3 @@ def test_a_pass_in_spite_of_one_plain_correlation_says_so():
     assert "at lag 30" in str(result).splitlines()[-1] + result.warnings[0]
     spec = {"model": "ar", "subset": [30]}
     assert kinds(portest(y, spec, nrep=99)) == []
-
-
-def test_check_warns_when_a_run_of_wild_values_passes():
-    y = noise(200)
-    y[np.arange(50, 54)] = -99.0
-    result = check(y, nrep=199)
-    assert not result.reject
-    assert "overlooked-lag" in kinds(result)

@@ -35,6 +35,8 @@ def _overlooked_seasons(case: Case) -> list[Caution]:
 
 def _overlooked_lags(case: Case) -> list[Caution]:
     """A fit that is hard to find again leaves correlations in the replicates too."""
+    if case.evidence.model is None:
+        return []
     n, band_errors = case.residuals.shape[1], normal_quantile(1 - case.plan.alpha / 2)
     plain = [
         (abs(value), lag, value)
@@ -45,11 +47,8 @@ def _overlooked_lags(case: Case) -> list[Caution]:
     if not plain:
         return []
     _, lag, value = max(plain)
-    cause = "refits of this model often leave as much"
-    if case.evidence.model is None:
-        cause = "it rests on a few large values"
     text = (
-        f"the autocorrelation at lag {lag} is {value:.2f}, but {cause}, so the verdict does not "
-        f"count it; look for faulty values, or try a model with a term at lag {lag}"
+        f"the autocorrelation at lag {lag} is {value:.2f}, but refits of this model often leave as "
+        f"much, so the verdict does not count it; try a model with a term at lag {lag}"
     )
     return [Caution("overlooked-lag", text)]
