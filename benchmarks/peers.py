@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 from benchmarks.reporting import PORTES, SAMPLES, print_table
 from benchmarks.timing import run_once
 
-_SAMPLE = 40
+_SAMPLE = 30
 
 
 def _seconds_each(fit: Callable[[np.ndarray], object], sample: Sequence[np.ndarray]) -> float:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 _UNIT = [sys.executable, "-c", "import numpy"]
 _ENOUGH_SECONDS = 6
 _FEWEST_RUNS, _MOST_RUNS = 3, 11
+_ONCE_SECONDS = 12  # a run this long averages its own noise
 # Linux counts a forking parent's memory in its child's peak, so a small process does the forking.
 _LAUNCHER = """
 import os, sys, time
@@ -45,6 +46,8 @@ def measure(folder: Path, *commands: Sequence[str]) -> list[Timing]:
     while len(runs) < _FEWEST_RUNS or (len(runs) < _MOST_RUNS and time.monotonic() < deadline):
         units += [run_once(_UNIT, folder)[0] for _ in range(2)]
         runs.append([run_once(command, folder) for command in commands])
+        if runs[0][0][0] > _ONCE_SECONDS:
+            break
     timings = []
     for own in zip(*runs, strict=True):
         seconds, megabytes = map(median, zip(*own, strict=True))

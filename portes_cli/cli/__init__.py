@@ -1,8 +1,10 @@
 """The `portes` command."""
 
+import atexit
 import gc
 import os
 import sys
+from contextlib import suppress
 from typing import NoReturn
 
 from portes_cli.cli.signals import exit_on_signals
@@ -19,13 +21,25 @@ def _fill_closed_streams() -> None:
         sys.stderr = open(os.devnull, "w")  # noqa: SIM115
 
 
+def _skip_teardown(statuses: list[int]) -> None:
+    """Freeing every module takes a twentieth of a short run. A user's code may count on it."""
+    if statuses and "portes_cli.usercode" not in sys.modules:
+        with suppress(OSError, ValueError):
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(statuses[0])
+
+
 def main() -> NoReturn:
+    statuses: list[int] = []
+    # Registered first, it runs after the handlers of every library.
+    atexit.register(_skip_teardown, statuses)
     _fill_closed_streams()
     exit_on_signals()
     os.environ.update(ONE_NATIVE_THREAD)
     tune_memory()
     from portes_cli.cli.exits import exit_status
 
-    status = exit_status(sys.argv[1:])
+    statuses.append(exit_status(sys.argv[1:]))
     gc.freeze()
-    sys.exit(status)
+    sys.exit(statuses[0])

@@ -23,7 +23,9 @@ static Index passes_for(const Model *model) { return model->count / WIDTH + 1; }
 
 static Index lanes_for(size_t bytes) { return (Index)(bytes / sizeof(Lanes)) + 1; }
 
-static Index term_room(Index passes) { return lanes_for((size_t)passes * MOST_TERMS * sizeof(Term)); }
+static Index term_room(Index passes) {
+    return lanes_for((size_t)passes * MOST_TERMS * sizeof(Term));
+}
 
 static Index stencil_room(const Model *model) {
     Index passes = passes_for(model), each = FAMILIES[model->family]->room(model);
@@ -59,9 +61,11 @@ static double value_and_gradient(Stencil *s, const double *series, const double 
     for (Index at = 0; at < s->passes; at++) {
         Index first = at * WIDTH, end = smaller(first + WIDTH, count + 1);
         for (Index i = 0; i < count; i++) s->variants[i] = all_lanes(point[i]);
-        for (Index v = larger(first, 1); v < end; v++) s->variants[v - 1][v - first] += s->nudges[v - 1];
+        for (Index v = larger(first, 1); v < end; v++)
+            s->variants[v - 1][v - first] += s->nudges[v - 1];
         Lanes *room = s->room + at * s->each;
-        Pass pass = {s->model, series, s->variants, {room, room + s->each}, settled, NULL, ZERO, {{0}}, {0}};
+        Pass pass = {s->model, series, s->variants, {room, room + s->each}, settled, NULL,
+                     ZERO,     {{0}},  {0}};
         FAMILIES[s->model->family]->evaluate(&pass);
         settled = pass.settled;
         memcpy(s->terms + at * MOST_TERMS, pass.terms, sizeof pass.terms);

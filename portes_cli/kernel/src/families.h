@@ -7,12 +7,6 @@
 #include "families/varma.c"
 
 static const Family *const FAMILIES[] = {
-    &arma_family,
-    &ets_family,
-    &fractional_family,
-    &gaps_family,
-    &garch_family,
-    &subset_family,
-    &varma_family,
-    NULL,
+    &arma_family,  &ets_family,    &fractional_family, &gaps_family,
+    &garch_family, &subset_family, &varma_family,      NULL,
 };

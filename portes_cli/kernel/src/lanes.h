@@ -70,8 +70,8 @@ static inline Lanes lanes_exp(Lanes x) {
     Lanes r = (x - e * LOG2_HIGH) - e * LOG2_LOW, r2 = r * r, r4 = r2 * r2;
     Lanes low = (1.0 / 2 + 1.0 / 6 * r) + r2 * (1.0 / 24 + 1.0 / 120 * r);
     Lanes middle = (1.0 / 720 + 1.0 / 5040 * r) + r2 * (1.0 / 40320 + 1.0 / 362880 * r);
-    Lanes high = (1.0 / 3628800 + 1.0 / 39916800 * r) +
-                 r2 * (1.0 / 479001600 + 1.0 / 6227020800 * r);
+    Lanes high =
+        (1.0 / 3628800 + 1.0 / 39916800 * r) + r2 * (1.0 / 479001600 + 1.0 / 6227020800 * r);
     Lanes series = 1.0 + (r + r2 * (low + r4 * middle + r4 * r4 * high));
     return nan_unless((Bits)(lanes_abs(x) <= 700.0), (Lanes)((Bits)series + ((Bits)shifted << 52)));
 }

@@ -59,7 +59,8 @@ static Race race_in(const Model *model, Search *search, Room room) {
     Race race = {.search = search};
     race.racers = (Racer *)take(&room, lanes_for((size_t)rivals * sizeof(Racer)));
     Index *loose = (Index *)take(&room, count);
-    double *next = (double *)take(&room, lanes_for((size_t)race_doubles(count, rivals) * sizeof(double)));
+    double *next =
+        (double *)take(&room, lanes_for((size_t)race_doubles(count, rivals) * sizeof(double)));
     race.box = (Box){count, search->lower, search->upper, next, next + count * count, loose};
     race.damped = race.box.right + count;
     race.step = race.damped + count * count;
@@ -77,9 +78,11 @@ static void start_racer(Race *race, Index rival) {
     const double *start = search->starts + (search->job * search->rivals + rival) * count;
     double *own = race->arrays + rival * count * (count + 3);
     Racer *racer = race->racers + rival;
-    *racer = (Racer){own, own + count, own + 3 * count, own + 2 * count, 0, FIRST_DAMPING, 0, STOPPED};
+    *racer =
+        (Racer){own, own + count, own + 3 * count, own + 2 * count, 0, FIRST_DAMPING, 0, STOPPED};
     for (Index i = 0; i < count; i++) own[i] = within(start[i], search->lower[i], search->upper[i]);
-    racer->value = value_and_gradient(&race->stencil, race->series, own, search->upper, INFINITY, racer->gradient);
+    racer->value = value_and_gradient(&race->stencil, race->series, own, search->upper, INFINITY,
+                                      racer->gradient);
     if (!isfinite(racer->value)) {
         memset(racer->curvature, 0, (size_t)(count * count) * sizeof(double));
         return;
@@ -110,8 +113,10 @@ static void try_step(Race *race, Racer *racer, double slope, double bend) {
     double gain = racer->value - value;
     racer->gain = fabs(gain + slope + bend / 2) < FORESEEN * gain ? gain : 0;
     if (!(gain > 0)) {
-        double lacking = within(-2 * (gain + slope) - bend, bend, MOST_STIFFENING * bend), length = 0;
-        for (Index i = 0; i < count; i++) length += race->step[i] * race->step[i] * racer->scales[i];
+        double lacking = within(-2 * (gain + slope) - bend, bend, MOST_STIFFENING * bend),
+               length = 0;
+        for (Index i = 0; i < count; i++)
+            length += race->step[i] * race->step[i] * racer->scales[i];
         racer->damping += lacking / length;
         return;
     }
@@ -131,12 +136,14 @@ static void advance(Race *race, Racer *racer) {
     Index count = box.count;
     double tolerance = race->search->tolerance;
     memcpy(race->damped, racer->curvature, (size_t)(count * count) * sizeof(double));
-    for (Index i = 0; i < count; i++) race->damped[i * count + i] += racer->damping * racer->scales[i];
+    for (Index i = 0; i < count; i++)
+        race->damped[i * count + i] += racer->damping * racer->scales[i];
     bounded_step(box, racer->point, racer->gradient, race->damped, race->step);
     for (Index i = 0; i < count; i++)
         race->trial[i] = within(racer->point[i] + race->step[i], box.lower[i], box.upper[i]);
     symmetric_times(race->damped, race->step, race->spare, count);
-    double slope = dot(racer->gradient, race->step, count), bend = dot(race->step, race->spare, count);
+    double slope = dot(racer->gradient, race->step, count),
+           bend = dot(race->step, race->spare, count);
     double promise = -slope - bend / 2, fast = racer->gain / FAST;
     if (promise > 0 && promise < fast && promise * promise < tolerance * fast) {
         /* The step after this one would gain less than the tolerance, so this needs no checking. */

@@ -70,7 +70,8 @@ static Index *used_lags(const Lanes *c, Index order, Index first, Room room, Ind
 }
 
 /* x becomes (1 + sign·c(B)) x, with zeros before its start. */
-static inline void multiply(Lanes *x, Index n, double sign, const Lanes *c, Index order, Room room) {
+static inline void multiply(Lanes *x, Index n, double sign, const Lanes *c, Index order,
+                            Room room) {
     if (order == 0) return;
     Index count, *lags = used_lags(c, order, 2, room, &count);
     Lanes first = c[0];

@@ -94,5 +94,6 @@ static void secant_update(double *restrict curvature, const double *step, double
     if (!isfinite(dot(change, change, count) * gained + dot(pushed, pushed, count) * lost)) return;
     for (Index i = 0; i < count; i++)
         for (Index j = 0; j < count; j++)
-            curvature[i * count + j] += change[i] * change[j] * gained - pushed[i] * pushed[j] * lost;
+            curvature[i * count + j] +=
+                change[i] * change[j] * gained - pushed[i] * pushed[j] * lost;
 }

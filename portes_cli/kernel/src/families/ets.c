@@ -90,9 +90,10 @@ static Smoother smoother_of(Pass *pass) {
 
 /* Writes the errors, and returns Σ log(forecast/origin) if they are relative. It is NaN where a
  * part that multiplies is not positive. The switches are constants wherever this is inlined. */
-static inline __attribute__((always_inline)) Lanes
-smooth(Smoother s, const double *member, Index n, Index period, Lanes *restrict errors,
-       bool is_relative, bool has_trend, Season season) {
+static inline __attribute__((always_inline)) Lanes smooth(Smoother s, const double *member, Index n,
+                                                          Index period, Lanes *restrict errors,
+                                                          bool is_relative, bool has_trend,
+                                                          Season season) {
     double origin = member[0], unit = 1 / origin;
     const double *y = member + 1;
     /* The state is carried a step ahead, as ℓ + φb and φb, which shortens each step's chain. */
@@ -131,16 +132,17 @@ smooth(Smoother s, const double *member, Index n, Index period, Lanes *restrict 
     return nan_unless(is_positive, is_relative ? sum_of_logs(&logs) : ZERO);
 }
 
-#define BY_SEASON(...)                                                  \
-    (season == NO_SEASON      ? smooth(__VA_ARGS__, NO_SEASON)          \
-     : season == ADDED_SEASON ? smooth(__VA_ARGS__, ADDED_SEASON)       \
+#define BY_SEASON(...)                                                                             \
+    (season == NO_SEASON      ? smooth(__VA_ARGS__, NO_SEASON)                                     \
+     : season == ADDED_SEASON ? smooth(__VA_ARGS__, ADDED_SEASON)                                  \
                               : smooth(__VA_ARGS__, MULTIPLIED_SEASON))
 #define BY_TREND(...) (trend ? BY_SEASON(__VA_ARGS__, true) : BY_SEASON(__VA_ARGS__, false))
 #define BY_ERROR(...) (is_relative ? BY_TREND(__VA_ARGS__, true) : BY_TREND(__VA_ARGS__, false))
 
 static void ets_evaluate(Pass *pass) {
     const Index *settings = pass->model->settings, n = pass->model->n - 1;
-    Index is_relative = settings[0], trend = settings[1], season = settings[2], period = settings[3];
+    Index is_relative = settings[0], trend = settings[1], season = settings[2],
+          period = settings[3];
     Smoother s = smoother_of(pass);
     if (pass->outputs) {
         first_lanes(pass->outputs, (Lanes[]){s.alpha, s.beta, s.gamma, s.phi, s.level, s.slope}, 6);
@@ -159,7 +161,8 @@ static void ets_generate(Pass *pass, Lanes *x) {
     const Index *settings = pass->model->settings, period = settings[3];
     bool is_relative = settings[0], is_multiplied = settings[2] == MULTIPLIED_SEASON;
     const Lanes *given = pass->point;
-    Smoother s = {given[0], given[1], given[2], given[3], given[4], given[5], take(&pass->room, period)};
+    Smoother s = {
+        given[0], given[1], given[2], given[3], given[4], given[5], take(&pass->room, period)};
     copy(s.effects, given + 6, period);
     for (Index t = 0, at = 0; t < pass->model->n; t++, at = at + 1 < period ? at + 1 : 0) {
         Lanes base = s.level + s.phi * s.slope, season = s.effects[at];

@@ -66,7 +66,8 @@ static void fractional_evaluate(Pass *pass) {
     Complex *z = (Complex *)take_zeros(&pass->room, 2 * length);
     Lanes *e = take(&pass->room, n), d = pass->point[model->count - 1], weight = ONE;
     /* Both parts of z get a norm near 1, so that neither drowns in the other's rounding. */
-    double shrink = 1 / sqrt(dot(pass->series, pass->series, n)), restore = 0.5 / (shrink * (double)length);
+    double shrink = 1 / sqrt(dot(pass->series, pass->series, n)),
+           restore = 0.5 / (shrink * (double)length);
     for (Index t = 0; t < n; t++) {
         z[t] = (Complex){weight, all_lanes(pass->series[t] * shrink)};
         weight *= ((double)t - d) * (1 / (double)(t + 1));

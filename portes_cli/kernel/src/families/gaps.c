@@ -36,8 +36,9 @@ static Index gaps_room(const Model *model) {
            model->n + side * (side + 8);
 }
 
-/* P[i][j] = P[i+1][j+1] + Cov(u_{i+1} y + α[i+1], u_{j+1} y + α[j+1]) - Cov(α[i+1], α[j+1]) + θ_iθ_j.
- * From the top down that is one step in time. From the bottom up it solves for the stationary P. */
+/* P[i][j] = P[i+1][j+1] + Cov(u_{i+1} y + α[i+1], u_{j+1} y + α[j+1]) - Cov(α[i+1], α[j+1]) +
+ * θ_iθ_j. From the top down that is one step in time. From the bottom up it solves for the
+ * stationary P. */
 static void spread_row(Filter f, const Lanes *u, Index i) {
     Lanes *row = f.spread + i * (f.size + 1), *below = row + f.size + 2;
     Lanes own = u[i + 1], shared = f.first[i + 1] + own * f.first[0];
@@ -48,7 +49,8 @@ static void spread_row(Filter f, const Lanes *u, Index i) {
 /* The same for u = -P[0]/F, which leaves u y + α uncorrelated with y. */
 static void spread_row_observed(Filter f, Lanes own, Index i) {
     Lanes *row = f.spread + i * (f.size + 1), *below = row + f.size + 2, theta = f.theta[i];
-    for (Index j = i; j < f.size; j++) row[j] = below[j] + own * f.first[j + 1] + theta * f.theta[j];
+    for (Index j = i; j < f.size; j++)
+        row[j] = below[j] + own * f.first[j + 1] + theta * f.theta[j];
 }
 
 /* The state of the stationary ARMA part; the free values lie in the diffuse gains. */
@@ -67,7 +69,8 @@ static Filter first_filter(Arma arma, Index size, Room *room) {
 }
 
 /* -φ(B)g(B), as size + 1 coefficients from that of B⁰. */
-static void minus_product(Arma arma, const double *g, Index terms, Index size, Lanes *to, Room room) {
+static void minus_product(Arma arma, const double *g, Index terms, Index size, Lanes *to,
+                          Room room) {
     clear(to, size + 1);
     for (Index j = 0; j < terms; j++) to[j] = all_lanes(-g[j]);
     multiply(to, size + 1, -1, arma.ar, arma.p, room);

@@ -53,8 +53,7 @@ static void garch_evaluate(Pass *pass) {
     if (garch.signs_held) signs = model->constants + (orders.p + 1) * model->fixed;
     if (garch.kind == EGARCH)
         egarch_variances(garch, weights, errors, n, mean_square, signs, variances, pass->room);
-    else
-        gjr_variances(garch, weights, errors, n, mean_square, variances);
+    else gjr_variances(garch, weights, errors, n, mean_square, variances);
     if (pass->outputs) {
         double *z = pass->outputs, *sigmas = z + n;
         for (Index t = 0; t < n; t++) {
@@ -68,8 +67,7 @@ static void garch_evaluate(Pass *pass) {
     double *roots = (double *)take(&pass->room, n / WIDTH + 1);
     if (garch.student)
         student_density(pass, pass->point[model->count - 1], errors, variances, precisions);
-    else
-        normal_density(pass, errors, variances, precisions);
+    else normal_density(pass, errors, variances, precisions);
     for (Index t = 0; t < n; t++) {
         precisions[t] = 1 / precisions[t]; /* the density left σ² there */
         roots[t] = __builtin_sqrt(precisions[t]);

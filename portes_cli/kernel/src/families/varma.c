@@ -13,7 +13,8 @@
 
 /* The series are standardised, so a change below this is rounding. */
 #define VARMA_STEADY 1e-13
-/* Powers of the transition matrix below this add nothing; it must get there in so many squarings. */
+/* Powers of the transition matrix below this add nothing; it must get there in so many squarings.
+ */
 #define NEGLIGIBLE_POWER 1e-9
 #define MOST_SQUARINGS 24
 /* The deviations soon settle, so the last ones stand for all but those of the first steps. */
@@ -42,7 +43,7 @@ static Index varma_room(const Model *model) {
 
 /* to (rows, columns) += sign · a (rows, inner) b (inner, columns) */
 static inline void add_product(Lanes *to, double sign, const Lanes *a, const Lanes *b, Index rows,
-                        Index inner, Index columns) {
+                               Index inner, Index columns) {
     for (Index i = 0; i < rows; i++)
         for (Index j = 0; j < columns; j++) {
             Lanes sum = ZERO;
@@ -96,7 +97,8 @@ static void add_presample(Band band, const Lanes *loading, Room room) {
         add_product(work, 1, power, power, size, size, size);
         copy(power, work, area);
         left = sum_of_squares(power, area);
-        if (!any_lane((Bits)(left > NEGLIGIBLE_POWER * NEGLIGIBLE_POWER) & (Bits)(left < 1e60))) break;
+        if (!any_lane((Bits)(left > NEGLIGIBLE_POWER * NEGLIGIBLE_POWER) & (Bits)(left < 1e60)))
+            break;
     }
     Bits stationary = (Bits)(left <= NEGLIGIBLE_POWER * NEGLIGIBLE_POWER);
     for (Index i = 0; i < size; i++)
@@ -119,9 +121,17 @@ static Band first_band(Pass *pass) {
         for (Index j = 0; j <= i; j++, triangle++)
             loading[i * k + j] = i == j ? lanes_exp(*triangle) : *triangle;
     add_product(loading + each, 1, whole_ma, loading, order * k, k, k);
-    Band band = {k, ar_degree(o), order, side, whole_ar, take_zeros(room, side * side),
-                 take(room, side * side), take_zeros(room, side), take_zeros(room, k * side),
-                 take(room, k), take(room, k)};
+    Band band = {k,
+                 ar_degree(o),
+                 order,
+                 side,
+                 whole_ar,
+                 take_zeros(room, side * side),
+                 take(room, side * side),
+                 take_zeros(room, side),
+                 take_zeros(room, k * side),
+                 take(room, k),
+                 take(room, k)};
     add_symmetric(band.fresh, loading, loading, side, k);
     copy(band.window, band.fresh, side * side);
     add_presample(band, loading, *room);
@@ -168,7 +178,8 @@ UNROLLED void take_out(Band band, Index pivot, Lanes error, Lanes *now) {
 UNROLLED void add_past(Band band, const Index *lags, Index count, double sign, Lanes *y, Index t) {
     Index k = band.k;
     for (Index i = 0; i < count && lags[i] <= t; i++)
-        add_product(y + t * k, sign, band.ar + (lags[i] - 1) * k * k, y + (t - lags[i]) * k, k, k, 1);
+        add_product(y + t * k, sign, band.ar + (lags[i] - 1) * k * k, y + (t - lags[i]) * k, k, k,
+                    1);
 }
 
 static Index *used_matrices(Band band, Room *room, Index *count) {
@@ -204,7 +215,8 @@ UNROLLED void whiten_vectors(Pass *pass, Band band, Index k, Index side) {
             take_out(band, i, w[t * k + i], w + t * k);
             w[t * k + i] *= band.scales[i];
             add_log(&total, band.variances[i]);
-            if (t < early || t == n - 1) logs[smaller(t, early) * k + i] = lanes_log(band.variances[i]);
+            if (t < early || t == n - 1)
+                logs[smaller(t, early) * k + i] = lanes_log(band.variances[i]);
         }
     }
     if (pass->settled == UNDECIDED) pass->settled = n;

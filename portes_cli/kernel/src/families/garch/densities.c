@@ -10,7 +10,8 @@
 enum { RUN = 16 };
 
 /* Σ (log σ² + ε²/σ²)/2 */
-static void normal_density(Pass *pass, const Lanes *errors, const Lanes *variances, double *firsts) {
+static void normal_density(Pass *pass, const Lanes *errors, const Lanes *variances,
+                           double *firsts) {
     Index n = pass->model->n;
     Lanes total = ZERO;
     for (Index start = 0; start < n; start += RUN) {

@@ -33,7 +33,8 @@ static Lanes garch_errors(Pass *pass, Lanes *errors) {
     Lanes *slopes = take(&pass->room, fixed);
     for (Index j = 0; j < fixed; j++) {
         slopes[j] = pass->point[p + q + j] + model->constants[j];
-        for (Index i = 0; i < p; i++) slopes[j] -= arma.ar[i] * model->constants[(i + 1) * fixed + j];
+        for (Index i = 0; i < p; i++)
+            slopes[j] -= arma.ar[i] * model->constants[(i + 1) * fixed + j];
     }
     const Lanes *ar = arma.ar, *ma = arma.ma;
     if (fixed == 1 && p == 0 && q == 0) return filter_mean(pass, ar, 0, ma, 0, slopes, 1, errors);

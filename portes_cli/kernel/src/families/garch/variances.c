@@ -33,10 +33,8 @@ static void gjr_variances(Garch g, const Lanes *weights, const Lanes *errors, In
     /* The compiler unrolls the usual orders. */
     if (g.arch != 1 || g.garch != 1)
         gjr_recursion(symmetric, g.arch, g.garch, weights, errors, n, mean_square, variances);
-    else if (symmetric)
-        gjr_recursion(true, 1, 1, weights, errors, n, mean_square, variances);
-    else
-        gjr_recursion(false, 1, 1, weights, errors, n, mean_square, variances);
+    else if (symmetric) gjr_recursion(true, 1, 1, weights, errors, n, mean_square, variances);
+    else gjr_recursion(false, 1, 1, weights, errors, n, mean_square, variances);
 }
 
 #define LOG_OF_2 0.6931471805599453
