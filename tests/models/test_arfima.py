@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import optimize, signal, special
 
-from portes_cli import fit
+from portes_cli import fit, simulate
 from tests.models.support import NILE, drawn, errors, noise, values
 
 
@@ -44,3 +44,14 @@ def test_the_nile_is_near_rs_estimate_with_the_error_of_theory():
 )
 def test_d_on_its_bound_is_told(y, cause):
     assert cause in fit(y, "arfima(0,0)").warnings[0]
+
+
+def test_a_rival_peak_is_reported_and_the_advice_finds_the_true_d():
+    truth = {"model": "arfima", "d": 0.3, "ar": [0.2]}
+    series = [simulate(truth, 500, seed=seed).values for seed in range(30)]
+    misled = [(y, one) for y in series if (one := fit(y, "arfima(1,0)")).model["d"] < -0.1]
+    told = [y for y, one in misled if "rival-peak" in [warning.kind for warning in one.warnings]]
+    assert len(told) > len(misled) / 2
+    bounded = [fit(y, {"model": "arfima", "p": 1, "d_range": [0, 0.5]}).model for y in told]
+    assert np.median([model["d"] for model in bounded]) == pytest.approx(0.3, abs=0.15)
+    assert bounded[0]["d_range"] == [0, 0.5]
