@@ -122,3 +122,14 @@ def test_roots_on_the_edge_are_told():
     no_mean = fit(1e6 + noise(100), {"p": 1, "deterministic": "none"})
     assert "edge of stationarity" in no_mean.warnings[0]
     assert fit(LAKE, "arma(1,1)").warnings == ()
+
+
+def test_an_arma_that_fits_no_better_than_chance_is_replicated_as_white_noise():
+    def says_so(y):
+        return any(
+            "no better than chance" in note for note in portest(y, "arma(1,1)", nrep=19).notes
+        )
+
+    # The threshold is near the 90% point of the gain on white noise.
+    assert sum(says_so(noise(100, seed=seed)) for seed in range(20)) >= 15
+    assert not says_so(LAKE)

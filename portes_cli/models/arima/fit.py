@@ -10,7 +10,7 @@ from portes_cli.cautions import Caution
 from portes_cli.errors import DataError
 from portes_cli.kernel.likelihood import Likelihood
 from portes_cli.models.arima.differenced import Differenced
-from portes_cli.models.arima.search import maximise
+from portes_cli.models.arima.search import far_starts, maximise
 from portes_cli.models.arima.spec import ArimaSpec
 from portes_cli.models.base import Fitted, Noise, Refits, block_size
 from portes_cli.models.common import estimates
@@ -25,6 +25,8 @@ from portes_cli.numerics.standard_errors import standard_errors
 from portes_cli.series import Series
 
 _DIFFUSE_VARIANCE = 1e6
+# An ARMA(1,1) gains more log-likelihood than this on about one white noise in nine.
+_GAIN_BY_CHANCE = 3.0
 
 
 class ArimaFit(Fitted):
@@ -47,6 +49,15 @@ class ArimaFit(Fitted):
         self.model = self._fitted_spec(spec)
         self._start_up = self._diffuse_start(series) if spec.residuals == "diffuse" else np.zeros(0)
         self.residuals = self._behind_start_up(self._innovations)
+        self._truth = self._partials  # of the replicates
+        if start is None and self._is_noise_in_disguise(likelihood):
+            self._truth = np.zeros(orders.total)
+            starts, likely = far_starts(orders, self._fixed)
+            self._peak = self._peak._replace(other_starts=starts[1:likely])
+            self.replicate_notes = (
+                "The AR and MA terms fit no better than chance, so the replicates are drawn "
+                "without them, and refitted with them.",
+            )
         self.block_size = block_size(size * self._peak.searches, 1 << 21)
         self.warnings = estimates.edge_warnings(self._peak.point[: orders.total][~orders.is_ma])
         if (np.abs(self._peak.point[: orders.total]) > 1 - 1 / data.n)[orders.is_ma].any():
@@ -64,6 +75,16 @@ class ArimaFit(Fitted):
     @property
     def _partials(self) -> Floats:
         return self._peak.point[: self._orders.total]
+
+    def _is_noise_in_disguise(self, likelihood: Likelihood) -> bool:
+        """On white noise, an ARMA(1,1) picks the best of many pairs of roots that nearly cancel.
+
+        Replicates of that pair would have less to pick from, and so larger statistics.
+        """
+        if self._orders.sizes != (1, 1, 0, 0):
+            return False
+        of_noise = likelihood.values(np.zeros((1, likelihood.count)))
+        return bool(of_noise[0] - self._peak.optimum.value[0] < _GAIN_BY_CHANCE)
 
     def _reported(self, points: Floats) -> Floats:
         """The coefficients in the data's units, from parameters (count, variants)."""
@@ -112,11 +133,11 @@ class ArimaFit(Fitted):
 
     def simulate(self, noise: Noise, size: int) -> Floats:
         """The differences, less their regression part: neither changes a refit's residuals."""
-        return stationary_series(self._orders, self._partials, noise.draw(size, self._n))
+        return stationary_series(self._orders, self._truth, noise.draw(size, self._n))
 
     def refit(self, batch: Floats) -> list[Refits]:
         likelihood = self._likelihood(batch[:, 0] / self._scale)
-        truth = np.append(self._partials, np.zeros(self._fixed))
+        truth = np.append(self._truth, np.zeros(self._fixed))
         bounds = self._orders.bounds(self._n, REPLICATE_TOLERANCE, self._fixed)
         found = self._peak.refit(likelihood, bounds, truth)
         members = np.flatnonzero(found.converged)
