@@ -1,4 +1,4 @@
-"""`make study`: level and power, by testing simulated series. It takes about 15 minutes on 2 cores.
+"""`make study`: level and power, by testing simulated series. It takes about 12 minutes on 2 cores.
 
 Each row is printed as it finishes, with its number of series and the standard error of a 5% rate.
 A rate outside its allowed range is bold.
