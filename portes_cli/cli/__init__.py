@@ -21,25 +21,27 @@ def _fill_closed_streams() -> None:
         sys.stderr = open(os.devnull, "w")  # noqa: SIM115
 
 
-def _skip_teardown(statuses: list[int]) -> None:
+_statuses: list[int] = []  # that of `main`, once it has one
+
+
+# Registered on import, so that it runs after the exit handlers of whatever is loaded later.
+@atexit.register
+def _skip_teardown() -> None:
     """Freeing every module takes a twentieth of a short run. A user's code may count on it."""
-    if statuses and "portes_cli.usercode" not in sys.modules:
+    if _statuses and "portes_cli.usercode" not in sys.modules:
         with suppress(OSError, ValueError):
-            sys.stdout.flush()
-            sys.stderr.flush()
-            os._exit(statuses[0])
+            for stream in filter(None, (sys.stdout, sys.stderr)):
+                stream.flush()
+            os._exit(_statuses[0])
 
 
 def main() -> NoReturn:
-    statuses: list[int] = []
-    # Registered first, it runs after the handlers of every library.
-    atexit.register(_skip_teardown, statuses)
     _fill_closed_streams()
     exit_on_signals()
     os.environ.update(ONE_NATIVE_THREAD)
     tune_memory()
     from portes_cli.cli.exits import exit_status
 
-    statuses.append(exit_status(sys.argv[1:]))
+    _statuses.append(exit_status(sys.argv[1:]))
     gc.freeze()
-    sys.exit(statuses[0])
+    sys.exit(_statuses[0])
