@@ -13,9 +13,9 @@ from portes_cli.api.keywords import (
     Paths,
     Steps,
 )
-from portes_cli.cautions import Caution
 from portes_cli.engine.pools import Progress, open_pool
 from portes_cli.errors import OUT_OF_MEMORY, DataError
+from portes_cli.messages import Message
 from portes_cli.numerics.stable import estimate_stable
 from portes_cli.results.base import Results
 from portes_cli.results.stable import StableResult
@@ -30,7 +30,7 @@ def _estimate(series: Series) -> StableResult:
     if gaps := np.count_nonzero(np.isnan(sample)):
         sample = sample[~np.isnan(sample)]
         text = f"{series.columns[0]!r} has gaps in {gaps:,} of its periods, which were left out"
-        warnings += (Caution("dropped", text),)
+        warnings += (Message("dropped", text),)
     try:
         law, doubts = estimate_stable(sample, repr(series.columns[0]))
     except DataError as error:

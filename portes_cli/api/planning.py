@@ -4,10 +4,10 @@ from typing import Any
 
 from portes_cli import defaults
 from portes_cli.api.arguments import choice, comma_separated, degrees_of_freedom
-from portes_cli.cautions import Caution
-from portes_cli.engine.innovations import LAWS
+from portes_cli.engine.innovations import DISTRIBUTIONS
 from portes_cli.engine.plan import Plan
 from portes_cli.errors import UsageError
+from portes_cli.messages import Message
 from portes_cli.models.base import Model
 from portes_cli.statistics import STATISTICS, find_statistic
 from portes_cli.statistics.base import NEEDS, Statistic
@@ -45,15 +45,15 @@ def law_named(
     innov: str | None, dft: float | None, model: Model | None
 ) -> tuple[str, float | None]:
     """The replicates' law and its degrees of freedom, which a model with t errors fits itself."""
-    default = _default_law(model)
-    name = default if innov is None else choice("--innov", innov, LAWS)
+    default = _default_distribution(model)
+    name = default if innov is None else choice("--innov", innov, DISTRIBUTIONS)
     if name == default and dft is None:
         return name, None
     return name, degrees_of_freedom(name, dft)
 
 
-def _default_law(model: Model | None) -> str:
-    return model.default_law.dist if model else defaults.INNOV
+def _default_distribution(model: Model | None) -> str:
+    return model.default_distribution.dist if model else defaults.INNOV
 
 
 def option_warnings(plan: Plan) -> tuple[str, ...]:
@@ -62,31 +62,31 @@ def option_warnings(plan: Plan) -> tuple[str, ...]:
     _check_innovations(plan)
     _check_questions(plan)
     warnings = []
-    if plan.innov != _default_law(plan.model) and not plan.monte_carlo:
-        warnings.append(Caution("unused-option", "--innov has no effect with --method asymptotic"))
+    if plan.innov != _default_distribution(plan.model) and not plan.monte_carlo:
+        warnings.append(Message("unused-option", "--innov has no effect with --method asymptotic"))
     if plan.early_stop and not plan.monte_carlo:
         text = "--early-stop has no effect with --method asymptotic, which draws no replicates"
-        warnings.append(Caution("unused-option", text))
+        warnings.append(Message("unused-option", text))
     if plan.order and not any(statistic.in_all for statistic in plan.statistics):
         text = f"--order has no effect on {plan.statistics[0].name}; a fit counts only by --model"
-        warnings.append(Caution("unused-option", text))
+        warnings.append(Message("unused-option", text))
     elif plan.order and plan.monte_carlo and plan.model is None:
         text = (
             "--order changes only the df: with no --model the replicates are plain white noise, so "
             "these p-values are too large for residuals; add the --model, or use --method "
             "asymptotic"
         )
-        warnings.append(Caution("order-without-model", text))
+        warnings.append(Message("order-without-model", text))
     if not plan.lags and [statistic.name for statistic in plan.statistics] == ["durbin-watson"]:
         text = "durbin-watson tests each lag alone, and the default lags skip lag 1; add --lags 1:5"
-        warnings.append(Caution("skipped-lag", text))
+        warnings.append(Message("skipped-lag", text))
     tests_squares = plan.squared or plan.asks("variance")
     if tests_squares and not plan.monte_carlo and plan.model and plan.model.fits_variance:
         text = (
             "after a fit of the variance, asymptotic p-values of the squared residuals are only "
             "approximate, and mostly too large; use --method monte-carlo"
         )
-        warnings.append(Caution("rough-law", text))
+        warnings.append(Message("rough-law", text))
     return tuple(warnings)
 
 
@@ -106,7 +106,7 @@ def _check_innovations(plan: Plan) -> None:
             "--innov wild only flips signs, which leaves the squares as they are, so it cannot "
             "test --squared; use --innov bootstrap"
         )
-    if plan.innov != defaults.INNOV and plan.model and plan.model.own_law:
+    if plan.innov != defaults.INNOV and plan.model and plan.model.own_distribution:
         raise UsageError(f"a {plan.model.name} draws from its own family; drop --innov")
 
 
@@ -129,13 +129,13 @@ def _check_questions(plan: Plan) -> None:
 
 def _check_normality(name: str, plan: Plan) -> None:
     """Under a model whose errors are not normal, the test is of that model's own law."""
-    model, default = plan.model, _default_law(plan.model)
+    model, default = plan.model, _default_distribution(plan.model)
     if plan.innov not in ("gaussian", default):
         raise UsageError(
             f"{name} tests for normal errors, and replicates from --innov {plan.innov} are not "
             f"normal; drop --innov, or run {name} by itself without it"
         )
-    if not plan.monte_carlo and model and (model.own_law or plan.innov != "gaussian"):
+    if not plan.monte_carlo and model and (model.own_distribution or plan.innov != "gaussian"):
         raise UsageError(
             f"the asymptotic law of {name} is for normal errors, which {model.description} does "
             "not have; use --method monte-carlo, which tests its own law"

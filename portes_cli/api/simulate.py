@@ -8,12 +8,12 @@ import numpy as np
 
 from portes_cli import defaults, limits
 from portes_cli.api.arguments import spec_from, whole
-from portes_cli.api.simulation_laws import AS_GIVEN, choose_law, make_law
+from portes_cli.api.simulation_innovations import AS_GIVEN, choose_law, make_law
 from portes_cli.arrays import Floats
-from portes_cli.cautions import Caution
 from portes_cli.engine.pools import Progress, open_pool
 from portes_cli.engine.simulation import Simulation
 from portes_cli.errors import DataError, UsageError
+from portes_cli.messages import Message
 from portes_cli.models.base import Spec
 from portes_cli.models.loading import require_coefficients
 from portes_cli.results.simulation import SimulationResult
@@ -151,7 +151,7 @@ def prepare(
     draw, warnings = make_law(law, process, rows)
     if model.document().get("cov") is not None and law.dist not in ("gaussian", "t"):
         warnings.append(
-            Caution("unused-option", "cov is not applied: these innovations bring their own scale")
+            Message("unused-option", "cov is not applied: these innovations bring their own scale")
         )
     columns = {} if exog is None else dict(zip(model.exog, exog, strict=True))
     warnings = [*(rows.warnings if rows else ()), *process.warnings, *warnings]

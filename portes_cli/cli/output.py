@@ -5,13 +5,13 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from portes_cli.cautions import Caution
 from portes_cli.cli.exits import FAILED, say
 from portes_cli.errors import UsageError
 from portes_cli.io.writing.destination import Destination
 from portes_cli.io.writing.formats import FORMATS, choose_format
 from portes_cli.io.writing.progress import PROGRESS
 from portes_cli.io.writing.results import each_result, write_result
+from portes_cli.messages import Message
 from portes_cli.results.base import Result, Results
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ def refuse_overwrites(inputs: Iterable[str | None], *outputs: Destination | None
 
 def _cause(message: str) -> str:
     """A warning's kind; for an error, its text without the names and numbers."""
-    if isinstance(message, Caution):
+    if isinstance(message, Message):
         return message.kind
     return re.sub(r"'[^']*'|\"[^\"]*\"|^\S+[:,]|[-+]?\d[\d.,e+-]*", "", message)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from portes_cli import defaults
 from portes_cli.api.simulate import prepare
-from portes_cli.api.simulation_laws import LAWS
+from portes_cli.api.simulation_innovations import DISTRIBUTIONS
 from portes_cli.arrays import Floats
 from portes_cli.cli import options
 from portes_cli.cli.options import coefficients, completing, option
@@ -31,8 +31,8 @@ Innov = Annotated[
     option(
         "--innov",
         value="LAW",
-        help=f"{', '.join(LAWS)}. Default: the spec's, else gaussian.",
-        autocompletion=completing(*LAWS),
+        help=f"{', '.join(DISTRIBUTIONS)}. Default: the spec's, else gaussian.",
+        autocompletion=completing(*DISTRIBUTIONS),
     ),
 ]
 InnovFile = Annotated[

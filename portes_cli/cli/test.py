@@ -10,7 +10,7 @@ from portes_cli.cli import options
 from portes_cli.cli.exits import REJECTED
 from portes_cli.cli.options import completing, option
 from portes_cli.cli.output import Output, refuse_overwrites
-from portes_cli.engine.innovations import LAWS
+from portes_cli.engine.innovations import DISTRIBUTIONS
 from portes_cli.errors import DataError
 from portes_cli.io.plots import PlotFile
 from portes_cli.io.writing.results import each_result
@@ -56,9 +56,9 @@ Innov = Annotated[
     option(
         "--innov",
         value="LAW",
-        help=f"The replicates' innovations: {', '.join(LAWS)}. Default: {defaults.INNOV}, or t "
-        "for a model with t errors.",
-        autocompletion=completing(*LAWS),
+        help=f"The replicates' innovations: {', '.join(DISTRIBUTIONS)}. Default: "
+        f"{defaults.INNOV}, or t for a model with t errors.",
+        autocompletion=completing(*DISTRIBUTIONS),
     ),
 ]
 

@@ -3,20 +3,20 @@
 import numpy as np
 
 from portes_cli.arrays import Floats, Mask
-from portes_cli.cautions import Caution
 from portes_cli.engine import rough_rows
 from portes_cli.engine.p_values import PValues, bonferroni
 from portes_cli.engine.scoring import Scorer
-from portes_cli.statistics.base import GammaLaw
+from portes_cli.messages import Message
+from portes_cli.statistics.base import Gamma
 
 
-def reference_laws(scorer: Scorer) -> GammaLaw:
+def reference_laws(scorer: Scorer) -> Gamma:
     """For every column; NaN where it has no gamma law."""
     setting, parts = scorer.setting, []
     for statistic in scorer.statistics:
         rows = len(setting.lags) if statistic.rows == "each" else 1
         parts.append(statistic.law(setting) if statistic.law else np.full((3, rows), np.nan))
-    return GammaLaw(*np.concatenate(parts, axis=1))
+    return Gamma(*np.concatenate(parts, axis=1))
 
 
 def asymptotic_p_values(observed: Floats, scorer: Scorer) -> PValues:
@@ -45,7 +45,7 @@ def asymptotic_p_values(observed: Floats, scorer: Scorer) -> PValues:
         )
     if not deciding.any():
         text = "no lag is large enough for an asymptotic verdict; raise --lags, or use Monte Carlo"
-        warnings.append(Caution("no-verdict", text))
+        warnings.append(Message("no-verdict", text))
     return PValues(
         each,
         joint,

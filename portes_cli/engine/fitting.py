@@ -43,7 +43,7 @@ def fit_result(model: Model, fitted: Fitted, series: Series) -> FitResult:
         **criteria,
         warnings=(
             *series.warnings,
-            *model.cautions(series),
+            *model.warnings_for(series),
             *fitted.warnings,
             *fitted.estimate_warnings,
         ),

@@ -3,8 +3,8 @@
 import numpy as np
 
 from portes_cli.arrays import Floats
-from portes_cli.cautions import Caution
 from portes_cli.engine.scoring import Scorer
+from portes_cli.messages import Message
 from portes_cli.series import Series
 from portes_cli.statistics.residuals import Residuals
 
@@ -48,4 +48,4 @@ def gap_remarks(scorer: Scorer, residuals: Floats) -> tuple[list[str], list[str]
         f"the gaps leave fewer than {_FEWEST_PAIRS} pairs of values at {lags}, so the test cannot "
         "see autocorrelation there; if the values come at longer regular steps, use --missing drop"
     )
-    return notes, [Caution("few-pairs", text)]
+    return notes, [Message("few-pairs", text)]

@@ -11,20 +11,18 @@ from portes_cli.models.base import Fitted
 from portes_cli.numerics.correlation import centre
 from portes_cli.numerics.gaps import carried_over_gaps, without_gaps
 
-LAWS = ("gaussian", "t", "stable", "bootstrap", "wild")
-InnovationLaw: TypeAlias = Callable[["np.random.Generator", int, int], Floats]
+DISTRIBUTIONS = ("gaussian", "t", "stable", "bootstrap", "wild")
+Sampler: TypeAlias = Callable[["np.random.Generator", int, int], Floats]
 
 
 class Draws(NamedTuple):
     """A law with the random numbers of one block."""
 
-    law: InnovationLaw
+    law: Sampler
     rng: "np.random.Generator"
 
     @classmethod
-    def for_block(
-        cls, law: InnovationLaw, seed: int, block: int, replicates: bool = False
-    ) -> "Draws":
+    def for_block(cls, law: Sampler, seed: int, block: int, replicates: bool = False) -> "Draws":
         """Replicates have their own stream, or `simulate | test` with one seed would test a series
         against a copy of itself.
         """
@@ -35,7 +33,7 @@ class Draws(NamedTuple):
         return self.law(self.rng, size, length)
 
 
-def elliptical(covariance: Floats, df: float | None) -> InnovationLaw:
+def elliptical(covariance: Floats, df: float | None) -> Sampler:
     """Gaussian, or with `df` multivariate t, which has this covariance where df > 2."""
     return partial(_elliptical, np.linalg.cholesky(covariance), df)
 
@@ -53,7 +51,7 @@ def _elliptical(
     return draws
 
 
-def stable(laws: Sequence[tuple[float, float, float, float]]) -> InnovationLaw:
+def stable(laws: Sequence[tuple[float, float, float, float]]) -> Sampler:
     """Independent components, each with its α, β, scale and S0 location."""
     return partial(_stable, laws)
 
@@ -61,12 +59,12 @@ def stable(laws: Sequence[tuple[float, float, float, float]]) -> InnovationLaw:
 def _stable(
     laws: Sequence[tuple[float, ...]], rng: "np.random.Generator", size: int, length: int
 ) -> Floats:
-    from portes_cli.numerics.stable import StableLaw, draw_stable
+    from portes_cli.numerics.stable import Stable, draw_stable
 
-    return np.stack([draw_stable(StableLaw(*law), rng, (size, length)) for law in laws], axis=1)
+    return np.stack([draw_stable(Stable(*law), rng, (size, length)) for law in laws], axis=1)
 
 
-def estimated_stable(rows: Floats, columns: Sequence[str]) -> tuple[InnovationLaw, list[str]]:
+def estimated_stable(rows: Floats, columns: Sequence[str]) -> tuple[Sampler, list[str]]:
     """With McCulloch's estimates from each column, and his tables' warnings."""
     from portes_cli.numerics.stable import estimate_stable
 
@@ -74,7 +72,7 @@ def estimated_stable(rows: Floats, columns: Sequence[str]) -> tuple[InnovationLa
     return stable([law for law, _ in fits]), [text for _, texts in fits for text in texts]
 
 
-def bootstrap(rows: Floats) -> InnovationLaw:
+def bootstrap(rows: Floats) -> Sampler:
     """Whole time points of (k, n), drawn with replacement."""
     return partial(_bootstrap, rows)
 
@@ -84,7 +82,7 @@ def _bootstrap(rows: Floats, rng: "np.random.Generator", size: int, length: int)
     return np.ascontiguousarray(rows.take(picks, axis=1).swapaxes(0, 1))
 
 
-def as_given(rows: Floats) -> InnovationLaw:
+def as_given(rows: Floats) -> Sampler:
     """The first time points of (k, n), with no randomness."""
     return partial(_as_given, rows)
 
@@ -106,13 +104,13 @@ def _wild(rows: Floats, rng: "np.random.Generator", size: int, length: int) -> F
 def t_degrees(name: str, df: float | None, fitted: Fitted) -> float | None:
     """Those given, or else those that a model with t errors estimated."""
     if name == "t" and df is None and fitted.model is not None:
-        return fitted.model.default_law.df
+        return fitted.model.default_distribution.df
     return df
 
 
-def law_of_fit(
+def sampler_of_fit(
     name: str, df: float | None, fitted: Fitted, columns: Sequence[str]
-) -> tuple[InnovationLaw, list[str]]:
+) -> tuple[Sampler, list[str]]:
     """The named law, estimated from a fit, with any notes on that estimate."""
     if name in ("gaussian", "t"):
         return elliptical(fitted.covariance, t_degrees(name, df, fitted)), []

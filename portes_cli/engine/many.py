@@ -8,13 +8,13 @@ from functools import cache, partial
 import numpy as np
 
 from portes_cli import limits
-from portes_cli.cautions import Caution
 from portes_cli.engine.gaps import gap_pattern, with_whole_gaps
 from portes_cli.engine.p_values import benjamini_hochberg
 from portes_cli.engine.plan import Plan
 from portes_cli.engine.pools import Pool
 from portes_cli.engine.reporting import failure
 from portes_cli.engine.testing import test_group
+from portes_cli.messages import Message
 from portes_cli.results.portest import PortestResult
 from portes_cli.series import Series
 
@@ -63,10 +63,10 @@ def resolution_warning(plan: Plan, tested: int) -> tuple[str, ...]:
     elif tested > 1 and not plan.early_stop:
         remedy += " with --early-stop, which spends them on the doubtful series only"
     # The asymptotic laws know nothing of another --innov, or of a model's own family.
-    is_normal = plan.innov == "gaussian" and not (plan.model and plan.model.own_law)
+    is_normal = plan.innov == "gaussian" and not (plan.model and plan.model.own_distribution)
     if is_normal and all(statistic.has_reference for statistic in plan.statistics):
         remedy += ", or --method asymptotic"
     text = (
         f"with --nrep {plan.nrep}, {who} cannot be rejected at alpha = {plan.alpha:g}; use {remedy}"
     )
-    return (Caution("few-replicates", text),)
+    return (Message("few-replicates", text),)

@@ -4,7 +4,7 @@ import numpy as np
 
 from portes_cli.arrays import Floats
 from portes_cli.engine import early_stop
-from portes_cli.engine.innovations import InnovationLaw
+from portes_cli.engine.innovations import Sampler
 from portes_cli.engine.p_values import PValues, monte_carlo_p_values
 from portes_cli.engine.pools import Pool
 from portes_cli.engine.replicates import Null, replicates_by_look
@@ -13,7 +13,7 @@ from portes_cli.models.base import Fitted
 
 
 def rank_among_replicates(
-    observed: Floats, fitted: Fitted, law: InnovationLaw, scorer: Scorer, pool: Pool, shared: bool
+    observed: Floats, fitted: Fitted, law: Sampler, scorer: Scorer, pool: Pool, shared: bool
 ) -> PValues:
     """For the observed statistics (series, columns). Each series stops by its own rule."""
     plan, (count, columns) = scorer.plan, observed.shape

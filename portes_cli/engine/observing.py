@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from portes_cli.arrays import Floats
-from portes_cli.cautions import Caution
 from portes_cli.engine import screening
 from portes_cli.engine.scoring import Scorer
 from portes_cli.errors import DataError
+from portes_cli.messages import Message
 from portes_cli.models.base import Fitted, Refits
 from portes_cli.numerics.gaps import without_gaps
 from portes_cli.series import Series
@@ -131,5 +131,5 @@ def _breakdowns(scorer: Scorer, shown: Floats) -> Iterator[dict[int, str]]:
             first, *others = scorer.lags[negative[place]].tolist()
             lags = f"lag {first}" + (f" and {len(others)} more" if others else "")
             text = f"{statistic.name} is negative at {lags}: {statistic.when_negative}"
-            found[place] = Caution("negative-statistic", text)
+            found[place] = Message("negative-statistic", text)
         yield found

@@ -8,9 +8,9 @@ with many Fourier terms or seasonal dummies they reject up to half of all true m
 import numpy as np
 
 from portes_cli.arrays import Floats
-from portes_cli.cautions import Caution
 from portes_cli.engine.p_values import bonferroni
 from portes_cli.engine.scoring import Scorer
+from portes_cli.messages import Message
 from portes_cli.models.base import Fitted
 from portes_cli.numerics.correlation import lagged_products
 from portes_cli.series import Series
@@ -50,7 +50,7 @@ def regressor_warnings(scorer: Scorer, fitted: Fitted, series: Series) -> tuple[
         f"fitting {len(regressors)} regressors to {scorer.n} values leaves autocorrelation of its "
         "own, which the asymptotic p-values ignore; use --method monte-carlo"
     )
-    return (Caution("many-regressors", text),)
+    return (Message("many-regressors", text),)
 
 
 def _basis(regressors: Floats, residuals: Floats) -> Floats:

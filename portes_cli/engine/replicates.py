@@ -10,7 +10,7 @@ import numpy as np
 from portes_cli import limits
 from portes_cli.arrays import Floats, Mask
 from portes_cli.engine import early_stop
-from portes_cli.engine.innovations import Draws, InnovationLaw
+from portes_cli.engine.innovations import Draws, Sampler
 from portes_cli.engine.pools import Pool
 from portes_cli.errors import DataError
 from portes_cli.models.base import Fitted, Refits
@@ -26,7 +26,7 @@ class Null:
     """How to make and score the replicates of one test."""
 
     fitted: Fitted
-    law: InnovationLaw
+    law: Sampler
     score: Callable[[Refits], Floats]  # (batch, width); a row that is not finite is a failure
     width: int
     seed: int

@@ -27,7 +27,7 @@ def _of_the_run(plan: Plan) -> dict[str, Any]:
     )
     if not plan.monte_carlo:
         return {"method": "asymptotic", "context": context}
-    innov = (plan.model and plan.model.own_law) or plan.innov
+    innov = (plan.model and plan.model.own_distribution) or plan.innov
     return {"method": "monte-carlo", "innov": innov, "seed": plan.seed, "context": context}
 
 
@@ -87,7 +87,7 @@ def results_of(
         nrep, failed = p_values.replicates[row] if p_values.replicates else (None, None)
         warnings = (
             *series.warnings,
-            *(plan.model.cautions(series) if plan.model else ()),
+            *(plan.model.warnings_for(series) if plan.model else ()),
             *fitted.warnings,
             *gap_warnings,
             *p_values.warnings,

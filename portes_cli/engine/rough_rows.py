@@ -13,7 +13,7 @@ import numpy as np
 
 from portes_cli.arrays import Floats, Mask
 from portes_cli.engine.scoring import Scorer
-from portes_cli.statistics.base import GammaLaw, gamma
+from portes_cli.statistics.base import Gamma, gamma
 
 _LEVEL = 0.05
 # On average, the rows of a verdict may reject this many times as often as they should.
@@ -24,7 +24,7 @@ _FEWEST_DF = 0.999
 _MOST_USED_ROWS = 1 / 3
 
 
-def deciding_rows(scorer: Scorer, laws: GammaLaw, exists: Mask) -> tuple[Mask, GammaLaw | None]:
+def deciding_rows(scorer: Scorer, laws: Gamma, exists: Mask) -> tuple[Mask, Gamma | None]:
     """The columns for the verdict; and, if even those are rough, the laws to judge them by."""
     if not scorer.coefficient_lags and scorer.k == 1 and scorer.setting.regressors <= 1:
         return exists, None
@@ -74,7 +74,7 @@ def _used_rows(scorer: Scorer) -> Floats:
     return np.clip(((k - scorer.plan.season - 0.5) * lags + k) / scorer.n, 0, 0.95)
 
 
-def _real_laws(scorer: Scorer) -> GammaLaw:
+def _real_laws(scorer: Scorer) -> Gamma:
     kept = _kept_shares(scorer)
     inflated = kept / (1 - _used_rows(scorer))
     means, variances = np.full((2, len(scorer.columns)), np.nan)
@@ -89,7 +89,7 @@ def _real_laws(scorer: Scorer) -> GammaLaw:
     return gamma(means, variances)
 
 
-def _real_levels(claimed: GammaLaw, real: GammaLaw, level: float) -> Floats:
+def _real_levels(claimed: Gamma, real: Gamma, level: float) -> Floats:
     """How often the real law passes the claimed one's critical value.
 
     By Wilson and Hilferty (1931), the cube root of a gamma variable over its mean is close to

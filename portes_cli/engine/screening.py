@@ -10,8 +10,8 @@ import numpy as np
 
 from portes_cli import limits
 from portes_cli.arrays import Floats, Mask
-from portes_cli.cautions import Caution
 from portes_cli.errors import DataError
+from portes_cli.messages import Message
 from portes_cli.numerics.correlation import centre
 from portes_cli.numerics.filters import difference
 from portes_cli.numerics.gaps import present_times, without_gaps
@@ -105,7 +105,7 @@ def spike_warnings(residuals: Floats, group: Sequence[Series]) -> dict[int, str]
             rows = " and ".join(
                 str(series.rows[max(first + at, 0)]) for at in sorted(times[spikes])
             )
-            found[index] = Caution(
+            found[index] = Message(
                 "spike",
                 f"{'rows' if len(spikes) > 1 else 'row'} {rows} of {series.columns[column]!r} "
                 f"{'hold' if len(spikes) > 1 else 'holds'} {share:.0%} of the variance, which can "
@@ -127,7 +127,7 @@ def level_warnings(values: Floats, group: Sequence[Series]) -> dict[int, str]:
     found: dict[int, str] = {}
     for index, column in np.argwhere(wanders(values))[::-1].tolist():
         remedy = "log,diff" if np.nanmin(values[index, column]) > 0 else "diff"
-        found[index] = Caution(
+        found[index] = Message(
             "level",
             f"{group[index].columns[column]!r} looks like a price or level series, which is never "
             f"white noise; to test its changes, use --transform {remedy}",
@@ -148,7 +148,7 @@ def offset_warnings(values: Floats, group: Sequence[Series], has_model: bool) ->
             remedy = "give the model a constant"
         elif abs(means[index, column] - 1) < 0.1 and values[index].min() > 0:
             remedy += ", or for gross returns use --transform log"
-        found[index] = Caution(
+        found[index] = Message(
             "far-from-zero",
             f"{group[index].columns[column]!r} lies around {means[index, column]:.3g}, far from "
             f"zero, so --squared tests its level and not its variance; {remedy}",

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from portes_cli.arrays import Mask
-from portes_cli.cautions import Caution
 from portes_cli.engine.observing import Observed, slabs
 from portes_cli.engine.plan import Plan
 from portes_cli.engine.scoring import Scorer
+from portes_cli.messages import Message
 from portes_cli.statistics.normality import jarque_bera, skewness_and_kurtosis
 from portes_cli.statistics.residuals import Residuals
 
@@ -27,7 +27,7 @@ def heavy_tail_warnings(scorer: Scorer, observed: Observed) -> list[tuple[int, s
     plan, names = scorer.plan, scorer.plan.asks("variance")
     model = plan.model
     has_own_law = model is not None and bool(
-        model.own_law or model.default_law.dist == plan.innov == "t"
+        model.own_distribution or model.default_distribution.dist == plan.innov == "t"
     )
     if not names or (plan.monte_carlo and (plan.innov != "gaussian" or has_own_law)):
         return []
@@ -45,7 +45,7 @@ def heavy_tail_warnings(scorer: Scorer, observed: Observed) -> list[tuple[int, s
                 f"the tails are heavy (kurtosis {kurtosis[place]:.1f}), and these p-values of "
                 f"{' and '.join(names)} suit normal ones; use {remedy}"
             )
-            found.append((start + place, Caution("heavy-tails", text)))
+            found.append((start + place, Message("heavy-tails", text)))
     return found
 
 
@@ -65,7 +65,7 @@ def correlation_warnings(
     for start, residuals in slabs([observed.residuals[row] for row in rows]):
         explained = _correlation_explains(Residuals(residuals, scorer.max_lag, plan.season), plan)
         for place in np.flatnonzero(explained).tolist():
-            found.append((rows[start + place], Caution("autocorrelated", text)))
+            found.append((rows[start + place], Message("autocorrelated", text)))
     return found
 
 

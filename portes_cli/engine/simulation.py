@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from portes_cli.arrays import Floats
-from portes_cli.engine.innovations import Draws, InnovationLaw
+from portes_cli.engine.innovations import Draws, Sampler
 from portes_cli.engine.pools import Pool
 from portes_cli.errors import UsageError
 from portes_cli.models.base import Process, block_size
@@ -14,7 +14,7 @@ from portes_cli.models.base import Process, block_size
 
 class Simulation(NamedTuple):
     process: Process
-    law: InnovationLaw
+    law: Sampler
     n: int
     reps: int
     seed: int

@@ -6,7 +6,7 @@ import numpy as np
 
 from portes_cli.engine import screening
 from portes_cli.engine.asymptotic import asymptotic_p_values
-from portes_cli.engine.innovations import elliptical, law_of_fit
+from portes_cli.engine.innovations import elliptical, sampler_of_fit
 from portes_cli.engine.monte_carlo import rank_among_replicates
 from portes_cli.engine.observing import observe_fit, observe_group
 from portes_cli.engine.plan import Plan
@@ -51,7 +51,7 @@ def _test_with_own_null(plan: Plan, series: Series, pool: Pool) -> list[PortestR
     scorer = Scorer(plan, fitted)
     observed = observe_fit(scorer, fitted, series)
     if plan.monte_carlo:
-        law, law_notes = law_of_fit(plan.innov, plan.dft, fitted, series.columns)
+        law, law_notes = sampler_of_fit(plan.innov, plan.dft, fitted, series.columns)
         p_values = rank_among_replicates(observed.ranked, fitted, law, scorer, pool, shared=False)
         p_values = p_values._replace(notes=(*fitted.replicate_notes, *law_notes))
     else:

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from portes_cli.arrays import Floats, Mask
-from portes_cli.cautions import Caution
 from portes_cli.engine.screening import wanders
 from portes_cli.errors import DataError, UsageError, suggest
+from portes_cli.messages import Message
 from portes_cli.numerics.filters import difference
 from portes_cli.series import Series
 
@@ -89,7 +89,7 @@ def _with_regressors(series: Series, regressors: Series) -> Series:
     lost = np.isnan(exog).any(axis=0) & ~np.isnan(series.values).all(axis=0)
     if not lost.any():
         return series
-    warning = Caution(
+    warning = Message(
         "dropped",
         f"row {series.rows[int(np.argmax(lost))]}: --exog-transform leaves no regressor after a "
         f"gap, so {np.count_nonzero(lost):,} more of the series' values count as gaps",
@@ -133,7 +133,7 @@ def _level_regressors(regressors: Series, transforms: Sequence[Transform]) -> tu
         f"differences only the tested series; add --exog-transform {steps}, or --exog-transform "
         "none if that is meant"
     )
-    return (Caution("level-regressor", text),)
+    return (Message("level-regressor", text),)
 
 
 def _applied(series: Series, transforms: Sequence[Transform], flag: str) -> Series:

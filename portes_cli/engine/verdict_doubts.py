@@ -9,12 +9,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from portes_cli.arrays import Floats, Mask
-from portes_cli.cautions import Caution
 from portes_cli.engine.asymptotic import row_names
 from portes_cli.engine.observing import Observed, slabs
 from portes_cli.engine.p_values import PValues, bonferroni
 from portes_cli.engine.scoring import Scorer
 from portes_cli.engine.shape_doubts import correlation_warnings, heavy_tail_warnings
+from portes_cli.messages import Message
 from portes_cli.numerics.correlation import lagged_products, whitened
 from portes_cli.statistics.base import chi_square
 from portes_cli.statistics.residuals import Residuals, sum_to
@@ -55,7 +55,7 @@ def _corrected_warnings(scorer: Scorer, p_values: PValues) -> list[tuple[int, st
     alpha = scorer.plan.alpha
     doubtful = (p_values.each <= alpha).any(axis=1) & (p_values.joint > _BEYOND_DOUBT * alpha)
     text = "the asymptotic p-values are too small at all these lags; use --method monte-carlo"
-    return [(row, Caution("rough-law", text)) for row in np.flatnonzero(doubtful).tolist()]
+    return [(row, Message("rough-law", text)) for row in np.flatnonzero(doubtful).tolist()]
 
 
 def _left_out_warnings(scorer: Scorer, p_values: PValues) -> list[tuple[int, str]]:
@@ -66,7 +66,7 @@ def _left_out_warnings(scorer: Scorer, p_values: PValues) -> list[tuple[int, str
     return [
         (
             row,
-            Caution(
+            Message(
                 "rough-law",
                 f"the asymptotic p-value of {row_names(scorer, misleading[row])} is too small to "
                 "trust, and is left out of the verdict; use --method monte-carlo",
@@ -91,13 +91,13 @@ def _variance_warnings(
     if is_wild or plan.squared:
         return []
     remedy = "--innov wild" if plan.monte_carlo else "--method monte-carlo --innov wild"
-    if plan.model is not None and plan.model.own_law:
+    if plan.model is not None and plan.model.own_distribution:
         remedy = "--test robust"
     elif others := [*plan.asks("variance"), *plan.asks("normality")]:
         remedy += f" without {' and '.join(others)}"
     text = f"the variance changes, and that alone may explain the small p-value; use {remedy}"
     return [
-        (rows[start + place], Caution("changing-variance", text))
+        (rows[start + place], Message("changing-variance", text))
         for start, residuals in slabs([observed.residuals[row] for row in rows])
         for place in np.flatnonzero(_variance_explains(residuals, scorer)).tolist()
     ]
@@ -143,7 +143,7 @@ def _season_warnings(
                     f"the autocorrelation at lag {period}, a whole season, is {value:.2f}, which "
                     f"the verdict overlooks; use --season {period} --lags 1:{cycles}"
                 )
-                found.append((own[start + place], Caution("overlooked-season", text)))
+                found.append((own[start + place], Message("overlooked-season", text)))
     return found
 
 
@@ -169,7 +169,7 @@ def _lag_warnings(scorer: Scorer, observed: Observed, rows: Sequence[int]) -> li
                 f"the autocorrelation at lag {lag} is {value:.2f}, which the verdict overlooks; "
                 f"try a model with a term at lag {lag}"
             )
-            found.append((row, Caution("overlooked-lag", text)))
+            found.append((row, Message("overlooked-lag", text)))
     return found
 
 

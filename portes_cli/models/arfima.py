@@ -14,9 +14,9 @@ from typing import Self
 import numpy as np
 
 from portes_cli.arrays import Floats
-from portes_cli.cautions import Caution
 from portes_cli.kernel.likelihood import Likelihood
 from portes_cli.kernel.optimiser import Bounds
+from portes_cli.messages import Message
 from portes_cli.models.base import Fitted, Noise, Process, Refits, Spec, block_size
 from portes_cli.models.common import equation, estimates
 from portes_cli.models.common.arma import Arma
@@ -172,7 +172,7 @@ class ArfimaFit(Fitted):
         if d < 0 < self._orders.p:
             cause += ", or an AR root near 1 stands in for d: set `d_range: [0, 0.5]` in a spec"
         text = f"the fractional d is at its bound of {d:g}; perhaps the series {cause}"
-        return (Caution("on-bound", text),)
+        return (Message("on-bound", text),)
 
     def _rival_peak(self, d: float) -> tuple[str, ...]:
         rivals = [rival for rival in self._peak.rivals[:, -1] if abs(rival - d) > _RIVAL_D]
@@ -183,7 +183,7 @@ class ArfimaFit(Fitted):
             f"d = {d:.2f}, so d is far less certain than its standard error says; if the series is "
             "known to have long memory, set `d_range: [0, 0.5]` in a spec"
         )
-        return (Caution("rival-peak", text),)
+        return (Message("rival-peak", text),)
 
     def simulate(self, noise: Noise, size: int) -> Floats:
         return self._process(noise, size)

@@ -12,8 +12,8 @@ from typing import NamedTuple, Protocol, Self
 import numpy as np
 
 from portes_cli.arrays import Floats
-from portes_cli.cautions import Caution
 from portes_cli.errors import DataError, UsageError
+from portes_cli.messages import Message
 from portes_cli.series import Series
 from portes_cli.spec.fields import SCHEMA, Document, Fields
 from portes_cli.spec.innovations import InnovationSpec
@@ -151,12 +151,12 @@ class Model(ABC):
         return frozenset()
 
     @property
-    def own_law(self) -> str | None:
+    def own_distribution(self) -> str | None:
         """The law that it draws from, if it has no innovations for --innov to choose."""
         return None
 
     @property
-    def default_law(self) -> InnovationSpec:
+    def default_distribution(self) -> InnovationSpec:
         """That of its errors, unless --innov names another. A t's df is None until it is fitted."""
         return InnovationSpec()
 
@@ -188,7 +188,7 @@ class Model(ABC):
         """Refuse data of k columns, if it cannot be fitted."""
         return
 
-    def cautions(self, series: Series) -> list[Caution]:
+    def warnings_for(self, series: Series) -> list[Message]:
         """Doubts about putting this model to this series."""
         return []
 

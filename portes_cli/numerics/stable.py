@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from portes_cli.arrays import Floats
-from portes_cli.cautions import Caution
 from portes_cli.errors import DataError
+from portes_cli.messages import Message
 from portes_cli.numerics import mcculloch_tables as tables
 
 # With fewer points, the 5% and 95% quantiles are the sample's extremes.
 FEWEST_POINTS = 20
 
 
-class StableLaw(NamedTuple):
+class Stable(NamedTuple):
     alpha: float
     beta: float
     scale: float
@@ -31,7 +31,7 @@ def _tangent(alpha: float) -> float:
     return 0.0 if alpha == 2 else math.tan(math.pi * alpha / 2)
 
 
-def draw_stable(law: StableLaw, rng: "np.random.Generator", shape: tuple[int, ...]) -> Floats:
+def draw_stable(law: Stable, rng: "np.random.Generator", shape: tuple[int, ...]) -> Floats:
     """Draws by the method of Chambers, Mallows and Stuck (1976)."""
     alpha, beta = law.alpha, law.beta
     angle = rng.uniform(-math.pi / 2, math.pi / 2, shape)
@@ -51,7 +51,7 @@ def draw_stable(law: StableLaw, rng: "np.random.Generator", shape: tuple[int, ..
     return law.location + law.scale * standard
 
 
-def estimate_stable(sample: Floats, name: str) -> tuple[StableLaw, list[str]]:
+def estimate_stable(sample: Floats, name: str) -> tuple[Stable, list[str]]:
     """McCulloch's (1986) estimate, and a warning wherever the sample leaves his tables."""
     if len(sample) < FEWEST_POINTS:
         raise DataError(
@@ -72,13 +72,13 @@ def estimate_stable(sample: Floats, name: str) -> tuple[StableLaw, list[str]]:
     scale = (q75 - q25) / _interpolate(tables.SPREAD, alpha, beta)
     side = (skewness > 0) - (skewness < 0)
     location = median + side * scale * _interpolate(tables.SHIFT, alpha, beta)
-    return StableLaw(alpha, side * beta + 0.0, scale, location), warnings
+    return Stable(alpha, side * beta + 0.0, scale, location), warnings
 
 
 def _shape(tail_weight: float, skewness: float, name: str) -> tuple[float, float, list[str]]:
     """α and |β| from the two quantile ratios."""
     if tail_weight < tables.ALPHA.rows[0]:
-        note = Caution(
+        note = Message(
             "light-tails",
             f"{name} has tails no heavier than a normal law's, outside McCulloch's tables: "
             "alpha is set to 2, where beta has no effect",
@@ -89,7 +89,7 @@ def _shape(tail_weight: float, skewness: float, name: str) -> tuple[float, float
     beta = _interpolate(tables.BETA, tail_weight, skewness)
     if tail_weight > tables.ALPHA.rows[-1]:
         warnings.append(
-            Caution(
+            Message(
                 "heavy-tails",
                 f"{name} has tails heavier than McCulloch's tables reach: alpha is their last "
                 "value, and the true one is smaller",
@@ -97,7 +97,7 @@ def _shape(tail_weight: float, skewness: float, name: str) -> tuple[float, float
         )
     if beta > 1:
         warnings.append(
-            Caution(
+            Message(
                 "skewness-bound",
                 f"{name} is more skewed than any stable law: beta is set to its bound",
             )

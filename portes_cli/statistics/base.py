@@ -26,7 +26,7 @@ class Setting(NamedTuple):
     season: int = 1
 
 
-class GammaLaw(NamedTuple):
+class Gamma(NamedTuple):
     """A gamma law for each lag, χ² among them. NaN stands where there is none."""
 
     df: Floats
@@ -49,26 +49,26 @@ class GammaLaw(NamedTuple):
         return p_values
 
 
-def chi_square(df: Floats) -> GammaLaw:
+def chi_square(df: Floats) -> Gamma:
     df = np.where(df > 1e-9, df, np.nan)
-    return GammaLaw(df, df / 2, np.full(df.shape, 2.0))
+    return Gamma(df, df / 2, np.full(df.shape, 2.0))
 
 
-def gamma(mean: Floats, variance: Floats) -> GammaLaw:
+def gamma(mean: Floats, variance: Floats) -> Gamma:
     variance = np.where((mean > 1e-9) & (variance > 1e-9), variance, np.nan)
-    return GammaLaw(np.full(mean.shape, np.nan), mean**2 / variance, variance / mean)
+    return Gamma(np.full(mean.shape, np.nan), mean**2 / variance, variance / mean)
 
 
 class Statistic(NamedTuple):
     name: str
     compute: Callable[[Residuals, Ints], Floats]  # (batch, rows)
-    law: Callable[[Setting], GammaLaw] | None = None
+    law: Callable[[Setting], Gamma] | None = None
     # For a reference that is no gamma law: p-values from the values and n.
     exact_tail: Callable[[Floats, int], Floats] | None = None
     # For a statistic that is close to Σ w_l·n·q_l: the weights w_1..w_m, given m.
     weights: Callable[[int], Floats] | None = None
     # For another, whose reference is rough in short series: a law with its real moments.
-    real_law: Callable[[Setting], GammaLaw] | None = None
+    real_law: Callable[[Setting], Gamma] | None = None
     # For one whose matrix turns singular before the lag reaches n.
     largest_lag: Callable[[Setting], int] | None = None
     question: Question = "autocorrelation"

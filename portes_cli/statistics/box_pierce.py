@@ -7,7 +7,7 @@ when the variance changes, and are rough unless the lag is well above the order 
 import numpy as np
 
 from portes_cli.arrays import Floats, Ints
-from portes_cli.statistics.base import GammaLaw, Setting, chi_square, gamma
+from portes_cli.statistics.base import Gamma, Setting, chi_square, gamma
 from portes_cli.statistics.residuals import Residuals, sum_to
 
 
@@ -48,11 +48,11 @@ def weighted_ljung_box(residuals: Residuals, lags: Ints) -> Floats:
     return sum_to(running, lags) / lags
 
 
-def law(setting: Setting) -> GammaLaw:
+def law(setting: Setting) -> Gamma:
     return chi_square(setting.k**2 * (setting.lags - float(setting.order)))
 
 
-def weighted_law(setting: Setting) -> GammaLaw:
+def weighted_law(setting: Setting) -> Gamma:
     m = setting.lags
     return gamma((m + 1) / 2, (m + 1) * (2 * m + 1) / (3 * m) - 2 * setting.order)
 

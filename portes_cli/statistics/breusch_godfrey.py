@@ -12,7 +12,7 @@ from portes_cli.arrays import Floats, Ints
 from portes_cli.errors import DataError
 from portes_cli.numerics.correlation import whitened
 from portes_cli.numerics.least_squares import gram_factor
-from portes_cli.statistics.base import GammaLaw, Setting, chi_square, gamma
+from portes_cli.statistics.base import Gamma, Setting, chi_square, gamma
 from portes_cli.statistics.residuals import Residuals, sum_to
 
 _CACHED = 1 << 17  # values
@@ -54,11 +54,11 @@ def _variables(regressors: Floats, errors: Floats, residuals: Residuals) -> Floa
     return variables.compress(residuals.present, axis=2)
 
 
-def law(setting: Setting) -> GammaLaw:
+def law(setting: Setting) -> Gamma:
     return chi_square(setting.k**2 * setting.lags.astype(float))
 
 
-def real_law(setting: Setting) -> GammaLaw:
+def real_law(setting: Setting) -> Gamma:
     """With the mean and variance of Pillai's trace, which it is n times for fixed regressors."""
     n, k = setting.n, setting.k
     added, free = k * setting.lags, n - setting.regressors

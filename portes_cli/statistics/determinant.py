@@ -7,7 +7,7 @@ The references are poor in short series, and T_m is singular once (m+1)k reaches
 import numpy as np
 
 from portes_cli.arrays import Floats, Ints
-from portes_cli.statistics.base import GammaLaw, Setting, chi_square, gamma
+from portes_cli.statistics.base import Gamma, Setting, chi_square, gamma
 from portes_cli.statistics.residuals import Residuals
 
 
@@ -16,7 +16,7 @@ def mahdi_mcleod(residuals: Residuals, lags: Ints) -> Floats:
     return -3 * residuals.n / (2 * lags + 1) * residuals.log_determinants[:, lags - 1]
 
 
-def mahdi_mcleod_law(setting: Setting) -> GammaLaw:
+def mahdi_mcleod_law(setting: Setting) -> Gamma:
     m = setting.lags
     return chi_square(setting.k**2 * (1.5 * m * (m + 1) / (2 * m + 1) - setting.order))
 
@@ -30,7 +30,7 @@ def pena_rodriguez(residuals: Residuals, lags: Ints) -> Floats:
     return -residuals.n * np.expm1(residuals.log_determinants[:, lags - 1] / lags)
 
 
-def pena_rodriguez_law(setting: Setting) -> GammaLaw:
+def pena_rodriguez_law(setting: Setting) -> Gamma:
     m, order = setting.lags, setting.order
     return gamma((m + 1) / 2 - order, (m + 1) * (2 * m + 1) / (3 * m) - 2 * order)
 
@@ -40,7 +40,7 @@ def pena_rodriguez_log(residuals: Residuals, lags: Ints) -> Floats:
     return -residuals.n / (lags + 1) * residuals.log_determinants[:, lags - 1]
 
 
-def pena_rodriguez_log_law(setting: Setting) -> GammaLaw:
+def pena_rodriguez_log_law(setting: Setting) -> Gamma:
     m, order = setting.lags, setting.order
     return gamma(m / 2 - order, m * (2 * m + 1) / (3 * (m + 1)) - 2 * order)
 

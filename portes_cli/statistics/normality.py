@@ -7,7 +7,7 @@ short series it rejects too seldom at 5%, and too often at 1%.
 import numpy as np
 
 from portes_cli.arrays import Floats, Ints
-from portes_cli.statistics.base import GammaLaw, Setting, chi_square
+from portes_cli.statistics.base import Gamma, Setting, chi_square
 from portes_cli.statistics.residuals import Residuals
 
 
@@ -26,5 +26,5 @@ def jarque_bera(residuals: Residuals, lags: Ints) -> Floats:
     return residuals.n * (skewness**2 / 6 + (kurtosis - 3) ** 2 / 24)
 
 
-def law(setting: Setting) -> GammaLaw:
+def law(setting: Setting) -> Gamma:
     return chi_square(np.array([2.0]))

@@ -11,7 +11,7 @@ import numpy as np
 from portes_cli.arrays import Floats, Ints
 from portes_cli.numerics.correlation import lagged_products
 from portes_cli.numerics.least_squares import diagonal
-from portes_cli.statistics.base import GammaLaw, Setting, chi_square
+from portes_cli.statistics.base import Gamma, Setting, chi_square
 from portes_cli.statistics.residuals import Residuals, sum_to
 
 _SIGNIFICANT = 2.576
@@ -87,7 +87,7 @@ def _ratios(series: Floats, distances: Ints) -> tuple[Floats, Floats]:
     return sums / np.sqrt(diagonal(energy)), matrix
 
 
-def robust_law(setting: Setting) -> GammaLaw:
+def robust_law(setting: Setting) -> Gamma:
     return chi_square(setting.lags.astype(float))
 
 
@@ -112,5 +112,5 @@ def automatic_lag(residuals: Residuals) -> Ints:
     return _penalised(residuals)[1] + 1
 
 
-def automatic_law(setting: Setting) -> GammaLaw:
+def automatic_law(setting: Setting) -> Gamma:
     return chi_square(np.ones(1))

@@ -9,7 +9,7 @@ import numpy as np
 from portes_cli.arrays import Floats, Ints
 from portes_cli.numerics.correlation import lagged_products
 from portes_cli.numerics.least_squares import cholesky
-from portes_cli.statistics.base import GammaLaw, Setting, chi_square
+from portes_cli.statistics.base import Gamma, Setting, chi_square
 from portes_cli.statistics.box_pierce import ljung_box
 from portes_cli.statistics.residuals import Residuals
 
@@ -61,7 +61,7 @@ def _explained_shares(x: Floats, lags: Ints, season: int) -> Floats:
     return shares
 
 
-def law(setting: Setting) -> GammaLaw:
+def law(setting: Setting) -> Gamma:
     return chi_square(setting.k**2 * setting.lags.astype(float))
 
 

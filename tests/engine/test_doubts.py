@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from portes_cli import portest, simulate
-from portes_cli.cautions import Caution
+from portes_cli.messages import Message
 from portes_cli.models.base import Fitted
 
 METHODS = ["monte-carlo", "asymptotic"]
@@ -78,7 +78,7 @@ def test_what_a_fitted_season_leaves_at_its_period_is_no_overlooked_season():
 
 
 def test_a_fit_that_spoils_the_asymptotic_laws_warns_under_that_method_only(noise, monkeypatch):
-    doubt = Caution("rough-law", "this fit spoils the law")
+    doubt = Message("rough-law", "this fit spoils the law")
     monkeypatch.setattr(Fitted, "asymptotic_warnings", (doubt,))
     assert portest(noise, "ar(1)", method="asymptotic").warnings == (doubt,)
     assert portest(noise, "ar(1)", nrep=19).warnings == ()

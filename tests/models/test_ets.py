@@ -10,7 +10,7 @@ from statsmodels.tsa.exponential_smoothing.ets import ETSModel
 
 from portes_cli import DataError, UsageError, fit, invertq, portest, simulate
 from portes_cli.api.inputs import load_model
-from portes_cli.engine.innovations import Draws, law_of_fit
+from portes_cli.engine.innovations import Draws, sampler_of_fit
 from tests.helpers import SAMPLES
 from tests.models.support import AIR, LAKE, LYNX, MACRO, NILE, drawn, fitted, noise, values
 
@@ -41,7 +41,9 @@ FROM_R = {
 
 def replicates(model, size, law="gaussian"):
     with np.errstate(all="ignore"):
-        return model.simulate(Draws.for_block(law_of_fit(law, None, model, ["y"])[0], 0, 0), size)
+        return model.simulate(
+            Draws.for_block(sampler_of_fit(law, None, model, ["y"])[0], 0, 0), size
+        )
 
 
 @pytest.mark.parametrize("name", FROM_R)

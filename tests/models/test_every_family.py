@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from portes_cli import fit, portest, simulate
-from portes_cli.engine.innovations import Draws, law_of_fit
+from portes_cli.engine.innovations import Draws, sampler_of_fit
 from tests.models.support import errors, fitted, noise, values
 
 X = {"x": noise(2000, seed=9)}
@@ -92,7 +92,9 @@ def sample(spec, n, seed=0):
 def replicates(model, size, law="gaussian"):
     columns = ["y"] * len(model.residuals)
     with np.errstate(all="ignore"):
-        return model.simulate(Draws.for_block(law_of_fit(law, None, model, columns)[0], 0, 0), size)
+        return model.simulate(
+            Draws.for_block(sampler_of_fit(law, None, model, columns)[0], 0, 0), size
+        )
 
 
 @pytest.mark.parametrize("name", FAMILIES)

@@ -69,7 +69,7 @@ def _for_verdict(case: Case, now: Structure) -> Iterator[_Idea]:
         garch = now.changed(p=case.short_lags[0].lag).with_garch(case.has_heavy_tails)
         yield _Idea("a model of both mean and variance", garch, also_for=("variance", "normality"))
     else:
-        if (model is not None and model.own_law) or "fourier" in now.keys:
+        if (model is not None and model.own_distribution) or "fourier" in now.keys:
             yield from _fourier_terms(case, now, case.evidence.periods)
         yield from _with_log(case, _automatic(case, now))
         if _takes_log(case):

@@ -12,16 +12,16 @@ from typing import NamedTuple
 import numpy as np
 
 from portes_cli.arrays import Floats
-from portes_cli.cautions import Caution
 from portes_cli.engine import screening
 from portes_cli.engine.check import measures
 from portes_cli.engine.check.clues import correlograms
 from portes_cli.engine.check.plan import CheckPlan
 from portes_cli.engine.check.ranking import Answer, answers
-from portes_cli.engine.innovations import law_of_fit
+from portes_cli.engine.innovations import sampler_of_fit
 from portes_cli.engine.pools import Pool
 from portes_cli.engine.replicates import Null, replicates_by_look
 from portes_cli.errors import OUT_OF_MEMORY, DataError
+from portes_cli.messages import Message
 from portes_cli.models.base import Fitted, Model, Refits
 from portes_cli.models.fitting import fit_model
 from portes_cli.models.white_noise import WhiteNoise
@@ -82,9 +82,11 @@ def _gather(plan: CheckPlan, series: Series, pool: Pool) -> Evidence:
     held = _with_orders_held(fitted, series) if was_searched else fitted
     found = asker.verdict(fitted, periods, was_searched)
     found |= asker.aside(held, "bootstrap", measures.Variance(held.residuals.shape[1]))
-    found |= asker.aside(held, model.default_law.dist if model else "gaussian", measures.Shape())
+    found |= asker.aside(
+        held, model.default_distribution.dist if model else "gaussian", measures.Shape()
+    )
     warnings = (
-        *(model.cautions(series) if model else ()),
+        *(model.warnings_for(series) if model else ()),
         *fitted.warnings,
         *asker.warnings,
         *plan.period_warnings(series, periods),
@@ -127,11 +129,11 @@ def _refuse_residuals(fitted: Fitted, series: Series) -> None:
         raise DataError(faults[0])
 
 
-def _gap_warnings(residuals: Floats, periods: Sequence[int]) -> Iterator[Caution]:
+def _gap_warnings(residuals: Floats, periods: Sequence[int]) -> Iterator[Message]:
     present = ~np.isnan(residuals[0])
     for lag in () if present.all() else (1, *periods):
         if np.count_nonzero(present[lag:] & present[:-lag]) < _FEWEST_PAIRS:
-            yield Caution(
+            yield Message(
                 "few-pairs",
                 f"the gaps leave fewer than {_FEWEST_PAIRS} pairs of values at lag {lag}, so no "
                 "correlation can show there; if the values come at longer regular steps, use "
@@ -167,7 +169,7 @@ class _Asker:
     def __init__(self, plan: CheckPlan, series: Series, pool: Pool) -> None:
         self._plan, self._series, self._pool = plan, series, pool
         self.failed = 0
-        self.warnings: list[Caution] = []
+        self.warnings: list[Message] = []
 
     def verdict(
         self, fitted: Fitted, periods: Sequence[int], was_searched: bool
@@ -202,12 +204,12 @@ class _Asker:
             return answers(observed, looks, asked.columns, groups, _law_name(fitted, law))
         except DataError as error:
             text = f"{asked.columns[0].question} is not checked: {error}"
-            self.warnings.append(Caution("unanswered", text))
+            self.warnings.append(Message("unanswered", text))
             return {}
 
     def _looks(self, fitted: Fitted, law: str, asked: measures.Measures) -> Iterator[Floats]:
         plan, before = self._plan, self.failed
-        innovations, _ = law_of_fit(law, None, fitted, self._series.columns)
+        innovations, _ = sampler_of_fit(law, None, fitted, self._series.columns)
         null = Null(fitted, innovations, asked, len(asked.columns), plan.seed, plan.nrep)
         try:
             for simulated, failed in replicates_by_look(null, self._pool, plan.early_stop):
@@ -232,4 +234,4 @@ def _by_question(asked: measures.Measures) -> dict[str, Sequence[int]]:
 
 
 def _law_name(fitted: Fitted, law: str) -> str:
-    return (fitted.model and fitted.model.own_law) or law
+    return (fitted.model and fitted.model.own_distribution) or law

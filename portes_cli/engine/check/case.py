@@ -98,7 +98,7 @@ class Case:
     def spread_grows(self) -> bool:
         if self.evidence.is_standardised and not self.causes:
             return False  # the model allows for it
-        if self.evidence.model is not None and self.evidence.model.own_law:
+        if self.evidence.model is not None and self.evidence.model.own_distribution:
             return False
         return clues.spread_grows_with_level(self.series, self.evidence.periods)
 

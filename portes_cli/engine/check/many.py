@@ -7,7 +7,6 @@ from functools import partial
 import numpy as np
 
 from portes_cli import limits
-from portes_cli.cautions import Caution
 from portes_cli.engine.check.advice import next_steps
 from portes_cli.engine.check.asking import Evidence, gather
 from portes_cli.engine.check.case import Case
@@ -17,6 +16,7 @@ from portes_cli.engine.check.plan import CheckPlan
 from portes_cli.engine.gaps import with_whole_gaps
 from portes_cli.engine.p_values import benjamini_hochberg
 from portes_cli.engine.pools import Pool
+from portes_cli.messages import Message
 from portes_cli.numerics.gaps import without_gaps
 from portes_cli.results.check import CheckResult
 from portes_cli.results.check_fields import CHECKS, Check, Run
@@ -97,4 +97,4 @@ def resolution_warning(plan: CheckPlan, results: Sequence[CheckResult]) -> tuple
     if len(checked) > 1 and stuck:
         who = f"{stuck} of {len(checked)} series have the smallest possible p-value and still pass"
     text = f"with --nrep {plan.nrep}, {who} at alpha = {plan.alpha:g}; use {remedy}"
-    return (Caution("few-replicates", text),)
+    return (Message("few-replicates", text),)

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from portes_cli.cautions import Caution
 from portes_cli.engine.check.invocation import Invocation
+from portes_cli.messages import Message
 from portes_cli.models.base import Model
 from portes_cli.series import Series
 
@@ -39,9 +39,9 @@ class CheckPlan(NamedTuple):
             return model.with_period(periods[0])
         return model if self.periods is None else model.with_period(1)
 
-    def period_warnings(self, series: Series, asked: tuple[int, ...]) -> list[Caution]:
+    def period_warnings(self, series: Series, asked: tuple[int, ...]) -> list[Message]:
         return [
-            Caution(
+            Message(
                 "short-season",
                 f"the series is too short for --period {period}, so that season is not checked; "
                 f"it needs {FEWEST_CYCLES * period} values or more",

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
-from portes_cli.cautions import Caution
 from portes_cli.errors import UsageError
 from portes_cli.io.writing.destination import Destination
+from portes_cli.messages import Message
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -25,7 +25,7 @@ class PlotFile(Destination):
             raise UsageError("--plot needs matplotlib; install the extra: portes-cli[plot]")
         super().__init__(path, "--plot")
 
-    def save(self, draw: "Callable[[Figure], None]") -> list[Caution]:
+    def save(self, draw: "Callable[[Figure], None]") -> list[Message]:
         from portes_cli.io.plots.rendering import render
 
         picture, warnings = render(draw, self.extension[1:])

@@ -13,9 +13,9 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from portes_cli.cautions import Caution
 from portes_cli.engine import cleanup
 from portes_cli.errors import PortesError
+from portes_cli.messages import Message
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -134,7 +134,7 @@ def _render(draw: "Callable[[Figure], None]", form: str) -> tuple[bytes, str]:
     return picture.getvalue(), lacking
 
 
-def render(draw: "Callable[[Figure], None]", form: str) -> tuple[bytes, list[Caution]]:
+def render(draw: "Callable[[Figure], None]", form: str) -> tuple[bytes, list[Message]]:
     """The picture as png, svg or pdf, and any warnings about it."""
     try:
         with _silence():
@@ -155,4 +155,4 @@ def render(draw: "Callable[[Figure], None]", form: str) -> tuple[bytes, list[Cau
         f"no installed font has {shown!r}, so the picture shows boxes there; install one that "
         f"does, such as Noto Sans, and delete {matplotlib.get_cachedir()}/fontlist-*.json"
     )
-    return picture, [Caution("missing-font", text)]
+    return picture, [Message("missing-font", text)]

@@ -9,7 +9,7 @@ import numpy as np
 from portes_cli.arrays import Floats
 from portes_cli.io.plots import BLUE, GREY
 from portes_cli.io.plots.common import heading, label
-from portes_cli.numerics.stable import StableLaw, draw_stable
+from portes_cli.numerics.stable import Stable, draw_stable
 from portes_cli.results.stable import StableResult
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ _DRAWS = 500_000
 
 
 def _draw_quantiles(axes: "Axes", result: StableResult, sample: Floats) -> None:
-    law = StableLaw(*(getattr(result, name) for name in StableLaw._fields))
+    law = Stable(*(getattr(result, name) for name in Stable._fields))
     count = min(len(sample), _POINTS)
     shares = (np.arange(count) + 0.5) / count
     # A heavy tail's last quantiles are far out and mean little, and would flatten all the rest.

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-from portes_cli.cautions import Caution
 from portes_cli.errors import DataError
 from portes_cli.io.reading.options import ReadOptions
 from portes_cli.io.reading.wording import counted, listing, quote
+from portes_cli.messages import Message
 
 _MOST_CHOICES_SHOWN = 6
 
@@ -14,7 +14,7 @@ class Source:
     def __init__(self, label: str, options: ReadOptions) -> None:
         self.label = label
         self.options = options
-        self.warnings: list[Caution] = []
+        self.warnings: list[Message] = []
         self.notes: list[str] = []
         self.wish = options.table  # the part of --table that no stage has used yet
         self._chosen = ""  # the choices so far, as --table spells them
@@ -26,15 +26,15 @@ class Source:
     def error(self, text: str, row: int | None = None, column: str | None = None) -> DataError:
         return DataError(f"{self.place(row, column)}: {text}")
 
-    def caution(
+    def message(
         self, kind: str, text: str, row: int | None = None, column: str | None = None
-    ) -> Caution:
-        return Caution(kind, f"{self.place(row, column)}: {text}")
+    ) -> Message:
+        return Message(kind, f"{self.place(row, column)}: {text}")
 
     def warn(self, kind: str, text: str, row: int | None = None, column: str | None = None) -> None:
         """A doubt about every series of the source."""
-        if (caution := self.caution(kind, text, row, column)) not in self.warnings:
-            self.warnings.append(caution)
+        if (message := self.message(kind, text, row, column)) not in self.warnings:
+            self.warnings.append(message)
 
     def leave_out(self, reasons: Mapping[str, str]) -> None:
         """Note the columns that were not used, by name, and why."""

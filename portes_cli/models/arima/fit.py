@@ -6,9 +6,9 @@ import numpy as np
 
 from portes_cli import limits
 from portes_cli.arrays import Floats
-from portes_cli.cautions import Caution
 from portes_cli.errors import DataError
 from portes_cli.kernel.likelihood import Likelihood
+from portes_cli.messages import Message
 from portes_cli.models.arima.differenced import Differenced
 from portes_cli.models.arima.search import far_starts, maximise
 from portes_cli.models.arima.spec import ArimaSpec
@@ -62,7 +62,7 @@ class ArimaFit(Fitted):
         self.warnings = estimates.edge_warnings(self._peak.point[: orders.total][~orders.is_ma])
         if (np.abs(self._peak.point[: orders.total]) > 1 - 1 / data.n)[orders.is_ma].any():
             self.estimate_warnings = (
-                Caution(
+                Message(
                     "on-bound",
                     "a moving-average root is on the unit circle: "
                     "the model may be over-differenced or have too many terms",

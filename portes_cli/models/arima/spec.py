@@ -5,7 +5,7 @@ from typing import Any, Self, TypeAlias
 
 from portes_cli import limits
 from portes_cli.arrays import Floats
-from portes_cli.cautions import Caution
+from portes_cli.messages import Message
 from portes_cli.models.base import takes_one_series
 from portes_cli.models.common import equation
 from portes_cli.models.common.arma import Arma, Lags, read_lags, read_sign
@@ -156,7 +156,7 @@ class ArimaSpec(SpecWithRegression):
     def check_size(self, k: int) -> None:
         self.arma.check_size(k)
 
-    def cautions(self, series: Series) -> list[Caution]:
+    def warnings_for(self, series: Series) -> list[Message]:
         if self._lacks_period:
             return unused_period("auto", series)
         return []

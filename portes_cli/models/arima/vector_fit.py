@@ -7,8 +7,8 @@ import numpy as np
 
 from portes_cli import limits
 from portes_cli.arrays import Floats
-from portes_cli.cautions import Caution
 from portes_cli.errors import DataError
+from portes_cli.messages import Message
 from portes_cli.models.arima.differenced import Differenced
 from portes_cli.models.arima.spec import ArimaSpec
 from portes_cli.models.arima.vector_likelihood import (
@@ -58,7 +58,7 @@ class VarmaFit(Fitted):
         self.block_size = block_size(size * self._peak.searches, 1 << 23, most=250)
         if max(largest_modulus(-ma) for ma in self._parts.factors[1::2]) >= _NOT_INVERTIBLE:
             self.warnings = (
-                Caution(
+                Message(
                     "not-invertible",
                     "the fitted moving average is not invertible, so its coefficients and cov are "
                     "not those of the one-step errors; try lower orders or fewer differences",

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from portes_cli.arrays import Floats
-from portes_cli.cautions import Caution
 from portes_cli.errors import UsageError
+from portes_cli.messages import Message
 from portes_cli.models.base import Noise, Process
 from portes_cli.models.common.arma import Arma
 from portes_cli.models.common.regression import Regression, per_series
@@ -42,7 +42,7 @@ class ArmaFilter:
                 self.burn_in += settling_time(modulus) * (arma.period if seasonal else 1)
             elif modulus >= 1:
                 self.warnings += (
-                    Caution(
+                    Message(
                         "not-invertible",
                         f"{key}: not invertible (a root has modulus {modulus:.6g}), so a fit will "
                         "not recover these coefficients",

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from portes_cli.arrays import Floats
-from portes_cli.cautions import Caution
+from portes_cli.messages import Message
 
 
 def edge_warnings(ar_partials: Floats) -> tuple[str, ...]:
@@ -14,7 +14,7 @@ def edge_warnings(ar_partials: Floats) -> tuple[str, ...]:
     if not (np.abs(ar_partials) > 1 - 2e-6).any():
         return ()
     return (
-        Caution(
+        Message(
             "unit-root",
             "the AR part is held at the edge of stationarity; difference the series, or give the "
             "model a constant if it has none",
@@ -29,7 +29,7 @@ def on_bound(names: Sequence[str]) -> tuple[str, ...]:
         f"the estimate of {', '.join(names)} is on its bound, so it has no standard error and "
         "those of the others take it as known; a simpler model may fit as well"
     )
-    return (Caution("on-bound", text),)
+    return (Message("on-bound", text),)
 
 
 def lag_names(prefix: str, lags: Iterable[int], columns: Sequence[str] = ("",)) -> list[str]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from portes_cli.arrays import Floats, Mask
-from portes_cli.cautions import Caution
+from portes_cli.messages import Message
 from portes_cli.models.base import Fitted, Noise, Refits, block_size
 from portes_cli.models.common.perfect_fit import PerfectFitError, refuse_perfect_fit
 from portes_cli.models.common.refusals import no_convergence
@@ -36,7 +36,7 @@ _ON_BOUND = 1e-6
 _REDRAWS = 50
 _WEIGHTS = ("alpha", "beta", "gamma", "phi")
 _ONLY_ADDITIVE = ", among the additive ones: not every value is above 0"
-_ROUGH_LAW = Caution(
+_ROUGH_LAW = Message(
     "rough-law",
     "the asymptotic p-values are too small: fitting the initial seasons leaves the residuals "
     "correlated at multiples of the period; use --method monte-carlo",

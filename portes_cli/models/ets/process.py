@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from portes_cli.arrays import Floats
-from portes_cli.cautions import Caution
 from portes_cli.errors import UsageError
 from portes_cli.kernel.likelihood import Likelihood
+from portes_cli.messages import Message
 from portes_cli.models.base import Noise, Process
 from portes_cli.models.ets.form import Coefficients, Form
 from portes_cli.models.ets.spec import EtsSpec
@@ -51,7 +51,7 @@ class EtsProcess(Process):
                     "the relative errors are so large that some may fall below −100% and turn the "
                     "series negative; lower cov, or simulate an additive model of the logarithms"
                 )
-                self.warnings = (Caution("not-positive", text),)
+                self.warnings = (Message("not-positive", text),)
         self.covariance = np.full((1, 1), cov or 1.0)
 
     def __call__(self, noise: Noise, size: int) -> Floats:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from portes_cli import limits
-from portes_cli.cautions import Caution
 from portes_cli.errors import DataError
+from portes_cli.messages import Message
 from portes_cli.models.common.perfect_fit import refuse_perfect_fit
 from portes_cli.models.ets.form import Form
 from portes_cli.models.ets.spec import EtsSpec
@@ -38,7 +38,7 @@ def forms_for(spec: EtsSpec, series: Series) -> tuple[list[Form], tuple[str, ...
         f"no season was tried: one of period {spec.period} needs at least {min(seasonal)} "
         "observations; use a longer series"
     )
-    return forms, (Caution("short-for-season", text),)
+    return forms, (Message("short-for-season", text),)
 
 
 def _check_size(forms: list[Form], n: int) -> None:

@@ -7,8 +7,8 @@ from typing import Self
 
 from portes_cli import limits
 from portes_cli.arrays import Floats
-from portes_cli.cautions import Caution
 from portes_cli.errors import UsageError
+from portes_cli.messages import Message
 from portes_cli.models.base import Spec
 from portes_cli.models.common.equation import arma_equation
 from portes_cli.models.common.seasons import unused_period
@@ -135,7 +135,7 @@ class EtsSpec(Spec):
     def with_period(self, period: int) -> Self:
         return replace(self, period=period, period_is_given=True) if self._season_is_open else self
 
-    def cautions(self, series: Series) -> list[Caution]:
+    def warnings_for(self, series: Series) -> list[Message]:
         return (
             unused_period(self.name.replace("ETS", "ets"), series) if self._season_is_open else []
         )

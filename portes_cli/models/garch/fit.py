@@ -8,10 +8,10 @@ import numpy as np
 
 from portes_cli import limits
 from portes_cli.arrays import Floats, Mask
-from portes_cli.cautions import Caution
 from portes_cli.errors import DataError
 from portes_cli.kernel.likelihood import Likelihood
 from portes_cli.kernel.optimiser import Bounds
+from portes_cli.messages import Message
 from portes_cli.models.base import Fitted, Noise, Process, Refits, block_size
 from portes_cli.models.common import estimates
 from portes_cli.models.common.observed_start import replicating
@@ -127,7 +127,7 @@ class GarchFit(Fitted):
             f"df is held at its least, {parameters.LEAST_DF}: the tails are too heavy for a "
             "variance, or many values are equal, so the estimates of the variance are unsound"
         )
-        return (*estimates.on_bound(held[:-1]), Caution("on-bound", text))
+        return (*estimates.on_bound(held[:-1]), Message("on-bound", text))
 
     def _notes(self) -> tuple[str, ...]:
         variance = self.model.variance

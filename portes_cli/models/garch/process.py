@@ -3,8 +3,8 @@
 import numpy as np
 
 from portes_cli.arrays import Floats
-from portes_cli.cautions import Caution
 from portes_cli.kernel.likelihood import Likelihood
+from portes_cli.messages import Message
 from portes_cli.models.base import Noise, Process
 from portes_cli.models.common.arma_likelihood import Orders
 from portes_cli.models.common.arma_process import ArmaFilter, settling_time
@@ -69,8 +69,8 @@ def _burn_in(variance: Variance) -> int:
     return min(steps, _LONGEST_VARIANCE_BURN_IN)
 
 
-def _integrated(variance: Variance) -> Caution:
-    return Caution(
+def _integrated(variance: Variance) -> Message:
+    return Message(
         "integrated-variance",
         "the GARCH variance is on or past the edge of stationarity (its persistence, "
         f"{variance.persistence_formula}, is {variance.persistence:.4f}), so its simulations run "

@@ -84,7 +84,7 @@ class GarchSpec(SpecWithRegression):
         return True
 
     @property
-    def default_law(self) -> InnovationSpec:
+    def default_distribution(self) -> InnovationSpec:
         return InnovationSpec("t", self.variance.df) if self.variance.student else InnovationSpec()
 
     def missing_coefficients(self) -> list[str]:

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from portes_cli.arrays import Floats
-from portes_cli.cautions import Caution
 from portes_cli.errors import DataError, UsageError
+from portes_cli.messages import Message
 from portes_cli.models.base import Fitted, Noise, Refits, block_size
 from portes_cli.models.common import estimates
 from portes_cli.models.common.perfect_fit import refuse_perfect_fit
@@ -30,7 +30,7 @@ _REACH_THE_EDGE = {
 _ON_THE_EDGE = 1e-6  # of the variance there
 # Counts are overdispersed if their variance is this many times the mean, and not by chance.
 _OVERDISPERSED, _BY_CHANCE = 1.2, 0.01
-_NOT_OVERDISPERSED = Caution(
+_NOT_OVERDISPERSED = Message(
     "on-bound",
     "the dispersion is 0, as the counts vary no more than Poisson counts do; `family: poisson` "
     "gives the same fit",
@@ -46,7 +46,7 @@ def _overdispersion(ratio: float, df: int) -> tuple[str, ...]:
         f"the counts vary {ratio:.1f} times as much as Poisson counts do, so standard errors and "
         "p-values may be too small; use `family: negative-binomial`"
     )
-    return (Caution("overdispersed", text),)
+    return (Message("overdispersed", text),)
 
 
 def _refuse_responses(family: str, series: Series) -> None:
@@ -112,7 +112,7 @@ class GlmFit(Fitted):
                 f"what the {spec.family} family allows, so the standard errors do not hold; try "
                 "another `link`"
             )
-            self.warnings = (Caution("on-bound", text),)
+            self.warnings = (Message("on-bound", text),)
             # The weights of the scoring step have no bound there, so no search can start there.
             self._refit_start = self._search.start(self._y)
 

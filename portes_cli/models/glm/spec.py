@@ -52,7 +52,7 @@ class GlmSpec(SpecWithRegression):
         return f"{self.family} GLM ({self.link} link)"
 
     @property
-    def own_law(self) -> str | None:
+    def own_distribution(self) -> str | None:
         return None if self.family == "gaussian" else self.family
 
     def missing_coefficients(self) -> list[str]:

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from portes_cli.arrays import Floats
-from portes_cli.cautions import Caution
 from portes_cli.errors import DataError, UsageError
+from portes_cli.messages import Message
 from portes_cli.models.base import Fitted, Model, Noise
 from portes_cli.models.common import estimates
 from portes_cli.models.common.refusals import no_convergence, require_observations
@@ -55,7 +55,7 @@ class GivenModel(Model):
         return f"{self.name}, by statsmodels"
 
     @property
-    def own_law(self) -> str | None:
+    def own_distribution(self) -> str | None:
         return "own" if self._simulates else None
 
     @property
@@ -87,7 +87,7 @@ class GivenModel(Model):
                 f"the given estimates {cause}: a new fit raised the log-likelihood by {gain:.3g}, "
                 "and it is the one that is used; `portes_cli.fit` gives its estimates"
             )
-            fitted.warnings = (Caution("refitted", text),)
+            fitted.warnings = (Message("refitted", text),)
         return fitted
 
 
@@ -122,7 +122,7 @@ class GivenFit(StateSpaceFit):
             )
 
     def simulate(self, noise: Noise, size: int) -> Floats:
-        if not self.model.own_law:
+        if not self.model.own_distribution:
             return super().simulate(noise, size)
         n = self._values.shape[1]
         with quietly():

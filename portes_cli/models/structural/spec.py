@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 from portes_cli import limits
-from portes_cli.cautions import Caution
+from portes_cli.messages import Message
 from portes_cli.models.common.regression import Regression, SpecWithRegression
 from portes_cli.models.common.seasons import unused_period
 from portes_cli.series import Series
@@ -123,7 +123,7 @@ class StructuralSpec(SpecWithRegression):
             return self
         return replace(self, period=period, period_is_given=True, variances=None, initial=None)
 
-    def cautions(self, series: Series) -> list[Caution]:
+    def warnings_for(self, series: Series) -> list[Message]:
         shorthand = "structural(trend)" if self.has_slope else "structural"
         return unused_period(shorthand, series) if self._season_is_open else []
 

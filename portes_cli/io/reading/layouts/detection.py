@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from portes_cli.arrays import Floats
-from portes_cli.cautions import Caution
 from portes_cli.io.reading.columns import Numbers, Text, array_of
 from portes_cli.io.reading.layouts.headers import Periods, numbered, parts_of_a_year, periods_in
 from portes_cli.io.reading.roles.assign import Roles
 from portes_cli.io.reading.table import Table
 from portes_cli.io.reading.time.detection import detect_time
 from portes_cli.io.reading.time.signs import holds_times, holds_years
+from portes_cli.messages import Message
 
 _FEWEST_IN_A_ROW = 8  # values, for a row to pass for a series
 _WRAPPED_BY_R = 5  # values a line, from write()
@@ -115,14 +115,14 @@ def _stacked(table: Table, columns: Sequence[int]) -> Floats:
     return np.array([head.values for at in columns if isinstance(head := table.heads[at], Numbers)])
 
 
-def doubt_about_layout(table: Table, roles: Roles) -> Caution | None:
+def doubt_about_layout(table: Table, roles: Roles) -> Message | None:
     """Why the columns might not be series, where nothing proves that they are not."""
     options = table.source.options
     is_settled = options.layout or options.columns or roles.keys or roles.forecasts or roles.exog
     if is_settled or (layout := _likely_layout(table, roles)) is None:
         return None
     looks = "a series a row" if layout == "rows" else "one series wrapped over lines"
-    return table.source.caution(
+    return table.source.message(
         "layout",
         f"looks like {looks}, but each column was taken as a variable; "
         f"use --layout {layout} if so, or else --layout columns",

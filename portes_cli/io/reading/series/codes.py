@@ -26,7 +26,7 @@ def code_warnings(frame: Frame) -> dict[int, dict[int, str]]:
             if _is_code(own, code):
                 times, text = np.count_nonzero(own == code), _shortest(code)
                 often = f", and occurs {times:,} times" if times > 1 else ""
-                warnings.setdefault(series, {})[column] = frame.source.caution(
+                warnings.setdefault(series, {})[column] = frame.source.message(
                     "missing-code",
                     f"{text} lies far from the other values{often}; "
                     f"if it marks a missing value, use --na={text}",

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from portes_cli.arrays import Floats, Ints, Mask
-from portes_cli.cautions import Caution
 from portes_cli.io.reading.columns import Column, Numbers, Text, Times, absent
 from portes_cli.io.reading.names import shown_names
 from portes_cli.io.reading.numbers import parse_number
@@ -15,6 +14,7 @@ from portes_cli.io.reading.roles.assign import Roles
 from portes_cli.io.reading.roles.keys import advice_on_repeats, check_for_keys, group_rows
 from portes_cli.io.reading.source import Source
 from portes_cli.io.reading.table import Table
+from portes_cli.messages import Message
 
 
 class Frame(NamedTuple):
@@ -30,7 +30,7 @@ class Frame(NamedTuple):
     on_repeats: Callable[[], str] = str  # the remedy for a time that repeats
     keys: Sequence[str] | None = None  # of each series, in long format
     errors: Mapping[int, str] = {}  # by series
-    warnings: Mapping[int, tuple[Caution, ...]] = {}  # by series
+    warnings: Mapping[int, tuple[Message, ...]] = {}  # by series
     horizons: Ints | None = None  # of each row's forecast, in steps
 
     def take(self, chosen: Ints) -> "Frame":
@@ -44,7 +44,7 @@ class Frame(NamedTuple):
             horizons=None if self.horizons is None else self.horizons[chosen],
         )
 
-    def warned(self, more: Mapping[int, Caution]) -> "Frame":
+    def warned(self, more: Mapping[int, Message]) -> "Frame":
         added = {series: (*self.warnings.get(series, ()), text) for series, text in more.items()}
         return self._replace(warnings={**self.warnings, **added})
 

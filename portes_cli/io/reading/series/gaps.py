@@ -6,12 +6,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from portes_cli.arrays import Floats, Ints, Mask
-from portes_cli.cautions import Caution
 from portes_cli.errors import DataError
 from portes_cli.io.reading.numbers import is_number
 from portes_cli.io.reading.source import Source
 from portes_cli.io.reading.time.labels import TimeLabels
 from portes_cli.io.reading.wording import counted, quote, typed
+from portes_cli.messages import Message
 from portes_cli.series import Series
 
 
@@ -35,7 +35,7 @@ def mend(series: Series, typos: Sequence[Mapping[int, str]], source: Source) -> 
         trimmed = " and ".join(f"{counted(size, 'row')} at the {end}" for size, end in ends if size)
         outer = gaps[:, :first].any(axis=1) | gaps[:, last + 1 :].any(axis=1)
         text = f"trimmed {trimmed}, for missing values"
-        warnings.append(source.caution("trimmed", text, column=names[int(np.argmax(outer))]))
+        warnings.append(source.message("trimmed", text, column=names[int(np.argmax(outer))]))
     if inside := last + 1 - first - len(complete):
         at = first + int(np.argmax(gaps[:, kept].any(axis=0)))
         where = source.place(rows[at], names[int(np.argmax(gaps[:, at]))])
@@ -57,7 +57,7 @@ def mend(series: Series, typos: Sequence[Mapping[int, str]], source: Source) -> 
                 f"{len(complete):,}; lags across a gap are misaligned, which blurs autocorrelation "
                 "and seasons; --missing keep holds their places"
             )
-            warnings.append(Caution("dropped", f"{where}: {text}"))
+            warnings.append(Message("dropped", f"{where}: {text}"))
         else:
             values = _interpolated(values, gaps)
             text = (
@@ -65,7 +65,7 @@ def mend(series: Series, typos: Sequence[Mapping[int, str]], source: Source) -> 
                 "on; that adds autocorrelation, so white noise is rejected too often; "
                 "--missing keep does not"
             )
-            warnings.append(Caution("interpolated", f"{where}: {text}"))
+            warnings.append(Message("interpolated", f"{where}: {text}"))
     return _with_rows(series, values, kept)._replace(warnings=(*series.warnings, *warnings))
 
 

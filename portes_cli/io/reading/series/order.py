@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from portes_cli.arrays import Floats, Ints
-from portes_cli.cautions import Caution
 from portes_cli.io.reading.columns import absent, stable_order
 from portes_cli.io.reading.series.frame import Frame
 from portes_cli.io.reading.time.calendar import (
@@ -18,6 +17,7 @@ from portes_cli.io.reading.time.calendar import (
 )
 from portes_cli.io.reading.time.labels import TimeLabels
 from portes_cli.io.reading.wording import counted, quote
+from portes_cli.messages import Message
 
 _CHUNK = 1 << 16
 _MOST_GAPS_A_VALUE = 10  # past this, a mistyped year is likelier than a gap
@@ -145,7 +145,7 @@ def _in_standard_time(frame: Frame, repeating: Iterable[int]) -> Frame | None:
         start, stop = frame.bounds[series : series + 2]
         if found := in_standard_time(ticks[start:stop], day):
             at = start + found[1]
-            warnings[series] = frame.source.caution(
+            warnings[series] = frame.source.message(
                 "clock-change",
                 f"{_labels(frame, at, at + 1)[0]} repeats, as when the clocks go back, so the "
                 "times were taken as local, and put in standard time",
@@ -166,7 +166,7 @@ def _on_calendar(frame: Frame, steps: Floats) -> Frame:
     bounds = frame.bounds
     with np.errstate(over="ignore", invalid="ignore"):
         flaws = find_flaws(frame.times, steps, bounds)
-    uneven = frame.source.caution(
+    uneven = frame.source.message(
         "uneven-times",
         "the times are unevenly spaced, so a lag is a count of rows and no fixed span of time; "
         "resample to a regular step if that matters",
@@ -178,7 +178,7 @@ def _on_calendar(frame: Frame, steps: Floats) -> Frame:
     counts = np.diff(np.searchsorted(flaws.skips, bounds))
     for series, at in _first_in_each(flaws.skips, bounds):
         more = f", and in {counted(counts[series] - 1, 'more place')}" if counts[series] > 1 else ""
-        warnings[series] = Caution(
+        warnings[series] = Message(
             "missing-periods",
             f"{_lack(frame, at)}{more}, so lags across them are misaligned; "
             "use --missing keep, with no model or with arima, to hold their places",

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from portes_cli.arrays import Ints, Mask
-from portes_cli.cautions import Caution
 from portes_cli.io.reading.columns import Column, Text, Times, absent
 from portes_cli.io.reading.roles.forecasts import horizons
 from portes_cli.io.reading.roles.keys import series_codes
@@ -13,6 +12,7 @@ from portes_cli.io.reading.series.frame import Frame
 from portes_cli.io.reading.source import Source
 from portes_cli.io.reading.time.calendar import TICKS_A_DAY
 from portes_cli.io.reading.time.loading import FREQUENCIES, as_times
+from portes_cli.messages import Message
 
 
 def by_frequency(
@@ -61,10 +61,10 @@ def by_horizon(
     return keys, ahead
 
 
-def horizon_warnings(frame: Frame, ahead: Ints) -> dict[int, Caution]:
+def horizon_warnings(frame: Frame, ahead: Ints) -> dict[int, Message]:
     furthest = np.maximum.reduceat(ahead, frame.bounds[:-1]).tolist()
     return {
-        series: frame.source.caution(
+        series: frame.source.message(
             "multi-step",
             f"the forecasts reach {steps} steps past their cutoff, and even the best such errors "
             f"are correlated up to lag {steps - 1}; judge the model by its one-step errors",

@@ -14,7 +14,7 @@ def gamma(mean, variance):
     return stats.gamma(mean**2 / variance, scale=variance / mean)
 
 
-LAWS = [
+DISTRIBUTIONS = [
     *[(name, 1, M - B) for name in ("box-pierce", "ljung-box", "hosking", "li-mcleod", "monti")],
     *[(name, 2, 4 * (M - B)) for name in ("box-pierce", "ljung-box", "hosking", "li-mcleod")],
     *[("mahdi-mcleod", k, k**2 * (1.5 * M * (M + 1) / (2 * M + 1) - B)) for k in (1, 2)],
@@ -27,7 +27,7 @@ def asymptotic(y, name, model=None, **options):
     return portest(y, model, test=name, method="asymptotic", **{"lags": M, **options}).rows
 
 
-@pytest.mark.parametrize(("name", "k", "df"), LAWS)
+@pytest.mark.parametrize(("name", "k", "df"), DISTRIBUTIONS)
 def test_chi_square_references(name, k, df):
     (row,) = asymptotic(NOISE[:, :k], name, order=B)
     assert row.df == pytest.approx(df)

@@ -9,16 +9,16 @@ from portes_cli.models.base import Process, Spec
 from portes_cli.series import Series
 from portes_cli.spec.innovations import InnovationSpec
 
-LAWS = ("gaussian", "t", "stable", "bootstrap")
+DISTRIBUTIONS = ("gaussian", "t", "stable", "bootstrap")
 AS_GIVEN = "as given"
 
 
 def choose_law(spec: Spec, innov: str | None, dft: float | None, has_file: bool) -> InnovationSpec:
     """The flags win over the spec, which still lends them its parameters for the same law."""
-    law = spec.innovations or spec.default_law
-    if spec.own_law and (innov or has_file or spec.innovations):
+    law = spec.innovations or spec.default_distribution
+    if spec.own_distribution and (innov or has_file or spec.innovations):
         raise UsageError(f"a {spec.name} draws from its own family; drop the innovations")
-    if innov is not None and (dist := choice("--innov", innov, LAWS)) != law.dist:
+    if innov is not None and (dist := choice("--innov", innov, DISTRIBUTIONS)) != law.dist:
         law = InnovationSpec(dist)
     if has_file and innov is None and not _needs_file(law):
         law = InnovationSpec(AS_GIVEN)
@@ -38,7 +38,7 @@ def _needs_file(law: InnovationSpec) -> bool:
 
 def make_law(
     law: InnovationSpec, process: Process, rows: Series | None
-) -> tuple[innovations.InnovationLaw, list[str]]:
+) -> tuple[innovations.Sampler, list[str]]:
     if rows is not None:
         if law.dist == "stable":
             return innovations.estimated_stable(rows.values, rows.columns)

@@ -1,0 +1,26 @@
+"""A warning or an error as data. `catalogue.py` lists the kinds."""
+
+from typing import Self
+
+
+class Message(str):
+    """Its text is "cause; remedy". The `kind` is the same whatever the series and the numbers."""
+
+    kind: str
+    cause: str
+    remedy: str
+
+    def __new__(cls, kind: str, cause: str, remedy: str = "") -> Self:
+        message = super().__new__(cls, f"{cause}; {remedy}" if remedy else cause)
+        message.kind, message.cause, message.remedy = kind, cause, remedy
+        return message
+
+    def __reduce__(self) -> tuple[type[Self], tuple[str, str, str]]:
+        return type(self), (self.kind, self.cause, self.remedy)
+
+    @property
+    def flags(self) -> tuple[str, ...]:
+        """Those that the remedy may call for."""
+        from portes_cli.catalogue import KINDS
+
+        return KINDS[self.kind].flags
