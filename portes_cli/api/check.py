@@ -2,16 +2,18 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any, Literal, TypeAlias, Unpack, overload
 
 from portes_cli import defaults, limits
-from portes_cli.api.arguments import comma_separated, level, listed, whole
+from portes_cli.api.arguments import comma_separated, listed, whole
 from portes_cli.api.inputs import load_model, load_series, reading_keywords
 from portes_cli.api.keywords import FitKeywords, Names, PathName, Paths, Reading, Steps
 from portes_cli.api.other_libraries import unpack_fitted
-from portes_cli.engine.check.invocation import Invocation
-from portes_cli.engine.check.many import check_all, resolution_warning
-from portes_cli.engine.check.plan import CheckPlan
+from portes_cli.api.planning import replicate_options
+from portes_cli.diagnostics.check import check_all, resolution_warning
+from portes_cli.diagnostics.invocation import Invocation
+from portes_cli.diagnostics.plan import CheckPlan
 from portes_cli.engine.pools import Progress, open_pool
 from portes_cli.errors import UsageError
 from portes_cli.io.writing.destination import Destination
@@ -102,8 +104,8 @@ def check(
 ) -> CheckResult | Results[CheckResult]:
     """Ask the usual questions of a model's residuals, and say what to try next.
 
-    The verdict covers autocorrelation, seasons and bias, and holds its level when the variance
-    changes or the tails are heavy. Variance and normality are checked too, apart from it.
+    The verdict covers autocorrelation, seasonality and bias, and holds its level under
+    heteroskedasticity and heavy tails. Variance and normality are checked too, apart from it.
 
     Parameters
     ----------
@@ -118,7 +120,7 @@ def check(
     nrep, seed : int
         The most replicates for a question, and their seed.
     early_stop : bool
-        Stop drawing replicates for a question once its answer is plainly fine.
+        Stop drawing replicates for a question once it is clearly not significant.
     alpha : float
         The level of the verdict, and of each question.
     report : path, optional
@@ -161,24 +163,17 @@ def check(
     plan = CheckPlan(
         model=load_model(model, exog),
         periods=_periods(period),
-        nrep=whole("--nrep", nrep, 1, limits.MAX_NREP),
-        early_stop=bool(early_stop),
-        seed=whole("--seed", seed, 0),
-        alpha=level(alpha),
         invocation=invocation,
+        **replicate_options(nrep, early_stop, seed, alpha),
     )
     destination = None if report is None else Destination(os.fspath(report), "report")
     if destination and any(map(destination.replaces, invocation.files or ())):
-        raise UsageError(f"{report} holds the data; write the report to another file")
+        raise UsageError(f"{report} holds the data", "write the report to another file")
     with open_pool(ncores, scheduler, progress) as pool:
         inputs = load_series(data, plan.model, **options)
-        results = check_all(
-            plan._replace(model=inputs.model, standard_errors=not inputs.many), inputs.series, pool
-        )
-    warnings = resolution_warning(plan, results)
-    if not inputs.many:
-        results = [results[0].with_warnings(warnings)]
-    delivered = inputs.deliver(results, warnings)
+        plan = replace(plan, model=inputs.model, standard_errors=not inputs.many)
+        results = check_all(plan, inputs.series, pool)
+    delivered = inputs.deliver(results, resolution_warning(plan, results))
     if destination is not None:
         from portes_cli.io.report import write_page
 
@@ -192,7 +187,7 @@ def _periods(value: Periods | None) -> tuple[int, ...] | None:
     for item in comma_separated(value):
         if isinstance(item, str) and not item.isdecimal():
             raise UsageError(
-                f"--period cannot be {item!r}; write whole steps, such as 12 or 24,168"
+                f"--period cannot be {item!r}", "write whole steps, such as 12 or 24,168"
             )
         number = int(item) if isinstance(item, str) else item
         periods.add(whole("--period", number, 1, limits.MAX_SIMULATED_VALUES))

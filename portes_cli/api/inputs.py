@@ -9,6 +9,7 @@ from portes_cli.engine.transforms import Transform, parse_transform, transformed
 from portes_cli.errors import DataError, UsageError
 from portes_cli.io.reading import ReadOptions, read_series, series_from_data
 from portes_cli.io.reading.wording import blamed_on
+from portes_cli.messages import Message
 from portes_cli.models.base import Model
 from portes_cli.results.base import One, Results
 from portes_cli.series import Series
@@ -18,12 +19,13 @@ _READING_KEYWORDS = {*ReadOptions._fields, "transform", "exog_transform"} - {"ex
 
 class Inputs(NamedTuple):
     series: list[Series]
-    transforms: tuple[str, ...]
     many: bool  # whether the caller asked for many series, however many there are
     source: str | None  # the one file, if there is just one
     model: Model | None = None  # with its regressors as the columns that they turned out to name
 
-    def deliver(self, results: Sequence[One], warnings: Sequence[str] = ()) -> One | Results[One]:
+    def deliver(
+        self, results: Sequence[One], warnings: Sequence[Message] = ()
+    ) -> One | Results[One]:
         """Among many, a failure is a result like any other. Alone, it is an error."""
         if self.many:
             return Results(results, warnings)
@@ -33,7 +35,7 @@ class Inputs(NamedTuple):
                     error = blamed_on(warning, error)
             named = self.source is None or error.startswith(self.source)
             raise DataError(error if named else f"{self.source}: {error}")
-        return results[0]
+        return results[0].with_warnings(warnings)
 
 
 def reading_keywords(arguments: Mapping[str, Any]) -> dict[str, Any]:
@@ -103,7 +105,7 @@ def load_series(
     many = options.each or bool(options.by) or len(series) > 1
     source = paths[0] if paths and len(paths) == 1 and paths[0] != "-" else None
     series = [transformed(one, transforms, of_exog) for one in series]
-    return Inputs(series, tuple(map(str, transforms)), many, source, _with_columns(model, series))
+    return Inputs(series, many, source, _with_columns(model, series))
 
 
 def _with_columns(model: Model | None, series: Sequence[Series]) -> Model | None:

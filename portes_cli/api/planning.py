@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from portes_cli import defaults
-from portes_cli.api.arguments import choice, comma_separated, degrees_of_freedom
+from portes_cli import defaults, limits
+from portes_cli.api.arguments import choice, comma_separated, degrees_of_freedom, level, whole
 from portes_cli.engine.innovations import DISTRIBUTIONS
 from portes_cli.engine.plan import Plan
 from portes_cli.errors import UsageError
@@ -35,16 +35,28 @@ def statistics_named(asked: Any, monte_carlo: bool) -> tuple[tuple[Statistic, ..
             while statistic.name in found or statistic.name in STATISTICS:
                 statistic = statistic._replace(name=statistic.name + "'")
         if not monte_carlo and not statistic.has_reference:
-            raise UsageError(f"{statistic.name} has no asymptotic law; use --method monte-carlo")
+            raise UsageError(
+                f"{statistic.name} has no asymptotic distribution", "use --method monte-carlo"
+            )
         found[statistic.name] = statistic
         named.add(statistic.name)
     return tuple(found.values()), frozenset(found.keys() - named)
 
 
-def law_named(
+def replicate_options(nrep: int, early_stop: bool, seed: int, alpha: float) -> dict[str, Any]:
+    """The fields of a plan that `test` and `check` share."""
+    return {
+        "nrep": whole("--nrep", nrep, 1, limits.MAX_NREP),
+        "early_stop": bool(early_stop),
+        "seed": whole("--seed", seed, 0),
+        "alpha": level(alpha),
+    }
+
+
+def innovations_named(
     innov: str | None, dft: float | None, model: Model | None
 ) -> tuple[str, float | None]:
-    """The replicates' law and its degrees of freedom, which a model with t errors fits itself."""
+    """The replicates' distribution and its df, which a model with t errors fits itself."""
     default = _default_distribution(model)
     name = default if innov is None else choice("--innov", innov, DISTRIBUTIONS)
     if name == default and dft is None:
@@ -56,7 +68,7 @@ def _default_distribution(model: Model | None) -> str:
     return model.default_distribution.dist if model else defaults.INNOV
 
 
-def option_warnings(plan: Plan) -> tuple[str, ...]:
+def option_warnings(plan: Plan) -> tuple[Message, ...]:
     """Refuses the options that cannot go together, and warns of those that may mislead."""
     _check_needs(plan)
     _check_innovations(plan)
@@ -68,25 +80,25 @@ def option_warnings(plan: Plan) -> tuple[str, ...]:
         text = "--early-stop has no effect with --method asymptotic, which draws no replicates"
         warnings.append(Message("unused-option", text))
     if plan.order and not any(statistic.in_all for statistic in plan.statistics):
-        text = f"--order has no effect on {plan.statistics[0].name}; a fit counts only by --model"
-        warnings.append(Message("unused-option", text))
+        text = f"--order has no effect on {plan.statistics[0].name}"
+        warnings.append(Message("unused-option", text, "a fit counts only by --model"))
     elif plan.order and plan.monte_carlo and plan.model is None:
         text = (
             "--order changes only the df: with no --model the replicates are plain white noise, so "
-            "these p-values are too large for residuals; add the --model, or use --method "
-            "asymptotic"
+            "these p-values are too large for residuals"
         )
-        warnings.append(Message("order-without-model", text))
+        remedy = "add the --model, or use --method asymptotic"
+        warnings.append(Message("order-without-model", text, remedy))
     if not plan.lags and [statistic.name for statistic in plan.statistics] == ["durbin-watson"]:
-        text = "durbin-watson tests each lag alone, and the default lags skip lag 1; add --lags 1:5"
-        warnings.append(Message("skipped-lag", text))
+        text = "durbin-watson tests each lag alone, and the default lags skip lag 1"
+        warnings.append(Message("skipped-lag", text, "add --lags 1:5"))
     tests_squares = plan.squared or plan.asks("variance")
     if tests_squares and not plan.monte_carlo and plan.model and plan.model.fits_variance:
         text = (
             "after a fit of the variance, asymptotic p-values of the squared residuals are only "
-            "approximate, and mostly too large; use --method monte-carlo"
+            "approximate, and mostly too large"
         )
-        warnings.append(Message("rough-law", text))
+        warnings.append(Message("rough-law", text, "use --method monte-carlo"))
     return tuple(warnings)
 
 
@@ -96,7 +108,8 @@ def _check_needs(plan: Plan) -> None:
             if plan.model is not None and need not in plan.model.offers:
                 raise UsageError(
                     f"{statistic.name} needs the fit's {need}, which {plan.model.description} does "
-                    f"not give; use {NEEDS[need]}, or --test {defaults.TEST}"
+                    "not give",
+                    f"use {NEEDS[need]}, or --test {defaults.TEST}",
                 )
 
 
@@ -104,39 +117,43 @@ def _check_innovations(plan: Plan) -> None:
     if plan.innov == "wild" and plan.squared:
         raise UsageError(
             "--innov wild only flips signs, which leaves the squares as they are, so it cannot "
-            "test --squared; use --innov bootstrap"
+            "test --squared",
+            "use --innov bootstrap",
         )
     if plan.innov != defaults.INNOV and plan.model and plan.model.own_distribution:
-        raise UsageError(f"a {plan.model.name} draws from its own family; drop --innov")
+        raise UsageError(f"a {plan.model.name} draws from its own family", "drop --innov")
 
 
 def _check_questions(plan: Plan) -> None:
-    """A law for the replicates must leave room for the answer no."""
+    """The replicates must leave room for the answer no."""
     for statistic in plan.statistics:
         if plan.squared and not statistic.in_all:
             remedy = "drop --squared"
             if statistic.question == "autocorrelation":
                 remedy += ", or for the variance use --test arch-lm in its place"
-            raise UsageError(f"{statistic.name} takes the residuals, not their squares; {remedy}")
+            raise UsageError(f"{statistic.name} takes the residuals, not their squares", remedy)
     if plan.innov == "wild" and (variance := plan.asks("variance")):
         raise UsageError(
             "--innov wild only flips signs, which leaves the squares as they are, so it cannot "
-            f"test {variance[0]}; use --innov bootstrap"
+            f"test {variance[0]}",
+            "use --innov bootstrap",
         )
     for name in plan.asks("normality"):
         _check_normality(name, plan)
 
 
 def _check_normality(name: str, plan: Plan) -> None:
-    """Under a model whose errors are not normal, the test is of that model's own law."""
+    """Under a model whose errors are not normal, the test is of that model's own distribution."""
     model, default = plan.model, _default_distribution(plan.model)
     if plan.innov not in ("gaussian", default):
         raise UsageError(
             f"{name} tests for normal errors, and replicates from --innov {plan.innov} are not "
-            f"normal; drop --innov, or run {name} by itself without it"
+            "normal",
+            f"drop --innov, or run {name} by itself without it",
         )
     if not plan.monte_carlo and model and (model.own_distribution or plan.innov != "gaussian"):
         raise UsageError(
-            f"the asymptotic law of {name} is for normal errors, which {model.description} does "
-            "not have; use --method monte-carlo, which tests its own law"
+            f"the asymptotic distribution of {name} is for normal errors, which "
+            f"{model.description} does not have",
+            "use --method monte-carlo, which tests its own distribution",
         )

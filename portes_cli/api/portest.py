@@ -1,9 +1,10 @@
 """`portest`: is a series, or what a model leaves of it, white noise?"""
 
+from dataclasses import replace
 from typing import Any, Literal, Unpack, overload
 
 from portes_cli import defaults, limits
-from portes_cli.api.arguments import choice, lag_list, level, whole
+from portes_cli.api.arguments import choice, lag_list, whole
 from portes_cli.api.inputs import load_model, load_series, reading_keywords
 from portes_cli.api.keywords import (
     Lags,
@@ -15,13 +16,18 @@ from portes_cli.api.keywords import (
     Tests,
 )
 from portes_cli.api.other_libraries import unpack_fitted
-from portes_cli.api.planning import METHODS, law_named, option_warnings, statistics_named
-from portes_cli.engine.many import resolution_warning, test_all
+from portes_cli.api.planning import (
+    METHODS,
+    innovations_named,
+    option_warnings,
+    replicate_options,
+    statistics_named,
+)
+from portes_cli.diagnostics.portest import resolution_warning, test_all
 from portes_cli.engine.plan import Plan
 from portes_cli.engine.pools import Progress, open_pool
 from portes_cli.results.base import Results
 from portes_cli.results.portest import PortestResult
-from portes_cli.results.portest_fields import Context
 
 
 @overload
@@ -127,23 +133,23 @@ def portest(
     season : int
         Test only the lags that are multiples of this.
     squared : bool
-        Test the squares, for changing variance.
+        Test the squares, for conditional heteroskedasticity (ARCH effects).
     innov : {"gaussian", "t", "stable", "bootstrap", "wild"}, optional
-        The law of the replicates' innovations. The default is ``"gaussian"``, or ``"t"`` for a
-        model with t errors. Use ``"wild"`` if the variance changes.
+        The distribution of the replicates' innovations. The default is ``"gaussian"``, or ``"t"``
+        for a model with t errors. Use the wild bootstrap under heteroskedasticity.
     dft : float, optional
         The degrees of freedom for ``innov="t"``.
     nrep, seed : int
         The number of replicates, and their seed.
     early_stop : bool
-        Stop drawing replicates once the series is plainly fine. The result's `nrep` counts those
-        that were used.
+        Stop drawing replicates once the test is clearly not significant. The result's `nrep` counts
+        those that were used.
     alpha : float
         The level of the verdict.
     acf, diagnostics : bool
         Both fill the `diagnostics` of a lone series. `acf` also shows them under its table.
     exog : str or list, optional
-        The columns that are the model's regressors.
+        The columns that are the model's exogenous regressors.
     exog_transform : str or list, optional
         As `transform`, for those columns.
     columns : str, int or list, optional
@@ -203,34 +209,27 @@ def portest(
     """
     data, model, reading = unpack_fitted(data, model, reading_keywords(locals()))
     monte_carlo = choice("--method", method, METHODS) == "monte-carlo"
-    loaded, alpha = load_model(model, exog), level(alpha)
-    innov, dft = law_named(innov, dft, loaded)
-    season = whole("--season", season, 1, limits.MAX_SIMULATED_VALUES)
+    loaded = load_model(model, exog)
+    innov, dft = innovations_named(innov, dft, loaded)
+    statistics, optional = statistics_named(test, monte_carlo)
     plan = Plan(
-        *statistics_named(test, monte_carlo),
+        statistics=statistics,
+        optional=optional,
         lags=lag_list(lags),
         model=loaded,
         monte_carlo=monte_carlo,
         order=None if order is None else whole("--order", order, 0, limits.MAX_LAG_SPAN),
-        season=season,
+        season=whole("--season", season, 1, limits.MAX_SIMULATED_VALUES),
         squared=bool(squared),
         innov=innov,
         dft=dft,
-        nrep=whole("--nrep", nrep, 1, limits.MAX_NREP),
-        seed=whole("--seed", seed, 0),
-        alpha=alpha,
-        context=Context(alpha, season, bool(squared), dft, shows_acf=acf),
-        early_stop=bool(early_stop),
+        shows_acf=acf,
+        **replicate_options(nrep, early_stop, seed, alpha),
     )
     warnings = option_warnings(plan)
     with open_pool(ncores, scheduler, progress) as pool:
         inputs = load_series(data, plan.model, **reading)
-        plan = plan._replace(
-            model=inputs.model,
-            context=plan.context._replace(transforms=inputs.transforms),
-            diagnostics=(acf or diagnostics) and len(inputs.series) == 1,
-            warnings=() if inputs.many else warnings + resolution_warning(plan, 1),
-        )
+        is_drawn = (acf or diagnostics) and len(inputs.series) == 1
+        plan = replace(plan, model=inputs.model, diagnostics=is_drawn)
         results = test_all(plan, inputs.series, pool)
-    tested = sum(result.error is None for result in results)
-    return inputs.deliver(results, warnings + resolution_warning(plan, tested))
+    return inputs.deliver(results, warnings + resolution_warning(plan, results))

@@ -22,13 +22,6 @@ Periods = Annotated[
         help="The seasons to check, in steps; 1 for none. Default: what the dates give.",
     ),
 ]
-EarlyStop = Annotated[
-    bool,
-    option(
-        "--early-stop/--no-early-stop",
-        help="Stop drawing replicates for a question once its answer is plainly fine.",
-    ),
-]
 
 
 @options.reads_series
@@ -38,17 +31,11 @@ def check(
     exog: options.Exog = None,
     exog_transform: options.ExogTransform = None,
     period: Periods = None,
-    nrep: Annotated[
-        int, option("--nrep", value="N", help="The most replicates for a question.")
-    ] = defaults.NREP,
-    early_stop: EarlyStop = True,
-    seed: Annotated[int, option("--seed", value="N", help="The replicates' seed.")] = defaults.SEED,
-    alpha: Annotated[
-        float, option("--alpha", value="P", help="The level of the verdict.")
-    ] = defaults.ALPHA,
-    fail_on_reject: Annotated[
-        bool, option("--fail-on-reject", help="Exit 3 if a verdict fails.")
-    ] = False,
+    nrep: options.Nrep = defaults.NREP,
+    early_stop: options.EarlyStop = True,
+    seed: options.Seed = defaults.SEED,
+    alpha: options.Alpha = defaults.ALPHA,
+    fail_on_reject: options.FailOnReject = False,
     plot: options.Plot = None,
     ncores: options.Ncores = defaults.NCORES,
     scheduler: options.Scheduler = None,
@@ -59,8 +46,8 @@ def check(
 ) -> int:
     """Say what is wrong with a model, and what to try next.
 
-    The verdict covers autocorrelation, seasons and bias. Variance and normality are checked too;
-    they bear on forecast intervals, and not on the verdict.
+    The verdict covers autocorrelation, seasonality and bias. Heteroskedasticity and normality are
+    checked too; they bear on forecast intervals, and not on the verdict.
 
     \b
     Examples:

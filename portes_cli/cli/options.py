@@ -47,7 +47,7 @@ Model = Annotated[
     ),
 ]
 Exog = Annotated[
-    list[str] | None, option("--exog", value="A,B", help="Columns that are the model's regressors.")
+    list[str] | None, option("--exog", value="A,B", help="Columns that are exogenous regressors.")
 ]
 ExogTransform = Annotated[
     list[str] | None,
@@ -69,6 +69,19 @@ MaSign = Annotated[
     ),
 ]
 Dft = Annotated[float | None, option("--dft", value="N", help="Degrees of freedom for --innov t.")]
+Nrep = Annotated[int, option("--nrep", value="N", help="Monte Carlo replicates, at most.")]
+EarlyStop = Annotated[
+    bool,
+    option(
+        "--early-stop/--no-early-stop",
+        help="Stop drawing replicates once a p-value is clearly not significant.",
+    ),
+]
+Seed = Annotated[int, option("--seed", value="N", help="The replicates' seed.")]
+Alpha = Annotated[
+    float, option("--alpha", value="P", help="The significance level of the verdict.")
+]
+FailOnReject = Annotated[bool, option("--fail-on-reject", help="Exit 3 if a verdict rejects.")]
 Ncores = Annotated[
     int, option("--ncores", value="N", help="Cores to use; -1 for all. No result depends on it.")
 ]

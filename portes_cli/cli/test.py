@@ -41,7 +41,7 @@ Method = Annotated[
     option(
         "--method",
         value="NAME",
-        help="monte-carlo refits the model to every replicate; asymptotic is the χ² law.",
+        help="monte-carlo is a parametric bootstrap that refits the model; asymptotic uses χ².",
         autocompletion=completing(*METHODS),
     ),
 ]
@@ -55,7 +55,7 @@ Innov = Annotated[
     str | None,
     option(
         "--innov",
-        value="LAW",
+        value="NAME",
         help=f"The replicates' innovations: {', '.join(DISTRIBUTIONS)}. Default: "
         f"{defaults.INNOV}, or t for a model with t errors.",
         autocompletion=completing(*DISTRIBUTIONS),
@@ -77,23 +77,15 @@ def test(
         int, option("--season", value="S", help="Test the lags S, 2S, ... only.")
     ] = defaults.SEASON,
     squared: Annotated[
-        bool, option("--squared", help="Test the squares, for changing variance.")
+        bool, option("--squared", help="Test the squares, for ARCH effects.")
     ] = False,
     innov: Innov = None,
     dft: options.Dft = None,
-    nrep: Annotated[
-        int, option("--nrep", value="N", help="Monte Carlo replicates.")
-    ] = defaults.NREP,
-    early_stop: Annotated[
-        bool, option("--early-stop", help="Stop drawing replicates once a series is plainly fine.")
-    ] = False,
-    seed: Annotated[int, option("--seed", value="N", help="The replicates' seed.")] = defaults.SEED,
-    alpha: Annotated[
-        float, option("--alpha", value="P", help="The level of the verdict.")
-    ] = defaults.ALPHA,
-    fail_on_reject: Annotated[
-        bool, option("--fail-on-reject", help="Exit 3 on a rejection.")
-    ] = False,
+    nrep: options.Nrep = defaults.NREP,
+    early_stop: options.EarlyStop = False,
+    seed: options.Seed = defaults.SEED,
+    alpha: options.Alpha = defaults.ALPHA,
+    fail_on_reject: options.FailOnReject = False,
     acf: Annotated[
         bool, option("--acf", help="Draw the autocorrelations under the table.")
     ] = False,
@@ -154,6 +146,6 @@ def test(
         output.warn(["--acf draws under the table of a single series only; --plot serves any run"])
     status = output.finish(result, then=plot_results)
     if fail_on_reject and any(one.reject is None and one.error is None for one in results):
-        raise DataError("--fail-on-reject needs a verdict, and no lag can give one; raise --lags")
+        raise DataError("--fail-on-reject needs a verdict, and no lag can give one", "raise --lags")
     rejected = fail_on_reject and any(one.reject for one in results)
     return status or (REJECTED if rejected else 0)

@@ -1,58 +1,57 @@
-"""p-values from the statistics' reference laws, and the rows that are fit to decide the verdict."""
+"""p-values from the asymptotic distributions, and the rows that are fit to decide the verdict."""
 
 import numpy as np
 
 from portes_cli.arrays import Floats, Mask
-from portes_cli.engine import rough_rows
+from portes_cli.engine import size_distortion
 from portes_cli.engine.p_values import PValues, bonferroni
 from portes_cli.engine.scoring import Scorer
-from portes_cli.messages import Message
 from portes_cli.statistics.base import Gamma
 
 
-def reference_laws(scorer: Scorer) -> Gamma:
-    """For every column; NaN where it has no gamma law."""
+def asymptotic_distributions(scorer: Scorer) -> Gamma:
+    """For every column; NaN where it has no gamma distribution."""
     setting, parts = scorer.setting, []
     for statistic in scorer.statistics:
         rows = len(setting.lags) if statistic.rows == "each" else 1
-        parts.append(statistic.law(setting) if statistic.law else np.full((3, rows), np.nan))
+        parts.append(
+            statistic.distribution(setting)
+            if statistic.distribution
+            else np.full((3, rows), np.nan)
+        )
     return Gamma(*np.concatenate(parts, axis=1))
 
 
 def asymptotic_p_values(observed: Floats, scorer: Scorer) -> PValues:
     """For the observed statistics (series, columns); NaN at lags too small for the order."""
-    laws = reference_laws(scorer)
-    each = laws.tail(observed)
-    exists = ~np.isnan(laws.shape)
+    nominal = asymptotic_distributions(scorer)
+    each = nominal.tail(observed)
+    exists = ~np.isnan(nominal.shape)
     for column, (statistic, _) in enumerate(scorer.columns):
         if statistic.exact_tail is not None:
             each[:, column] = statistic.exact_tail(observed[:, column], scorer.n)
             exists[column] = True
-    deciding, corrected = rough_rows.deciding_rows(scorer, laws, exists)
+    deciding, corrected = size_distortion.deciding_rows(scorer, nominal, exists)
     weighed = each if corrected is None else np.fmax(each, corrected.tail(observed))
     joint = bonferroni(np.where(deciding, weighed, np.nan))
     left_out = exists & ~deciding
-    notes, warnings = _notes_on_empty_lags(scorer), []
+    notes = _notes_on_empty_lags(scorer)
     if left_out.any():
         notes.append(
-            f"The asymptotic law rejects too often for {row_names(scorer, left_out)}, which the "
-            "verdict leaves out."
+            f"The asymptotic distribution rejects too often for {row_names(scorer, left_out)}, "
+            "which the verdict leaves out."
         )
     if corrected is not None:
         notes.append(
-            "The asymptotic law rejects too often at all these lags, so the joint p-value is "
-            "corrected, roughly."
+            "The asymptotic distribution rejects too often at all these lags, so the joint p-value "
+            "is corrected, roughly."
         )
-    if not deciding.any():
-        text = "no lag is large enough for an asymptotic verdict; raise --lags, or use Monte Carlo"
-        warnings.append(Message("no-verdict", text))
     return PValues(
         each,
         joint,
         left_out=tuple(np.flatnonzero(left_out).tolist()),
         corrected=corrected is not None,
         notes=tuple(notes),
-        warnings=tuple(warnings),
     )
 
 
@@ -73,8 +72,11 @@ def _notes_on_empty_lags(scorer: Scorer) -> list[str]:
     notes, setting = [], scorer.setting
     every_lag = setting._replace(lags=np.arange(1, 4 * setting.order + 3))
     for statistic in scorer.statistics:
-        if statistic.law is not None and np.isnan(statistic.law(setting).shape).any():
-            first = int(np.isnan(statistic.law(every_lag).shape).argmin()) + 1
+        if (
+            statistic.distribution is not None
+            and np.isnan(statistic.distribution(setting).shape).any()
+        ):
+            first = int(np.isnan(statistic.distribution(every_lag).shape).argmin()) + 1
             notes.append(
                 f"{statistic.name}: with order {setting.order}, the first usable lag is {first}."
             )

@@ -5,29 +5,35 @@ from itertools import chain, repeat
 
 import numpy as np
 
-from portes_cli.engine import screening
-from portes_cli.errors import OUT_OF_MEMORY, DataError
+from portes_cli.engine.batch import attempt
+from portes_cli.engine.testing import fit
+from portes_cli.messages import Message
 from portes_cli.models.base import Fitted, Model
-from portes_cli.models.fitting import fit_model
 from portes_cli.results.estimates import Criteria, Estimate
 from portes_cli.results.fit import FitResult
 from portes_cli.series import Series
 
 
 def fit_series(model: Model, series: Series) -> FitResult:
-    try:
-        screening.refuse_faults(series)
-        return fit_result(model, fit_model(model, series), series)
-    except DataError as failure:
-        return FitResult(series.name, warnings=series.warnings, error=str(failure))
-    except MemoryError:
-        return FitResult(series.name, warnings=series.warnings, error=OUT_OF_MEMORY)
+    found = attempt(lambda: fit_result(model, fit(model, series), series))
+    if isinstance(found, Message):
+        return FitResult(series.name, warnings=series.warnings, error=str(found))
+    return found
+
+
+def estimates_of(fitted: Fitted, with_errors: bool = True) -> tuple[Estimate, ...]:
+    errors = fitted.standard_errors().tolist() if with_errors else []
+    return tuple(
+        Estimate(name, value, se if math.isfinite(se) else None)
+        for (name, value), se in zip(
+            fitted.estimates(), chain(errors, repeat(math.nan)), strict=False
+        )
+    )
 
 
 def fit_result(model: Model, fitted: Fitted, series: Series) -> FitResult:
     k, n = fitted.residuals.shape
-    estimates, likelihood = fitted.estimates(), fitted.log_likelihood()
-    errors = [se if math.isfinite(se) else None for se in fitted.standard_errors().tolist()]
+    estimates, likelihood = estimates_of(fitted), fitted.log_likelihood()
     criteria = Criteria.of(*likelihood, len(estimates))._asdict() if likelihood else {}
     estimated = fitted.model or model
     return FitResult(
@@ -36,10 +42,7 @@ def fit_result(model: Model, fitted: Fitted, series: Series) -> FitResult:
         k,
         estimated.document(),
         estimated.description,
-        tuple(
-            Estimate(name, value, se)
-            for (name, value), se in zip(estimates, chain(errors, repeat(None)), strict=False)
-        ),
+        estimates,
         **criteria,
         warnings=(
             *series.warnings,

@@ -1,4 +1,4 @@
-"""The laws from which innovations are drawn. Each gives (size, k, length)."""
+"""The distributions from which innovations are drawn. Each gives (size, k, length)."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -16,21 +16,23 @@ Sampler: TypeAlias = Callable[["np.random.Generator", int, int], Floats]
 
 
 class Draws(NamedTuple):
-    """A law with the random numbers of one block."""
+    """A distribution with the random numbers of one block."""
 
-    law: Sampler
+    sampler: Sampler
     rng: "np.random.Generator"
 
     @classmethod
-    def for_block(cls, law: Sampler, seed: int, block: int, replicates: bool = False) -> "Draws":
+    def for_block(
+        cls, sampler: Sampler, seed: int, block: int, replicates: bool = False
+    ) -> "Draws":
         """Replicates have their own stream, or `simulate | test` with one seed would test a series
         against a copy of itself.
         """
         sequence = np.random.SeedSequence(seed, spawn_key=(block, 1) if replicates else (block,))
-        return cls(law, np.random.Generator(np.random.SFC64(sequence)))
+        return cls(sampler, np.random.Generator(np.random.SFC64(sequence)))
 
     def draw(self, size: int, length: int) -> Floats:
-        return self.law(self.rng, size, length)
+        return self.sampler(self.rng, size, length)
 
 
 def elliptical(covariance: Floats, df: float | None) -> Sampler:
@@ -51,17 +53,17 @@ def _elliptical(
     return draws
 
 
-def stable(laws: Sequence[tuple[float, float, float, float]]) -> Sampler:
+def stable(components: Sequence[tuple[float, float, float, float]]) -> Sampler:
     """Independent components, each with its α, β, scale and S0 location."""
-    return partial(_stable, laws)
+    return partial(_stable, components)
 
 
 def _stable(
-    laws: Sequence[tuple[float, ...]], rng: "np.random.Generator", size: int, length: int
+    components: Sequence[tuple[float, ...]], rng: "np.random.Generator", size: int, length: int
 ) -> Floats:
     from portes_cli.numerics.stable import Stable, draw_stable
 
-    return np.stack([draw_stable(Stable(*law), rng, (size, length)) for law in laws], axis=1)
+    return np.stack([draw_stable(Stable(*one), rng, (size, length)) for one in components], axis=1)
 
 
 def estimated_stable(rows: Floats, columns: Sequence[str]) -> tuple[Sampler, list[str]]:
@@ -69,7 +71,7 @@ def estimated_stable(rows: Floats, columns: Sequence[str]) -> tuple[Sampler, lis
     from portes_cli.numerics.stable import estimate_stable
 
     fits = [estimate_stable(row, repr(name)) for row, name in zip(rows, columns, strict=True)]
-    return stable([law for law, _ in fits]), [text for _, texts in fits for text in texts]
+    return stable([estimate for estimate, _ in fits]), [text for _, texts in fits for text in texts]
 
 
 def bootstrap(rows: Floats) -> Sampler:
@@ -111,7 +113,7 @@ def t_degrees(name: str, df: float | None, fitted: Fitted) -> float | None:
 def sampler_of_fit(
     name: str, df: float | None, fitted: Fitted, columns: Sequence[str]
 ) -> tuple[Sampler, list[str]]:
-    """The named law, estimated from a fit, with any notes on that estimate."""
+    """The named distribution, estimated from a fit, with any notes on that estimate."""
     if name in ("gaussian", "t"):
         return elliptical(fitted.covariance, t_degrees(name, df, fitted)), []
     if name == "wild":
@@ -120,6 +122,6 @@ def sampler_of_fit(
         return partial(_wild, carried_over_gaps(fitted.innovations) - mean), []
     rows = centre(without_gaps(fitted.innovations))
     if name == "stable":
-        law, remarks = estimated_stable(rows, columns)
-        return law, [f"Stable innovations: {remark}." for remark in remarks]
+        sampler, remarks = estimated_stable(rows, columns)
+        return sampler, [f"Stable innovations: {remark}." for remark in remarks]
     return bootstrap(rows), []

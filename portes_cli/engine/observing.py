@@ -1,6 +1,5 @@
-"""The scores of the observed series, with the faults and doubts that show before any p-value."""
+"""The scores of the observed series, and the faults that leave one without a p-value."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -23,14 +22,21 @@ class Observed(NamedTuple):
     """The arrays have a row for each series that can be tested, in the order of `tested`."""
 
     group: Sequence[Series]
-    errors: dict[int, str]  # by place in the group
+    errors: dict[int, Message]  # by place in the group
     tested: list[int]  # the other places
     residuals: list[Floats]  # each (k, n)
     shown: Floats  # the statistics
     ranked: Floats  # the same, but see `_score`
     lags: Any  # of each row, or None
     correlations: Floats
-    warnings: dict[int, list[str]]  # by place in the group
+
+    def series(self, row: int) -> Series:
+        return self.group[self.tested[row]]
+
+    def stacks(self, rows: Sequence[int]) -> Iterator[tuple[Sequence[int], Floats]]:
+        """These rows in parts, each with its residuals (series, k, n)."""
+        for start, stack in _slabs([self.residuals[row] for row in rows]):
+            yield rows[start : start + len(stack)], stack
 
 
 def observe_fit(scorer: Scorer, fitted: Fitted, series: Series) -> Observed:
@@ -47,23 +53,21 @@ def observe_fit(scorer: Scorer, fitted: Fitted, series: Series) -> Observed:
 def observe_group(scorer: Scorer, group: Sequence[Series]) -> Observed:
     """Of series that have one shape and no model."""
     parts = []
-    errors: dict[int, str] = {}
-    warnings: dict[int, list[str]] = {}
-    for start, values in slabs([series.values for series in group]):
+    errors: dict[int, Message] = {}
+    for start, values in _slabs([series.values for series in group]):
         own = group[start : start + len(values)]
         parts.append(_score(scorer, Refits(values), own, screening.faults(values, own)))
         errors |= {start + place: text for place, text in parts[-1].errors.items()}
-        warnings |= {start + place: texts for place, texts in parts[-1].warnings.items()}
     tested = [place for place in range(len(group)) if place not in errors]
     shown, ranked, lags, correlations = (
         np.concatenate([getattr(part, name) for part in parts])
         for name in ("shown", "ranked", "lags", "correlations")
     )
     residuals = [group[place].values for place in tested]
-    return Observed(group, errors, tested, residuals, shown, ranked, lags, correlations, warnings)
+    return Observed(group, errors, tested, residuals, shown, ranked, lags, correlations)
 
 
-def slabs(arrays: Sequence[Floats]) -> Iterator[tuple[int, Floats]]:
+def _slabs(arrays: Sequence[Floats]) -> Iterator[tuple[int, Floats]]:
     """Arrays of one shape in stacks, each with the place of its first."""
     step = max(_SLAB_VALUES // arrays[0].size, 1) if arrays else 1
     for start in range(0, len(arrays), step):
@@ -72,7 +76,7 @@ def slabs(arrays: Sequence[Floats]) -> Iterator[tuple[int, Floats]]:
 
 
 def _score(
-    scorer: Scorer, refits: Refits, group: Sequence[Series], faults: dict[int, str]
+    scorer: Scorer, refits: Refits, group: Sequence[Series], faults: dict[int, Message]
 ) -> Observed:
     plan, residuals = scorer.plan, refits.residuals
     shown, correlations = scorer(refits)
@@ -91,45 +95,23 @@ def _score(
         squares = Residuals(residuals, 0).of_squares.values
         errors |= screening.faults(squares, group, "the centred square of ")
     errors |= faults
-    found = []
-    if plan.asks("autocorrelation") or plan.asks("variance"):
-        found.append(screening.spike_warnings(residuals, group))
-    if plan.model is None:
-        found.append(screening.level_warnings(residuals, group))
-    if plan.squared:
-        found.append(screening.offset_warnings(residuals, group, plan.model is not None))
-    warnings = defaultdict(list)
-    for texts in (*found, *_breakdowns(scorer, shown)):
-        for place, text in texts.items():
-            warnings[place].append(text)
     tested = [place for place in range(len(group)) if place not in errors]
     arrays = (array[tested] for array in (shown, ranked, scorer.row_lags(refits), correlations))
     shown, ranked, lags, correlations = arrays
     own = [residuals[place] for place in tested]
-    return Observed(group, errors, tested, own, shown, ranked, lags, correlations, warnings)
+    return Observed(group, errors, tested, own, shown, ranked, lags, correlations)
 
 
-def _undefined(scorer: Scorer, scores: Floats) -> str:
+def _undefined(scorer: Scorer, scores: Floats) -> Message:
     statistic, lag = scorer.columns[int(np.isfinite(scores).argmin())]
     if statistic.needs_toeplitz:
-        return (
+        cause = (
             "the autocorrelation matrix is singular, because some columns follow exactly from "
-            "the past of others; use smaller --lags, fewer columns, or --test hosking"
+            "the past of others"
         )
-    at = "" if lag is None else f" at lag {lag}"
-    return f"{statistic.name} has no finite value{at} for this series; use another --test"
-
-
-def _breakdowns(scorer: Scorer, shown: Floats) -> Iterator[dict[int, str]]:
-    """For each statistic that only a breakdown makes negative, one warning a series."""
-    for statistic in scorer.statistics:
-        if not statistic.when_negative:
-            continue
-        negative = shown[:, [owner is statistic for owner, _ in scorer.columns]] < 0
-        found: dict[int, str] = {}
-        for place in np.flatnonzero(negative.any(axis=1)).tolist():
-            first, *others = scorer.lags[negative[place]].tolist()
-            lags = f"lag {first}" + (f" and {len(others)} more" if others else "")
-            text = f"{statistic.name} is negative at {lags}: {statistic.when_negative}"
-            found[place] = Message("negative-statistic", text)
-        yield found
+        remedy = "use smaller --lags, fewer columns, or --test hosking"
+    else:
+        at = "" if lag is None else f" at lag {lag}"
+        cause = f"{statistic.name} has no finite value{at} for this series"
+        remedy = "use another --test"
+    return Message("undefined-statistic", cause, remedy)

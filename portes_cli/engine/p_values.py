@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from portes_cli.arrays import Floats, Ints
+from portes_cli.arrays import Floats, Ints, Mask
+from portes_cli.numerics.normal import rough_log_tail
+from portes_cli.statistics.base import Statistic
 
 # Values this close count as ties. A discrete null repeats the observed value up to rounding.
 _TIE = 1e-11
@@ -14,27 +16,69 @@ _COMPARED_VALUES = 1 << 20  # at once, which bounds the memory
 
 
 class PValues(NamedTuple):
-    """For a group of series that share a null. NaN stands where there is none."""
+    """A row for each null hypothesis that was tested. NaN stands where there is no value."""
 
-    each: Floats  # (series, columns)
-    joint: Floats  # (series,)
-    replicates: Sequence[tuple[int, int]] = ()  # for each series, those used and those that failed
+    each: Floats  # (rows, columns); with weights, see `joint_p_values`
+    joint: Floats  # (rows,)
+    replicates: Sequence[Sequence[int]] = ()  # for each row, those used and those that failed
     correlations: Floats | None = None  # of the replicates, (replicates, curves, lags)
     left_out: tuple[int, ...] = ()  # the columns that stay out of the verdict
-    corrected: bool = False  # every asymptotic law is rough, and the joint p-value allows for it
+    corrected: bool = False  # every column is size-distorted, and the joint p-value allows for it
     notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+
+
+class Weights(NamedTuple):
+    logs: Floats  # (rows, columns); −∞ leaves a column out of that row's hypothesis
+    is_square: Mask  # (columns,)
+
+    @classmethod
+    def of(cls, statistics: Sequence[Statistic], hypotheses: Sequence[Sequence[int]]) -> "Weights":
+        logs = np.full((len(hypotheses), len(statistics)), -np.inf)
+        for row, places in zip(logs, hypotheses, strict=True):
+            row[list(places)] = np.log([statistics[place].weight for place in places])
+        return cls(logs, np.array([statistic.is_square for statistic in statistics]))
+
+    def of_rows(self, rows: Ints) -> "Weights":
+        return self._replace(logs=self.logs[rows])
+
+
+def joint_p_values(
+    observed: Floats, simulated: Floats, weights: Weights | None = None
+) -> tuple[Floats, Floats]:
+    """For observed (rows, columns) against one null (replicates, columns): each p, and joint.
+
+    The joint p-value is the share of all rows, the observed one among them, whose smallest p-value
+    is as small as the observed row's (Westfall and Young 1993). Every row is treated alike, so it
+    is exact. A column's own p-value is its rank. Weights need finer values than ranks have: then it
+    is a smooth tail over the weight, which only shares out the power, and is given as a logarithm.
+    """
+    if weights is None:
+        each, as_extreme = _by_rank(observed, simulated)
+    else:
+        each, as_extreme = _by_weighted_tail(observed, simulated, weights)
+    return each, as_extreme / (len(simulated) + 1)
+
+
+def _by_weighted_tail(observed: Floats, simulated: Floats, weights: Weights) -> tuple[Floats, Ints]:
+    """The observed rows are one series. The cube root of a χ² is close to normal."""
+    rows = np.vstack([observed[:1], simulated])
+    values = np.where(weights.is_square, np.cbrt(rows), rows)
+    means, deviations = values.mean(axis=0), values.std(axis=0)
+    # A statistic that only rounding moves has nothing to say.
+    deviations = np.where(deviations > _SCORE_TIE * (1 + np.abs(means)), deviations, np.inf)
+    tails = rough_log_tail((values - means) / deviations)
+    least = np.array([(tails - logs).min(axis=1) for logs in weights.logs])
+    return tails[0] - weights.logs, (least <= least[:, :1] + _SCORE_TIE).sum(axis=1)
 
 
 def _lowered(values: Floats) -> Floats:
     return values - _TIE * np.abs(values)
 
 
-def monte_carlo_p_values(observed: Floats, simulated: Floats) -> tuple[Floats, Floats]:
-    """For observed (series, columns) against one null (replicates, columns): each p, and joint.
+def _by_rank(observed: Floats, simulated: Floats) -> tuple[Floats, Ints]:
+    """A row's count in a column is the number of rows at least as large.
 
-    A row's count in a column is the number of rows at least as large. The joint p-value ranks the
-    observed row among the replicates by its smallest count, and then by its standardised score.
+    Rows are ordered by their smallest count, and then by their largest standardised score.
     The observed row adds at most 1 to a replicate's counts, so only the replicates within 1 of it
     need a second look, and the null is ranked once for any number of series.
     """
@@ -57,13 +101,13 @@ def monte_carlo_p_values(observed: Floats, simulated: Floats) -> tuple[Floats, F
         series, places = _ranges(ahead[start : start + step], through[start : start + step])
         series += start
         close = by_rank[places]
-        rival_least = (ranks[close] + (observed[series] >= _lowered(simulated[close]))).min(axis=1)
-        rival_scores = ((simulated[close] - means[series]) / deviations[series]).max(axis=1)
-        wins_tie = (rival_least == least[series]) & (
-            rival_scores >= own_scores[series] - _SCORE_TIE
+        other_least = (ranks[close] + (observed[series] >= _lowered(simulated[close]))).min(axis=1)
+        other_scores = ((simulated[close] - means[series]) / deviations[series]).max(axis=1)
+        wins_tie = (other_least == least[series]) & (
+            other_scores >= own_scores[series] - _SCORE_TIE
         )
-        np.add.at(as_extreme, series[(rival_least < least[series]) | wins_tie], 1)
-    return counts / (nrep + 1), as_extreme / (nrep + 1)
+        np.add.at(as_extreme, series[(other_least < least[series]) | wins_tie], 1)
+    return counts / (nrep + 1), as_extreme
 
 
 def _pooled_moments(observed: Floats, simulated: Floats) -> tuple[Floats, Floats]:

@@ -1,6 +1,6 @@
 """What a run of tests is to do, and the lags and statistics that a given shape allows."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -8,32 +8,38 @@ from portes_cli import defaults, limits
 from portes_cli.arrays import Ints
 from portes_cli.errors import DataError
 from portes_cli.models.base import Model
-from portes_cli.results.portest_fields import Context
 from portes_cli.statistics import general_test
-from portes_cli.statistics.base import Question, Setting, Statistic
+from portes_cli.statistics.base import Aspect, Setting, Statistic
 
 
-class Plan(NamedTuple):
-    statistics: tuple[Statistic, ...]
-    optional: frozenset[str]  # brought in by `all`, and left out where they do not apply
-    lags: tuple[int, ...] | None
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class Plan:
     model: Model | None
-    monte_carlo: bool
-    order: int | None
-    season: int
-    squared: bool
-    innov: str
-    dft: float | None
     nrep: int
     seed: int
     alpha: float
-    context: Context
-    early_stop: bool = False
+    early_stop: bool
+    statistics: tuple[Statistic, ...] = ()
+    optional: frozenset[str] = frozenset()  # brought in by `all`; left out where they do not apply
+    # Sets of the statistics, by place, that each get a weighted joint p-value of their own.
+    hypotheses: tuple[tuple[int, ...], ...] = ()
+    lags: tuple[int, ...] | None = None
+    monte_carlo: bool = True
+    order: int | None = None
+    season: int = 1
+    squared: bool = False
+    innov: str = defaults.INNOV
+    dft: float | None = None
     diagnostics: bool = False
-    warnings: tuple[str, ...] = ()  # on the options, for a lone series to carry
+    shows_acf: bool = False
+
+    @property
+    def distribution(self) -> str:
+        """That of the replicates."""
+        return (self.model and self.model.own_distribution) or self.innov
 
     def shares_null(self, k: int) -> bool:
-        """Whether all series of k columns, one length and the same gaps have one null law."""
+        """Whether series of k columns, one length and the same gaps have one null distribution."""
         if self.model is not None:
             return False
         # Squares of uncentred values depend on the mean, and on the correlation of the columns.
@@ -41,7 +47,7 @@ class Plan(NamedTuple):
         free = all(s.scale_free and (k == 1 or not s.by_column) for s in self.statistics)
         return not self.monte_carlo or (shape_only and free)
 
-    def asks(self, question: Question) -> list[str]:
+    def asks(self, question: Aspect) -> list[str]:
         """The names of the statistics that ask it."""
         return [s.name for s in self.statistics if s.question == question]
 
@@ -62,7 +68,7 @@ class Plan(NamedTuple):
             if refusal is None:
                 chosen.append(statistic)
             elif statistic.name not in self.optional:
-                raise DataError(refusal)
+                raise refusal
         return chosen
 
     def lags_for(self, shape: Setting) -> Ints:
@@ -74,7 +80,7 @@ class Plan(NamedTuple):
             )
         longest = (n - 1) // self.season
         if longest < 1:
-            raise DataError(f"--season {self.season} is not below n = {n}; use a longer series")
+            raise DataError(f"--season {self.season} is not below n = {n}", "use a longer series")
         bound, limiting = longest, None
         for statistic in self.statistics:
             if statistic.largest_lag is not None and statistic.largest_lag(shape) < bound:
@@ -87,32 +93,33 @@ class Plan(NamedTuple):
             remedy = f"use --lags of at most {bound}"
         if limiting is None or lags[-1] > longest:
             seasonal = f" × season {self.season}" if self.season > 1 else ""
-            refusal = f"lag {lags[-1]}{seasonal} is too large for n = {n}; {remedy}"
+            refusal = DataError(f"lag {lags[-1]}{seasonal} is too large for n = {n}", remedy)
         else:
             refusal = _past_bound(limiting, lags[-1], shape, remedy)
         if lags[-1] > bound:
-            raise DataError(refusal)
+            raise refusal
         limits.within(lags[-1] * k, limits.MAX_LAG_SPAN, "lag × series", "lower --lags", DataError)
         return np.array(lags)
 
 
-def _refusal(statistic: Statistic, k: int, has_gaps: bool) -> str | None:
+def _refusal(statistic: Statistic, k: int, has_gaps: bool) -> DataError | None:
     other = general_test(statistic.question)
     if statistic.univariate and k > 1:
-        return (
-            f"{statistic.name} tests one series, but there are {k} columns; pick one with "
-            "--column, take them one by one with --each" + (f", or use {other}" if other else "")
+        return DataError(
+            f"{statistic.name} tests one series, but there are {k} columns",
+            "pick one with --column, take them one by one with --each"
+            + (other and f", or use {other}"),
         )
     if has_gaps and not statistic.takes_gaps:
-        return f"{statistic.name} cannot take a series with gaps; use --test {other}"
+        return DataError(f"{statistic.name} cannot take a series with gaps", f"use --test {other}")
     return None
 
 
-def _past_bound(statistic: Statistic, lag: int, shape: Setting, remedy: str) -> str:
+def _past_bound(statistic: Statistic, lag: int, shape: Setting, remedy: str) -> DataError:
     size = f"{shape.k} series of n = {shape.n}" if shape.k > 1 else f"n = {shape.n}"
     if statistic.needs_toeplitz:
         cause, other = f"the autocorrelation matrix of {statistic.name} is singular", "hosking"
     else:
         cause = f"the regression of {statistic.name} has no rows to spare"
         other = general_test(statistic.question)
-    return f"lag {lag} is too large for {size}: {cause}; {remedy}, or --test {other}"
+    return DataError(f"lag {lag} is too large for {size}: {cause}", f"{remedy}, or --test {other}")

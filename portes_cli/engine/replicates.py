@@ -1,7 +1,7 @@
 """Simulate, refit and score, in blocks whose size and seeds depend on the problem alone."""
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,7 +9,6 @@ import numpy as np
 
 from portes_cli import limits
 from portes_cli.arrays import Floats, Mask
-from portes_cli.engine import early_stop
 from portes_cli.engine.innovations import Draws, Sampler
 from portes_cli.engine.pools import Pool
 from portes_cli.errors import DataError
@@ -26,17 +25,17 @@ class Null:
     """How to make and score the replicates of one test."""
 
     fitted: Fitted
-    law: Sampler
+    sampler: Sampler
     score: Callable[[Refits], Floats]  # (batch, width); a row that is not finite is a failure
     width: int
     seed: int
     nrep: int
-    in_units_of_fit: bool = True  # the law is, so the observed residuals tell what is rounding
+    in_units_of_fit: bool = True  # the draws are, so the observed residuals tell what is rounding
 
     def score_block(self, block: tuple[int, int]) -> tuple[Floats, int]:
         """A block's number and size into its scores, and how many refits had to be drawn again."""
         number, size = block
-        noise = Draws.for_block(self.law, self.seed, number, replicates=True)
+        noise = Draws.for_block(self.sampler, self.seed, number, replicates=True)
         scores, done, failed = np.full((size, self.width), np.nan, order="F"), 0, 0
         while done < size and failed <= _MOST_FAILURES * self.nrep:
             batch = self.fitted.simulate(noise, size - done)
@@ -80,13 +79,15 @@ class Null:
         return noisy
 
 
-def replicates_by_look(null: Null, pool: Pool, stop_early: bool) -> Iterator[tuple[Floats, int]]:
-    """The scores so far and the refits that failed, wherever the test may stop. It is lazy."""
+def replicates_by_look(
+    null: Null, pool: Pool, looks: Sequence[int]
+) -> Iterator[tuple[Floats, int]]:
+    """The scores so far and the refits that failed, after each count of replicates. It is lazy."""
     nrep, limit = null.nrep, limits.MAX_SIMULATED_STATISTICS
     limits.within(nrep * null.width, limit, "--nrep × tests × lags", "lower one of them", DataError)
     size, numbers = null.fitted.block_size, itertools.count()
     simulated, failed = np.empty((0, null.width)), 0
-    for look in early_stop.looks(nrep) if stop_early else [nrep]:
+    for look in looks:
         earlier, simulated = simulated, np.empty((look, null.width), order="F")
         done = len(earlier)
         simulated[:done] = earlier
@@ -96,8 +97,9 @@ def replicates_by_look(null: Null, pool: Pool, stop_early: bool) -> Iterator[tup
             if failed > _MOST_FAILURES * nrep:
                 raise DataError(
                     f"more than 10% of the {nrep} replicates could not be refitted and tested, so "
-                    "no p-value would be sound; use a simpler model, smaller --lags or another "
-                    "--innov"
+                    "no p-value would be sound",
+                    "use a simpler model, smaller --lags or another --innov",
+                    "failed-refits",
                 )
             simulated[done : done + len(scores)] = scores
             done += len(scores)

@@ -1,4 +1,4 @@
-"""Faults that would make a p-value meaningless, and patterns that deserve a warning.
+"""Faults that would make a p-value meaningless.
 
 Each check takes a whole stack (series, k, n), so that thousands of series cost one pass. The
 series of a stack have the same gaps.
@@ -14,27 +14,23 @@ from portes_cli.errors import DataError
 from portes_cli.messages import Message
 from portes_cli.numerics.correlation import centre
 from portes_cli.numerics.filters import difference
-from portes_cli.numerics.gaps import present_times, without_gaps
+from portes_cli.numerics.gaps import without_gaps
 from portes_cli.numerics.least_squares import cholesky, collinear, diagonal
 from portes_cli.series import Series
 
 # Fourth powers of the values must fit in a float.
 _LARGEST_SCALE = 1e70
-# How many standard deviations of the other values make one value a spike.
-_SPIKE = 8
-# A mean of this many deviations makes a third of the squares' variance that of the values.
-_FAR_FROM_ZERO = 0.5
 
 
 def refuse_shape(k: int, n: int) -> None:
     if k > limits.MAX_COMPONENTS:
         raise DataError(
-            f"{k} columns are past the limit of {limits.MAX_COMPONENTS} in one multivariate "
-            "series; choose some with --column, or take them one by one with --each"
+            f"{k} columns are past the limit of {limits.MAX_COMPONENTS} in one multivariate series",
+            "choose some with --column, or take them one by one with --each",
         )
     if n < k + 2:
-        hint = "; is each series a column?" if k > 1 else ""
-        raise DataError(f"too few values: there are {n}, and at least {k + 3} are needed{hint}")
+        hint = "is each series a column?" if k > 1 else ""
+        raise DataError(f"too few values: there are {n}, and at least {k + 3} are needed", hint)
 
 
 def refuse_faults(series: Series) -> None:
@@ -46,7 +42,7 @@ def refuse_faults(series: Series) -> None:
         raise DataError(found[0])
 
 
-def faults(values: Floats, group: Sequence[Series], what: str = "") -> dict[int, str]:
+def faults(values: Floats, group: Sequence[Series], what: str = "") -> dict[int, Message]:
     """Why each series that cannot be tested cannot, by its place in the stack."""
     k, values = values.shape[1], without_gaps(values)
     low, high = values.min(axis=2), values.max(axis=2)
@@ -57,24 +53,29 @@ def faults(values: Floats, group: Sequence[Series], what: str = "") -> dict[int,
             rounding[index] += 2 * series.rounding
     constant = high - low <= rounding
     out_of_range = ~((size < _LARGEST_SCALE) & (size > 1 / _LARGEST_SCALE))
-    found: dict[int, str] = {}
+    found: dict[int, Message] = {}
     for index, column in np.argwhere(constant | out_of_range)[::-1].tolist():
         name, value = f"{what}{group[index].columns[column]!r}", values[index, column, 0]
         if constant[index, column]:
             after = " after --transform" if group[index].transforms and not what else ""
-            found[index] = (
+            found[index] = Message(
+                "bad-data",
                 f"{name} is constant{after} (always {value:.6g}), so it has no autocorrelation "
-                "to test; choose other columns with --column"
+                "to test",
+                "choose other columns with --column",
             )
         else:
-            found[index] = f"{name} has values of size {size[index, column]:.1e}; rescale it"
+            cause = f"{name} has values of size {size[index, column]:.1e}"
+            found[index] = Message("bad-data", cause, "rescale it")
     for index in _maybe_collinear(values) if k > 1 else ():
         if index not in found and (
             names := collinear(centre(values[index]), group[index].columns, 1e-5)
         ):
-            found[index] = (
+            found[index] = Message(
+                "bad-data",
                 f"{what}{', '.join(map(repr, names))} are collinear: one is a combination of the "
-                "others; leave one out with --column"
+                "others",
+                "leave one out with --column",
             )
     return found
 
@@ -86,71 +87,10 @@ def _maybe_collinear(values: Floats) -> list[int]:
     return np.flatnonzero(~(kept > 1e-9)).tolist()
 
 
-def spike_warnings(residuals: Floats, group: Sequence[Series]) -> dict[int, str]:
-    """One or two values that hold most of the variance pull every autocorrelation to zero."""
-    length, times = residuals.shape[2], np.flatnonzero(present_times(residuals[0, 0]))
-    residuals, n = without_gaps(residuals), len(times)
-    squares = centre(residuals)
-    np.square(squares, out=squares)
-    found: dict[int, str] = {}
-    for index, column in np.argwhere(4 * squares.max(axis=2) > squares.sum(axis=2)).tolist():
-        series, own, total = group[index], squares[index, column], squares[index, column].sum()
-        largest = np.argsort(-own, kind="stable")[:2]
-        others = np.delete(residuals[index, column], largest)
-        spikes = largest[
-            np.abs(residuals[index, column, largest] - others.mean()) > _SPIKE * others.std()
-        ]
-        if n >= 10 and len(spikes) and (share := own[spikes].sum() / total) > 0.5:
-            first = len(series.rows) - length
-            rows = " and ".join(
-                str(series.rows[max(first + at, 0)]) for at in sorted(times[spikes])
-            )
-            found[index] = Message(
-                "spike",
-                f"{'rows' if len(spikes) > 1 else 'row'} {rows} of {series.columns[column]!r} "
-                f"{'hold' if len(spikes) > 1 else 'holds'} {share:.0%} of the variance, which can "
-                "make any test pass; remove outliers, or a differenced fit's start-up residuals",
-            )
-    return found
-
-
-def wanders(values: Floats) -> Mask:
+def looks_nonstationary(values: Floats) -> Mask:
     """Whether each series moves as a random walk does, by von Neumann's ratio."""
     values = without_gaps(values)
     changes, centred = difference(values, 1), centre(values)
     ratios = np.vecdot(changes, changes) / np.vecdot(centred, centred)
     # A random walk's ratio is below 50/n nearly always, and white noise's is near 2.
     return ratios < np.clip(50 / values.shape[-1], 0.02, 0.4)
-
-
-def level_warnings(values: Floats, group: Sequence[Series]) -> dict[int, str]:
-    found: dict[int, str] = {}
-    for index, column in np.argwhere(wanders(values))[::-1].tolist():
-        remedy = "log,diff" if np.nanmin(values[index, column]) > 0 else "diff"
-        found[index] = Message(
-            "level",
-            f"{group[index].columns[column]!r} looks like a price or level series, which is never "
-            f"white noise; to test its changes, use --transform {remedy}",
-        )
-    return found
-
-
-def offset_warnings(values: Floats, group: Sequence[Series], has_model: bool) -> dict[int, str]:
-    """Far from zero, the squares (μ + e)² ≈ μ² + 2μe follow the values, and not their size."""
-    values = without_gaps(values)
-    _, k, n = values.shape
-    means = values.mean(axis=2)
-    far = np.abs(means) > values.std(axis=2) * max(_FAR_FROM_ZERO, 3 / n**0.5)
-    found: dict[int, str] = {}
-    for index, column in np.argwhere(far)[::-1].tolist():
-        remedy = f"subtract the mean with --model '{'var' if k > 1 else 'ar'}(0)'"
-        if has_model:
-            remedy = "give the model a constant"
-        elif abs(means[index, column] - 1) < 0.1 and values[index].min() > 0:
-            remedy += ", or for gross returns use --transform log"
-        found[index] = Message(
-            "far-from-zero",
-            f"{group[index].columns[column]!r} lies around {means[index, column]:.3g}, far from "
-            f"zero, so --squared tests its level and not its variance; {remedy}",
-        )
-    return found

@@ -14,7 +14,7 @@ from portes_cli.models.base import Process, block_size
 
 class Simulation(NamedTuple):
     process: Process
-    law: Sampler
+    sampler: Sampler
     n: int
     reps: int
     seed: int
@@ -27,7 +27,7 @@ class Simulation(NamedTuple):
 
     def _block(self, index: int) -> Floats:
         size = min(self._block_size, self.reps - index * self._block_size)
-        series = self.process(Draws.for_block(self.law, self.seed, index), size)
+        series = self.process(Draws.for_block(self.sampler, self.seed, index), size)
         if not np.isfinite(series).all():
             raise UsageError(
                 "the simulated values overflow: the model is explosive, or its innovations are "

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from portes_cli.arrays import Floats, Mask
-from portes_cli.engine.screening import wanders
+from portes_cli.engine.screening import looks_nonstationary
 from portes_cli.errors import DataError, UsageError, suggest
 from portes_cli.messages import Message
 from portes_cli.numerics.filters import difference
@@ -124,7 +124,7 @@ def _level_regressors(regressors: Series, transforms: Sequence[Transform]) -> tu
         return ()
     changes = difference(values, 1)
     moves_freely = np.mean(~np.isclose(changes[:, 1:], changes[:, :-1], atol=0), axis=1) > 0.25
-    levels = np.flatnonzero(wanders(values) & moves_freely)
+    levels = np.flatnonzero(looks_nonstationary(values) & moves_freely)
     if not len(levels):
         return ()
     steps = ",".join(map(str, transforms if values.min() > 0 else differences))

@@ -146,6 +146,15 @@ class Model(ABC):
         return ()
 
     @property
+    def differenced_period(self) -> int | None:
+        """The period of its seasonal difference, if it takes one."""
+        return None
+
+    def regressor_values(self, series: Series) -> Floats | None:
+        """(regressors, n), without a constant or a trend; None if it has none."""
+        return None
+
+    @property
     def offers(self) -> frozenset[str]:
         """The keys of its `Refits.extras`."""
         return frozenset()

@@ -1,17 +1,29 @@
-"""Quantiles of the normal law, without the cost of importing SciPy."""
+"""The normal distribution, without the cost of importing SciPy."""
 
 import math
 from functools import lru_cache
 
+import numpy as np
+
+from portes_cli.arrays import Floats
+
+
+def normal_tail(score: float) -> float:
+    return math.erfc(score / math.sqrt(2)) / 2
+
 
 @lru_cache(maxsize=1024)
 def normal_quantile(share: float) -> float:
-    """By bisection, to 1e-9."""
+    """By bisection, to 1e-13."""
     low, high = -40.0, 40.0
-    while high - low > 1e-9:
+    while high - low > 1e-13:
         middle = (low + high) / 2
-        if math.erfc(-middle / math.sqrt(2)) / 2 < share:
-            low = middle
-        else:
-            high = middle
+        low, high = (middle, high) if normal_tail(-middle) < share else (low, middle)
     return (low + high) / 2
+
+
+def rough_log_tail(scores: Floats) -> Floats:
+    """By Pollak's bound on Mills' ratio, which is within 6% of the tail and never underflows."""
+    size = np.abs(scores)
+    upper = 0.5 * np.log(2 / np.pi) - size**2 / 2 - np.log(size + np.sqrt(size**2 + 8 / np.pi))
+    return np.where(scores > 0, upper, np.log1p(-np.exp(upper)))

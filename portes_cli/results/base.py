@@ -2,9 +2,11 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, Generic, NamedTuple, Self, TypeVar, overload
 
+from portes_cli.messages import Message
 from portes_cli.results.report import Report, plain
 from portes_cli.results.spelling import spelled_for
 
@@ -26,7 +28,7 @@ def copied(document: Any) -> Any:
 
 
 class Result(ABC):
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
 
     @abstractmethod
     def records(self) -> Records: ...
@@ -70,6 +72,10 @@ class SeriesResult(Result):
     def records(self) -> Records:
         return self.tabulate([self])
 
+    def with_warnings(self, warnings: Sequence[Message]) -> Self:
+        own = (*self.warnings, *warnings)
+        return replace(self, warnings=own) if warnings else self  # type: ignore[type-var]
+
 
 def remarks(result: SeriesResult, notes: Sequence[str]) -> dict[str, Any]:
     """The closing fields of a result's JSON."""
@@ -77,7 +83,7 @@ def remarks(result: SeriesResult, notes: Sequence[str]) -> dict[str, Any]:
         "warnings": list(map(str, result.warnings)),
         "error": result.error,
         "notes": list(notes),
-        "warning_kinds": [getattr(warning, "kind", "other") for warning in result.warnings],
+        "warning_kinds": [warning.kind for warning in result.warnings],
     }
 
 
@@ -97,7 +103,7 @@ class Results(Result, Sequence[One], Generic[One]):
 
     _results: tuple[One, ...]
 
-    def __init__(self, results: Iterable[One], warnings: Iterable[str] = ()) -> None:
+    def __init__(self, results: Iterable[One], warnings: Iterable[Message] = ()) -> None:
         vars(self).update(_results=tuple(results), warnings=tuple(warnings))
 
     def __setattr__(self, name: str, value: object) -> None:

@@ -1,7 +1,6 @@
 """The result of `portes check`."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any, Self
 
 from portes_cli.results.base import Records, SeriesResult, copied, remarks
@@ -47,21 +46,18 @@ class CheckResult(CheckFields, SeriesResult):
     steps : tuple of Step
         Every suggestion, first to last, with ``change, command, checks``.
     run : Run
-        The level, the command and the transforms, as the reports show them.
+        The level, the command, the transforms and the questions, as the reports show them.
     problems : list of str
         The names of the rejected checks, other than ``overall``.
     estimates : tuple of Estimate
         The model's coefficients. Those of a lone series have standard errors.
-    pictures : Pictures
+    pictures : Diagnostics
         The residuals, their times, and their autocorrelations with pointwise bands.
     warnings, notes : tuple of str
         Reasons to doubt the result, and remarks that call for no action.
     error : str or None
         Why the series could not be checked. The numbers are then None.
     """
-
-    def with_warnings(self, warnings: Sequence[str]) -> Self:
-        return replace(self, warnings=(*self.warnings, *warnings))
 
     def to_dict(self) -> dict[str, Any]:
         values = {key: getattr(self, key) for key in _KEYS.split()}

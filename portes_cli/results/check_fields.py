@@ -1,15 +1,23 @@
 """What the checks of one series find. `CheckResult` documents these fields, and shows them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from portes_cli.arrays import Floats
 from portes_cli.results.estimates import Estimate
-from portes_cli.results.portest_fields import Correlogram
+from portes_cli.results.verdict import Diagnostics, VerdictFields
 
-IN_VERDICT = ("autocorrelation", "season", "bias")
-CHECKS = (*IN_VERDICT, "overall", "variance", "normality")
+OVERALL = "overall"
+
+
+class Topic(NamedTuple):
+    """All that a report knows of a question."""
+
+    name: str
+    question: str  # such as "Is the mean other than zero?"
+    fault: str  # what a rejection finds, such as "a bias"
+    in_verdict: bool
+    about_white_noise: bool = True  # whether that fault alone makes a series other than white noise
 
 
 class Check(NamedTuple):
@@ -35,15 +43,6 @@ class Step(NamedTuple):
         return f"Try {self.change}: {self.command}"
 
 
-class Pictures(NamedTuple):
-    """What the report and the plot draw."""
-
-    columns: tuple[str, ...]
-    residuals: Floats  # (k, n)
-    times: Sequence[str] | None
-    correlograms: tuple[Correlogram, ...]  # of the first few columns
-
-
 class Run(NamedTuple):
     """What the reports say beyond the fields of the output."""
 
@@ -51,25 +50,23 @@ class Run(NamedTuple):
     command: str
     transforms: tuple[str, ...] = ()
     subject: str = "values"  # or residuals, or errors
+    topics: tuple[Topic, ...] = ()
+    findings: Mapping[str, str] = {}  # by check, without the next command
+
+    def ordered(self) -> list[Topic]:
+        """As people read them: the questions of the verdict, the verdict, and then the rest."""
+        return sorted(self.topics, key=lambda topic: (not topic.in_verdict, topic.name == OVERALL))
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class CheckFields:
-    series: str
-    n: int | None = None
-    k: int | None = None
-    model: dict[str, Any] | None = field(default=None, hash=False)
+class CheckFields(VerdictFields):
     description: str | None = None
     periods: tuple[int, ...] = ()
     seed: int
-    failed_reps: int | None = None
     checks: tuple[Check, ...] = ()
     steps: tuple[Step, ...] = field(default=(), compare=False)
-    warnings: tuple[str, ...] = ()
-    error: str | None = None
-    notes: tuple[str, ...] = ()
     estimates: tuple[Estimate, ...] = field(default=(), compare=False)
-    pictures: Pictures | None = field(default=None, compare=False)
+    pictures: Diagnostics | None = field(default=None, compare=False)
     run: Run = field(compare=False)
 
     def get(self, check: str) -> Check | None:
@@ -78,15 +75,15 @@ class CheckFields:
 
     @property
     def p_value(self) -> float | None:
-        return overall.p_value if (overall := self.get("overall")) else None
+        return overall.p_value if (overall := self.get(OVERALL)) else None
 
     @property
     def q_value(self) -> float | None:
-        return overall.q_value if (overall := self.get("overall")) else None
+        return overall.q_value if (overall := self.get(OVERALL)) else None
 
     @property
     def reject(self) -> bool | None:
-        return overall.reject if (overall := self.get("overall")) else None
+        return overall.reject if (overall := self.get(OVERALL)) else None
 
     @property
     def next_command(self) -> str | None:
@@ -95,11 +92,12 @@ class CheckFields:
     @property
     def problems(self) -> list[str]:
         """The questions that are rejected, other than the verdict itself."""
-        return [row.check for row in self.checks if row.reject and row.check != "overall"]
+        return [row.check for row in self.checks if row.reject and row.check != OVERALL]
+
+    def answered(self) -> list[tuple[Topic, Check]]:
+        """In the order of the reports."""
+        return [(topic, row) for topic in self.run.ordered() if (row := self.get(topic.name))]
 
     def without_step(self, row: Check) -> str:
         """A finding for a report, which gives the next command once and apart."""
-        for step in self.steps:
-            if row.finding.endswith(f" {step}"):
-                return row.finding.removesuffix(f" {step}")
-        return row.finding
+        return self.run.findings.get(row.check, row.finding)

@@ -3,65 +3,47 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from portes_cli.results.check_fields import CHECKS, Check, CheckFields, Step
-from portes_cli.results.report import Report, Table, after, number, probability, shared_notes
+from portes_cli.results import verdict
+from portes_cli.results.check_fields import OVERALL, Check, CheckFields, Step, Topic
+from portes_cli.results.report import Report, Table, after, listing, probability, shared_notes
 
-_MOST_ESTIMATES = 8
 _WORST_SHOWN = 10
-_DOUBTS = {"overlooked-season": "a season", "overlooked-lag": "a correlation"}
-_MEANINGS = {
-    "autocorrelation": "structure left at short lags",
-    "season": "structure left at a seasonal lag",
-    "bias": "a mean other than zero",
-    "overall": "any of the above: the verdict",
-    "variance": "a spread that changes or clusters",
-    "normality": "heavy tails or skew",
-}
 
 
-def level_text(result: CheckFields) -> str:
-    return f"{100 * result.run.alpha:g}%"
-
-
-def status(row: Check, result: CheckFields) -> str:
+def status(topic: Topic, row: Check, result: CheckFields) -> str:
     """Only the verdict, and what brought it down, can fail; the rest is worth a look."""
     if not row.reject:
         return "ok"
-    return "fails" if result.reject and row.check not in ("variance", "normality") else "note"
+    return "fails" if result.reject and topic.in_verdict else "note"
 
 
-def doubt(result: CheckFields) -> str | None:
-    """What a warning says is plainly there, although the verdict passes."""
-    kinds = (getattr(text, "kind", "") for text in result.warnings)
-    return next((_DOUBTS[kind] for kind in kinds if kind in _DOUBTS), None)
+def caveat(result: CheckFields) -> str | None:
+    return verdict.caveat(result.warnings, result.reject)
 
 
 def verdict_word(result: CheckFields) -> str:
     if result.error is not None:
         return "error"
-    return "fails" if result.reject else "passes?" if doubt(result) else "passes"
+    return ("fails" if result.reject else "passes") + ("?" if caveat(result) else "")
 
 
 def verdict_text(result: CheckFields) -> str:
-    figure = f"p-value {probability(result.p_value)}"
-    if result.q_value != result.p_value:
-        figure += f", q-value {probability(result.q_value)}"
-    level, subject = f"at the {level_text(result)} level ({figure})", result.run.subject
-    if result.reject:
-        if set(result.problems) & {"autocorrelation", "season", "bias"} == {"bias"}:
-            return f"Fails {level}: there is a bias."
-        return f"Fails {level}: the {subject} are not white noise."
-    ending = f", but {doubt(result)} is plainly there." if doubt(result) else "."
-    return f"Passes {level}: the {subject} look like white noise{ending}"
+    level = verdict.at_level(result.run.alpha, "p-value", result.p_value, result.q_value)
+    ending, subject = f", but {caveat(result)}." if caveat(result) else ".", result.run.subject
+    if not result.reject:
+        return f"Passes {level}: the {subject} look like white noise{ending}"
+    found = [t for t in result.run.topics if t.in_verdict and t.name in result.problems]
+    if found and not any(topic.about_white_noise for topic in found):
+        return f"Fails {level}: there is {listing([topic.fault for topic in found])}{ending}"
+    return f"Fails {level}: the {subject} are not white noise{ending}"
 
 
 def _method(result: CheckFields) -> str:
     counts = sorted({row.nrep for row in result.checks})
     span = f"{counts[0]} to {counts[-1]}" if len(counts) > 1 else counts[0]
-    text = f"Monte Carlo, {span} replicates a question, seed {result.seed}"
-    if result.failed_reps:
-        return f"{text}; {result.failed_reps} failed and were drawn again"
-    return text
+    return verdict.monte_carlo_text(
+        f"{span} replicates a question", result.seed, result.failed_reps
+    )
 
 
 def facts(result: CheckFields) -> list[tuple[str, str]]:
@@ -79,29 +61,23 @@ def facts(result: CheckFields) -> list[tuple[str, str]]:
 
 
 def invitation(step: Step) -> str:
-    return f"{'Next' if 'overall' in step.checks else 'To improve on it'}, try {step.change}:"
+    return f"{'Next' if OVERALL in step.checks else 'To improve on it'}, try {step.change}:"
 
 
 def one_series(result: CheckFields) -> Report:
     if result.error is not None:
         return Report("Check", [("Series", result.series)], verdict=result.error, good=False)
     shown = facts(result)
-    if estimates := result.estimates:
-        pairs = [f"{e.parameter}={number(e.estimate, 4)}" for e in estimates[:_MOST_ESTIMATES]]
-        if more := len(estimates) - len(pairs):
-            pairs.append(f"and {more} more")
-        shown.insert(2, ("Estimates", ", ".join(pairs)))
+    shown[2:2] = verdict.estimates_facts(result.estimates)
     rows = [
-        (row.check, probability(row.p_value), status(row, result), result.without_step(row))
-        for row in result.checks
+        (row.check, probability(row.p_value), status(topic, row, result), result.without_step(row))
+        for topic, row in result.answered()
     ]
     flagged = frozenset(place for place, row in enumerate(rows) if row[2] == "fails")
     table = Table(("check", "p-value", "result", "finding"), rows, "<><<", flagged)
-    verdict = verdict_text(result)
-    if result.steps:
-        verdict += f" {invitation(result.steps[0])}"
-    good = None if doubt(result) else not result.reject
-    return Report("Check", shown, [table], result.notes, verdict, good, result.next_command or "")
+    text = " ".join([verdict_text(result), *map(invitation, result.steps[:1])])
+    good = None if caveat(result) else not result.reject
+    return Report("Check", shown, [table], result.notes, text, good, result.next_command or "")
 
 
 def worst_first(results: Sequence[CheckFields]) -> list[CheckFields]:
@@ -118,24 +94,15 @@ def worst_first(results: Sequence[CheckFields]) -> list[CheckFields]:
 def counts_table(results: Sequence[CheckFields]) -> Table:
     asked = Counter(row.check for result in results for row in result.checks)
     found = Counter(row.check for result in results for row in result.checks if row.reject)
-    rows = [(c, str(found[c]), str(asked[c]), _MEANINGS[c]) for c in CHECKS if asked[c]]
-    flagged = frozenset(at for at, row in enumerate(rows) if row[0] == "overall" and found[row[0]])
+    topics = [topic for topic in results[0].run.ordered() if asked[topic.name]]
+    rows = [(t.name, str(found[t.name]), str(asked[t.name]), t.fault) for t in topics]
+    flagged = frozenset(at for at, row in enumerate(rows) if row[0] == OVERALL and found[OVERALL])
     return Table(("check", "found in", "of", "meaning"), rows, "<>><", flagged)
 
 
 def batch_verdict(results: Sequence[CheckFields]) -> str:
-    checked = sum(result.error is None for result in results)
-    if not checked:
-        return f"None of the {len(results)} series could be checked."
-    verdict = (
-        f"{sum(bool(result.reject) for result in results)} of {checked} series fail, at a false "
-        f"discovery rate of {level_text(results[0])}."
-    )
-    if doubted := sum(doubt(result) is not None for result in results):
-        verdict += f" {doubted} pass although a season or a correlation is plainly there."
-    if unchecked := len(results) - checked:
-        verdict += f" {unchecked} more could not be checked."
-    return verdict
+    rejects = [result.reject for result in results]
+    return verdict.batch_verdict(results, rejects, results[0].run.alpha, "fail")
 
 
 def commonest_step(results: Sequence[CheckFields]) -> tuple[str, str] | None:
@@ -182,9 +149,9 @@ def many_series(results: Sequence[CheckFields]) -> Report:
         flagged = frozenset(place for place, result in enumerate(worst) if result.reject)
         tables = [counts_table(checked), Table(headers, rows, "<>><<", flagged)]
     notes.append("For every series and its findings, add -o report.html or -o checks.csv.")
-    verdict, command = batch_verdict(results), ""
+    text, command = batch_verdict(results), ""
     if step := commonest_step(results):
-        verdict, command = f"{verdict} {step[0]}", step[1]
+        text, command = f"{text} {step[0]}", step[1]
     good = len(checked) == len(results) and not any(result.reject for result in results)
     title = f"Checks of {len(results)} series"
-    return Report(title, batch_facts(results), tables, notes, verdict, good, command)
+    return Report(title, batch_facts(results), tables, notes, text, good, command)

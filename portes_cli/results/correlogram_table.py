@@ -1,7 +1,7 @@
 """Autocorrelations and their bands, drawn with characters."""
 
-from portes_cli.results.portest_fields import Correlogram
 from portes_cli.results.report import Table
+from portes_cli.results.verdict import Correlogram
 
 _HALF_WIDTH = 22
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 from portes_cli.arrays import Floats
+from portes_cli.messages import Message
 from portes_cli.results.base import Records, SeriesResult, copied, remarks
 from portes_cli.results.estimates import Criteria, Estimate
 from portes_cli.results.report import Report, Table, after, fixed, number, shared_notes
@@ -66,7 +67,7 @@ class FitResult(SeriesResult):
     aic: float | None = None
     aicc: float | None = None
     bic: float | None = None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
     error: str | None = None
     notes: tuple[str, ...] = ()
     columns: tuple[str, ...] = ()

@@ -41,8 +41,8 @@ class PortestResult(PortestFields, SeriesResult):
     method : str
         ``"monte-carlo"`` or ``"asymptotic"``.
     innov, nrep, failed_reps, seed : str, int, int, int
-        The replicates' law, the number used, how many were drawn again, and their seed. All are
-        None for the asymptotic method.
+        The replicates' distribution, the number used, how many were drawn again, and their seed.
+        All are None for the asymptotic method.
     rows : tuple of Row
         One for each test and lag, with ``test, lag, statistic, df, p_value``.
     joint_p_value : float or None
@@ -58,9 +58,9 @@ class PortestResult(PortestFields, SeriesResult):
     notes : tuple of str
         What was read, and other remarks that call for no action.
     left_out : tuple of int
-        The places in ``rows`` of those whose asymptotic law is too rough for the verdict.
+        The places in ``rows`` of those whose asymptotic test rejects too often to count.
     context, fit : named tuples
-        The options, and the model's description and estimates, as the table shows them.
+        The options, and the model's description, estimates and notes, as the table shows them.
     diagnostics : Diagnostics or None
         The residuals and their autocorrelations, if they were asked for.
     """

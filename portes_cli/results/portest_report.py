@@ -3,28 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from portes_cli.results import questions
+from portes_cli.results import hypotheses
 from portes_cli.results.correlogram_table import correlogram_table
 from portes_cli.results.portest_fields import PortestFields
 from portes_cli.results.report import Report, Table, after, fixed, number, probability, shared_notes
-
-_MOST_ESTIMATES = 12
-# By whether the verdict rejects: the kinds of warning that qualify it, and the words for each.
-_DOUBTS = {
-    True: {
-        "changing-variance": "changing variance alone may explain that",
-        "autocorrelated": "autocorrelation alone may explain that",
-        "many-regressors": "the regressors alone may explain that",
-    },
-    False: {
-        "overlooked-season": "a season is plainly there",
-        "overlooked-lag": "one correlation is plainly there",
-    },
-}
-
-
-def _level(result: PortestFields) -> str:
-    return f"{100 * result.context.alpha:g}%"
+from portes_cli.results.verdict import (
+    at_level,
+    batch_verdict,
+    caveat,
+    estimates_facts,
+    monte_carlo_text,
+    percent,
+)
 
 
 def method_text(result: PortestFields) -> str:
@@ -32,14 +22,11 @@ def method_text(result: PortestFields) -> str:
         return "asymptotic"
     t = "t" if result.context.dft is None else f"t({result.context.dft:.4g})"
     spelled = {"t": t, "gaussian": "Gaussian", "poisson": "Poisson"}
-    law = spelled.get(result.innov or "", result.innov)
-    replicates = f"{result.nrep} {law} replicates"
+    name = spelled.get(result.innov or "", result.innov)
+    replicates = f"{result.nrep} {name} replicates"
     if most := result.context.most_replicates:
-        replicates = f"up to {most} {law} replicates, stopping early"
-    text = f"Monte Carlo, {replicates}, seed {result.seed}"
-    return (
-        f"{text}; {result.failed_reps} failed and were drawn again" if result.failed_reps else text
-    )
+        replicates = f"up to {most} {name} replicates, stopping early"
+    return monte_carlo_text(replicates, result.seed, result.failed_reps)
 
 
 def _option_facts(result: PortestFields) -> list[tuple[str, str]]:
@@ -63,11 +50,7 @@ def _facts(result: PortestFields) -> list[tuple[str, str]]:
     if result.order:
         sizes += f", order {result.order}"
     facts = [("Series", series_text(result)), ("Model", result.fit.description or "none")]
-    if estimates := result.fit.estimates:
-        shown = [f"{name}={number(value, 4)}" for name, value in estimates[:_MOST_ESTIMATES]]
-        if more := len(estimates) - len(shown):
-            shown.append(f"and {more} more (see portes fit)")
-        facts.append(("Estimates", ", ".join(shown)))
+    facts += estimates_facts(result.fit.estimates)
     return [*facts, ("Tested", f"{_subject(result)}, {sizes}"), *_option_facts(result)]
 
 
@@ -91,31 +74,21 @@ def _rows_table(result: PortestFields) -> Table:
     return Table(list(columns), cells, "<" + ">" * (len(columns) - 1), frozenset(flagged))
 
 
-def _doubt(result: PortestFields) -> str | None:
-    """What a warning says against the verdict, with its remedy."""
-    for warning in result.warnings:
-        if words := _DOUBTS[bool(result.reject)].get(getattr(warning, "kind", "")):
-            return f"{words}: {warning.rpartition('; ')[2]}"
-    return None
-
-
 def verdict_text(result: PortestFields) -> str:
     if result.joint_p_value is None:
         return "No verdict: none of the lags has a usable p-value."
-    figure = f"joint p-value {probability(result.joint_p_value)}"
-    if result.q_value != result.joint_p_value:
-        figure += f", q-value {probability(result.q_value)}"
-    ending = f", but {doubt}." if (doubt := _doubt(result)) else "."
-    words = f"Consistent with {questions.null_words(result)}"
+    level = at_level(result.context.alpha, "joint p-value", result.joint_p_value, result.q_value)
+    ending = f", but {text}." if (text := caveat(result.warnings, result.reject)) else "."
+    words = f"Consistent with {hypotheses.null_words(result)}"
     if result.reject:
-        words = questions.finding_words(result).capitalize()
-    return f"{words} at the {_level(result)} level ({figure}){ending}"
+        words = hypotheses.finding_words(result).capitalize()
+    return f"{words} {level}{ending}"
 
 
 def one_series(result: PortestFields) -> Report:
     if result.error is not None:
         return Report(
-            questions.title(result), [("Series", result.series)], verdict=result.error, good=False
+            hypotheses.title(result), [("Series", result.series)], verdict=result.error, good=False
         )
     table = _rows_table(result)
     notes = list(result.notes)
@@ -123,18 +96,22 @@ def one_series(result: PortestFields) -> Report:
         notes.append(f"* at most {result.context.alpha:g} alone; the verdict weighs all the rows.")
     if result.left_out:
         notes.append("† left out of the verdict.")
-    good = None if result.reject is None or _doubt(result) else not result.reject
+    good = (
+        None
+        if result.reject is None or caveat(result.warnings, result.reject)
+        else not result.reject
+    )
     tables = [table]
     if result.diagnostics is not None and result.context.shows_acf:
         tables += map(correlogram_table, result.diagnostics.correlograms)
         if result.context.shows_squares:
             notes.append("The autocorrelations are those of the squares.")
-        band = f"{100 * (1 - result.context.alpha):g}%"
+        band = percent(1 - result.context.alpha)
         notes.append(
             f"The dots are the {band} pointwise band under white noise; a bar past it is solid."
         )
     return Report(
-        questions.title(result), _facts(result), tables, notes, verdict_text(result), good
+        hypotheses.title(result), _facts(result), tables, notes, verdict_text(result), good
     )
 
 
@@ -151,7 +128,7 @@ def _verdict_word(result: PortestFields) -> str:
     if result.error:
         return "failed"
     word = {True: "rejected", False: "ok", None: "none"}[result.reject]
-    return f"{word}?" if _doubt(result) else word
+    return f"{word}?" if caveat(result.warnings, result.reject) else word
 
 
 def _series_table(results: Sequence[PortestFields], with_models: bool) -> Table:
@@ -199,16 +176,10 @@ def many_series(results: Sequence[PortestFields]) -> Report:
             ("Tests", f"{tests}, on {_subject(first)}"),
             *_option_facts(first),
         ]
-    rejected, failed = sum(bool(r.reject) for r in results), len(results) - len(tested)
-    verdict = (
-        f"{rejected} of {len(tested)} series rejected as "
-        f"{questions.possible_findings(results[0])}, at a false discovery rate of "
-        f"{_level(results[0])}."
-    )
-    if doubts := [doubt for doubt in map(_doubt, results) if doubt]:
-        verdict += f" For {len(doubts)} marked ?, {'; or '.join(sorted(set(doubts))[:2])}."
-    if failed:
-        verdict += f" {failed} more could not be tested."
-    title = f"{questions.title(results[0])}s of {len(results)} series"
+    rejects, fate = [r.reject for r in results], hypotheses.possible_findings(results[0])
+    verdict = batch_verdict(results, rejects, results[0].context.alpha, f"rejected as {fate}")
+    title = f"{hypotheses.title(results[0])}s of {len(results)} series"
     notes = shared_notes([result.notes for result in tested])
-    return Report(title, facts, [table], notes, verdict, not rejected and not failed)
+    return Report(
+        title, facts, [table], notes, verdict, not any(rejects) and len(tested) == len(results)
+    )

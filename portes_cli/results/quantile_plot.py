@@ -10,7 +10,7 @@ _TAIL_POINTS, _MIDDLE_POINTS = 100, 200
 
 
 def quantile_points(residuals: Floats) -> tuple[Floats, Floats]:
-    """The normal law's quantiles, and those of the standardised residuals."""
+    """The normal distribution's quantiles, and those of the standardised residuals."""
     ordered = np.sort(residuals[~np.isnan(residuals)])
     n = len(ordered)
     ranks = np.arange(n)

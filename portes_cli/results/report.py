@@ -46,6 +46,11 @@ def shared_notes(notes: Sequence[Sequence[str]]) -> list[str]:
     return [note for note in first if all(note in own for own in others)]
 
 
+def listing(items: Sequence[str], word: str = "and") -> str:
+    *others, last = items
+    return f"{', '.join(others)} {word} {last}" if others else last
+
+
 def after(subject: str, transforms: Sequence[str]) -> str:
     return f"{subject} after {', '.join(transforms)}" if transforms else subject
 

@@ -11,64 +11,75 @@ from portes_cli.statistics import (
     robust,
     variance,
 )
-from portes_cli.statistics.base import Question, Statistic
+from portes_cli.statistics.base import Aspect, Statistic
 
 _ENTRIES = (
     Statistic(
         "mahdi-mcleod",
         determinant.mahdi_mcleod,
-        determinant.mahdi_mcleod_law,
+        determinant.mahdi_mcleod_distribution,
         weights=determinant.mahdi_mcleod_weights,
         largest_lag=determinant.largest_regular_lag,
         needs_toeplitz=True,
     ),
     Statistic(
-        "box-pierce", box_pierce.box_pierce, box_pierce.law, weights=box_pierce.equal_weights
+        "box-pierce",
+        box_pierce.box_pierce,
+        box_pierce.distribution,
+        weights=box_pierce.equal_weights,
     ),
-    Statistic("ljung-box", box_pierce.ljung_box, box_pierce.law, weights=box_pierce.equal_weights),
-    Statistic("hosking", box_pierce.hosking, box_pierce.law, weights=box_pierce.equal_weights),
-    Statistic("li-mcleod", box_pierce.li_mcleod, box_pierce.law, weights=box_pierce.equal_weights),
+    Statistic(
+        "ljung-box", box_pierce.ljung_box, box_pierce.distribution, weights=box_pierce.equal_weights
+    ),
+    Statistic(
+        "hosking", box_pierce.hosking, box_pierce.distribution, weights=box_pierce.equal_weights
+    ),
+    Statistic(
+        "li-mcleod", box_pierce.li_mcleod, box_pierce.distribution, weights=box_pierce.equal_weights
+    ),
     Statistic(
         "pena-rodriguez",
         determinant.pena_rodriguez,
-        determinant.pena_rodriguez_law,
+        determinant.pena_rodriguez_distribution,
         weights=box_pierce.falling_weights,
         univariate=True,
     ),
     Statistic(
         "pena-rodriguez-log",
         determinant.pena_rodriguez_log,
-        determinant.pena_rodriguez_log_law,
+        determinant.pena_rodriguez_log_distribution,
         weights=determinant.pena_rodriguez_log_weights,
         univariate=True,
     ),
     Statistic(
         "weighted-ljung-box",
         box_pierce.weighted_ljung_box,
-        box_pierce.weighted_law,
+        box_pierce.weighted_distribution,
         weights=box_pierce.falling_weights,
         univariate=True,
     ),
     Statistic(
         "monti",
         box_pierce.monti,
-        box_pierce.law,
+        box_pierce.distribution,
         weights=box_pierce.equal_weights,
         univariate=True,
     ),
     Statistic(
         "robust",
         robust.robust,
-        robust.robust_law,
+        robust.robust_distribution,
         needs_constant_variance=False,
-        when_negative="its matrix C is not positive definite, so its p-value there means nothing; "
-        "use smaller --lags, --test automatic, or --innov wild",
+        when_negative=(
+            "its matrix C is not positive definite, so its p-value there means nothing",
+            "use smaller --lags, --test automatic, or --innov wild",
+        ),
         univariate=True,
     ),
     Statistic(
         "automatic",
         robust.automatic,
-        robust.automatic_law,
+        robust.automatic_distribution,
         needs_constant_variance=False,
         rows="chosen",
         choose_lag=robust.automatic_lag,
@@ -91,8 +102,8 @@ _ENTRIES = (
     Statistic(
         "breusch-godfrey",
         breusch_godfrey.breusch_godfrey,
-        breusch_godfrey.law,
-        real_law=breusch_godfrey.real_law,
+        breusch_godfrey.distribution,
+        finite_sample=breusch_godfrey.finite_sample,
         largest_lag=breusch_godfrey.largest_lag,
         in_all=False,
         needs=("regressors",),
@@ -100,7 +111,7 @@ _ENTRIES = (
     Statistic(
         "arch-lm",
         variance.arch_lm,
-        variance.law,
+        variance.distribution,
         largest_lag=variance.arch_lm_largest_lag,
         question="variance",
         in_all=False,
@@ -111,7 +122,7 @@ _ENTRIES = (
     Statistic(
         "mcleod-li",
         variance.mcleod_li,
-        variance.law,
+        variance.distribution,
         question="variance",
         in_all=False,
         needs_constant_variance=False,
@@ -120,7 +131,7 @@ _ENTRIES = (
     Statistic(
         "jarque-bera",
         normality.jarque_bera,
-        normality.law,
+        normality.distribution,
         question="normality",
         in_all=False,
         rows="no-lag",
@@ -137,9 +148,9 @@ def find_statistic(name: str) -> Statistic:
     for statistic in _ENTRIES:
         if statistic.name.replace("-", "") == letters:
             return statistic
-    raise UsageError(f"--test: no test is called {name!r}; {suggest(name, [*STATISTICS, 'all'])}")
+    raise UsageError(f"--test: no test is called {name!r}", suggest(name, [*STATISTICS, "all"]))
 
 
-def general_test(question: Question) -> str:
+def general_test(question: Aspect) -> str:
     """The remedy where a test cannot serve: one of the same question for any columns and gaps."""
     return {"autocorrelation": "hosking", "variance": "mcleod-li"}.get(question, "")

@@ -1,7 +1,8 @@
 """What the engine needs to know of a statistic."""
 
 from collections.abc import Callable
-from typing import Literal, NamedTuple, TypeAlias
+from functools import partial
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -12,11 +13,11 @@ from portes_cli.statistics.residuals import Residuals
 # What a statistic may need of a fit, and the models that offer it.
 NEEDS = {"regressors": "a model fitted by least squares: ar, var or regression"}
 
-Question: TypeAlias = Literal["autocorrelation", "variance", "normality"]
+Aspect: TypeAlias = Literal["autocorrelation", "variance", "normality"]
 
 
 class Setting(NamedTuple):
-    """What an asymptotic law may depend on."""
+    """What an asymptotic distribution may depend on."""
 
     lags: Ints
     n: int
@@ -27,7 +28,7 @@ class Setting(NamedTuple):
 
 
 class Gamma(NamedTuple):
-    """A gamma law for each lag, χ² among them. NaN stands where there is none."""
+    """A gamma distribution for each lag, χ² among them. NaN stands where there is none."""
 
     df: Floats
     shape: Floats
@@ -62,16 +63,16 @@ def gamma(mean: Floats, variance: Floats) -> Gamma:
 class Statistic(NamedTuple):
     name: str
     compute: Callable[[Residuals, Ints], Floats]  # (batch, rows)
-    law: Callable[[Setting], Gamma] | None = None
-    # For a reference that is no gamma law: p-values from the values and n.
+    distribution: Callable[[Setting], Gamma] | None = None
+    # For a reference that is no gamma distribution: p-values from the values and n.
     exact_tail: Callable[[Floats, int], Floats] | None = None
     # For a statistic that is close to Σ w_l·n·q_l: the weights w_1..w_m, given m.
     weights: Callable[[int], Floats] | None = None
-    # For another, whose reference is rough in short series: a law with its real moments.
-    real_law: Callable[[Setting], Gamma] | None = None
+    # For another, whose reference is poor in short series: one with its finite-sample moments.
+    finite_sample: Callable[[Setting], Gamma] | None = None
     # For one whose matrix turns singular before the lag reaches n.
     largest_lag: Callable[[Setting], int] | None = None
-    question: Question = "autocorrelation"
+    question: Aspect = "autocorrelation"
     in_all: bool = True  # whether --test all brings it in
     takes_gaps: bool = True
     needs: tuple[str, ...] = ()  # of a fit, beyond its residuals; the keys of `NEEDS`
@@ -82,11 +83,27 @@ class Statistic(NamedTuple):
     small_rejects: bool = False
     needs_toeplitz: bool = False
     needs_constant_variance: bool = True
-    when_negative: str = ""  # the warning, for a statistic that only a breakdown makes negative
+    # The cause and the remedy, for a statistic that only a breakdown makes negative.
+    when_negative: tuple[str, str] | None = None
     # Unchanged by any linear change of the centred residuals, so series can share one null.
     scale_free: bool = True
     by_column: bool = False  # only by a change of each column's own scale, so for k = 1 only
+    # The rest serves a weighted joint p-value, in which each statistic has one row.
+    weight: float = 1.0  # its share of the level
+    is_square: bool = True  # shaped like a χ², and not like a normal
+    period: int = 1  # the season that it looks at
+    # Draws from its null distribution, where the replicates would not follow that.
+    draw_null: Callable[["np.random.Generator", int], Floats] | None = None
 
     @property
     def has_reference(self) -> bool:
-        return self.law is not None or self.exact_tail is not None
+        return self.distribution is not None or self.exact_tail is not None
+
+
+def measure(name: str, compute: Callable[[Residuals], Floats], **fields: Any) -> Statistic:
+    """A statistic that sets its own lags, and gives one value for each series of the batch."""
+    return Statistic(name, partial(_one_row, compute), rows="no-lag", **fields)
+
+
+def _one_row(compute: Callable[[Residuals], Floats], residuals: Residuals, lags: Ints) -> Floats:
+    return compute(residuals)[:, None]

@@ -1,14 +1,14 @@
 """Weighted sums of squared autocorrelations.
 
-The null is that the residuals are independent with a constant variance. The references fail
-when the variance changes, and are rough unless the lag is well above the order and far below n.
+The null hypothesis is that the residuals are independent with a constant variance. The references
+fail under heteroskedasticity, and are poor unless the lag is well above the order and far below n.
 """
 
 import numpy as np
 
 from portes_cli.arrays import Floats, Ints
 from portes_cli.statistics.base import Gamma, Setting, chi_square, gamma
-from portes_cli.statistics.residuals import Residuals, sum_to
+from portes_cli.statistics.residuals import Residuals, squared_correlations, sum_to
 
 
 def box_pierce(residuals: Residuals, lags: Ints) -> Floats:
@@ -48,11 +48,16 @@ def weighted_ljung_box(residuals: Residuals, lags: Ints) -> Floats:
     return sum_to(running, lags) / lags
 
 
-def law(setting: Setting) -> Gamma:
+def weighted_sum(weights: Floats, residuals: Residuals) -> Floats:
+    """Σ w_l q_l, for any weights by lag."""
+    return residuals.once(squared_correlations, len(weights), 1) @ weights
+
+
+def distribution(setting: Setting) -> Gamma:
     return chi_square(setting.k**2 * (setting.lags - float(setting.order)))
 
 
-def weighted_law(setting: Setting) -> Gamma:
+def weighted_distribution(setting: Setting) -> Gamma:
     m = setting.lags
     return gamma((m + 1) / 2, (m + 1) * (2 * m + 1) / (3 * m) - 2 * setting.order)
 

@@ -54,11 +54,11 @@ def _variables(regressors: Floats, errors: Floats, residuals: Residuals) -> Floa
     return variables.compress(residuals.present, axis=2)
 
 
-def law(setting: Setting) -> Gamma:
+def distribution(setting: Setting) -> Gamma:
     return chi_square(setting.k**2 * setting.lags.astype(float))
 
 
-def real_law(setting: Setting) -> Gamma:
+def finite_sample(setting: Setting) -> Gamma:
     """With the mean and variance of Pillai's trace, which it is n times for fixed regressors."""
     n, k = setting.n, setting.k
     added, free = k * setting.lags, n - setting.regressors

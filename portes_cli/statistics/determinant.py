@@ -16,7 +16,7 @@ def mahdi_mcleod(residuals: Residuals, lags: Ints) -> Floats:
     return -3 * residuals.n / (2 * lags + 1) * residuals.log_determinants[:, lags - 1]
 
 
-def mahdi_mcleod_law(setting: Setting) -> Gamma:
+def mahdi_mcleod_distribution(setting: Setting) -> Gamma:
     m = setting.lags
     return chi_square(setting.k**2 * (1.5 * m * (m + 1) / (2 * m + 1) - setting.order))
 
@@ -30,7 +30,7 @@ def pena_rodriguez(residuals: Residuals, lags: Ints) -> Floats:
     return -residuals.n * np.expm1(residuals.log_determinants[:, lags - 1] / lags)
 
 
-def pena_rodriguez_law(setting: Setting) -> Gamma:
+def pena_rodriguez_distribution(setting: Setting) -> Gamma:
     m, order = setting.lags, setting.order
     return gamma((m + 1) / 2 - order, (m + 1) * (2 * m + 1) / (3 * m) - 2 * order)
 
@@ -40,7 +40,7 @@ def pena_rodriguez_log(residuals: Residuals, lags: Ints) -> Floats:
     return -residuals.n / (lags + 1) * residuals.log_determinants[:, lags - 1]
 
 
-def pena_rodriguez_log_law(setting: Setting) -> Gamma:
+def pena_rodriguez_log_distribution(setting: Setting) -> Gamma:
     m, order = setting.lags, setting.order
     return gamma(m / 2 - order, m * (2 * m + 1) / (3 * (m + 1)) - 2 * order)
 

@@ -1,7 +1,7 @@
 """The generalized Durbin–Watson statistic (Vinod 1973).
 
-The null is no autocorrelation at the lag, against a positive one: small values reject. Its law
-depends on the regressors, so it has Monte Carlo p-values only.
+The null hypothesis is no autocorrelation at the lag, against a positive one: small values reject.
+Its distribution depends on the regressors, so it has Monte Carlo p-values only.
 """
 
 import numpy as np

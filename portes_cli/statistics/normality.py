@@ -26,5 +26,10 @@ def jarque_bera(residuals: Residuals, lags: Ints) -> Floats:
     return residuals.n * (skewness**2 / 6 + (kurtosis - 3) ** 2 / 24)
 
 
-def law(setting: Setting) -> Gamma:
+def total_jarque_bera(residuals: Residuals) -> Floats:
+    """The sum over the k series."""
+    return jarque_bera(residuals, np.arange(0)).sum(axis=1)
+
+
+def distribution(setting: Setting) -> Gamma:
     return chi_square(np.array([2.0]))

@@ -16,7 +16,7 @@ class Residuals:
 
     Gaps are NaN, and n counts the values present. A gap adds nothing to a lagged product, so a
     squared correlation shrinks with its number of pairs. `gap_scales` undoes that, and every
-    statistic keeps its asymptotic law.
+    statistic keeps its asymptotic distribution.
     """
 
     def __init__(
@@ -27,6 +27,7 @@ class Residuals:
         extras: Mapping[str, Callable[[], Floats]] | None = None,
     ) -> None:
         self._extras = extras or {}
+        self._known: dict[tuple[object, ...], Floats] = {}
         self.values = values
         self.max_lag = max_lag
         self.season = season
@@ -34,6 +35,16 @@ class Residuals:
         self.present: Mask | None = gaps.present_times(values) if gaps.has_gaps(values) else None
         self.n: int = values.shape[2] if self.present is None else int(self.present.sum())
         self.distances: Ints = season * np.arange(1, max_lag + 1)
+
+    def once(self, function: Callable[..., Floats], *arguments: int) -> Floats:
+        """`function(self, *arguments)`, computed once for all the statistics that need it."""
+        if (key := (function, *arguments)) not in self._known:
+            self._known[key] = function(self, *arguments)
+        return self._known[key]
+
+    @cached_property
+    def standardised(self) -> Floats:
+        return standardised(self.values)
 
     @cached_property
     def pairs(self) -> Floats:
@@ -106,6 +117,23 @@ class Residuals:
                 return logs
             steps = np.diff(logs, 2, prepend=np.zeros((len(logs), 2)))
         return self._scaled(steps).cumsum(axis=1).cumsum(axis=1)
+
+
+def standardised(residuals: Floats) -> Floats:
+    """Centred, uncorrelated across the k series, and with a mean square of 1; zero in a gap."""
+    values, n = gaps.centre_present(residuals), residuals.shape[-1]
+    if values.shape[1] > 1:
+        return correlation.whitened(values) * n**0.5
+    values /= np.sqrt(np.vecdot(values, values) / n + 1e-300)[..., None]
+    return values
+
+
+def squared_correlations(residuals: Residuals, count: int, period: int) -> Floats:
+    """q_l at the first multiples of a period; NaN for a refit that has too few residuals."""
+    size, _, length = residuals.values.shape
+    if length <= count * period:
+        return np.full((size, count), np.nan)
+    return (correlation.autocorrelations(residuals.standardised, count, period) ** 2).sum((2, 3))
 
 
 def sum_to(terms: Floats, lags: Ints) -> Floats:

@@ -1,6 +1,6 @@
 """Statistics that scale each autocovariance by its own sample variance.
 
-The null is only that the residuals are uncorrelated, so changing variance (GARCH) does no harm.
+The null is only that the residuals are uncorrelated, so heteroskedasticity does no harm.
 The references make no allowance for a fitted model.
 """
 
@@ -87,7 +87,7 @@ def _ratios(series: Floats, distances: Ints) -> tuple[Floats, Floats]:
     return sums / np.sqrt(diagonal(energy)), matrix
 
 
-def robust_law(setting: Setting) -> Gamma:
+def robust_distribution(setting: Setting) -> Gamma:
     return chi_square(setting.lags.astype(float))
 
 
@@ -112,5 +112,5 @@ def automatic_lag(residuals: Residuals) -> Ints:
     return _penalised(residuals)[1] + 1
 
 
-def automatic_law(setting: Setting) -> Gamma:
+def automatic_distribution(setting: Setting) -> Gamma:
     return chi_square(np.ones(1))

@@ -1,7 +1,8 @@
-"""Tests for a variance that clusters or changes, by the autocorrelation of the squares.
+"""Tests for conditional heteroskedasticity (ARCH effects), by the autocorrelation of the squares.
 
-The null is that the residuals are independent with one law. The references need eight finite
-moments, so heavy tails call for bootstrap replicates. Correlated values have correlated squares.
+The null hypothesis is that the residuals are independent and identically distributed. The
+references need eight finite moments, so heavy tails call for bootstrap replicates. Correlated
+values have correlated squares.
 """
 
 import numpy as np
@@ -61,7 +62,7 @@ def _explained_shares(x: Floats, lags: Ints, season: int) -> Floats:
     return shares
 
 
-def law(setting: Setting) -> Gamma:
+def distribution(setting: Setting) -> Gamma:
     return chi_square(setting.k**2 * setting.lags.astype(float))
 
 

@@ -7,14 +7,14 @@ import numpy as np
 
 from portes_cli.io.plots import BAND, BLUE, GREY, RED
 from portes_cli.io.plots.common import draw_line, heading, label, label_times
-from portes_cli.results.check_fields import CheckFields, Pictures
+from portes_cli.io.plots.correlogram import draw_correlogram
+from portes_cli.results.check_fields import CheckFields
 from portes_cli.results.check_report import batch_verdict, counts_table, verdict_text
-from portes_cli.results.portest_fields import Correlogram
 from portes_cli.results.quantile_plot import quantile_points
 from portes_cli.results.report import after
+from portes_cli.results.verdict import Diagnostics, percent
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -25,7 +25,7 @@ def draw_checks(results: Sequence[CheckFields], figure: "Figure") -> None:
         _draw_many(results, figure)
 
 
-def _draw_one(result: CheckFields, pictures: Pictures, figure: "Figure") -> None:
+def _draw_one(result: CheckFields, pictures: Diagnostics, figure: "Figure") -> None:
     shown, k = len(pictures.correlograms), len(pictures.columns)
     if k == 1:
         figure.set_size_inches(11, 6.6)
@@ -40,30 +40,17 @@ def _draw_one(result: CheckFields, pictures: Pictures, figure: "Figure") -> None
         draw_line(time, values, BLUE)
         label_times(time, pictures.times)
         time.set_title(f"{label(curve.name, 30)}: {result.run.subject}")
-        _draw_correlogram(lags, curve, result.run.alpha)
+        draw_correlogram(lags, curve, f"Autocorrelations, {percent(1 - result.run.alpha)} band")
         expected, found = quantile_points(values)
         tails.axline((0, 0), slope=1, color=GREY, linewidth=0.8)
         tails.plot(expected, found, "o", color=BLUE, markersize=3)
-        tails.set(title="Quantiles", xlabel="normal law", ylabel="standard deviations")
+        tails.set(title="Quantiles", xlabel="normal distribution", ylabel="standard deviations")
     subject = after(result.series, result.run.transforms)
     if result.description:
         subject += f"; {result.description}"
     if k > shown:
         subject += f" ({shown} of {k} series shown)"
     heading(figure, subject, verdict_text(result))
-
-
-def _draw_correlogram(axes: "Axes", curve: Correlogram, alpha: float) -> None:
-    lags = np.array(curve.lags)
-    edges = np.append(lags - 0.5, lags[-1] + 0.5)
-    axes.stairs(curve.upper, edges, baseline=curve.lower, fill=True, color=BAND)
-    colours = [RED if out else BLUE for out in curve.outside()]
-    axes.vlines(lags, 0, curve.values, colors=colours, linewidth=np.clip(100 / len(lags), 0.5, 2.5))
-    axes.axhline(0, color=GREY, linewidth=0.6)
-    axes.use_sticky_edges = False
-    axes.margins(0.01, 0.08)
-    axes.locator_params(axis="x", integer=True)
-    axes.set(title=f"Autocorrelations, {100 * (1 - alpha):g}% band", xlabel="lag")
 
 
 def _draw_many(results: Sequence[CheckFields], figure: "Figure") -> None:

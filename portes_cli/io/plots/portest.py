@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from portes_cli.io.plots import BAND, BLUE, GREY, RED
+from portes_cli.io.plots import BLUE, GREY, RED
 from portes_cli.io.plots.common import draw_line, heading, label, label_times
+from portes_cli.io.plots.correlogram import draw_correlogram
 from portes_cli.results.portest import PortestResult
-from portes_cli.results.portest_fields import Correlogram, Diagnostics
 from portes_cli.results.portest_report import method_text, series_text, verdict_text
 from portes_cli.results.report import probability
+from portes_cli.results.verdict import Diagnostics, percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -44,8 +45,11 @@ def _draw_one(result: PortestResult, diagnostics: Diagnostics, figure: "Figure")
     else:
         figure.set_size_inches(11, 1.3 + 2.1 * (shown + 1))
         grid = figure.subplots(shown + 1, 2).tolist()
-        _draw_correlogram(grid[-1][0], curves[-1], result, legend=False)
-        grid[-1][0].set_title(f"Correlations of all {k * k} pairs (root mean square)")
+        title = f"Correlations of all {k * k} pairs (root mean square)"
+        draw_correlogram(grid[-1][0], curves[-1], title)
+    band = (
+        f"{percent(1 - result.context.alpha)} {'Monte Carlo' if result.nrep else 'asymptotic'} band"
+    )
     for index, (left, right) in enumerate(grid[:-1]):
         name = label(diagnostics.columns[index], 30)
         draw_line(left, diagnostics.residuals[index], BLUE)
@@ -54,35 +58,12 @@ def _draw_one(result: PortestResult, diagnostics: Diagnostics, figure: "Figure")
             f"{name}: {what}"
             + (f" ({shown} of {k} series shown)" if k > shown and not index else "")
         )
-        _draw_correlogram(right, curves[index], result, legend=not index)
-        right.set_title("Autocorrelations" if k == 1 else f"{name}: autocorrelations")
+        title = "Autocorrelations" if k == 1 else f"{name}: autocorrelations"
+        draw_correlogram(right, curves[index], title, "" if index else band)
     _draw_p_values(grid[-1][1], result)
     subject = series_text(result)
     model = f"; {result.fit.description}" if result.fit.description else ""
     heading(figure, subject + model, verdict_text(result))
-
-
-def _whole_ticks(axes: "Axes") -> None:
-    axes.locator_params(axis="x", integer=True)
-    axes.set_xlabel("lag")
-
-
-def _draw_correlogram(
-    axes: "Axes", curve: Correlogram, result: PortestResult, legend: bool
-) -> None:
-    lags, step = np.array(curve.lags), curve.lags[0]
-    source = "Monte Carlo" if result.nrep else "asymptotic"
-    edges = np.append(lags - step / 2, lags[-1] + step / 2)
-    band = f"{100 * (1 - result.context.alpha):g}% {source} band"
-    axes.stairs(curve.upper, edges, baseline=curve.lower, fill=True, color=BAND, label=band)
-    colours = [RED if out else BLUE for out in curve.outside()]
-    axes.vlines(lags, 0, curve.values, colors=colours, linewidth=min(2.5, 100 / len(lags)))
-    axes.axhline(0, color=GREY, linewidth=0.6)
-    axes.use_sticky_edges = False
-    axes.margins(0.01, 0.08)
-    _whole_ticks(axes)
-    if legend:
-        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), borderpad=0, borderaxespad=0.3)
 
 
 def _probability_axis(axes: "Axes", smallest: float) -> None:
@@ -120,7 +101,8 @@ def _draw_p_values(axes: "Axes", result: PortestResult) -> None:
         1.01, alpha, f"α = {alpha:g}", transform=axes.get_yaxis_transform(), color=RED, va="center"
     )
     _probability_axis(axes, max(min([alpha, *(row.p_value or 1 for row in rows)]), _FLOOR))
-    _whole_ticks(axes)
+    axes.locator_params(axis="x", integer=True)
+    axes.set_xlabel("lag")
     source = "Monte Carlo" if result.nrep else "Asymptotic"
     axes.set_title(f"{source} p-values" + (f", {label(tests[0])}" if len(tests) == 1 else ""))
     if len(tests) > 1:
@@ -138,9 +120,7 @@ def _draw_many(results: Sequence[PortestResult], figure: "Figure") -> None:
     left, right = figure.subplots(1, 2)
     bins = 20 if count >= 100 else 10
     left.hist(p_values, bins=bins, range=(0, 1), color=BLUE, edgecolor="white")
-    left.axhline(
-        count / bins, color=GREY, linestyle="--", label="even spread, as under white noise"
-    )
+    left.axhline(count / bins, color=GREY, linestyle="--", label="uniform, as under white noise")
     left.set(title="Joint p-values", xlabel="p-value", ylabel="series")
     left.locator_params(axis="y", integer=True)
     left.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from portes_cli.io.report.series import badge, banner, facts_html, series_html, warnings_html
 from portes_cli.results import check_report
-from portes_cli.results.check_fields import CHECKS, CheckFields
+from portes_cli.results.check_fields import OVERALL, CheckFields
 from portes_cli.results.markup import text
 from portes_cli.results.report import probability, sentence
 
@@ -34,7 +34,8 @@ def batch_html(results: Sequence[CheckFields], warnings: Sequence[str]) -> str:
 
 def _counts(results: Sequence[CheckFields]) -> str:
     rows = [
-        f'<tr class="{check}"><th scope="row">{check.capitalize()}<small>{meaning}</small></th>'
+        f'<tr class="{check}"><th scope="row">{check.capitalize()}'
+        f"<small>{text(meaning)}</small></th>"
         f'<td class="number">{found} of {asked}</td><td class="share"><span>'
         f'<span style="width:{100 * int(found) / int(asked):.1f}%"></span></span></td></tr>'
         for check, found, asked, meaning in check_report.counts_table(results).rows
@@ -44,7 +45,8 @@ def _counts(results: Sequence[CheckFields]) -> str:
 
 def _table(ordered: Sequence[CheckFields], pictured: Sequence[int]) -> str:
     asked = {row.check for result in ordered for row in result.checks}
-    checks = [check for check in dict.fromkeys(["overall", *CHECKS]) if check in asked]
+    names = dict.fromkeys([OVERALL, *(topic.name for topic in ordered[0].run.ordered())])
+    checks = [check for check in names if check in asked]
     has_models = len({result.description for result in ordered if result.error is None}) > 1
     headers = [
         ("Series", "text"),
@@ -77,7 +79,7 @@ number of series is allowed for. Open a series to read them.</p>
 def _row(result: CheckFields, anchor: str | None, checks: Sequence[str], has_models: bool) -> str:
     found = [row for row in result.checks if row.reject]
     remarks = [result.error] if result.error else []
-    remarks += [result.without_step(row) for row in found if row.check != "overall"]
+    remarks += [result.without_step(row) for row in found if row.check != OVERALL]
     remarks += map(sentence, result.warnings)
     details = "".join(f"<p>{text(remark)}</p>" for remark in remarks)
     for step in result.steps[:1]:

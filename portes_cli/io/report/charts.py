@@ -13,8 +13,8 @@ import numpy as np
 
 from portes_cli.arrays import Floats, Mask
 from portes_cli.results.markup import text
-from portes_cli.results.portest_fields import Correlogram
 from portes_cli.results.quantile_plot import quantile_points
+from portes_cli.results.verdict import Correlogram
 
 _UNITS = 1000  # across the drawing, which is finer than its pixels
 _MOST_POINTS = 1200

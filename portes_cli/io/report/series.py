@@ -4,21 +4,13 @@ from collections.abc import Iterable, Sequence
 
 from portes_cli.io.report import charts
 from portes_cli.results import check_report
-from portes_cli.results.check_fields import CheckFields, Pictures
+from portes_cli.results.check_fields import CheckFields
 from portes_cli.results.markup import text
 from portes_cli.results.report import number, probability, sentence
+from portes_cli.results.verdict import Diagnostics, percent
 
-_QUESTIONS = {
-    "autocorrelation": "Is there structure left at short lags?",
-    "season": "Or at multiples of a period?",
-    "bias": "Is the mean other than zero?",
-    "overall": "The above, weighed together",
-    "variance": "Does the spread change or cluster?",
-    "normality": "Are the tails heavy or skewed?",
-}
 _HOW_TO_READ = (
-    "A small p-value is evidence of a problem. Variance and normality bear on forecast intervals, "
-    "and not on the verdict."
+    "A small p-value is evidence of a problem. The questions below the verdict are no part of it."
 )
 _MOST_ESTIMATES = 60
 
@@ -47,7 +39,7 @@ def series_html(result: CheckFields, level: int) -> str:
     """With headings of this level."""
     if result.error is not None or result.pictures is None:
         return banner("fails", f"Could not be checked: {result.error}")
-    kind = "fails" if result.reject else "note" if check_report.doubt(result) else "ok"
+    kind = "fails" if result.reject else "note" if check_report.caveat(result) else "ok"
     steps = [(check_report.invitation(step), step.command) for step in result.steps]
     sections = {
         "Findings": _findings(result),
@@ -67,14 +59,14 @@ def series_html(result: CheckFields, level: int) -> str:
 
 def _findings(result: CheckFields) -> str:
     rows = []
-    for row in result.checks:
+    for topic, row in result.answered():
         figure = f"p = {probability(row.p_value)}"
         if row.q_value != row.p_value:
             figure += f"<br>q = {probability(row.q_value)}"
         rows.append(
             f'<tr class="{row.check}"><th scope="row">{row.check.capitalize()}'
-            f"<small>{_QUESTIONS[row.check]}</small></th>"
-            f"<td>{badge(check_report.status(row, result))}</td>"
+            f"<small>{text(topic.question)}</small></th>"
+            f"<td>{badge(check_report.status(topic, row, result))}</td>"
             f'<td class="number" title="{row.nrep} {text(row.innov)} replicates">{figure}</td>'
             f"<td>{text(result.without_step(row))}</td></tr>"
         )
@@ -86,9 +78,9 @@ def _figure(title: str, hint: str, chart: str, kind: str = "half") -> str:
     return f'<figure class="{kind}">{caption}<div>{chart}</div></figure>'
 
 
-def _pictures(result: CheckFields, pictures: Pictures) -> str:
+def _pictures(result: CheckFields, pictures: Diagnostics) -> str:
     figures, k = [], len(pictures.columns)
-    band = f"{100 * (1 - result.run.alpha):g}%"
+    band = percent(1 - result.run.alpha)
     for values, curve in zip(pictures.residuals, pictures.correlograms, strict=False):
         of = f" of {curve.name}" if k > 1 else ""
         time, lags = f"{result.run.subject.capitalize()}{of} over time", f"Autocorrelations{of}"
@@ -96,7 +88,7 @@ def _pictures(result: CheckFields, pictures: Pictures) -> str:
         figures += [
             _figure(
                 time,
-                "should show no pattern and an even spread.",
+                "should show no pattern and a constant variance.",
                 charts.time_chart(values, pictures.times, time),
                 "whole",
             ),

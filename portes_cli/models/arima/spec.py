@@ -127,6 +127,10 @@ class ArimaSpec(SpecWithRegression):
         return tuple(sorted({self.arma.period, *super().periods} - {1}))
 
     @property
+    def differenced_period(self) -> int | None:
+        return self.arma.period if any(self.seasonal_d or ()) else None
+
+    @property
     def _lacks_period(self) -> bool:
         has_season = self.period_is_given or bool(self.regression.fourier.seasons)
         return self.chooses_orders and not has_season

@@ -11,6 +11,7 @@ from portes_cli.errors import DataError, UsageError
 from portes_cli.models.base import Spec
 from portes_cli.models.common.fourier import Fourier
 from portes_cli.numerics.least_squares import collinear
+from portes_cli.series import Series
 from portes_cli.spec.fields import Document, Fields
 
 _DETERMINISTIC = ("constant", "none", "trend", "both")
@@ -192,6 +193,9 @@ class SpecWithRegression(Spec):
     def periods(self) -> tuple[int, ...]:
         """Those of its Fourier terms, to the nearest row."""
         return tuple(sorted({round(season.period) for season in self.regression.fourier.seasons}))
+
+    def regressor_values(self, series: Series) -> Floats | None:
+        return self.regression.regressor_values(series.exog, series.values.shape[1])
 
     @property
     def has_constant(self) -> bool:

@@ -1,8 +1,9 @@
 """What a run of checks is to do, and the model and periods that a given series gets."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
-from portes_cli.engine.check.invocation import Invocation
+from portes_cli.diagnostics.invocation import Invocation
+from portes_cli.engine.plan import Plan
 from portes_cli.messages import Message
 from portes_cli.models.base import Model
 from portes_cli.series import Series
@@ -11,15 +12,17 @@ from portes_cli.series import Series
 FEWEST_CYCLES = 3
 
 
-class CheckPlan(NamedTuple):
-    model: Model | None
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class CheckPlan(Plan):
+    """Each of its tests is this plan with some questions' statistics, which set their own lags."""
+
     periods: tuple[int, ...] | None  # None leaves them to the dates, and () says there are none
-    nrep: int
-    early_stop: bool
-    seed: int
-    alpha: float
     invocation: Invocation
     standard_errors: bool = False  # they cost a Hessian, which a batch spares
+    lags: tuple[int, ...] = (1,)
+
+    def shares_null(self, k: int) -> bool:
+        return False
 
     def wanted_periods(self, series: Series) -> set[int]:
         given = series.periods if self.periods is None else self.periods
@@ -43,7 +46,7 @@ class CheckPlan(NamedTuple):
         return [
             Message(
                 "short-season",
-                f"the series is too short for --period {period}, so that season is not checked; "
+                f"the series is too short for --period {period}, so that season is not checked",
                 f"it needs {FEWEST_CYCLES * period} values or more",
             )
             for period in self.periods or ()

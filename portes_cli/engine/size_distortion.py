@@ -1,40 +1,39 @@
-"""The rows whose asymptotic law rejects too often, and so must not decide the verdict.
+"""Size distortion: the rows whose asymptotic test rejects too often to decide the verdict.
 
-A statistic is close to Σ w_l·n·q_l, with weights of its own. Its reference law takes each fitted
-coefficient to use up one whole lag among the first m. That fails when the coefficient's lag lies
-near or past m, and when a vector series is short. So the statistic's real mean and variance are
-estimated here, and from them how often the row rejects a true model. The constants were fitted to
-simulations of autoregressions with orders up to 8, up to 4 series, and n from 100 to 500.
+A statistic is close to Σ w_l·n·q_l, with weights of its own. Its asymptotic distribution takes each
+fitted coefficient to use up one whole lag among the first m. That fails when the coefficient's lag
+lies near or past m, and when a vector series is short. So the statistic's finite-sample mean and
+variance are estimated here, and from them how often the row rejects a true model. The constants
+were fitted to simulated autoregressions with orders up to 8, up to 4 series, and n from 100 to 500.
 """
-
-import math
 
 import numpy as np
 
 from portes_cli.arrays import Floats, Mask
 from portes_cli.engine.scoring import Scorer
+from portes_cli.numerics.normal import normal_quantile, normal_tail
 from portes_cli.statistics.base import Gamma, gamma
 
 _LEVEL = 0.05
 # On average, the rows of a verdict may reject this many times as often as they should.
 _TOLERATED = 1.3
-# A law needs the variance of a χ² with this many degrees of freedom for each pair of series.
+# A row needs the variance of a χ² with this many degrees of freedom for each pair of series.
 _FEWEST_DF = 0.999
 # Once a determinant's regressions use up this share of the rows, no correction can be trusted.
 _MOST_USED_ROWS = 1 / 3
 
 
-def deciding_rows(scorer: Scorer, laws: Gamma, exists: Mask) -> tuple[Mask, Gamma | None]:
-    """The columns for the verdict; and, if even those are rough, the laws to judge them by."""
+def deciding_rows(scorer: Scorer, nominal: Gamma, exists: Mask) -> tuple[Mask, Gamma | None]:
+    """The columns for the verdict; and, if even those are distorted, what to judge them by."""
     if not scorer.coefficient_lags and scorer.k == 1 and scorer.setting.regressors <= 1:
         return exists, None
-    real = _real_laws(scorer)
+    real = _finite_sample(scorer)
     judged = ~np.isnan(real.shape) & exists
-    usable = exists & ~(judged & (laws.variance < 2 * _FEWEST_DF * scorer.k**2))
+    usable = exists & ~(judged & (nominal.variance < 2 * _FEWEST_DF * scorer.k**2))
     if not usable.any():
         return usable, None
     level = _LEVEL / np.count_nonzero(usable)
-    excess = np.where(judged, _real_levels(laws, real, level) / level, 1.0)
+    excess = np.where(judged, _real_levels(nominal, real, level) / level, 1.0)
     best_first = np.flatnonzero(usable)[excess[usable].argsort(kind="stable")]
     running_mean = excess[best_first].cumsum() / np.arange(1, len(best_first) + 1)
     deciding = np.zeros_like(usable)
@@ -55,12 +54,12 @@ def _kept_shares(scorer: Scorer) -> Floats:
     A coefficient acts from its own lag on, and a persistent model spreads it over later lags.
     """
     k, order = scorer.k, len(scorer.coefficient_lags)
-    spread = 0.8 + 0.5 * k
+    inertia = 0.8 + 0.5 * k
     arriving = np.bincount(scorer.coefficient_lags, minlength=scorer.max_lag + 1)
     absorbed, carried = [], 0.0
     for count in arriving[1 : scorer.max_lag + 1].tolist():
         carried += count
-        absorbed.append(carried / (carried + spread))
+        absorbed.append(carried / (carried + inertia))
         carried -= absorbed[-1]
     # Many coefficients in few rows absorb less than they would in a long series.
     return 1 - np.array(absorbed) * max(1 - k * order / scorer.n, 0)
@@ -74,7 +73,7 @@ def _used_rows(scorer: Scorer) -> Floats:
     return np.clip(((k - scorer.plan.season - 0.5) * lags + k) / scorer.n, 0, 0.95)
 
 
-def _real_laws(scorer: Scorer) -> Gamma:
+def _finite_sample(scorer: Scorer) -> Gamma:
     kept = _kept_shares(scorer)
     inflated = kept / (1 - _used_rows(scorer))
     means, variances = np.full((2, len(scorer.columns)), np.nan)
@@ -83,31 +82,19 @@ def _real_laws(scorer: Scorer) -> Gamma:
             terms = statistic.weights(lag) * (inflated if statistic.needs_toeplitz else kept)[:lag]
             means[column] = scorer.k**2 * terms.sum()
             variances[column] = scorer.k**2 * 2 * terms @ terms
-        elif statistic.real_law is not None:
-            real = statistic.real_law(scorer.setting._replace(lags=np.array([lag])))
+        elif statistic.finite_sample is not None:
+            real = statistic.finite_sample(scorer.setting._replace(lags=np.array([lag])))
             means[column], variances[column] = real.mean[0], real.variance[0]
     return gamma(means, variances)
 
 
-def _real_levels(claimed: Gamma, real: Gamma, level: float) -> Floats:
-    """How often the real law passes the claimed one's critical value.
+def _real_levels(nominal: Gamma, real: Gamma, level: float) -> Floats:
+    """How often the real distribution passes the nominal one's critical value.
 
     By Wilson and Hilferty (1931), the cube root of a gamma variable over its mean is close to
     normal, with variance c = 1/(9·shape) and mean 1 − c.
     """
-    c, real_c = 1 / (9 * claimed.shape), 1 / (9 * real.shape)
-    critical = claimed.mean * (1 - c + _normal_quantile(level) * np.sqrt(c)) ** 3
+    c, real_c = 1 / (9 * nominal.shape), 1 / (9 * real.shape)
+    critical = nominal.mean * (1 - c - normal_quantile(level) * np.sqrt(c)) ** 3
     scores = (np.cbrt(critical / real.mean) - 1 + real_c) / np.sqrt(real_c)
-    return np.array([_normal_tail(score) for score in scores.tolist()])
-
-
-def _normal_tail(score: float) -> float:
-    return math.erfc(score / math.sqrt(2)) / 2
-
-
-def _normal_quantile(tail: float) -> float:
-    low, high = 0.0, 10.0
-    while high - low > 1e-4:
-        middle = (low + high) / 2
-        low, high = (middle, high) if _normal_tail(middle) > tail else (low, middle)
-    return low
+    return np.array([normal_tail(score) for score in scores.tolist()])

@@ -1,14 +1,15 @@
-"""A model's structure as a document that advice can change, and as text for `--model`.
-
-This is the one place where advice reads the keys of particular families.
-"""
+"""A model's structure as a document that a repair can change, and as text for `--model`."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from portes_cli.engine.check.invocation import inline_yaml
+from portes_cli.diagnostics.case import Case
+from portes_cli.diagnostics.invocation import inline_yaml
+from portes_cli.errors import PortesError
 from portes_cli.models.base import Model
+from portes_cli.models.loading import load_spec
 
+LONGEST_AR = 12
 # What a fit estimates, and what --exog carries. The rest of a document is structure.
 _STRUCTURE = (
     *("model", "p", "d", "q", "seasonal", "subset", "response_lags", "method", "arch", "garch"),
@@ -92,17 +93,18 @@ class Structure(NamedTuple):
         errors = "t" if has_heavy_tails else None
         return Structure(keys).changed(errors=errors, fourier=self.keys.get("fourier"))
 
-    def __str__(self) -> str:
-        return self._shorthand() or inline_yaml(self.keys)
+    def text(self, has_periods: bool = True) -> str:
+        """Where the series has a period, a search with no season must say so."""
+        return self._shorthand(has_periods) or inline_yaml(self.keys)
 
-    def _shorthand(self) -> str | None:
+    def _shorthand(self, has_periods: bool) -> str | None:
         keys, season = self.keys, self.season
         usual = "none" if self.is_differenced else "constant"
         if keys.get("deterministic", usual) != usual or {"fourier", "subset", "method"} & {*keys}:
             return None
         p, d, q = (keys.get(key, 0) for key in "pdq")
         if self.family == "arima" and p == "auto":
-            return f"auto[{season['period']}]"
+            return f"auto[{season['period']}]" if has_periods or season["period"] > 1 else "auto"
         if self.family == "arima" and isinstance(d, int) and isinstance(season["d"], int):
             seasonal = "({p},{d},{q})[{period}]".format(**season) if season["period"] > 1 else ""
             return f"arima({p},{d},{q}){seasonal}"
@@ -113,3 +115,29 @@ class Structure(NamedTuple):
             tails = ",t" if keys.get("errors") == "t" else ""
             return f"{mean}{keys.get('variance', 'garch')}({keys['arch']},{keys['garch']}{tails})"
         return None
+
+
+class Repair(NamedTuple):
+    change: str  # such as "a seasonal model"
+    model: Structure | None = None  # None keeps the model
+    transform: str | None = None
+    also_for: tuple[str, ...] = ()  # the checks that it mends on the way
+
+
+LOGARITHM = Repair("a logarithm", transform="log", also_for=("variance", "normality"))
+
+
+def is_new(case: Case, repair: Repair) -> bool:
+    """Whether the repair changes anything, and gives a model that can take this series."""
+    if repair.model is None:
+        return True
+    exog = list(case.series.exog_names) or None
+    try:
+        model = case.plan.with_season(load_spec(repair.model.text(), exog=exog), case.series)
+        model.check_width(len(case.residuals))
+    except PortesError:
+        return False
+    if not model.takes_gaps and case.has_gaps:
+        return False
+    current = case.plan.model_for(case.series)
+    return current is None or Structure.of(model) != Structure.of(current)

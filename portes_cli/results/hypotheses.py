@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from portes_cli.results.portest_fields import PortestFields
+from portes_cli.results.report import listing
 
 
 class Words(NamedTuple):
@@ -13,17 +14,17 @@ class Words(NamedTuple):
 
 _WORDS = {
     "autocorrelation": Words("Portmanteau test", "white noise", "not white noise"),
-    "variance": Words("Variance test", "a constant variance", "not constant in variance"),
+    "variance": Words("Variance test", "a constant variance", "heteroskedastic"),
     "normality": Words("Normality test", "normality", "not normal"),
 }
 
 
 def _words(question: str, result: PortestFields) -> Words:
     if question == "normality" and result.innov not in (None, "gaussian"):
-        law = f"the model's {result.innov} law"
-        return Words("Distribution test", law, f"not shaped like {law}")
-    if question == "variance" and (result.model or {}).get("model") == "garch":
-        # The residuals are divided by the fitted σ, so a pass speaks for the model's variance.
+        name = f"the model's {result.innov} distribution"
+        return Words("Distribution test", name, f"not shaped like {name}")
+    if question == "variance" and result.context.fits_variance:
+        # A pass speaks for the model's variance.
         return Words("Variance test", "the model's variance", "varying in ways the model misses")
     return _WORDS[question]
 
@@ -33,22 +34,17 @@ def _asked(result: PortestFields) -> list[Words]:
     return [_words(question, result) for question in questions or ["autocorrelation"]]
 
 
-def _listed(items: list[str], joint: str) -> str:
-    *others, last = items
-    return f"{', '.join(others)} {joint} {last}" if others else last
-
-
 def title(result: PortestFields) -> str:
     first, *others = _asked(result)
     return "Joint test" if others else first.title
 
 
 def null_words(result: PortestFields) -> str:
-    return _listed([words.null for words in _asked(result)], "and")
+    return listing([words.null for words in _asked(result)], "and")
 
 
 def possible_findings(result: PortestFields) -> str:
-    return _listed([words.finding for words in _asked(result)], "or")
+    return listing([words.finding for words in _asked(result)], "or")
 
 
 def finding_words(result: PortestFields) -> str:
@@ -63,4 +59,4 @@ def finding_words(result: PortestFields) -> str:
     found = dict.fromkeys(
         question_of.get(test, "autocorrelation") for p, test in counted if p <= small
     )
-    return _listed([_words(question, result).finding for question in found], "and")
+    return listing([_words(question, result).finding for question in found], "and")

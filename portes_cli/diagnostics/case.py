@@ -2,17 +2,47 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from portes_cli.arrays import Floats
-from portes_cli.engine.check import clues, measures
-from portes_cli.engine.check.asking import Evidence
-from portes_cli.engine.check.plan import CheckPlan
-from portes_cli.results.check_fields import IN_VERDICT
+from portes_cli.diagnostics import features
+from portes_cli.diagnostics.plan import CheckPlan
+from portes_cli.engine.screening import looks_nonstationary
+from portes_cli.messages import Message
+from portes_cli.models.base import Model
+from portes_cli.results.check_fields import OVERALL, Topic
+from portes_cli.results.estimates import Estimate
+from portes_cli.results.verdict import Diagnostics
 from portes_cli.series import Series
+from portes_cli.statistics.base import Statistic
 from portes_cli.statistics.normality import skewness_and_kurtosis
 from portes_cli.statistics.residuals import Residuals
+
+FIXED_PATTERN = "the sum of the seasonal correlations"
+
+
+class Answer(NamedTuple):
+    p_value: float
+    nrep: int
+    innov: str
+    question: str  # that of the statistic with the strongest evidence
+    strongest: Statistic
+
+
+class Evidence(NamedTuple):
+    """All that the findings need of a fit, and light enough to come back from a worker."""
+
+    answers: dict[str, Answer]
+    model: Model | None  # with the chosen orders and the estimates
+    estimates: tuple[Estimate, ...]
+    periods: tuple[int, ...]
+    pictures: Diagnostics
+    failed_reps: int
+    warnings: tuple[Message, ...]
+    notes: tuple[str, ...]
+    is_standardised: bool
 
 
 @dataclass
@@ -20,12 +50,17 @@ class Case:
     plan: CheckPlan
     series: Series
     evidence: Evidence
+    topics: tuple[Topic, ...]
     rejected: frozenset[str]
     all_positive: bool  # in every series of the run, so that its command can take a logarithm
 
     @property
     def residuals(self) -> Floats:
         return self.evidence.pictures.residuals
+
+    @property
+    def length(self) -> int:
+        return self.residuals.shape[1]
 
     @property
     def has_gaps(self) -> bool:
@@ -40,20 +75,22 @@ class Case:
     @cached_property
     def causes(self) -> list[str]:
         """The questions that brought the verdict down."""
-        if "overall" not in self.rejected:
+        if OVERALL not in self.rejected:
             return []
-        named = [name for name in IN_VERDICT if name in self.rejected]
-        return named or [self.evidence.answers["overall"].strongest.question]
+        named = [
+            t.name for t in self.topics if t.in_verdict and t.name in self.rejected - {OVERALL}
+        ]
+        return named or [self.evidence.answers[OVERALL].question]
 
     @cached_property
-    def short_lags(self) -> list[clues.Lag]:
-        lags = range(1, measures.longest_short_lag(self.residuals.shape[1]) + 1)
+    def short_lags(self) -> list[features.Lag]:
+        lags = range(1, features.longest_short_lag(self.length) + 1)
         own = [lag for lag in lags if all(lag % period for period in self.evidence.periods)]
-        return clues.lags_to_blame(self.residuals, own)
+        return features.lags_to_blame(self.residuals, own)
 
     @cached_property
     def _peaked_periods(self) -> list[int]:
-        return [s for s in self.evidence.periods if clues.has_seasonal_peak(self.residuals, s)]
+        return [s for s in self.evidence.periods if features.has_seasonal_peak(self.residuals, s)]
 
     @cached_property
     def period(self) -> int:
@@ -66,21 +103,21 @@ class Case:
         )
 
     @cached_property
-    def seasonal_lags(self) -> list[clues.Lag]:
-        last = min(3 * self.period, self.residuals.shape[1] - 1)
-        return clues.lags_to_blame(self.residuals, range(self.period, last + 1, self.period))
+    def seasonal_lags(self) -> list[features.Lag]:
+        last = min(3 * self.period, self.length - 1)
+        return features.lags_to_blame(self.residuals, range(self.period, last + 1, self.period))
 
     def repeats_each_cycle(self, period: int) -> bool:
         """Whether the strongest sign of a season is the sum over this period's multiples."""
         strongest = self.evidence.answers["season"].strongest
-        return strongest.name == "fixed pattern" and strongest.period == period
+        return strongest.name == FIXED_PATTERN and strongest.period == period
 
     @property
     def has_fixed_pattern(self) -> bool:
         """A season that shows in the sum over its lags, and at none of the first few alone."""
         strongest = self.evidence.answers["season"].strongest
-        is_faint = abs(self.seasonal_lags[0].correlation) < 2 / self.residuals.shape[1] ** 0.5
-        return strongest.name == "fixed pattern" and is_faint
+        is_faint = abs(self.seasonal_lags[0].correlation) < 2 / self.length**0.5
+        return strongest.name == FIXED_PATTERN and is_faint
 
     @cached_property
     def season_is_doubtful(self) -> bool:
@@ -91,16 +128,20 @@ class Case:
         return is_persistent and not self._peaked_periods
 
     @cached_property
-    def wanders(self) -> bool:
-        return self.evidence.model is None and clues.wanders(self.series)
+    def looks_nonstationary(self) -> bool:
+        return self.evidence.model is None and bool(looks_nonstationary(self.series.values).any())
 
     @cached_property
-    def spread_grows(self) -> bool:
+    def variance_grows(self) -> bool:
         if self.evidence.is_standardised and not self.causes:
             return False  # the model allows for it
         if self.evidence.model is not None and self.evidence.model.own_distribution:
             return False
-        return clues.spread_grows_with_level(self.series, self.evidence.periods)
+        return features.variance_grows_with_level(self.series, self.evidence.periods)
+
+    @property
+    def takes_logarithm(self) -> bool:
+        return self.all_positive and self.variance_grows
 
     @cached_property
     def shape(self) -> tuple[int, float, float]:
@@ -115,11 +156,14 @@ class Case:
     def has_heavy_tails(self) -> bool:
         """Whether normality fails, and the kurtosis is two standard errors above the normal 3."""
         excess = self.shape[2] - 3 if "normality" in self.rejected else 0
-        return excess > 2 * (24 / self.residuals.shape[1]) ** 0.5
+        return excess > 2 * (24 / self.length) ** 0.5
+
+    def of(self, column: int) -> str:
+        return f" of {self.series.columns[column]!r}" if len(self.residuals) > 1 else ""
 
     def when(self, place: int) -> str:
         """A residual's date, or else its row in the source."""
-        n, rows = self.residuals.shape[1], self.series.rows
+        n, rows = self.length, self.series.rows
         if (times := self.series.last_times(n)) is not None:
             return str(times[place])
         return f"row {rows[max(len(rows) - n + place, 0)]}"

@@ -1,0 +1,122 @@
+"""The results of `check`, with each question's false discovery rate held across the series."""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+import numpy as np
+
+from portes_cli.diagnostics.advice.steps import next_steps
+from portes_cli.diagnostics.case import Case, Evidence
+from portes_cli.diagnostics.evidence import gather
+from portes_cli.diagnostics.features import longest_short_lag
+from portes_cli.diagnostics.plan import CheckPlan
+from portes_cli.diagnostics.questions import QUESTIONS
+from portes_cli.diagnostics.questions.base import Question
+from portes_cli.diagnostics.warnings.overlooked import overlooked_lag, overlooked_season
+from portes_cli.diagnostics.warnings.resolution import few_replicates
+from portes_cli.engine.batch import for_each, q_values
+from portes_cli.engine.pools import Pool
+from portes_cli.messages import Message
+from portes_cli.numerics.gaps import without_gaps
+from portes_cli.results.check import CheckResult
+from portes_cli.results.check_fields import OVERALL, Check, Run
+from portes_cli.series import Series
+
+_BY_CHANCE = "A small p-value, but no smaller than chance gives among this many series."
+
+
+def check_all(plan: CheckPlan, series: Sequence[Series], pool: Pool) -> list[CheckResult]:
+    questions = {question.name: question for question in QUESTIONS}
+    gathered = for_each(partial(gather, plan, tuple(QUESTIONS)), plan, series, pool)
+    adjusted = {name: _q_values(name, [found for _, found in gathered]) for name in questions}
+    all_positive = not any(one.error is None and (one.values <= 0).any() for one in series)
+    topics = tuple(question.topic for question in QUESTIONS)
+    results = []
+    for place, (one, found) in enumerate(gathered):
+        run = Run(plan.alpha, str(plan.invocation), one.transforms, topics=topics)
+        if isinstance(found, Message):
+            fields = {"series": one.name, "seed": plan.seed, "warnings": one.warnings}
+            results.append(CheckResult(**fields, error=found, run=run))  # type: ignore[arg-type]
+            continue
+        own = {name: q[place] for name, q in adjusted.items() if not math.isnan(q[place])}
+        rejected = frozenset(name for name, q_value in own.items() if q_value <= plan.alpha)
+        case = Case(plan, one, found, topics, rejected, all_positive)
+        with np.errstate(all="ignore"):
+            results.append(_result(case, questions, own, run))
+    return results
+
+
+def _q_values(name: str, gathered: Sequence[Evidence | Message]) -> list[float]:
+    answers = [None if isinstance(one, Message) else one.answers.get(name) for one in gathered]
+    return q_values(
+        [a.p_value if a else None for a in answers], [a.nrep if a else 0 for a in answers]
+    )
+
+
+def _result(
+    case: Case, questions: Mapping[str, Question], q_values: Mapping[str, float], run: Run
+) -> CheckResult:
+    series, evidence, steps = case.series, case.evidence, next_steps(case, questions)
+    checks, findings = [], {}
+    for name, q_value in q_values.items():
+        answer, rejected = evidence.answers[name], name in case.rejected
+        own = [str(step) for step in steps if rejected and name in step.checks]
+        if rejected:
+            findings[name] = questions[name].finding(case, bool(own))
+        else:
+            is_small = answer.p_value <= case.plan.alpha
+            findings[name] = _BY_CHANCE if is_small else questions[name].no_finding(case)
+        text = " ".join([findings[name], *own[:1]])
+        checks.append(
+            Check(name, answer.p_value, q_value, rejected, text, answer.nrep, answer.innov)
+        )
+    k, n = case.residuals.shape
+    return CheckResult(
+        series=series.name,
+        n=without_gaps(case.residuals).shape[1],
+        k=k,
+        model=evidence.model.document() if evidence.model else None,
+        description=evidence.model.description if evidence.model else None,
+        periods=evidence.periods,
+        seed=case.plan.seed,
+        failed_reps=evidence.failed_reps,
+        checks=tuple(checks),
+        steps=steps,
+        warnings=(*series.warnings, *evidence.warnings, *_overlooked(case)),
+        notes=(*series.notes, *evidence.notes),
+        estimates=evidence.estimates,
+        pictures=evidence.pictures._replace(times=series.last_times(n)),
+        run=run._replace(subject=case.subject, findings=findings),
+    )
+
+
+def _overlooked(case: Case) -> list[Message]:
+    evidence, residuals = case.evidence, case.residuals
+    if evidence.answers[OVERALL].p_value <= case.plan.alpha:
+        return []
+    periods = sorted({*evidence.periods, *case.plan.wanted_periods(case.series)})
+    fitted = evidence.model.periods if evidence.model else ()
+    remedy = "if its few large values recur each season, give the model a seasonal part"
+    found = [
+        warning
+        for period in periods
+        for _, warning in overlooked_season(residuals[None], period, period in fitted, remedy)
+    ]
+    if found or evidence.model is None:
+        return found
+    shown = residuals[: len(evidence.pictures.correlograms)]
+    return overlooked_lag(shown, longest_short_lag(residuals.shape[1]), periods)
+
+
+def resolution_warning(plan: CheckPlan, results: Sequence[CheckResult]) -> tuple[Message, ...]:
+    """Where no number of bad series, or not those that there are, could be rejected."""
+    checked = [result for result in results if result.error is None]
+    smallest = 1 / (plan.nrep + 1)
+    stuck = sum(result.p_value == smallest and not result.reject for result in checked)
+    if not checked or not (stuck or smallest > plan.alpha):
+        return ()
+    who = "no series can fail"
+    if len(checked) > 1 and stuck:
+        who = f"{stuck} of {len(checked)} series have the smallest possible p-value and still pass"
+    return (few_replicates(plan, len(checked), who),)

@@ -1,0 +1,109 @@
+"""The questions put to one series, as tests of one fit. This part of `check` runs on the workers.
+
+Each test draws its replicates so that its own null hypothesis is true, whatever the answer to the
+others. The questions of the verdict share one test, by the wild bootstrap: that keeps the size of
+every residual in its place, and so any heteroskedasticity and heavy tails.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from portes_cli.arrays import Floats
+from portes_cli.diagnostics.case import Answer, Evidence
+from portes_cli.diagnostics.correlograms import diagnostics_of_check
+from portes_cli.diagnostics.plan import CheckPlan
+from portes_cli.diagnostics.questions.base import Question, Subject
+from portes_cli.diagnostics.warnings.data import dominant_outliers, few_pairs
+from portes_cli.engine.fitting import estimates_of
+from portes_cli.engine.pools import Pool
+from portes_cli.engine.testing import fit, test_fit
+from portes_cli.errors import DataError
+from portes_cli.messages import Message
+from portes_cli.numerics.gaps import without_gaps
+from portes_cli.results.check_fields import OVERALL
+from portes_cli.results.report import sentence
+from portes_cli.series import Series
+
+# With fewer residuals, random signs make too few different replicates to reject anything.
+_FEWEST_RESIDUALS = 8
+_FLAGS_OF_TEST_ALONE = {"--lags", "--innov", "--test"}
+
+
+def gather(
+    plan: CheckPlan, questions: Sequence[Question], group: Sequence[Series], pool: Pool
+) -> list[Evidence]:
+    (series,) = group
+    model = plan.model_for(series)
+    fitted = fit(model, series, "tested")
+    _refuse_few(fitted.residuals, series)
+    periods = tuple(s for s in plan.periods_for(series) if s < fitted.residuals.shape[1] - 2)
+    subject = Subject(series, model, fitted, periods)
+    verdict = [question for question in questions if question.in_verdict]
+    answers, failed = _test(plan, subject, verdict, "wild", pool)
+    warnings = [*(model.warnings_for(series) if model else ()), *fitted.warnings]
+    if subject.was_searched:
+        # A search for orders bends the autocorrelations, but hardly the variance or the tails.
+        with suppress(DataError):
+            subject = subject._replace(fitted=fit(fitted.model, series))
+    for question in (question for question in questions if not question.in_verdict):
+        try:
+            found, redrawn = _test(plan, subject, [question], question.innov(subject), pool)
+            answers, failed = answers | found, failed + redrawn
+        except DataError as error:
+            cause = f"{question.name} is not checked: {error.message.cause}"
+            warnings.append(Message("unanswered", cause, error.message.remedy))
+    warnings += plan.period_warnings(series, periods)
+    warnings += dominant_outliers(fitted.residuals[None], group).values()
+    warnings += few_pairs(fitted.residuals, (1, *periods))
+    evidence = Evidence(
+        answers,
+        fitted.model,
+        estimates_of(fitted, plan.standard_errors),
+        periods,
+        diagnostics_of_check(series._replace(times=None), fitted.residuals, periods, plan.alpha),
+        failed,
+        tuple(warnings),
+        (*fitted.notes, *map(sentence, fitted.estimate_warnings), *fitted.replicate_notes),
+        fitted.standardised,
+    )
+    return [evidence]
+
+
+def _refuse_few(residuals: Floats, series: Series) -> None:
+    k, present = without_gaps(residuals).shape
+    if present < (needed := _FEWEST_RESIDUALS + k - 1):
+        has_lost = residuals.shape[1] < series.values.shape[1]
+        raise DataError(
+            f"too few values to check: there are {present}, and at least {needed} are needed",
+            "use a longer series" + (" or a smaller model" if has_lost else ""),
+        )
+
+
+def _test(
+    plan: CheckPlan, subject: Subject, questions: Sequence[Question], innov: str, pool: Pool
+) -> tuple[dict[str, Answer], int]:
+    """The answers to those of the questions that apply, and the refits that failed."""
+    asked = [(q.name, statistic) for q in questions for statistic in q.statistics(subject)]
+    if not asked:
+        return {}, 0
+    names, statistics = zip(*asked, strict=True)
+    hypotheses = {name: tuple(i for i, own in enumerate(names) if own == name) for name in names}
+    if questions[0].in_verdict:
+        hypotheses[OVERALL] = tuple(range(len(names)))
+    own = replace(plan, statistics=statistics, hypotheses=(*hypotheses.values(),), innov=innov)
+    try:
+        p_values = test_fit(own, subject.fitted, subject.series, pool).p_values
+    except DataError as error:
+        if _FLAGS_OF_TEST_ALONE.isdisjoint(error.message.flags):
+            raise
+        remedy = "use a simpler model or a longer series"
+        raise DataError(error.message.cause, remedy, error.message.kind) from None
+    rows = zip(
+        hypotheses, p_values.joint, p_values.replicates, p_values.each.argmin(1), strict=True
+    )
+    answers = {
+        name: Answer(float(p_value), nrep, own.distribution, *asked[strongest])
+        for name, p_value, (nrep, _), strongest in rows
+    }
+    return answers, max(failed for _, failed in p_values.replicates)

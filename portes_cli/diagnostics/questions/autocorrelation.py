@@ -1,0 +1,58 @@
+"""Serial correlation. The null hypothesis is that the short lags, seasonal ones apart, have none.
+
+The statistics are weighted Ljung–Box sums (Fisher and Gallagher 2012), ranked by the wild bootstrap
+(Wu 1986; Gonçalves and Kilian 2004).
+"""
+
+from collections.abc import Iterable
+from functools import partial
+
+import numpy as np
+
+from portes_cli.diagnostics.advice.mean import models_of_the_mean
+from portes_cli.diagnostics.advice.structure import Repair, Structure
+from portes_cli.diagnostics.case import Case
+from portes_cli.diagnostics.features import SHORT_LAGS, lags_text, longest_short_lag
+from portes_cli.diagnostics.questions.base import Question, Subject
+from portes_cli.results.check_fields import Topic
+from portes_cli.statistics.base import Statistic, measure
+from portes_cli.statistics.box_pierce import weighted_sum
+
+# A fault at the first lags drowns in a long sum, and one at a late lag is past a short one.
+_SPANS = (2, 8, SHORT_LAGS)
+
+
+class Autocorrelation(Question):
+    topic = Topic(
+        "autocorrelation", "Is there serial correlation at short lags?", "autocorrelation", True
+    )
+
+    def statistics(self, subject: Subject) -> list[Statistic]:
+        n = subject.length
+        lags = np.arange(1, longest_short_lag(n) + 1)
+        counted = np.array([all(lag % s for s in subject.periods) for lag in lags]) / (n - lags)
+        spans = sorted({min(span, len(lags)) for span in _SPANS})
+        return [
+            measure(
+                f"the autocorrelation up to lag {span}",
+                partial(weighted_sum, np.maximum(span + 1 - lags, 0) * counted),
+                weight=1 / len(spans),
+            )
+            for span in spans
+        ]
+
+    def finding(self, case: Case, has_step: bool) -> str:
+        text = (
+            f"The {case.subject} are autocorrelated, most of all at {lags_text(case.short_lags)}."
+        )
+        if case.subject == "errors":
+            return f"{text} For forecasts h steps ahead, that is natural only below lag h."
+        if case.looks_nonstationary:
+            return f"{text} They look non-stationary, as a level or a price does."
+        return text
+
+    def no_finding(self, case: Case) -> str:
+        return f"No sign of autocorrelation up to lag {longest_short_lag(case.length)}."
+
+    def repairs(self, case: Case, now: Structure) -> Iterable[Repair]:
+        return models_of_the_mean(case, now)

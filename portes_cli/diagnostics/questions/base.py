@@ -1,0 +1,62 @@
+"""What a question of `check` must say about itself. Nothing else needs to know its name."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from portes_cli.diagnostics.advice.structure import Repair, Structure
+from portes_cli.diagnostics.case import Case
+from portes_cli.models.base import Fitted, Model
+from portes_cli.results.check_fields import Topic
+from portes_cli.series import Series
+from portes_cli.statistics.base import Statistic
+
+
+class Subject(NamedTuple):
+    """The fit that the questions are about."""
+
+    series: Series
+    model: Model | None  # as it was asked for
+    fitted: Fitted
+    periods: tuple[int, ...]
+
+    @property
+    def length(self) -> int:
+        """Of the residuals, gaps included."""
+        return self.fitted.residuals.shape[1]
+
+    @property
+    def was_searched(self) -> bool:
+        chosen = self.fitted.model
+        return bool(self.model and chosen and chosen.name != self.model.name)
+
+
+class Question(ABC):
+    topic: Topic
+
+    @property
+    def name(self) -> str:
+        return self.topic.name
+
+    @property
+    def in_verdict(self) -> bool:
+        return self.topic.in_verdict
+
+    @abstractmethod
+    def statistics(self, subject: Subject) -> list[Statistic]:
+        """Each aims at one way to fail, with a share of the level. With none, it is not asked."""
+
+    def innov(self, subject: Subject) -> str:
+        """Replicates under which its null hypothesis is true. Those of the verdict are wild."""
+        return "wild"
+
+    @abstractmethod
+    def finding(self, case: Case, has_step: bool) -> str:
+        """What was found, and where. `has_step` says that advice will follow it."""
+
+    @abstractmethod
+    def no_finding(self, case: Case) -> str: ...
+
+    def repairs(self, case: Case, now: Structure) -> Iterable[Repair]:
+        """For a rejection, the likeliest first."""
+        return ()

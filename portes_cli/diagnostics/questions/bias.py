@@ -1,0 +1,71 @@
+"""Bias. The null hypothesis is that the forecast errors, or the residuals, have a mean of zero.
+
+It is asked of forecasts (Holden and Peel 1990), and of a model that has no constant.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from portes_cli.arrays import Floats
+from portes_cli.diagnostics.advice.mean import models_of_the_mean
+from portes_cli.diagnostics.advice.structure import Repair, Structure
+from portes_cli.diagnostics.case import Case
+from portes_cli.diagnostics.questions.base import Question, Subject
+from portes_cli.results.check_fields import Topic
+from portes_cli.statistics.base import Statistic, measure
+from portes_cli.statistics.mean import long_run_squared_mean, squared_mean
+from portes_cli.statistics.residuals import Residuals
+
+# A search has already weighed a constant, so there the mean gets little of the level.
+_WEIGHT, _WEIGHT_AFTER_SEARCH = 0.5, 0.1
+
+
+class Bias(Question):
+    topic = Topic("bias", "Is the mean other than zero?", "a bias", True, about_white_noise=False)
+
+    def statistics(self, subject: Subject) -> list[Statistic]:
+        series, model = subject.series, subject.fitted.model
+        mean = partial(measure, "the mean", weight=_WEIGHT)
+        if series.forecast is not None and model is not None:
+            # A constant, a level or a difference hides the bias, so the errors must show it.
+            value, df = long_run_squared_mean(series.values[0])
+            return [mean(partial(_known, value), draw_null=partial(_squared_t, df))]
+        if series.forecast is None and (model is None or model.has_constant):
+            return []
+        if not subject.was_searched:
+            return [mean(squared_mean)]
+        # A replicate with a large mean would be given a constant, and so hide it.
+        draw_null = partial(_squared_t, subject.length - 1) if len(series.values) == 1 else None
+        return [mean(squared_mean, weight=_WEIGHT_AFTER_SEARCH, draw_null=draw_null)]
+
+    def finding(self, case: Case, has_step: bool) -> str:
+        if case.series.forecast is not None:
+            mean = float(np.nanmean(case.series.values[0]))
+            side = "low" if mean > 0 else "high"
+            text = f"The forecasts are too {side}, by {abs(mean):.3g} on average."
+        else:
+            means = np.nanmean(case.residuals, axis=1)
+            worst = int(np.abs(means / np.nanstd(case.residuals, axis=1)).argmax())
+            text = f"The residuals{case.of(worst)} average {means[worst]:.3g}, and not zero."
+        if "autocorrelation" in case.causes:
+            return f"{text} Autocorrelation can make this p-value too small."
+        return text
+
+    def no_finding(self, case: Case) -> str:
+        return "The mean is consistent with zero."
+
+    def repairs(self, case: Case, now: Structure) -> Iterator[Repair]:
+        if case.causes == [self.name] and case.series.forecast is None:
+            if with_constant := now.with_constant():
+                yield Repair("drift" if now.is_differenced else "a constant", with_constant)
+            yield from models_of_the_mean(case, now)
+
+
+def _known(value: float, residuals: Residuals) -> Floats:
+    return np.full(len(residuals.values), value)
+
+
+def _squared_t(df: int, rng: "np.random.Generator", size: int) -> Floats:
+    return rng.standard_t(df, size) ** 2

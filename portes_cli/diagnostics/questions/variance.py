@@ -1,0 +1,96 @@
+"""Heteroskedasticity. The null hypothesis is that the sizes of the residuals are in random order.
+
+Volatility clustering (ARCH effects) shows in their autocorrelations (McLeod and Li 1983), and a
+shift of the variance in their CUSUM (Inclán and Tiao 1994). The bootstrap keeps the tails, and
+shuffles the order. It bears on forecast intervals, and not on the verdict.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from portes_cli.arrays import Floats
+from portes_cli.diagnostics.advice.structure import LOGARITHM, Repair, Structure
+from portes_cli.diagnostics.advice.variance import models_of_the_variance
+from portes_cli.diagnostics.case import Case
+from portes_cli.diagnostics.features import longest_short_lag
+from portes_cli.diagnostics.questions.base import Question, Subject
+from portes_cli.numerics.correlation import lagged_products
+from portes_cli.numerics.gaps import centre_present
+from portes_cli.results.check_fields import Topic
+from portes_cli.statistics.base import Statistic, measure
+from portes_cli.statistics.residuals import Residuals
+from portes_cli.statistics.volatility import clustering, sizes, squared_cusum, variance_shift
+
+_LAGS = 10
+# The square of Kolmogorov's 10% point.
+_SIGNIFICANT_SHIFT = 1.5
+
+
+class Variance(Question):
+    topic = Topic("variance", "Does the variance change or cluster?", "heteroskedasticity", False)
+
+    def statistics(self, subject: Subject) -> list[Statistic]:
+        count = min(_LAGS, longest_short_lag(subject.length))
+        return [
+            measure("the clustering of the squares", partial(clustering, 2, count)),
+            measure("the clustering of the sizes", partial(clustering, 1, count), is_square=False),
+            measure("the shift of the variance", variance_shift),
+        ]
+
+    def innov(self, subject: Subject) -> str:
+        return "bootstrap"
+
+    def finding(self, case: Case, has_step: bool) -> str:
+        lengths = sizes(Residuals(case.residuals[None], 1))[0]
+        if shift := _shift(lengths):
+            place, ratio = shift
+            text = (
+                f"Heteroskedasticity: from {case.when(place)} on, the standard deviation is "
+                f"{ratio:.2g} times what it was."
+            )
+        else:
+            first, last = map(case.when, _most_volatile_stretch(lengths))
+            text = (
+                f"Volatility clustering (ARCH effects): large {case.subject} come together, most "
+                f"of all from {first} to {last}."
+            )
+        if case.variance_grows and not case.evidence.is_standardised:
+            return f"{text} The variance grows with the level."
+        if "autocorrelation" in case.causes and abs(case.short_lags[0].correlation) > 0.2:
+            return f"{text} The autocorrelation alone may cause this, so mend that first."
+        return f"{text} Forecast intervals may mislead."
+
+    def no_finding(self, case: Case) -> str:
+        return "No sign of heteroskedasticity (a variance that shifts or clusters)."
+
+    def repairs(self, case: Case, now: Structure) -> Iterator[Repair]:
+        if case.takes_logarithm:
+            yield LOGARITHM
+        yield from models_of_the_variance(case, now)
+
+
+def _shift(lengths: Floats) -> tuple[int, float] | None:
+    """The first place after a shift, and the mean size after it over that before.
+
+    None if no shift is significant, or if large values still cluster once it is taken out.
+    """
+    deviations, n = centre_present(lengths), len(lengths)
+    scores = squared_cusum(deviations)[:-1] / deviations.var()
+    place = int(scores.argmax()) + 1
+    if not scores.max() > _SIGNIFICANT_SHIFT:
+        return None
+    before, after = np.nanmean(lengths[:place]), np.nanmean(lengths[place:])
+    levelled = centre_present(lengths / np.where(np.arange(n) < place, before, after))
+    sums = lagged_products(levelled, count := min(_LAGS, n // 4))
+    score = sums[1:].sum() / sums[0] * (n / count) ** 0.5  # about standard normal
+    return (place, float(after / before)) if score < 3 else None
+
+
+def _most_volatile_stretch(lengths: Floats) -> tuple[int, int]:
+    """The first and last place of the twentieth of the series with the largest values."""
+    width = max(len(lengths) // 20, 4)
+    sums = np.append(0, np.nan_to_num(lengths).cumsum())
+    first = int((sums[width:] - sums[:-width]).argmax())
+    return first, first + width - 1
