@@ -55,8 +55,11 @@ else:
     def __getattr__(name: str) -> object:
         from importlib import import_module
 
+        from portes_cli.messages import register_with_yaml
+
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        register_with_yaml()
         if name.islower():
             home = f"api.{name}"
         elif name.endswith("Error"):

@@ -30,4 +30,4 @@ def within(
 ) -> None:
     """Refuse a size past its limit."""
     if value > limit:
-        raise error(f"{what} is {value:,}, past the limit of {limit:,}; {remedy}")
+        raise error(f"{what} is {value:,}, past the limit of {limit:,}", remedy)

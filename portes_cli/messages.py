@@ -1,5 +1,6 @@
 """A warning or an error as data. `catalogue.py` lists the kinds."""
 
+from functools import cache
 from typing import Self
 
 
@@ -24,3 +25,13 @@ class Message(str):
         from portes_cli.catalogue import KINDS
 
         return KINDS[self.kind].flags
+
+
+@cache
+def register_with_yaml() -> None:
+    """PyYAML goes by exact type: it would refuse a Message, or dump it as a Python object."""
+    import yaml
+
+    for name in ("Dumper", "SafeDumper", "CDumper", "CSafeDumper"):
+        if dumper := getattr(yaml, name, None):
+            dumper.add_representer(Message, lambda own, text: own.represent_str(str(text)))

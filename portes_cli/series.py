@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from portes_cli.arrays import Floats, Ints
+from portes_cli.messages import Message
 
 
 class Series(NamedTuple):
@@ -26,13 +27,13 @@ class Series(NamedTuple):
     exog: Floats | None = None  # (regressors, n)
     time_name: str | None = None
     times: Sequence[str] | None = None  # (n,) labels; sliceable, and made only when asked for
-    warnings: tuple[str, ...] = ()
-    error: str | None = None
+    warnings: tuple[Message, ...] = ()
+    error: Message | None = None
     rounding: Floats | None = None  # (k,) rounding noise that transforms carried over
     periods: tuple[int, ...] = ()  # the seasons that the dates imply, shortest first
     transforms: tuple[str, ...] = ()
     exog_transforms: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()  # what was read: the time column, and the columns left out
+    notes: tuple[str, ...] = ()  # what was read: the time, its span, and the columns left out
     forecast: str | None = None  # the forecast column, if the values are its errors
 
     def last_times(self, count: int) -> Sequence[str] | None:

@@ -1,45 +1,30 @@
-"""No module needs, in order to load, a module that needs it."""
+"""No modules import each other: not in a function, and not for type checking."""
 
-import ast
 from graphlib import CycleError, TopologicalSorter
 
 import grimp
 import pytest
 
-from tests.helpers import ROOT
-
-
-def deferred_lines(module):
-    """Those inside functions, where an import waits until it is used."""
-    path = ROOT.joinpath(*module.split("."))
-    path = path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
-    functions = [
-        node
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
-        if isinstance(node, ast.FunctionDef)
-    ]
-    return {line for node in functions for line in range(node.lineno, node.end_lineno + 1)}
+READER = "portes_cli.io.reading"
 
 
 @pytest.fixture(scope="module")
 def needs():
-    graph = grimp.build_graph("portes_cli", exclude_type_checking_imports=True, cache_dir=None)
-    found = {}
-    for module in graph.modules:
-        deferred = deferred_lines(module)
-        found[module] = {
-            other
-            for other in graph.find_modules_directly_imported_by(module)
-            for detail in graph.get_import_details(importer=module, imported=other)
-            if detail["line_number"] not in deferred
-        }
-    return found
+    graph = grimp.build_graph("portes_cli", cache_dir=None)
+    return {name: graph.find_modules_directly_imported_by(name) for name in graph.modules}
 
 
 def test_there_is_no_circle(needs):
     assert set(TopologicalSorter(needs).static_order()) == set(needs)
 
 
-def test_a_circle_would_be_found(needs):
+@pytest.mark.parametrize(
+    ("importer", "imported"),
+    [
+        pytest.param(f"{READER}.series.frame", f"{READER}.series.splits", id="in a function"),
+        pytest.param("portes_cli.cli.output", "portes_cli.io.plots", id="for type checking"),
+    ],
+)
+def test_a_circle_would_be_found(needs, importer, imported):
     with pytest.raises(CycleError):
-        TopologicalSorter(needs | {"portes_cli.errors": {"portes_cli.api.portest"}}).prepare()
+        TopologicalSorter(needs | {imported: {importer}}).prepare()

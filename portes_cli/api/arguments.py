@@ -41,7 +41,7 @@ def whole(flag: str, value: Any, least: int, most: int | None = None) -> int:
 def choice(flag: str, value: str, choices: Sequence[str]) -> str:
     word = str(value).lower().replace("_", "-")
     if word not in choices:
-        raise UsageError(f"{flag} cannot be {value!r}; {suggest(word, choices)}")
+        raise UsageError(f"{flag} cannot be {value!r}", suggest(word, choices))
     return word
 
 
@@ -52,11 +52,13 @@ def level(alpha: Any) -> float:
 
 
 def degrees_of_freedom(innov: str | None, dft: float | None) -> float | None:
-    """--dft, which goes with the t law and with no other."""
+    """--dft, which goes with the t distribution and with no other."""
     if innov == "t" and dft is None:
-        raise UsageError("t innovations need their degrees of freedom; add --dft, such as --dft 5")
+        raise UsageError(
+            "t innovations need their degrees of freedom", "add --dft, such as --dft 5"
+        )
     if dft is not None and innov != "t":
-        raise UsageError("--dft sets the degrees of freedom of the t law; add --innov t")
+        raise UsageError("--dft sets the degrees of freedom of the t distribution", "add --innov t")
     if dft is not None and not (isinstance(dft, Real) and 0 < float(dft) < math.inf):
         raise UsageError(f"--dft must be a number above 0, not {dft!r}")
     return dft
@@ -71,14 +73,14 @@ def lag_list(value: Any) -> tuple[int, ...] | None:
             first, last, step = {1: [*parts, *parts, 1], 2: [*parts, 1], 3: parts}[len(parts)]
         except (ValueError, KeyError):
             raise UsageError(
-                f"--lags cannot be {item!r}; write whole numbers such as 5,10 or 1:5 or 5:30:5"
+                f"--lags cannot be {item!r}", "write whole numbers such as 5,10 or 1:5 or 5:30:5"
             ) from None
         first, last = (whole("--lags", end, 1, limits.MAX_LAG_SPAN) for end in (first, last))
         if step < 1 or last < first:
-            raise UsageError(f"--lags {item} holds no lag; write it as first:last:step, rising")
+            raise UsageError(f"--lags {item} holds no lag", "write it as first:last:step, rising")
         lags.update(range(first, last + 1, step))
     if value is not None and not lags:
-        raise UsageError("--lags is empty; give at least one lag")
+        raise UsageError("--lags is empty", "give at least one lag")
     return tuple(sorted(lags)) or None
 
 

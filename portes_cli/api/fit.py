@@ -125,7 +125,7 @@ def fit(
     data, model, reading = unpack_fitted(data, model, reading_keywords(locals()))
     loaded = load_model(model, exog)
     if loaded is None:
-        raise UsageError("there is no model to fit; add one, such as --model auto")
+        raise UsageError("there is no model to fit", "add one, such as --model auto")
     with open_pool(ncores, scheduler, progress) as pool:
         inputs = load_series(data, loaded, **reading)
         results = list(

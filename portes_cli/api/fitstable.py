@@ -1,4 +1,4 @@
-"""`fitstable`: estimate a stable law for each column."""
+"""`fitstable`: estimate a stable distribution for each column."""
 
 from typing import Any, Literal, Unpack, overload
 
@@ -26,19 +26,25 @@ def _estimate(series: Series) -> StableResult:
     if series.error is not None:
         return StableResult(series.name, warnings=series.warnings, error=series.error)
     sample, warnings = series.values[0], series.warnings
-    notes = tuple(note for note in series.notes if not note.startswith("Gaps keep"))
     if gaps := np.count_nonzero(np.isnan(sample)):
         sample = sample[~np.isnan(sample)]
         text = f"{series.columns[0]!r} has gaps in {gaps:,} of its periods, which were left out"
         warnings += (Message("dropped", text),)
     try:
-        law, doubts = estimate_stable(sample, repr(series.columns[0]))
+        stable, on_tables = estimate_stable(sample, repr(series.columns[0]))
     except DataError as error:
-        return StableResult(series.name, warnings=warnings, error=str(error))
+        return StableResult(series.name, warnings=warnings, error=error.message)
     except MemoryError:
         return StableResult(series.name, warnings=warnings, error=OUT_OF_MEMORY)
     return StableResult(
-        series.name, *law, law.location_s1, len(sample), (*warnings, *doubts), None, sample, notes
+        series.name,
+        *stable,
+        stable.location_s1,
+        len(sample),
+        (*warnings, *on_tables),
+        None,
+        sample,
+        series.notes,
     )
 
 
@@ -86,7 +92,7 @@ def fitstable(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> StableResult | Results[StableResult]:
-    """Estimate the stable law of each column, by McCulloch's quantile method.
+    """Estimate the stable distribution of each column, by McCulloch's quantile method.
 
     Parameters
     ----------
@@ -107,15 +113,15 @@ def fitstable(
     Raises
     ------
     DataError
-        If a lone column cannot be read, has fewer than 20 values, or has no spread.
+        If a lone column cannot be read, has fewer than 20 values, or has no dispersion.
     UsageError
         If an option breaks a rule.
 
     Examples
     --------
     >>> from portes_cli import fitstable, simulate
-    >>> law = {"dist": "stable", "alpha": 1.5}
-    >>> round(fitstable(simulate({"innovations": law}, n=50_000, seed=1)).alpha, 1)
+    >>> stable = {"dist": "stable", "alpha": 1.5}
+    >>> round(fitstable(simulate({"innovations": stable}, n=50_000, seed=1)).alpha, 1)
     1.5
     """
     reading: dict[str, Any] = reading_keywords(locals()) | {"each": True}

@@ -25,8 +25,8 @@ def refuse(owner: str, features: Mapping[str, object]) -> None:
     for feature, present in features.items():
         if present:
             raise NoCounterpartError(
-                f"portes cannot represent this {owner} fit, because it has {feature}; fit it "
-                "without, test its residuals with `order`, or write a model of your own"
+                f"portes cannot represent this {owner} fit, because it has {feature}",
+                "fit it without, test its residuals with `order`, or write a model of your own",
             )
 
 

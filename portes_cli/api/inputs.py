@@ -27,13 +27,15 @@ class Inputs(NamedTuple):
         """Among many, a failure is a result like any other. Alone, it is an error."""
         if self.many:
             return Results(results, warnings)
-        if (error := results[0].error) is not None:
-            for warning in self.series[0].warnings:
-                if getattr(warning, "kind", "") == "layout":
-                    error = blamed_on(warning, error)
-            named = self.source is None or error.startswith(self.source)
-            raise DataError(error if named else f"{self.source}: {error}")
-        return results[0]
+        if results[0].error is None:
+            return results[0]
+        error = DataError(results[0].error).message
+        for warning in self.series[0].warnings:
+            if warning.kind == "layout":
+                raise blamed_on(warning, error, self.source or "")
+        if self.source is None or error.startswith(self.source):
+            raise DataError(error)
+        raise DataError(f"{self.source}: {error.cause}", error.remedy, error.kind)
 
 
 def reading_keywords(arguments: Mapping[str, Any]) -> dict[str, Any]:
@@ -52,7 +54,9 @@ def load_model(source: object, exog: object = None) -> Model | None:
     if is_spec:
         return spec_from(source, exog=names)
     if names:
-        raise UsageError("--exog names the regressors of a built-in model; add --model regression")
+        raise UsageError(
+            "--exog names the regressors of a built-in model", "add --model regression"
+        )
     if source is None:
         return None
     from portes_cli.models.user import UserModel
@@ -92,7 +96,7 @@ def load_series(
     transforms = _steps("--transform", transform)
     of_exog = _steps("--exog-transform", exog_transform) if exog_transform else None
     if of_exog and not options.exog:
-        raise UsageError("--exog-transform is given, but the model has no exog; add --exog")
+        raise UsageError("--exog-transform is given, but the model has no exog", "add --exog")
     paths = _paths(data)
     if paths is not None:
         series = read_series(paths, options)

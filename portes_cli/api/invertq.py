@@ -53,7 +53,7 @@ def invertq(
     [1.0, 0.5, 0.25]
     """
     if spec is None and ar is None and ma is None:
-        raise UsageError("there is no model to check; give a spec, or --ar or --ma coefficients")
+        raise UsageError("there is no model to check", "give a spec, or --ar or --ma coefficients")
     model = spec_from(spec, ar=ar, ma=ma, ma_sign=ma_sign)
     require_coefficients(model)
     rows = []
@@ -71,5 +71,5 @@ def _impulse(spec: Spec, last: int) -> Floats:
     with np.errstate(all="ignore"):
         weights = spec.impulse_weights(count)
     if not np.isfinite(weights).all():
-        raise UsageError("the Ψ weights overflow, as the model is explosive; lower --impulse")
+        raise UsageError("the Ψ weights overflow, as the model is explosive", "lower --impulse")
     return weights.ravel() if k == 1 else weights

@@ -26,9 +26,9 @@ def unpack_fitted(
     if (library := _library_of(data)) is None:
         return data, model, reading
     if model is not None:
-        raise UsageError(f"a fitted {library} result brings its own model; leave `model` out")
+        raise UsageError(f"a fitted {library} result brings its own model", "leave `model` out")
     if not hasattr(data, "params") or not hasattr(data, "model"):
-        raise UsageError(f"this {type(data).__name__} is not fitted; pass what its fit() returns")
+        raise UsageError(f"this {type(data).__name__} is not fitted", "pass what its fit() returns")
     if library == "arch":
         from portes_cli.api.arch_results import unpack
     else:

@@ -8,7 +8,7 @@ import numpy as np
 
 from portes_cli import defaults, limits
 from portes_cli.api.arguments import spec_from, whole
-from portes_cli.api.simulation_innovations import AS_GIVEN, choose_law, make_law
+from portes_cli.api.simulation_innovations import AS_GIVEN, choose_distribution, make_sampler
 from portes_cli.arrays import Floats
 from portes_cli.engine.pools import Progress, open_pool
 from portes_cli.engine.simulation import Simulation
@@ -55,11 +55,12 @@ def simulate(
     ma_sign : {"plus", "minus"}, optional
         Whether `ma` is of 1 + θB, the default, or of 1 − θB.
     innov : {"gaussian", "t", "stable", "bootstrap"}, optional
-        The law of the innovations. The default is the spec's.
+        The distribution of the innovations. The default is the spec's.
     dft : float, optional
         The degrees of freedom for ``innov="t"``.
     innov_file : path or data, optional
-        Rows to bootstrap, or to estimate a stable law from. With no `innov`, the innovations.
+        Rows to bootstrap, or to estimate a stable distribution from. With no `innov`, the
+        innovations.
     exog_file : path or data, optional
         The regressors that the spec names.
     burn_in : int, optional
@@ -131,25 +132,25 @@ def prepare(
     if burn_in is not None:
         burn_in = whole("--burn-in", burn_in, 0)
     rows = None if innov_file is None else _one_series(innov_file, "--innov-file")
-    law = choose_law(model, innov, dft, rows is not None)
+    chosen = choose_distribution(model, innov, dft, rows is not None)
     model = _sized(model, k, rows)
     regressors = _regressors(model, exog_file)
-    if law.dist == AS_GIVEN and rows is not None:
+    if chosen.dist == AS_GIVEN and rows is not None:
         burn_in = burn_in or 0
         n = _length_of_rows(rows, n, burn_in, reps)
     if n is None:
         n = defaults.LENGTH if regressors is None else regressors.shape[1]
     n = whole("-n", n, 1, limits.MAX_SIMULATED_VALUES // (model.k or 1))
     if regressors is not None and regressors.shape[1] < n:
-        raise DataError(f"--exog-file has {regressors.shape[1]} rows, but -n is {n}; lower -n")
+        raise DataError(f"--exog-file has {regressors.shape[1]} rows, but -n is {n}", "lower -n")
     exog = None if regressors is None else regressors[:, :n]
     with np.errstate(all="ignore"):
         process = model.process(n, burn_in, exog)
     size = process.k * (n + process.burn_in)
     remedy = "set a shorter --burn-in, or keep the AR roots further from 1"
     limits.within(size, limits.MAX_SIMULATED_VALUES, "(-n + burn-in) × k", remedy)
-    draw, warnings = make_law(law, process, rows)
-    if model.document().get("cov") is not None and law.dist not in ("gaussian", "t"):
+    draw, warnings = make_sampler(chosen, process, rows)
+    if model.document().get("cov") is not None and chosen.dist not in ("gaussian", "t"):
         warnings.append(
             Message("unused-option", "cov is not applied: these innovations bring their own scale")
         )
@@ -163,20 +164,22 @@ def _one_series(data: Any, flag: str, **reading: Any) -> Series:
 
     inputs = load_series(data, **reading)
     if inputs.many:
-        raise DataError(f"{flag} holds many series; give it one, with no rep column")
+        raise DataError(f"{flag} holds many series", "give it one, with no rep column")
     return inputs.series[0]
 
 
 def _regressors(spec: Spec, data: Any) -> Floats | None:
     if not spec.exog and data is not None:
-        raise UsageError("--exog-file is given, but the model has no exog; drop it")
+        raise UsageError("--exog-file is given, but the model has no exog", "drop it")
     if spec.exog and data is None:
         names = ", ".join(map(repr, spec.exog))
-        raise UsageError(f"the model needs the regressors {names}; give their file as --exog-file")
+        raise UsageError(
+            f"the model needs the regressors {names}", "give their file as --exog-file"
+        )
     if data is None:
         return None
     if taken := {"rep", *(f"y{i + 1}" for i in range(spec.k or 1))} & set(spec.exog):
-        raise UsageError(f"exog: {taken.pop()!r} is the name of an output column; rename it")
+        raise UsageError(f"exog: {taken.pop()!r} is the name of an output column", "rename it")
     return _one_series(data, "--exog-file", columns=spec.exog).values
 
 
@@ -187,13 +190,14 @@ def _sized(spec: Spec, k: int | None, rows: Series | None) -> Spec:
     own = spec.k if spec.multivariate else 1
     if None not in (k, own) and k != own:
         raise UsageError(
-            f"-k is {k}, but the model is for {own} series; drop -k, or give k × k matrices"
+            f"-k is {k}, but the model is for {own} series", "drop -k, or give k × k matrices"
         )
     k = k or own
     if rows is not None and k not in (None, len(rows.columns)):
         raise DataError(
             f"--innov-file has {len(rows.columns)} columns of numbers, but the model is for {k} "
-            "series; give it one column for each"
+            "series",
+            "give it one column for each",
         )
     return replace(spec, k=k or (len(rows.columns) if rows else 1))
 
@@ -201,12 +205,12 @@ def _sized(spec: Spec, k: int | None, rows: Series | None) -> Spec:
 def _length_of_rows(rows: Series, n: int | None, burn_in: int, reps: int) -> int:
     remedy = "add --innov bootstrap to resample them"
     if reps > 1:
-        raise UsageError(f"the rows of --innov-file would make all --reps the same; {remedy}")
+        raise UsageError("the rows of --innov-file would make all --reps the same", remedy)
     available = rows.values.shape[1]
     n = max(available - burn_in, 1) if n is None else n
     if n + burn_in > available:
         raise DataError(
-            f"--innov-file has {available} rows, and {n + burn_in} are needed; "
-            f"lower -n, or {remedy}"
+            f"--innov-file has {available} rows, and {n + burn_in} are needed",
+            f"lower -n, or {remedy}",
         )
     return n

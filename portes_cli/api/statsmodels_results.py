@@ -114,8 +114,9 @@ def _glm(result: Any, owner: str) -> Unpacked:
     family, link = (type(part).__name__ for part in (model.family, model.family.link))
     if family == "NegativeBinomial":
         raise UsageError(
-            "this GLM holds its alpha fixed, and portes estimates it; pass a fitted "
-            "statsmodels.api.NegativeBinomial, or the data with `family: negative-binomial`"
+            "this GLM holds its alpha fixed, and portes estimates it",
+            "pass a fitted statsmodels.api.NegativeBinomial, or the data with `family: "
+            "negative-binomial`",
         )
     our_link = link.lower().replace("_", "").replace("inversepower", "inverse")
     refuse(
@@ -208,8 +209,8 @@ def unpack(result: Any) -> Unpacked:
     is_state_space = hasattr(model, "ssm")
     if reader is None and not is_state_space:
         raise UsageError(
-            f"portes cannot read a statsmodels {owner} fit; it reads {', '.join(_READERS)} and "
-            "any state-space model"
+            f"portes cannot read a statsmodels {owner} fit",
+            f"it reads {', '.join(_READERS)} and any state-space model",
         )
     refuse(
         owner,

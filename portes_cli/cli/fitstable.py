@@ -22,7 +22,7 @@ def fitstable(
     quiet: options.Quiet = False,
     **reading: Any,
 ) -> int:
-    """Estimate a stable law for each column.
+    """Estimate a stable distribution for each column.
 
     \b
     Examples:

@@ -7,6 +7,7 @@ from portes_cli.cli import options
 from portes_cli.cli.exits import REJECTED
 from portes_cli.cli.options import coefficients, option
 from portes_cli.cli.output import Output, refuse_overwrites
+from portes_cli.messages import Message
 
 
 def invertq(
@@ -42,6 +43,7 @@ def invertq(
         impulse=impulse,
     )
     if impulse is not None and output.format in ("csv", "parquet"):
-        output.warn([f"{output.format} has no place for the Ψ weights; use --format json"])
+        cause = f"{output.format} has no place for the Ψ weights"
+        output.warn([Message("unused-option", cause, "use --format json")])
     output.finish(result)
     return REJECTED if fail_on_reject and not result.ok else 0

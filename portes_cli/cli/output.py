@@ -1,17 +1,15 @@
 """What every command does with its result: warnings, the output itself, and the exit status."""
 
-import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from portes_cli.cli.exits import FAILED, say
-from portes_cli.errors import UsageError
+from portes_cli.errors import DataError, UsageError
 from portes_cli.io.writing.destination import Destination
 from portes_cli.io.writing.formats import FORMATS, choose_format
 from portes_cli.io.writing.progress import PROGRESS
 from portes_cli.io.writing.results import each_result, write_result
-from portes_cli.messages import Message
 from portes_cli.results.base import Result, Results
 
 if TYPE_CHECKING:
@@ -20,6 +18,7 @@ if TYPE_CHECKING:
     from portes_cli.io.plots import PlotFile
 
 _NAMED = 3
+_MOST_REMEDIES = 10  # a remedy can hold a number, and so differ for every series
 
 
 def refuse_overwrites(inputs: Iterable[str | None], *outputs: Destination | None) -> None:
@@ -29,16 +28,9 @@ def refuse_overwrites(inputs: Iterable[str | None], *outputs: Destination | None
     for output in filter(None, outputs):
         if any(map(output.replaces, paths)) or any(map(output.collides, earlier)):
             raise UsageError(
-                f"{output.name} is already used by this command; write to another file"
+                f"{output.name} is already used by this command", "write to another file"
             )
         earlier.append(output)
-
-
-def _cause(message: str) -> str:
-    """A warning's kind; for an error, its text without the names and numbers."""
-    if isinstance(message, Message):
-        return message.kind
-    return re.sub(r"'[^']*'|\"[^\"]*\"|^\S+[:,]|[-+]?\d[\d.,e+-]*", "", message)
 
 
 def _summarised(messages: Iterable[tuple[str, str]], total: int) -> list[str]:
@@ -46,14 +38,8 @@ def _summarised(messages: Iterable[tuple[str, str]], total: int) -> list[str]:
     names_by_text = defaultdict(list)
     for name, text in messages:
         names_by_text[text].append(name)
-    lines = []
-    texts_by_cause = defaultdict(list)
-    for text, names in names_by_text.items():
-        if len(names) == total:
-            lines.append(text)
-        else:
-            texts_by_cause[_cause(text)].append(text)
-    for texts in texts_by_cause.values():
+    lines = [text for text, names in names_by_text.items() if len(names) == total]
+    for texts in _alike([text for text, names in names_by_text.items() if len(names) != total]):
         names = list(dict.fromkeys(name for text in texts for name in names_by_text[text]))
         if len(names) == 1:
             prefix = f"{names[0]}: "
@@ -63,6 +49,18 @@ def _summarised(messages: Iterable[tuple[str, str]], total: int) -> list[str]:
         example = f", such as {names[0]}" if len(texts) > 1 else ""
         lines.append(f"{len(names)} series ({some}){example}: {texts[0]}")
     return lines
+
+
+def _alike(texts: Iterable[str]) -> Iterable[list[str]]:
+    """By kind. Bad data has many causes, which their remedies tell apart."""
+    messages = [DataError(text).message for text in texts]
+    remedies = Counter(one.remedy for one in messages if one.kind == "bad-data")
+    apart = dict(remedies.most_common(_MOST_REMEDIES))
+    groups: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for one in messages:
+        is_apart = one.kind == "bad-data" and one.remedy in apart
+        groups[one.kind, one.remedy if is_apart else ""].append(one)
+    return groups.values()
 
 
 class Output:

@@ -30,7 +30,7 @@ Innov = Annotated[
     str | None,
     option(
         "--innov",
-        value="LAW",
+        value="NAME",
         help=f"{', '.join(DISTRIBUTIONS)}. Default: the spec's, else gaussian.",
         autocompletion=completing(*DISTRIBUTIONS),
     ),
@@ -40,8 +40,8 @@ InnovFile = Annotated[
     option(
         "--innov-file",
         value="FILE",
-        help="Rows to bootstrap or to estimate a stable law from; with no --innov, the "
-        "innovations themselves.",
+        help="Rows to bootstrap or to estimate a stable distribution from; with no --innov, "
+        "the innovations themselves.",
     ),
 ]
 BurnIn = Annotated[

@@ -14,6 +14,7 @@ from portes_cli.engine.innovations import DISTRIBUTIONS
 from portes_cli.errors import DataError
 from portes_cli.io.plots import PlotFile
 from portes_cli.io.writing.results import each_result
+from portes_cli.messages import Message
 from portes_cli.results.base import Result
 from portes_cli.statistics import STATISTICS
 
@@ -151,7 +152,8 @@ def test(
             output.draw(picture, partial(draw_tests, results))
 
     if acf and (len(results) > 1 or output.format != "table"):
-        output.warn(["--acf draws under the table of a single series only; --plot serves any run"])
+        cause = "--acf draws under the table of a single series only"
+        output.warn([Message("unused-option", cause, "--plot serves any run")])
     status = output.finish(result, then=plot_results)
     if fail_on_reject and any(one.reject is None and one.error is None for one in results):
         raise DataError("--fail-on-reject needs a verdict, and no lag can give one; raise --lags")

@@ -36,7 +36,7 @@ class Transform(NamedTuple):
 def parse_transform(text: str, flag: str) -> Transform:
     name, colon, number = text.strip().lower().replace("box-cox", "boxcox").partition(":")
     if name not in _NAMES:
-        raise UsageError(f"{flag}: unknown step {text!r}; {suggest(name, _NAMES)}")
+        raise UsageError(f"{flag}: unknown step {text!r}", suggest(name, _NAMES))
     if name == "boxcox":
         try:
             power = float(number)
@@ -44,12 +44,13 @@ def parse_transform(text: str, flag: str) -> Transform:
             power = math.nan
         if not abs(power) <= _LARGEST_POWER:
             raise UsageError(
-                f"{flag}: {text!r} is not valid; boxcox takes a power between -{_LARGEST_POWER} "
-                f"and {_LARGEST_POWER}, as in boxcox:0.3"
+                f"{flag}: {text!r} is not valid",
+                f"boxcox takes a power between -{_LARGEST_POWER} and {_LARGEST_POWER}, as in "
+                "boxcox:0.3",
             )
         return Transform(name, power=power)
     if colon and not (name == "diff" and number.isdecimal() and len(number) < 10 and int(number)):
-        raise UsageError(f"{flag}: {text!r} is not valid; only diff takes a lag, as in diff:12")
+        raise UsageError(f"{flag}: {text!r} is not valid", "only diff takes a lag, as in diff:12")
     return Transform(name, int(number or 1))
 
 
@@ -77,7 +78,7 @@ def transformed(
                     result = result._replace(warnings=(*result.warnings, *warnings))
         return _without_outer_gaps(result) if np.isnan(series.values).any() else result
     except DataError as error:
-        return series._replace(error=str(error))
+        return series._replace(error=error.message)
 
 
 def _with_regressors(series: Series, regressors: Series) -> Series:
@@ -111,12 +112,12 @@ def _without_outer_gaps(series: Series) -> Series:
     complete = np.flatnonzero(~np.isnan(series.values).any(axis=0))
     if not len(complete):
         raise DataError(
-            "every difference spans a gap, so none is left; take diff out of --transform"
+            "every difference spans a gap, so none is left", "take diff out of --transform"
         )
     return _span(series, slice(complete[0], complete[-1] + 1))
 
 
-def _level_regressors(regressors: Series, transforms: Sequence[Transform]) -> tuple[str, ...]:
+def _level_regressors(regressors: Series, transforms: Sequence[Transform]) -> tuple[Message, ...]:
     """Changes regressed on a level. Dummies and straight lines are left alone on purpose."""
     differences = [step for step in transforms if step.name == "diff"]
     values = regressors.values[:, ~np.isnan(regressors.values).any(axis=0)]
@@ -128,12 +129,12 @@ def _level_regressors(regressors: Series, transforms: Sequence[Transform]) -> tu
     if not len(levels):
         return ()
     steps = ",".join(map(str, transforms if values.min() > 0 else differences))
-    text = (
-        f"the regressor {regressors.columns[levels[0]]!r} looks like a level, but --transform "
-        f"differences only the tested series; add --exog-transform {steps}, or --exog-transform "
-        "none if that is meant"
+    cause = (
+        f"the regressor {regressors.columns[levels[0]]!r} looks like a level (non-stationary), but "
+        "--transform differences only the tested series"
     )
-    return (Message("level-regressor", text),)
+    remedy = f"add --exog-transform {steps}, or --exog-transform none if that is meant"
+    return (Message("level-regressor", cause, remedy),)
 
 
 def _applied(series: Series, transforms: Sequence[Transform], flag: str) -> Series:
@@ -166,7 +167,7 @@ def _rounding(series: Series) -> Floats:
 def _differenced(series: Series, transform: Transform, flag: str) -> Series:
     n = len(series.rows)
     if n <= transform.lag:
-        raise DataError(f"{flag} {transform} leaves nothing of {n} values; use a shorter lag")
+        raise DataError(f"{flag} {transform} leaves nothing of {n} values", "use a shorter lag")
     return _span(series, slice(transform.lag, None))._replace(
         values=difference(series.values, transform.lag), rounding=2 * _rounding(series)
     )
@@ -192,10 +193,9 @@ def _out_of_domain(series: Series, outside: Mask, transform: Transform, flag: st
     at, column = np.argwhere(outside.T)[0]
     takes_zero = transform.name == "sqrt" or transform.power > 0
     remedy = f"take {transform.name} out of {flag}, or put it before diff"
-    codes = [text for text in series.warnings if getattr(text, "kind", "") == "missing-code"]
-    if codes:
-        remedy = codes[0].rpartition("; ")[2]
+    remedy = next((w.remedy for w in series.warnings if w.kind == "missing-code"), remedy)
     return DataError(
         f"row {series.rows[at]}: {series.columns[column]!r} is {series.values[column, at]:g}, and "
-        f"{transform} needs {'values of 0 or more' if takes_zero else 'positive values'}; {remedy}"
+        f"{transform} needs {'values of 0 or more' if takes_zero else 'positive values'}",
+        remedy,
     )

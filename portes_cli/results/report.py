@@ -1,6 +1,5 @@
 """What a result has to say to a person, and the plain-text way to print it."""
 
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -35,14 +34,8 @@ def sentence(message: str) -> str:
 
 
 def shared_notes(notes: Sequence[Sequence[str]]) -> list[str]:
-    """The notes that every series has. That on the time stays even where only its span differs."""
-    distinct = list(dict.fromkeys(map(tuple, notes)))
-    if len({note for own in distinct for note in own if note.startswith("Time: ")}) > 1:
-        span = re.compile(r"^(Time: .*), \S+ to \S+?(,[^,]*)?\.$")
-        distinct = [
-            tuple(span.sub(r"\1\2; the spans differ.", note) for note in own) for own in distinct
-        ]
-    first, *others = distinct or [()]
+    """The notes that every series has."""
+    first, *others = dict.fromkeys(map(tuple, notes)) or [()]
     return [note for note in first if all(note in own for own in others)]
 
 

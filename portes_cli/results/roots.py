@@ -50,7 +50,7 @@ class RootsResult(Result):
     impulse : ndarray or None
         The weights Ψ₀..Ψ_N, of shape (N + 1,) or (N + 1, k, k), if they were asked for.
     notes, warnings : tuple of str
-        Remarks, and reasons for doubt.
+        Remarks, and warnings about the model.
     """
 
     equation: str

@@ -41,7 +41,7 @@ class SimulationResult(Result):
     exog : dict
         The regressors, by name.
     warnings : tuple of str
-        Doubts about the model.
+        Warnings about the model.
     """
 
     series: Floats  # (reps, k, n)

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from portes_cli.arrays import Floats
 from portes_cli.results.base import Records, SeriesResult, remarks
-from portes_cli.results.report import Report, Table, number
+from portes_cli.results.report import Report, Table, number, shared_notes
 
 _PARAMETERS = ("alpha", "beta", "scale", "location", "location_s1")
 _FIELDS: dict[str, type] = {"series": str, **dict.fromkeys(_PARAMETERS, float), "n": int}
@@ -15,7 +15,7 @@ _NOTE = "location is in Nolan's S0 parameterization, as for simulate; location_s
 
 @dataclass(frozen=True, repr=False)
 class StableResult(SeriesResult):
-    """McCulloch's estimate of the stable law of one column.
+    """McCulloch's estimate of the stable distribution of one column.
 
     Attributes
     ----------
@@ -28,9 +28,9 @@ class StableResult(SeriesResult):
     n : int
         The number of values.
     warnings : tuple of str
-        Where the sample lies outside McCulloch's tables, and doubts about the reading.
+        Where the sample lies outside McCulloch's tables, and warnings about the reading.
     error : str or None
-        Why the law could not be estimated. The numbers are then None.
+        Why the distribution could not be estimated. The numbers are then None.
     sample : ndarray
         The values.
     notes : tuple of str
@@ -74,6 +74,6 @@ class StableResult(SeriesResult):
         ]
         failed = frozenset(i for i, one in enumerate(ordered) if one.error)
         headers = ("series", "alpha", "beta", "scale", "location", "location_s1", "n")
-        title = "Stable laws, by McCulloch's quantile estimator"
-        shared = [note for note in ordered[-1].notes if all(note in one.notes for one in results)]
+        title = "Stable distributions, by McCulloch's quantile estimator"
+        shared = shared_notes([one.notes for one in results])
         return Report(title, (), [Table(headers, rows, "<>>>>>>", failed)], [*shared, _NOTE])

@@ -49,14 +49,14 @@ def _decode(raw: bytes) -> str:
             return raw.decode(encoding)
         except UnicodeDecodeError:
             continue
-    raise UsageError("this is not text; save the spec as YAML in UTF-8")
+    raise UsageError("this is not text", "save the spec as YAML in UTF-8")
 
 
 def _mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     mapping = {}
     for key, value in pairs:
         if key in mapping:
-            raise UsageError(f"the key {key[:60]!r} is repeated; keep one")
+            raise UsageError(f"the key {key[:60]!r} is repeated", "keep one")
         mapping[key] = value
     return mapping
 
@@ -72,7 +72,7 @@ def _load_yaml(text: str) -> object:
         place = f" at line {mark.line + 1}" if mark else ""
         problem = getattr(error, "problem", None) or getattr(error, "reason", "unreadable")
         raise UsageError(
-            f"broken YAML{place}: {problem}; check the brackets, and indent with spaces"
+            f"broken YAML{place}: {problem}", "check the brackets, and indent with spaces"
         ) from None
 
 
@@ -92,7 +92,7 @@ class _Builder:
         ]
         documents = [document for document in documents if document is not None]
         if len(documents) > 1:
-            raise UsageError("the file holds several YAML documents; keep one model in a file")
+            raise UsageError("the file holds several YAML documents", "keep one model in a file")
         return documents[0] if documents else None
 
     def _value(self, kind: str, event: Any, depth: int) -> object:
@@ -101,7 +101,7 @@ class _Builder:
         if kind == "AliasEvent":
             return self._alias(event.anchor, line)
         if event.tag and not event.tag.endswith((":str", ":int", ":float", ":seq", ":map")):
-            raise UsageError(f"line {line}: a spec is plain data; remove the tag {event.tag!r}")
+            raise UsageError(f"line {line}: a spec is plain data", f"remove the tag {event.tag!r}")
         before = self._values
         self._count(1)
         value: object

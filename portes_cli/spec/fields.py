@@ -65,7 +65,7 @@ class Fields:
         for written, value in mapping.items():
             key = canonical(written)
             if key in self._values:
-                raise UsageError(f"the key {path + key!r} is repeated; keep one")
+                raise UsageError(f"the key {path + key!r} is repeated", "keep one")
             self._values[key] = _plain(value)
 
     def __contains__(self, key: str) -> bool:
@@ -81,13 +81,12 @@ class Fields:
                 remedy = _FOREIGN_KEYS.get(key) or suggest(key, keys)
                 if ":" in key:
                     remedy = "put a space after the colon"
-                raise UsageError(f"unknown key {name} for {owner}; {remedy}")
+                raise UsageError(f"unknown key {name} for {owner}", remedy)
 
     def fail(self, key: str, rule: str) -> UsageError:
         found = f", not {reprlib.repr(self._values[key])}" if key in self else ""
-        if re.fullmatch(r"[-+.\d]+", self.word(key) or ""):
-            found += "; drop the quotes"
-        return UsageError(f"{self._path}{key}: {rule}{found}")
+        remedy = "drop the quotes" if re.fullmatch(r"[-+.\d]+", self.word(key) or "") else ""
+        return UsageError(f"{self._path}{key}: {rule}{found}", remedy)
 
     def nested(self, key: str, keys: Collection[str]) -> "Fields":
         fields = Fields(self._values[key], f"{self._path}{key}.", self.sizes)
@@ -115,9 +114,7 @@ class Fields:
         if (word := self.word(key)) in choices:
             return str(word)
         remedy = suggest(word or "", choices)
-        raise UsageError(
-            f"{self._path}{key}: unknown value {reprlib.repr(self.raw(key))}; {remedy}"
-        )
+        raise UsageError(f"{self._path}{key}: unknown value {reprlib.repr(self.raw(key))}", remedy)
 
     def _whole(self, key: str, value: object, least: int, most: int) -> int:
         if _is_number(value) and isinstance(value, int | float) and value == int(value) >= least:

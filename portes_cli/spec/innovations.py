@@ -1,4 +1,4 @@
-"""A spec's `innovations`: the law from which `simulate` draws."""
+"""A spec's `innovations`: the distribution from which `simulate` draws."""
 
 from typing import NamedTuple
 
@@ -28,7 +28,7 @@ def read_innovations(fields: Fields) -> InnovationSpec | None:
     part.allow(("dist", *parameters.get(dist, ())), f"dist {dist}")
     alpha, beta, scale, location = (part.vector(key) for key in parameters["stable"])
     if alpha is None and any(key in part for key in parameters["stable"]):
-        raise part.fail("alpha", "is needed beside the other parameters of a stable law")
+        raise part.fail("alpha", "is needed beside the other parameters of a stable distribution")
     if alpha is not None and not ((alpha > 0) & (alpha <= 2)).all():
         raise part.fail("alpha", "must lie in (0, 2]")
     if beta is not None and (np.abs(beta) > 1).any():

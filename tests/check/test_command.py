@@ -108,4 +108,4 @@ def test_a_batch_names_its_time_although_the_spans_differ(portes, write_csv, noi
     years = [*range(1950, 2000), *range(1960, 2000)]
     path = write_csv({"firm": ["a"] * 50 + ["b"] * 40, "year": years, "y": noise[:90]})
     _, out, _ = portes(*command.split(), path, "--by", "firm")
-    assert "Time: 'year', yearly; the spans differ." in out
+    assert "Time: 'year', yearly." in out and "Span:" not in out

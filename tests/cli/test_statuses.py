@@ -75,3 +75,15 @@ def test_the_table_of_many_series_puts_the_worst_first(portes, data):
     lines = portes("test", data, "--each").out.splitlines()
     names = [line.split()[0] for line in lines if line.startswith(("white", "ar ", "flat"))]
     assert names == ["flat", "ar", "white"]
+
+
+def test_errors_whose_remedies_all_differ_take_few_lines(portes, tmp_path):
+    """Each column has a word of its own, which the remedy names."""
+    words = [f"x{a}{b}" for a in "abcdef" for b in "abcde"]
+    rows = [[f"c{at}" for at in range(30)], *([str(at % 7)] * 30 for at in range(40)), words]
+    rows += rows[1:5]
+    (path := tmp_path / "words.csv").write_text("".join(",".join(row) + "\n" for row in rows))
+    status, _, err = portes("test", path, "--each", "--method", "asymptotic", "-q")
+    *apart, rest = err.splitlines()
+    assert (status, len(apart)) == (1, 10)
+    assert "--na='xaa'" in apart[0] and "20 series (c10, c11, c12, ...), such as c10" in rest

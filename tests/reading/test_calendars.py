@@ -134,7 +134,8 @@ def test_the_dates_give_the_step_and_the_seasons(read, freq):
     series = read(table("when,a", times, A))
     words, periods = RHYTHMS[freq]
     assert (series.periods, series.warnings) == (periods, ())
-    assert series.notes == (f"Time: 'when', {series.times[0]} to {series.times[-1]}, {words}.",)
+    span = f"Span: {series.times[0]} to {series.times[-1]}."
+    assert series.notes == (f"Time: 'when', {words}.", span)
 
 
 def test_seasons_from_fractions_of_a_year_and_for_each_key(read, read_all):
@@ -174,7 +175,7 @@ def test_the_report_says_what_was_left_out_and_why(write_csv):
     }
     path = write_csv(columns | {"y": A})
     for result in (fit(path, "ar(1)"), fitstable(path)):
-        assert "Time: 'date', 2020-01-01 to 2020-02-09, daily." in str(result)
+        assert "Time: 'date', daily.\nSpan: 2020-01-01 to 2020-02-09." in str(result)
         assert (
             "Left out: 'column1' (row number); 'month' (time); "
             "'site_id' (identifier); 'unit' (text)."

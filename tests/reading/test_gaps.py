@@ -53,7 +53,7 @@ def test_the_error_names_keep_first_and_keep_holds_the_place(follow):
     (series,) = follow(table("date,a", ISO_DAYS, replaced(A, 5, "")), "--missing")
     np.testing.assert_array_equal(series.values[0], replaced(A, 5, np.nan))
     assert (list(series.times), series.warnings) == (ISO_DAYS, ())
-    assert f"Gaps keep their places, in 1 of {N} periods." in series.notes
+    assert f"Gaps: 1 of {N} periods." in series.notes
 
 
 HOURS = pd.date_range("2020-01-06", periods=24 * 21, freq="h")

@@ -274,4 +274,4 @@ def test_flags_on_values_and_on_marks(follow):
     found = follow(rows(["geo", *PERIODS], [first, *ROWS[1:]], delimiter="\t"), "--na")
     assert contents(found)[:2] == [("S1", ROWS[0][2:]), ("S2", ROWS[1])]
     assert [warning.kind for warning in found[0].warnings] == ["flags", "trimmed"]
-    assert found[0].notes[0] == "Time: 'period', 1982 to 2019, yearly."
+    assert found[0].notes[:2] == ("Time: 'period', yearly.", "Span: 1982 to 2019.")

@@ -22,7 +22,7 @@ class PlotFile(Destination):
         if os.path.splitext(path)[1].lower() not in _EXTENSIONS:
             raise UsageError(f"--plot {path}: end the name in {', '.join(_EXTENSIONS)}")
         if find_spec("matplotlib") is None:
-            raise UsageError("--plot needs matplotlib; install the extra: portes-cli[plot]")
+            raise UsageError("--plot needs matplotlib", "install the extra: portes-cli[plot]")
         super().__init__(path, "--plot")
 
     def save(self, draw: "Callable[[Figure], None]") -> list[Message]:

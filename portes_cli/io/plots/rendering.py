@@ -41,7 +41,7 @@ _STYLE: dict[Any, Any] = {
 
 @contextmanager
 def _silence() -> Iterator[None]:
-    """matplotlib logs its doubts about settings and caches, none of which touch our picture."""
+    """matplotlib logs warnings about settings and caches, none of which touch our picture."""
     with ExitStack() as undo, warnings.catch_warnings(action="ignore"):
         for logger in map(logging.getLogger, ("matplotlib", "fontTools")):
             undo.callback(logger.setLevel, logger.level)
@@ -143,16 +143,15 @@ def render(draw: "Callable[[Figure], None]", form: str) -> tuple[bytes, list[Mes
     except Exception as error:
         cause = str(error).strip().partition("\n")[0]
         raise PortesError(
-            f"matplotlib could not draw the picture ({type(error).__name__}: {cause:.200}); "
-            "check its installation, or leave the picture out"
+            f"matplotlib could not draw the picture ({type(error).__name__}: {cause:.200})",
+            "check its installation, or leave the picture out",
         ) from error
     if not lacking:
         return picture, []
     import matplotlib
 
     shown = lacking[:_NAMED_CHARACTERS]
-    text = (
-        f"no installed font has {shown!r}, so the picture shows boxes there; install one that "
-        f"does, such as Noto Sans, and delete {matplotlib.get_cachedir()}/fontlist-*.json"
-    )
-    return picture, [Message("missing-font", text)]
+    cause = f"no installed font has {shown!r}, so the picture shows boxes there"
+    cache = f"{matplotlib.get_cachedir()}/fontlist-*.json"
+    remedy = f"install one that does, such as Noto Sans, and delete {cache}"
+    return picture, [Message("missing-font", cause, remedy)]

@@ -1,4 +1,4 @@
-"""The picture of a stable fit: the sample's quantiles against the fitted law's."""
+"""The picture of a stable fit: the sample's quantiles against the fitted distribution's."""
 
 import math
 from collections.abc import Sequence
@@ -22,17 +22,17 @@ _DRAWS = 500_000
 
 
 def _draw_quantiles(axes: "Axes", result: StableResult, sample: Floats) -> None:
-    law = Stable(*(getattr(result, name) for name in Stable._fields))
+    stable = Stable(*(getattr(result, name) for name in Stable._fields))
     count = min(len(sample), _POINTS)
     shares = (np.arange(count) + 0.5) / count
     # A heavy tail's last quantiles are far out and mean little, and would flatten all the rest.
     shares = shares[(shares >= 0.01) & (shares <= 0.99)]
     # Stable quantiles have no closed form, and this many draws are exact to the eye.
-    fitted = np.quantile(draw_stable(law, np.random.default_rng(0), (_DRAWS,)), shares)
+    fitted = np.quantile(draw_stable(stable, np.random.default_rng(0), (_DRAWS,)), shares)
     axes.plot(fitted[[0, -1]], fitted[[0, -1]], color=GREY, linewidth=0.9)
     axes.plot(fitted, np.quantile(sample, shares, method="hazen"), "o", color=BLUE, markersize=3)
-    axes.set_title(f"{label(result.series, 22)}: α = {law.alpha:.2f}, β = {law.beta:.2f}")
-    axes.set(xlabel="quantile of the fitted law", ylabel="quantile of the sample")
+    axes.set_title(f"{label(result.series, 22)}: α = {stable.alpha:.2f}, β = {stable.beta:.2f}")
+    axes.set(xlabel="quantile of the fitted distribution", ylabel="quantile of the sample")
     axes.locator_params(nbins=6)
 
 

@@ -97,7 +97,7 @@ class ColumnFinder:
             found += self._matches(name) if is_alias else [self.find(name, flag)]
         if len(set(found)) < len(found):
             twice = next(at for at in found if found.count(at) > 1)
-            raise UsageError(f"{flag} names {quote(self._shown[twice])} twice; name it once")
+            raise UsageError(f"{flag} names {quote(self._shown[twice])} twice", "name it once")
         return tuple(found)
 
     def find(self, name: str, flag: str) -> int:
@@ -107,22 +107,22 @@ class ColumnFinder:
         if matches:
             positions = " or ".join(str(at + 1) for at in matches[:8])
             raise DataError(
-                f"{self._label}: {len(matches)} columns are named {quote(name)}; "
-                f"give {flag} a position, {positions}"
+                f"{self._label}: {len(matches)} columns are named {quote(name)}",
+                f"give {flag} a position, {positions}",
             )
         text = name.strip()
         if not text:
-            raise UsageError(f"{flag} has an empty name; give names or positions, such as a,b")
+            raise UsageError(f"{flag} has an empty name", "give names or positions, such as a,b")
         if not (text.isdecimal() and len(text) < 10):
             known = [name if name.isprintable() else repr(name) for name in self._shown]
             remedy = suggest(name, (name[:60] for name in known))
-            raise DataError(f"{self._label}: no column {quote(name)} for {flag}; {remedy}")
+            raise DataError(f"{self._label}: no column {quote(name)} for {flag}", remedy)
         if int(text) == 0:
             raise UsageError(f"{flag} counts columns from 1, so there is no column 0")
         if int(text) > len(self._shown):
             raise DataError(
-                f"{self._label}: no column {text} for {flag}; "
-                f"it has {counted(len(self._shown), 'column')}"
+                f"{self._label}: no column {text} for {flag}",
+                f"it has {counted(len(self._shown), 'column')}",
             )
         return int(text) - 1
 

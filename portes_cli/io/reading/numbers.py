@@ -116,10 +116,10 @@ def decimal_marks(columns: Sequence[Sequence[str]], delimiter: str) -> list[str 
     evidence = [_weigh_marks(cells) for cells in columns]
     shown = {mark for mark, _ in evidence if mark}
     marks: list[str | None] = []
-    for cells, (mark, doubtful) in zip(columns, evidence, strict=True):
+    for cells, (mark, ambiguous) in zip(columns, evidence, strict=True):
         if mark is None and len(shown) == 1:
             mark = next(iter(shown))
-        marks.append(mark or _customary_mark(cells, doubtful, delimiter))
+        marks.append(mark or _customary_mark(cells, ambiguous, delimiter))
     return marks
 
 
@@ -131,17 +131,17 @@ def _weigh_marks(cells: Sequence[str]) -> tuple[str | None, list[str]]:
         telling = [cell for cell in marked[:100] if cell[-4:-3] != "." or cell[:2] in ("0.", "-0")]
         if len(telling) * 20 > len(marked[:100]) and all(map(_is_float, telling[:10])):
             return ".", []
-    lead, doubtful = 0, []
+    lead, ambiguous = 0, []
     for cell in marked:
         as_point, as_comma = parse_number(cell, "."), parse_number(cell, ",")
         lead += (as_point is not None) - (as_comma is not None)
         if as_point is not None and as_comma is not None and not is_missing(cell):
-            doubtful.append(cell)
+            ambiguous.append(cell)
         if abs(lead) >= 10:
             break
-    if lead == 0 or (abs(lead) == 1 and len(doubtful) > 20 and _has_whole(cells)):  # or a typo
-        return None, doubtful
-    return ("." if lead > 0 else ","), doubtful
+    if lead == 0 or (abs(lead) == 1 and len(ambiguous) > 20 and _has_whole(cells)):  # or a typo
+        return None, ambiguous
+    return ("." if lead > 0 else ","), ambiguous
 
 
 def _is_float(cell: str) -> bool:
@@ -156,13 +156,13 @@ def _has_whole(cells: Sequence[str]) -> bool:
     return any(cell.strip().lstrip("-").isdigit() for cell in cells)
 
 
-def _customary_mark(cells: Sequence[str], doubtful: list[str], delimiter: str) -> str | None:
-    if not doubtful or delimiter == ",":
+def _customary_mark(cells: Sequence[str], ambiguous: list[str], delimiter: str) -> str | None:
+    if not ambiguous or delimiter == ",":
         return "."
     # 987 beside 1.234 is how thousands look; fixed decimals would give 987.000.
     if _has_whole(cells):
         return None
-    if "," in doubtful[0]:
+    if "," in ambiguous[0]:
         return "," if delimiter == ";" else None
     return None if delimiter == ";" else "."
 
@@ -170,6 +170,6 @@ def _customary_mark(cells: Sequence[str], doubtful: list[str], delimiter: str) -
 def unsettled_mark(label: str, name: str, cells: Sequence[str]) -> DataError:
     example = _weigh_marks(cells)[1][0].strip()
     return DataError(
-        f"{label}, column {quote(name)}: {quote(example)} may hold decimals or thousands; "
-        "name the decimal mark with --decimal . or --decimal ,"
+        f"{label}, column {quote(name)}: {quote(example)} may hold decimals or thousands",
+        "name the decimal mark with --decimal . or --decimal ,",
     )

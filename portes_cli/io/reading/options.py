@@ -63,26 +63,24 @@ def checked(options: ReadOptions) -> ReadOptions:
     """The options with names such as "tab" spelled out."""
     for name, choices in _CHOICES.items():
         if (word := getattr(options, name)) is not None and word not in choices:
-            raise UsageError(
-                f"--{name} cannot be {quote(str(word))}; {suggest(str(word), choices)}"
-            )
+            raise UsageError(f"--{name} cannot be {quote(str(word))}", suggest(str(word), choices))
     if options.time_format is not None:
         _check_time_format(options.time_format)
     if options.skip_rows is not None and options.skip_rows < 0:
         raise UsageError(f"--skip-rows must be 0 or more, not {options.skip_rows}")
     if len(set(options.exog)) < len(options.exog):
-        raise UsageError("exog names a column twice; name each once")
+        raise UsageError("exog names a column twice", "name each once")
     delimiter, decimal = options.delimiter, options.decimal
     if delimiter is not None:
         delimiter = _DELIMITER_NAMES.get(delimiter.lower(), delimiter)
         if len(delimiter) != 1 or delimiter.isalnum() or delimiter in '"\r\n\0':
             raise UsageError(
-                f"--delimiter cannot be {quote(delimiter)}; "
-                "give one punctuation mark, or tab, space or none"
+                f"--delimiter cannot be {quote(delimiter)}",
+                "give one punctuation mark, or tab, space or none",
             )
     if decimal is not None:
         if decimal.lower() not in _DECIMAL_NAMES:
-            raise UsageError(f"--decimal cannot be {quote(decimal)}; give . or ,")
+            raise UsageError(f"--decimal cannot be {quote(decimal)}", "give . or ,")
         decimal = _DECIMAL_NAMES[decimal.lower()]
     if options.encoding is not None:
         try:
@@ -90,7 +88,7 @@ def checked(options: ReadOptions) -> ReadOptions:
             codecs.getincrementaldecoder(options.encoding)
         except (LookupError, ValueError):
             raise UsageError(
-                f"--encoding {quote(options.encoding)} is not known; try utf-8, utf-16 or cp1252"
+                f"--encoding {quote(options.encoding)} is not known", "try utf-8, utf-16 or cp1252"
             ) from None
     marks = tuple(mark.strip() for mark in options.na)
     return options._replace(delimiter=delimiter, decimal=decimal, na=marks)
@@ -107,6 +105,6 @@ def _check_time_format(spelling: str) -> None:
         spelling = spelling.replace("%", "%%")
     if "%" not in spelling.replace("%%", ""):
         raise UsageError(
-            f"--time-format cannot be {quote(spelling.replace('%%', '%'))}; "
-            "write it as for strptime, such as '%d.%m.%Y %H:%M'"
+            f"--time-format cannot be {quote(spelling.replace('%%', '%'))}",
+            "write it as for strptime, such as '%d.%m.%Y %H:%M'",
         )

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import BinaryIO
 
 from portes_cli.errors import DataError, UsageError
-from portes_cli.io.reading.layouts.detection import doubt_about_layout, laid_out
+from portes_cli.io.reading.layouts.detection import laid_out, layout_warning
 from portes_cli.io.reading.options import ReadOptions, checked
 from portes_cli.io.reading.roles.assign import assign_roles
 from portes_cli.io.reading.series.cut import cut_series, failed
@@ -24,9 +24,9 @@ def read_series(paths: Sequence[str], options: ReadOptions) -> list[Series]:
     """
     options = checked(options)
     if not paths:
-        raise UsageError("no data to read; name a file, or - for standard input")
+        raise UsageError("no data to read", "name a file, or - for standard input")
     if list(paths).count("-") > 1:
-        raise UsageError("standard input can be read only once; give - once")
+        raise UsageError("standard input can be read only once", "give - once")
     if len(paths) == 1:
         return _read_path(paths[0], options)
     found = []
@@ -35,7 +35,7 @@ def read_series(paths: Sequence[str], options: ReadOptions) -> list[Series]:
         try:
             found += [s._replace(name=f"{prefix}:{s.name}") for s in _read_path(path, options)]
         except DataError as error:
-            found.append(failed(prefix, (), str(error)))
+            found.append(failed(prefix, (), error.message))
     return found
 
 
@@ -58,10 +58,12 @@ def _read_path(path: str, options: ReadOptions) -> list[Series]:
             return _series_of(_table_in(path, start, stream, source))
         except DataError as fault:
             # The wrong table may have been read, and a warning is not shown beside an error.
-            choice = next((text for text in source.warnings if text.kind == "several-tables"), None)
-            if choice is None:
+            if (choice := source.warning("several-tables")) is None:
                 raise
-            raise DataError(f"{fault} (it {choice.removeprefix(f'{source.label}: ')})") from None
+            error, aside = fault.message, f"(it {choice.removeprefix(f'{source.label}: ')})"
+            if error.remedy:
+                raise DataError(error.cause, f"{error.remedy} {aside}") from None
+            raise DataError(f"{error.cause} {aside}") from None
 
 
 def _table_in(path: str, start: bytes, stream: BinaryIO, source: Source) -> Table:
@@ -93,9 +95,9 @@ def _series_of(table: Table, *, bare: bool = False) -> list[Series]:
     if not bare:
         table = laid_out(table)
     roles = assign_roles(table, bare=bare)
-    doubt = None if bare else doubt_about_layout(table, roles)
-    if doubt is not None:
-        source.warnings.append(doubt)
+    warning = None if bare else layout_warning(table, roles)
+    if warning is not None:
+        source.warnings.append(warning)
     if not (bare or roles.time or table is not read):
         source.notes.insert(0, "Time: none; the rows keep their order.")
     try:
@@ -104,11 +106,11 @@ def _series_of(table: Table, *, bare: bool = False) -> list[Series]:
         if len(found) == 1 and found[0].error and not (roles.keys or source.options.each):
             raise DataError(found[0].error)
     except DataError as fault:
-        if doubt is None:
+        if warning is None:
             raise
-        raise DataError(blamed_on(doubt, str(fault))) from None
+        raise blamed_on(warning, fault.message, source.label) from None
     if source.wish not in (None, "1"):
         raise source.error(
-            f"holds one table, so there is no {quote(source.wish or '')}; drop --table"
+            f"holds one table, so there is no {quote(source.wish or '')}", "drop --table"
         )
     return found

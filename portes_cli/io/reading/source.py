@@ -1,6 +1,7 @@
 """One file or object being read: its name, the user's options, and what was decided about it."""
 
 from collections.abc import Mapping, Sequence
+from typing import TypedDict, Unpack
 
 from portes_cli.errors import DataError
 from portes_cli.io.reading.options import ReadOptions
@@ -8,6 +9,11 @@ from portes_cli.io.reading.wording import counted, listing, quote
 from portes_cli.messages import Message
 
 _MOST_CHOICES_SHOWN = 6
+
+
+class Place(TypedDict, total=False):
+    row: int | None
+    column: str | None
 
 
 class Source:
@@ -23,17 +29,15 @@ class Source:
         where = self.label if row is None else f"{self.label}, row {row}"
         return where if column is None else f"{where}, column {quote(column)}"
 
-    def error(self, text: str, row: int | None = None, column: str | None = None) -> DataError:
-        return DataError(f"{self.place(row, column)}: {text}")
+    def error(self, cause: str, remedy: str = "", **place: Unpack[Place]) -> DataError:
+        return DataError(f"{self.place(**place)}: {cause}", remedy)
 
-    def message(
-        self, kind: str, text: str, row: int | None = None, column: str | None = None
-    ) -> Message:
-        return Message(kind, f"{self.place(row, column)}: {text}")
+    def message(self, kind: str, cause: str, remedy: str = "", **place: Unpack[Place]) -> Message:
+        return Message(kind, f"{self.place(**place)}: {cause}", remedy)
 
-    def warn(self, kind: str, text: str, row: int | None = None, column: str | None = None) -> None:
-        """A doubt about every series of the source."""
-        if (message := self.message(kind, text, row, column)) not in self.warnings:
+    def warn(self, kind: str, cause: str, remedy: str = "", **place: Unpack[Place]) -> None:
+        """A warning for every series of the source."""
+        if (message := self.message(kind, cause, remedy, **place)) not in self.warnings:
             self.warnings.append(message)
 
     def leave_out(self, reasons: Mapping[str, str]) -> None:
@@ -45,8 +49,9 @@ class Source:
         if groups:
             self.notes.append(f"Left out: {'; '.join(groups)}.")
 
-    def has_warned(self, kind: str) -> bool:
-        return any(warning.kind == kind for warning in self.warnings)
+    def warning(self, kind: str) -> Message | None:
+        """The first of this kind so far."""
+        return next((warning for warning in self.warnings if warning.kind == kind), None)
 
     def choose(self, noun: str, names: Sequence[str], sizes: Sequence[int]) -> int:
         """Which of several files, sheets or tables to read: by --table, or else the longest.
@@ -67,14 +72,14 @@ class Source:
             return 0
         if chosen is None and self.wish is not None:
             shown = ", ".join(choices[:_MOST_CHOICES_SHOWN])
-            raise self.error(f"has no {noun} {quote(self.wish)}; choose from {shown}")
+            raise self.error(f"has no {noun} {quote(self.wish)}", f"choose from {shown}")
         if chosen is None:
             chosen = max(range(len(names)), key=sizes.__getitem__)
             if others := [text for at, text in enumerate(choices) if sizes[at] and at != chosen]:
                 self.warn(
                     "several-tables",
-                    f"holds {counted(len(others) + 1, noun)}, and the longest was read; use "
-                    f"{choices[chosen]} to accept that, or else "
+                    f"holds {counted(len(others) + 1, noun)}, and the longest was read",
+                    f"use {choices[chosen]} to accept that, or else "
                     + ", ".join(others[:_MOST_CHOICES_SHOWN]),
                 )
         self._chosen += f"{handles[chosen]}:"

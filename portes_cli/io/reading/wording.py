@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 
+from portes_cli.errors import DataError
+from portes_cli.messages import Message
+
 LONGEST_QUOTE = 40
 
 
@@ -24,13 +27,18 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun if count == 1 else plural}"
 
 
+def span_note(first: str, last: str) -> str:
+    """The second note of a dated series. It stands alone, so that a batch can share the first."""
+    return f"Span: {first} to {last}."
+
+
 def reason(error: BaseException) -> str:
     """A library's complaint as one short, printable line."""
     text = getattr(error, "strerror", None) or str(error).partition("\n")[0]
     return "".join(filter(str.isprintable, text))[:120] or type(error).__name__
 
 
-def blamed_on(doubt: str, error: str) -> str:
-    """An error that a doubtful layout may have caused. Its own remedy would hide that."""
-    finding = error.partition("; ")[0].removeprefix(doubt.partition(": ")[0])
-    return f"{doubt} (as columns: {finding.lstrip(',: ')})"
+def blamed_on(layout: Message, error: Message, label: str) -> DataError:
+    """An error that a wrong layout of this file may have caused. Its own remedy would hide that."""
+    finding = error.cause.removeprefix(label).lstrip(",: ")
+    return DataError(layout.cause, f"{layout.remedy} (as columns: {finding})", error.kind)

@@ -81,15 +81,15 @@ class Destination:
         self.name = "standard output" if self._descriptor == 1 else self.path
         self._target: str | None = None  # a regular file, replaced through a temporary one
         if not self.path:
-            raise UsageError(f"{flag} is empty; name a file, or leave it out")
+            raise UsageError(f"{flag} is empty", "name a file, or leave it out")
         if self._descriptor == 1 and sys.__stdout__ is None:
-            raise UsageError(f"standard output is closed; name a file with {flag}")
+            raise UsageError("standard output is closed", f"name a file with {flag}")
         try:
             self._check()
         except OSError as error:
             raise UsageError(
-                f"{flag}: cannot write {self.path}: {error.strerror}; check the folder and its "
-                "permissions"
+                f"{flag}: cannot write {self.path}: {error.strerror}",
+                "check the folder and its permissions",
             ) from None
 
     def _check(self) -> None:
@@ -139,8 +139,8 @@ class Destination:
             is_kept = self._target and not isinstance(error, PartlyWrittenError)
             kept = ", and any earlier file is kept" if is_kept else ""
             raise PortesError(
-                f"cannot write {self.name}: {error.strerror or error}{kept}; "
-                "free some space or write elsewhere"
+                f"cannot write {self.name}: {error.strerror or error}{kept}",
+                "free some space or write elsewhere",
             ) from None
 
     def _stream(self) -> BinaryIO:

@@ -28,11 +28,11 @@ def choose_format(
     if not asked and destination.extension and chosen not in allowed:
         known = ", ".join(ext for ext, name in _EXTENSIONS.items() if name in allowed)
         raise UsageError(
-            f"{destination.path}: no format goes with that extension; use one of {known}"
+            f"{destination.path}: no format goes with that extension", f"use one of {known}"
         )
     chosen = chosen or default
     if chosen not in allowed:
-        raise UsageError(f"--format cannot be {asked!r} here; {suggest(chosen, allowed)}")
+        raise UsageError(f"--format cannot be {asked!r} here", suggest(chosen, allowed))
     if chosen == "parquet" and (destination.path == "-" or destination.is_terminal):
-        raise UsageError("Parquet is binary; name a file for it with -o")
+        raise UsageError("Parquet is binary", "name a file for it with -o")
     return chosen

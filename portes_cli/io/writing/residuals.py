@@ -23,7 +23,9 @@ def _value_columns(fits: Sequence[FitResult]) -> Sequence[str]:
     """The data's own names, unless they differ or would be read back as a row of numbers."""
     names = fits[0].columns
     if any(len(one.columns) != len(names) for one in fits):
-        raise DataError("--residuals needs series with one number of columns; fit the files apart")
+        raise DataError(
+            "--residuals needs series with one number of columns", "fit the files apart"
+        )
     if all(one.columns == names for one in fits) and not any(map(is_number, names)):
         return names
     return [f"residual{i + 1}" for i in range(len(names))] if len(names) > 1 else ["residual"]

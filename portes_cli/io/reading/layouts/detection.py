@@ -1,4 +1,4 @@
-"""Which way a table runs. A layout needs proof in the file or --layout; a doubt names the flag."""
+"""Which way a table runs. A layout needs proof in the file or --layout; a hint gets a warning."""
 
 from collections.abc import Sequence
 
@@ -115,7 +115,7 @@ def _stacked(table: Table, columns: Sequence[int]) -> Floats:
     return np.array([head.values for at in columns if isinstance(head := table.heads[at], Numbers)])
 
 
-def doubt_about_layout(table: Table, roles: Roles) -> Message | None:
+def layout_warning(table: Table, roles: Roles) -> Message | None:
     """Why the columns might not be series, where nothing proves that they are not."""
     options = table.source.options
     is_settled = options.layout or options.columns or roles.keys or roles.forecasts or roles.exog
@@ -124,7 +124,7 @@ def doubt_about_layout(table: Table, roles: Roles) -> Message | None:
     looks = "a series a row" if layout == "rows" else "one series wrapped over lines"
     return table.source.message(
         "layout",
-        f"looks like {looks}, but each column was taken as a variable; "
+        f"looks like {looks}, but each column was taken as a variable",
         f"use --layout {layout} if so, or else --layout columns",
     )
 
@@ -198,13 +198,13 @@ def _complete(values: Floats) -> Floats:
 
 
 def _are_alike(values: Floats) -> bool:
-    """Whether the columns might share one law: none lies apart or spreads far more."""
+    """Whether the columns might share one distribution: none lies apart or varies far more."""
     values = _complete(values)
     if values.shape[1] < 3:
         return False
-    spreads, chance = values.std(axis=1), 6 / values.shape[1] ** 0.5
-    is_level = np.ptp(values.mean(axis=1)) < (0.5 + chance) * spreads.max()
-    return bool(is_level and spreads.max() < (1.5 + chance) * spreads.min())
+    deviations, chance = values.std(axis=1), 6 / values.shape[1] ** 0.5
+    is_level = np.ptp(values.mean(axis=1)) < (0.5 + chance) * deviations.max()
+    return bool(is_level and deviations.max() < (1.5 + chance) * deviations.min())
 
 
 def _runs_on(values: Floats) -> bool:

@@ -88,7 +88,9 @@ def _year_lines(table: Table, year: int) -> Iterator[Line]:
             continue
         if re.match(r"[0-9]{4}(?!\d)", label):  # also 2010-11, or 2020* for provisional
             if any(cell.strip() for cell in cells[len(table.names) :]):
-                raise table.source.error("has more cells than the other years; correct it", row)
+                raise table.source.error(
+                    "has more cells than the other years", "correct it", row=row
+                )
             yield Line(row, cells)
         elif any(cells) and [cell.strip() for cell in cells] != table.names:
             skipped.append(Line(row, cells))
@@ -96,7 +98,7 @@ def _year_lines(table: Table, year: int) -> Iterator[Line]:
         row, cells = skipped[0]
         more = f", nor do {len(skipped) - 1:,} more rows" if len(skipped) > 1 else ""
         text = f"{quote(' '.join(cells).strip())} was skipped: it has no year{more}"
-        table.source.warn("closing-note", text, row)
+        table.source.warn("closing-note", text, row=row)
 
 
 def _labels(table: Table) -> list[int]:
@@ -124,19 +126,19 @@ def _without_totals(table: Table, columns: list[int]) -> range:
     heads = [head.values for at in columns if isinstance(head := table.heads[at], Numbers)]
     if len(heads) == len(columns) and len(columns) - 1 in _UNITS and holds_years(table.heads[0]):
         with np.errstate(all="ignore"):
-            mean, spread = np.mean(heads[:-1], axis=0), np.std(heads[:-1], axis=0)
+            mean, deviation = np.mean(heads[:-1], axis=0), np.std(heads[:-1], axis=0)
             scales = (1, len(columns) - 1)
-            if any(np.mean(abs(heads[-1] / n - mean) <= 0.1 * spread) > 0.8 for n in scales):
+            if any(np.mean(abs(heads[-1] / n - mean) <= 0.1 * deviation) > 0.8 for n in scales):
                 columns.pop()
     if not columns:
-        raise table.source.error("has no columns of numbers to read across; check --delimiter")
+        raise table.source.error("has no columns of numbers to read across", "check --delimiter")
     return range(columns[0], columns[-1] + 1)
 
 
 def _wrapped(table: Table, labels: Sequence[int], columns: range) -> Table:
     source = table.source
     if source.options.by or source.options.columns:
-        raise source.error("--layout grid reads one series here; leave out --by and --column")
+        raise source.error("--layout grid reads one series here", "leave out --by and --column")
     is_cut = columns.stop < len(table.names)
     values = slice(columns.start, columns.stop if is_cut else None)
     melted = melt(table, table.grid(), labels, values, padded=not labels and not any(table.names))

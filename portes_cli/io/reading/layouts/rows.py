@@ -80,7 +80,7 @@ def _first_value(table: Table) -> int:
             counts = len(head.values) > 3 and (np.diff(head.values) == 1).all()
             if at or not counts:
                 return at
-    raise table.source.error("has no numbers after the names of its rows; check --delimiter")
+    raise table.source.error("has no numbers after the names of its rows", "check --delimiter")
 
 
 def _chosen_lines(source: Source, lines: Iterator[Line], labels: Sequence[int]) -> Iterator[Line]:
@@ -100,7 +100,7 @@ def _chosen_lines(source: Source, lines: Iterator[Line], labels: Sequence[int]) 
         for name in () if text.strip().casefold() in known else text.split(","):
             if name.strip().casefold() not in known:
                 remedy = suggest(name, (label for label in known.values() if label.isprintable()))
-                raise source.error(f"has a series a row, and none is {quote(name)}; {remedy}")
+                raise source.error(f"has a series a row, and none is {quote(name)}", remedy)
 
 
 def _distinct(names: Sequence[str], melted: Melted) -> list[str]:

@@ -33,7 +33,7 @@ class _Attributes(Table):
         self.source, self._lines = lines.source, lines
         opening = [line.split() for line in lines.peek(JUDGED_LINES)]
         if ["@data"] not in opening:
-            raise self.source.error("has attributes but no @data line; convert it to CSV")
+            raise self.source.error("has attributes but no @data line", "convert it to CSV")
         opening = opening[: opening.index(["@data"])]
         lines.skip(len(opening) + 1)
         attributes = [words for words in opening if words[:1] == ["@attribute"] and len(words) > 2]
@@ -51,7 +51,9 @@ class _Attributes(Table):
                 *attributes, values = text.split(":")
                 if len(attributes) != len(self.names):
                     raise self.source.error(
-                        "is not a .tsf line of attributes and values; convert the file to CSV", row
+                        "is not a .tsf line of attributes and values",
+                        "convert the file to CSV",
+                        row=row,
                     )
                 yield Line(row, attributes + values.split(","))
 

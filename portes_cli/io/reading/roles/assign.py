@@ -128,7 +128,7 @@ def _refuse_two_roles(table: Table, given: Mapping[str, Sequence[int]]) -> None:
     for (one, first), (other, second) in combinations(given.items(), 2):
         if (both := set(first) & set(second)) and not (other == "--time" and one in may_be_both):
             name = quote(shown_names(table.names)[min(both)])
-            raise UsageError(f"{name} is in both {one} and {other}; give it one role")
+            raise UsageError(f"{name} is in both {one} and {other}", "give it one role")
 
 
 def _warn_of_other_times(table: Table, times: TimeColumns, data: Sequence[int]) -> None:
@@ -142,7 +142,8 @@ def _warn_of_other_times(table: Table, times: TimeColumns, data: Sequence[int]) 
             table.source.warn(
                 "other-times",
                 "looks like tables side by side whose times differ, but all were dated by the "
-                f"first; for this one, use --time {typed(names[at])} --column {typed(own[0])}",
+                "first",
+                f"for this one, use --time {typed(names[at])} --column {typed(own[0])}",
                 column=names[at],
             )
             return
@@ -187,12 +188,13 @@ def _default_columns(table: Table, numeric: Sequence[int], rest: Sequence[int]) 
     for at in rest:
         if complaint := _nearly_numeric(table, at):
             if not numeric:
-                raise source.error(complaint, column=names[at])
-            source.warn("column-left-out", complaint, column=names[at])
+                raise source.error(*complaint, column=names[at])
+            source.warn("column-left-out", *complaint, column=names[at])
     if not numeric:
         raise source.error(
-            f"no column of numbers to test among {listing(names)}, leaving out times, row numbers, "
-            "keys and regressors; name one with --column, or check --delimiter and --skip-rows"
+            f"no column of numbers to test among {listing(names)}, leaving out times, row "
+            "numbers, keys and regressors",
+            "name one with --column, or check --delimiter and --skip-rows",
         )
     return tuple(numeric)
 
@@ -231,14 +233,14 @@ def _warn_of_unread_dates(table: Table, columns: Sequence[int]) -> None:
         ):
             table.source.warn(
                 "unread-time",
-                f"{quote(cells[0])} is not a known form of time, so the rows keep the file's "
-                "order; spell it with --time-format, or use --time none if they run oldest first",
+                f"{quote(cells[0])} is not a known form of time, so the rows keep the file's order",
+                "spell it with --time-format, or use --time none if they run oldest first",
                 column=table.names[at],
             )
 
 
-def _nearly_numeric(table: Table, at: int) -> str | None:
-    """The complaint about a column of text that was perhaps meant to be numbers."""
+def _nearly_numeric(table: Table, at: int) -> tuple[str, str] | None:
+    """The cause and remedy for a column of text that was perhaps meant to be numbers."""
     cells, head = _filled_cells(table, at), table.heads[at]
     if not isinstance(head, Text) or holds_times(head) or names_a_date(table.names[at]):
         return None
@@ -252,6 +254,4 @@ def _nearly_numeric(table: Table, at: int) -> str | None:
     remedy = "correct them, check --decimal, or name the columns with --column"
     if len(set(others)) == 1 and not any(map(str.isdigit, example)):
         remedy = f"if that marks a missing value, use --na={typed(example)}"
-    return (
-        f"left out, because most of its cells, such as {quote(example)}, are not numbers; {remedy}"
-    )
+    return f"left out, because most of its cells, such as {quote(example)}, are not numbers", remedy

@@ -44,7 +44,7 @@ def actual_column(table: Table, candidates: Sequence[int]) -> int:
     if len(chosen := named or candidates) > 1:
         names = listing([shown_names(table.names)[at] for at in chosen])
         raise table.source.error(
-            f"--forecast needs one column of actual values, not {names}; name it with --column"
+            f"--forecast needs one column of actual values, not {names}", "name it with --column"
         )
     return chosen[0]
 
@@ -68,7 +68,7 @@ def point_to_forecast(table: Table, tested: Sequence[int], *, has_cutoff: bool) 
         actual, named = typed(names[actuals[0]]), typed(",".join(names[at] for at in forecasts))
         table.source.warn(
             "forecast",
-            "looks like actual values beside their forecasts, which were taken as variables; "
+            "looks like actual values beside their forecasts, which were taken as variables",
             f"to take the forecast errors, use --column {actual} --forecast {named}",
         )
 

@@ -66,14 +66,14 @@ def check_for_keys(
                 other = (
                     "" if times[0] in times[1:] else f", or --time {typed(whole)} if they are one"
                 )
-            raise source.error(f"{finding}; use --by {typed(name)}{other}", column=name)
-        text = f"{finding}, but they were read as one; use --by {typed(name)} to test each"
-        source.warn("key", text, column=name)
+            raise source.error(finding, f"use --by {typed(name)}{other}", column=name)
+        remedy = f"use --by {typed(name)} to test each"
+        source.warn("key", f"{finding}, but they were read as one", remedy, column=name)
     if keys and suspects and not roles.time and (second := _second_key(keys, suspects)) is not None:
         every = typed(",".join(names[at] for at in (*roles.keys, second)))
         source.warn(
             "key",
-            "looks like a second key, but its values were read as one series; "
+            "looks like a second key, but its values were read as one series",
             f"use --by {every} to test each",
             column=names[second],
         )
@@ -82,9 +82,9 @@ def check_for_keys(
         assert isinstance(column, Numbers)
         if len(again := np.flatnonzero(column.values[1:] == column.values[0])):
             raise source.error(
-                "the row numbers start again, as in tables joined end to end; add a key and use "
-                "--by, or use --time none to read them as one",
-                rows[again[0] + 1],
+                "the row numbers start again, as in tables joined end to end",
+                "add a key and use --by, or use --time none to read them as one",
+                row=rows[again[0] + 1],
             )
 
 
@@ -92,8 +92,8 @@ def advice_on_repeats(table: Table, roles: Roles) -> str:
     """What would tell apart rows of one time, as far as the first rows show."""
     names = shown_names(table.names)
     if not roles.forecasts and cutoff_column(table, range(len(names))):
-        pointers = (text for text in table.source.warnings if text.kind == "forecast")
-        remedy = next(pointers, "name the forecasts with --forecast").rpartition("; ")[2]
+        warning = table.source.warning("forecast")
+        remedy = warning.remedy if warning else "name the forecasts with --forecast"
         return f"the windows of forecasts overlap; {remedy}"
     if finer := roles.times.unproven:
         whole = typed(",".join(names[at] for at in (*roles.time, *finer)))

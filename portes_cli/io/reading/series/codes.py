@@ -7,6 +7,7 @@ import numpy as np
 
 from portes_cli.arrays import Floats, Ints
 from portes_cli.io.reading.series.frame import Frame
+from portes_cli.messages import Message
 
 _FEWEST_OTHERS = 5  # distinct values; with fewer, the column is a flag or a rare count
 _FEWEST_OF_ONE_SIGN = 20  # distinct values, to show that the column is never negative
@@ -14,12 +15,12 @@ _FAR = 3  # standard deviations from the nearest other value; one is enough for 
 _NINES = re.compile(r"-?99+(\.9+)?|-9\.9+")
 
 
-def code_warnings(frame: Frame) -> dict[int, dict[int, str]]:
+def code_warnings(frame: Frame) -> dict[int, dict[int, Message]]:
     """By series and column: an extreme far from the rest, which repeats or is a run of nines."""
     k, n = frame.values.shape
     values, count = frame.values.ravel(), len(frame.bounds) - 1
     bounds = np.append(np.arange(k)[:, None] * n + frame.bounds[:-1], k * n)
-    warnings: dict[int, dict[int, str]] = {}
+    warnings: dict[int, dict[int, Message]] = {}
     for extreme in (np.fmax, np.fmin):
         for at, code in _suspects(values, bounds, extreme):
             own, (column, series) = values[bounds[at] : bounds[at + 1]], divmod(at, count)
@@ -28,10 +29,10 @@ def code_warnings(frame: Frame) -> dict[int, dict[int, str]]:
                 often = f", and occurs {times:,} times" if times > 1 else ""
                 warnings.setdefault(series, {})[column] = frame.source.message(
                     "missing-code",
-                    f"{text} lies far from the other values{often}; "
+                    f"{text} lies far from the other values{often}",
                     f"if it marks a missing value, use --na={text}",
-                    frame.rows[frame.bounds[series] + int(np.argmax(own == code))],
-                    frame.names[column],
+                    row=frame.rows[frame.bounds[series] + int(np.argmax(own == code))],
+                    column=frame.names[column],
                 )
     return warnings
 

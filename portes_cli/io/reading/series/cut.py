@@ -11,11 +11,12 @@ from portes_cli.io.reading.series.codes import code_warnings
 from portes_cli.io.reading.series.frame import Frame
 from portes_cli.io.reading.time.calendar import Rhythm, rhythms, share_times
 from portes_cli.io.reading.time.labels import TimeLabels
-from portes_cli.io.reading.wording import quote
+from portes_cli.io.reading.wording import quote, span_note
+from portes_cli.messages import Message
 from portes_cli.series import Series
 
 
-def failed(name: str, columns: tuple[str, ...], error: str) -> Series:
+def failed(name: str, columns: tuple[str, ...], error: Message) -> Series:
     return Series(name, columns, np.empty((len(columns), 0)), range(0), error=error)
 
 
@@ -96,7 +97,7 @@ def _cut(frame: Frame) -> list[Series]:
         rows, exog = frame.rows[within], values[k:, within] if frame.regressors else None
         labels = times and TimeLabels(times.ticks[within], times.unit, times.utc)
         warnings = shared + frame.warnings.get(group, ())
-        doubts = codes.get(group)
+        coded = codes.get(group)
         for (span, columns, name, used), is_clean in zip(selections, clean[group], strict=True):
             if keys is not None:
                 name = f"{keys[group]}:{name}" if names_columns else keys[group]
@@ -109,7 +110,7 @@ def _cut(frame: Frame) -> list[Series]:
                 exog,
                 time_name,
                 labels,
-                (*warnings, *(doubts[at] for at in used if at in doubts)) if doubts else warnings,
+                (*warnings, *(coded[at] for at in used if at in coded)) if coded else warnings,
                 periods=periods,
                 notes=notes,
                 forecast=columns[1] if options.forecast else None,
@@ -137,8 +138,8 @@ def _descriptions(frame: Frame) -> list[tuple[tuple[int, ...], tuple[str, ...]]]
     labels = list(TimeLabels(ends, times.unit, times.utc))
     described = {}
     for span, first, last in zip(distinct, labels[::2], labels[1::2], strict=True):
-        parts = (quote(frame.time_name), f"{first} to {last}", span[2].words)
-        described[span] = span[2].periods, (f"Time: {', '.join(filter(None, parts))}.", *notes)
+        time = ", ".join(filter(None, (quote(frame.time_name), span[2].words)))
+        described[span] = span[2].periods, (f"Time: {time}.", span_note(first, last), *notes)
     return [described[span] for span in spans]
 
 
@@ -151,6 +152,6 @@ def _repaired(series: Series, frame: Frame, group: int, used: Sequence[int]) -> 
         try:
             return mend(series, [frame.typos[at] for at in used], frame.source)
         except DataError as fault:
-            error = str(fault)
+            error = fault.message
     warnings = tuple(frame.source.warnings)
     return failed(series.name, series.columns, error)._replace(warnings=warnings)

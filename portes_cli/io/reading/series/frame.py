@@ -29,7 +29,7 @@ class Frame(NamedTuple):
     times: Times | None = None  # its typos by row number too
     on_repeats: Callable[[], str] = str  # the remedy for a time that repeats
     keys: Sequence[str] | None = None  # of each series, in long format
-    errors: Mapping[int, str] = {}  # by series
+    errors: Mapping[int, Message] = {}  # by series
     warnings: Mapping[int, tuple[Message, ...]] = {}  # by series
     horizons: Ints | None = None  # of each row's forecast, in steps
 
@@ -94,7 +94,7 @@ def load_frames(table: Table, roles: Roles, *, bare: bool) -> list[Frame]:
         from portes_cli.io.reading.series import splits
 
         if len(frequencies) > 1:
-            chosen = splits.by_frequency(frame, frequencies, keys, kept)
+            chosen = splits.by_frequency(source, frame.values, frequencies, keys, kept)
         else:
             keys, horizons = splits.by_horizon(
                 source, frequencies[0], columns[roles.cutoff[0]], keys
@@ -117,8 +117,12 @@ def _grouped(frame: Frame, keys: Sequence[Text], key_name: str, kept: Mask | Non
         if order is not None:
             frame = frame.take(order)
         errors = {
-            series: f"{frame.source.place(frame.rows[bounds[series]], key_name)}: the key is "
-            "empty; fill it in on every row"
+            series: frame.source.error(
+                "the key is empty",
+                "fill it in on every row",
+                row=frame.rows[bounds[series]],
+                column=key_name,
+            ).message
             for series, label in enumerate(labels)
             if not any(label)
         }
@@ -127,7 +131,7 @@ def _grouped(frame: Frame, keys: Sequence[Text], key_name: str, kept: Mask | Non
         return frame
     from portes_cli.io.reading.series.splits import horizon_warnings
 
-    return frame.warned(horizon_warnings(frame, frame.horizons))
+    return frame.warned(horizon_warnings(frame.source, frame.horizons, frame.bounds))
 
 
 def _blank_codes(values: Floats, marks: Sequence[str]) -> None:

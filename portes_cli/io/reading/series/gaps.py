@@ -1,6 +1,5 @@
 """A series with cells that are not finite: refused, trimmed, kept, thinned or filled in."""
 
-import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -10,7 +9,7 @@ from portes_cli.errors import DataError
 from portes_cli.io.reading.numbers import is_number
 from portes_cli.io.reading.source import Source
 from portes_cli.io.reading.time.labels import TimeLabels
-from portes_cli.io.reading.wording import counted, quote, typed
+from portes_cli.io.reading.wording import counted, quote, span_note, typed
 from portes_cli.messages import Message
 from portes_cli.series import Series
 
@@ -43,29 +42,29 @@ def mend(series: Series, typos: Sequence[Mapping[int, str]], source: Source) -> 
             more = f" ({inside:,} rows have gaps)" if inside > 1 else ""
             more = more if series.times is None else f" at {series.times[at]}{more}"
             raise DataError(
-                f"{where}: the value is missing{more}; use --missing keep, which works with no "
-                "model and with arima, or else --missing drop or --missing interpolate"
+                f"{where}: the value is missing{more}",
+                "use --missing keep, which works with no model and with arima, or else --missing "
+                "drop or --missing interpolate",
             )
         if missing == "keep":
             _refuse_lacking_regressor(series, gaps[:, kept], rows[first : last + 1], source)
-            note = f"Gaps keep their places, in {inside:,} of {last + 1 - first:,} periods."
+            note = f"Gaps: {inside:,} of {last + 1 - first:,} periods."
             series = series._replace(notes=(*series.notes, note))
         elif missing == "drop":
             kept = complete
-            text = (
-                f"dropped {counted(inside, 'row')} with missing values, from this one on, leaving "
-                f"{len(complete):,}; lags across a gap are misaligned, which blurs autocorrelation "
-                "and seasons; --missing keep holds their places"
+            cause = (
+                f"{where}: dropped {counted(inside, 'row')} with missing values, from this one on, "
+                f"leaving {len(complete):,}; lags across a gap are misaligned, which blurs "
+                "autocorrelation and seasonality"
             )
-            warnings.append(Message("dropped", f"{where}: {text}"))
+            warnings.append(Message("dropped", cause, "--missing keep holds their places"))
         else:
             values = _interpolated(values, gaps)
-            text = (
-                f"interpolated {counted(int(gaps[:, kept].sum()), 'missing value')}, from this one "
-                "on; that adds autocorrelation, so white noise is rejected too often; "
-                "--missing keep does not"
+            cause = (
+                f"{where}: interpolated {counted(int(gaps[:, kept].sum()), 'missing value')}, from "
+                "this one on; that adds autocorrelation, so white noise is rejected too often"
             )
-            warnings.append(Message("interpolated", f"{where}: {text}"))
+            warnings.append(Message("interpolated", cause, "--missing keep does not"))
     return _with_rows(series, values, kept)._replace(warnings=(*series.warnings, *warnings))
 
 
@@ -77,7 +76,8 @@ def _refuse_lacking_regressor(
         at, column = np.argwhere(lacking.T)[0]
         raise DataError(
             f"{source.place(rows[at], series.exog_names[column])}: the regressor is missing where "
-            "the series is not; fill it in, or empty the series' value in that row too"
+            "the series is not",
+            "fill it in, or empty the series' value in that row too",
         )
 
 
@@ -98,19 +98,21 @@ def _refuse_bad_cells(
                     remedy = "correct it, or name the decimal mark with --decimal"
                 elif cell.startswith("#") or not any(map(str.isdigit, cell)):
                     remedy = f"if it marks a gap, use --na={typed(cell[:40])}; or else correct it"
-                raise source.error(f"{quote(cell)} is not a number; {remedy}", rows[at], name)
+                raise source.error(
+                    f"{quote(cell)} is not a number", remedy, row=rows[at], column=name
+                )
         if (infinite := np.isinf(column)).any():
             at = int(np.argmax(infinite))
-            text = f"the value is infinite; correct it, or use --na={column[at]} if it marks a gap"
-            raise source.error(text, rows[at], name)
+            remedy = f"correct it, or use --na={column[at]} if it marks a gap"
+            raise source.error("the value is infinite", remedy, row=rows[at], column=name)
 
 
 def _nothing_complete(gaps: Mask, names: Sequence[str], source: Source) -> DataError:
     if (empty := gaps.all(axis=1)).any():
         name = names[int(np.argmax(empty))]
-        return source.error("every value is missing; choose another --column", column=name)
+        return source.error("every value is missing", "choose another --column", column=name)
     return source.error(
-        "no row has a value in every column; choose fewer with --column, or use --each"
+        "no row has a value in every column", "choose fewer with --column, or use --each"
     )
 
 
@@ -134,7 +136,6 @@ def _with_rows(series: Series, values: Floats, kept: slice | Ints) -> Series:
     values = np.ascontiguousarray(values[:, kept])
     exog = None if series.exog is None else values[k:]
     notes = series.notes
-    if times:  # the note on the time follows what is left
-        span = f", {times[0]} to {times[-1]}"
-        notes = (re.sub(r", \S+ to \S+(?=, [^']*$|\.$)", span, notes[0]), *notes[1:])
+    if times:  # the span is that of what is left
+        notes = (notes[0], span_note(times[0], times[-1]), *notes[2:])
     return series._replace(values=values[:k], exog=exog, rows=rows, times=times, notes=notes)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from portes_cli.arrays import Floats, Ints
+from portes_cli.errors import DataError
 from portes_cli.io.reading.columns import absent, stable_order
 from portes_cli.io.reading.series.frame import Frame
 from portes_cli.io.reading.time.calendar import (
@@ -29,12 +30,12 @@ def order_by_time(frame: Frame) -> Frame:
     if _rises_evenly(frame.times.ticks[: bounds[1]]) and share_times(frame.times.ticks, bounds):
         return frame
     frame = frame._replace(errors={**_unknown_times(frame), **frame.errors})
-    ordered, steps, doubt = _sorted(frame)
+    ordered, steps, disorder = _sorted(frame)
     if (repeats := _repeats(ordered, steps)) and (changed := _in_standard_time(frame, repeats)):
-        ordered, steps, doubt = _sorted(changed)
+        ordered, steps, disorder = _sorted(changed)
         repeats = _repeats(ordered, steps)
-    if doubt:
-        frame.source.warn("sorted", doubt)
+    if disorder:
+        frame.source.warn("sorted", disorder)
     if repeats:
         ordered = ordered._replace(errors={**_repeat_errors(ordered, repeats), **ordered.errors})
         steps = _steps(ordered)
@@ -69,7 +70,7 @@ def _first_in_each(positions: Ints, bounds: Ints) -> list[tuple[int, int]]:
     return list(zip(series[firsts].tolist(), positions[firsts].tolist(), strict=True))
 
 
-def _unknown_times(frame: Frame) -> dict[int, str]:
+def _unknown_times(frame: Frame) -> dict[int, Message]:
     assert frame.times is not None
     errors, unknown = {}, absent(frame.times)
     remedy = "correct or remove that row"
@@ -81,7 +82,7 @@ def _unknown_times(frame: Frame) -> dict[int, str]:
         row = int(frame.rows[at])
         cell = frame.times.typos.get(row)
         fault = f"{quote(cell)} is not a time like the others" if cell else "has no valid time"
-        errors[series] = f"{frame.source.place(row, frame.time_name)}: {fault}; {remedy}"
+        errors[series] = frame.source.error(fault, remedy, row=row, column=frame.time_name).message
     return errors
 
 
@@ -122,14 +123,14 @@ def _repeats(frame: Frame, steps: Floats) -> dict[int, int]:
     return {series: at for series, at in found if series not in frame.errors}
 
 
-def _repeat_errors(frame: Frame, repeats: Mapping[int, int]) -> dict[int, str]:
+def _repeat_errors(frame: Frame, repeats: Mapping[int, int]) -> dict[int, Message]:
     errors, remedy = {}, frame.on_repeats()
     for series, at in repeats.items():
         earlier, later = sorted(frame.rows[at : at + 2])
-        errors[series] = (
-            f"{frame.source.place(later, frame.time_name)}: the time "
-            f"{_labels(frame, at, at + 1)[0]} repeats that of row {earlier}; {remedy}"
-        )
+        cause = f"the time {_labels(frame, at, at + 1)[0]} repeats that of row {earlier}"
+        errors[series] = frame.source.error(
+            cause, remedy, row=later, column=frame.time_name
+        ).message
     return errors
 
 
@@ -149,8 +150,8 @@ def _in_standard_time(frame: Frame, repeating: Iterable[int]) -> Frame | None:
                 "clock-change",
                 f"{_labels(frame, at, at + 1)[0]} repeats, as when the clocks go back, so the "
                 "times were taken as local, and put in standard time",
-                frame.rows[at],
-                frame.time_name,
+                row=frame.rows[at],
+                column=frame.time_name,
             )
             ticks[start:stop] = found[0]
     return (
@@ -168,7 +169,7 @@ def _on_calendar(frame: Frame, steps: Floats) -> Frame:
         flaws = find_flaws(frame.times, steps, bounds)
     uneven = frame.source.message(
         "uneven-times",
-        "the times are unevenly spaced, so a lag is a count of rows and no fixed span of time; "
+        "the times are unevenly spaced, so a lag is a count of rows and no fixed span of time",
         "resample to a regular step if that matters",
         column=frame.time_name,
     )
@@ -180,7 +181,7 @@ def _on_calendar(frame: Frame, steps: Floats) -> Frame:
         more = f", and in {counted(counts[series] - 1, 'more place')}" if counts[series] > 1 else ""
         warnings[series] = Message(
             "missing-periods",
-            f"{_lack(frame, at)}{more}, so lags across them are misaligned; "
+            f"{_lack(frame, at)}{more}, so lags across them are misaligned",
             "use --missing keep, with no model or with arima, to hold their places",
         )
     return frame.warned(warnings)
@@ -203,10 +204,10 @@ def _with_missing_periods(frame: Frame, flaws: Flaws) -> Frame:
         skips = flaws.skips[edges[series] : edges[series + 1]]
         lengths = (times.ticks[skips + 1] - times.ticks[skips]) / usual[series]
         if lengths.sum() > _MOST_GAPS_A_VALUE * (stop - start):
-            errors[series] = (
-                f"{_lack(frame, skips[np.argmax(lengths)])}, far more than there are values; "
-                "correct the time, or test the stretches apart"
-            )
+            cause = f"{_lack(frame, skips[np.argmax(lengths)])}, far more than there are values"
+            errors[series] = DataError(
+                cause, "correct the time, or test the stretches apart"
+            ).message
             continue
         own = times._replace(ticks=times.ticks[start:stop])
         before, lacking = missing_times(own, skips - start, usual[series], flaws.closes[series])

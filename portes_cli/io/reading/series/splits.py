@@ -4,11 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from portes_cli.arrays import Ints, Mask
+from portes_cli.arrays import Floats, Ints, Mask
 from portes_cli.io.reading.columns import Column, Text, Times, absent
 from portes_cli.io.reading.roles.forecasts import horizons
 from portes_cli.io.reading.roles.keys import series_codes
-from portes_cli.io.reading.series.frame import Frame
 from portes_cli.io.reading.source import Source
 from portes_cli.io.reading.time.calendar import TICKS_A_DAY
 from portes_cli.io.reading.time.loading import FREQUENCIES, as_times
@@ -16,19 +15,23 @@ from portes_cli.messages import Message
 
 
 def by_frequency(
-    frame: Frame, frequencies: Sequence[Times], keys: Sequence[Text], kept: Mask | None
+    source: Source,
+    values: Floats,
+    frequencies: Sequence[Times],
+    keys: Sequence[Text],
+    kept: Mask | None,
 ) -> list[tuple[Times, Mask]]:
     """The rows to read at each frequency. Where a series has several, they count as tables."""
-    series = series_codes(keys)[0] if keys else np.zeros(len(frame.rows), dtype=np.intp)
+    series = series_codes(keys)[0] if keys else np.zeros(values.shape[1], dtype=np.intp)
     frequencies = sorted(frequencies, key=lambda times: int(np.argmax(~absent(times))))
     dated = np.array([~absent(times) for times in frequencies])
-    has_values = ~np.isnan(frame.values).all(axis=0)
+    has_values = ~np.isnan(values).all(axis=0)
     counts = np.array([np.bincount(series, own & has_values) for own in dated])
     chosen = counts.argmax(axis=0)
     is_mixed = np.count_nonzero(counts, axis=0) > 1
-    if is_mixed.any() or frame.source.wish:
+    if is_mixed.any() or source.wish:
         names = [FREQUENCIES.get(times.unit, "daily") for times in frequencies]
-        best = frame.source.choose("frequency", names, counts[:, is_mixed].sum(axis=1).tolist())
+        best = source.choose("frequency", names, counts[:, is_mixed].sum(axis=1).tolist())
         chosen[counts[best] > 0] = best
     # A row with no time at all stays, so that it is reported.
     undated: Mask = (dated.sum(axis=0) == 0) & (True if kept is None else kept)
@@ -61,13 +64,14 @@ def by_horizon(
     return keys, ahead
 
 
-def horizon_warnings(frame: Frame, ahead: Ints) -> dict[int, Message]:
-    furthest = np.maximum.reduceat(ahead, frame.bounds[:-1]).tolist()
+def horizon_warnings(source: Source, ahead: Ints, bounds: Ints) -> dict[int, Message]:
+    furthest = np.maximum.reduceat(ahead, bounds[:-1]).tolist()
     return {
-        series: frame.source.message(
+        series: source.message(
             "multi-step",
             f"the forecasts reach {steps} steps past their cutoff, and even the best such errors "
-            f"are correlated up to lag {steps - 1}; judge the model by its one-step errors",
+            f"are correlated up to lag {steps - 1}",
+            "judge the model by its one-step errors",
         )
         for series, steps in enumerate(furthest)
         if steps > 1

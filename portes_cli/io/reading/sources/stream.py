@@ -61,7 +61,9 @@ def format_of(start: bytes, path: str, source: Source) -> str:
     for name, (magics, remedy) in _FOREIGN.items():
         if start.startswith(magics):
             remedy = remedy.replace("FILE", repr(path))
-            raise source.error(f"is {name}, which portes does not read; convert it to CSV {remedy}")
+            raise source.error(
+                f"is {name}, which portes does not read", f"convert it to CSV {remedy}"
+            )
     return next((name for name, magics in _FORMATS.items() if start.startswith(magics)), "text")
 
 
@@ -75,11 +77,11 @@ def open_stream(path: str, source: Source) -> Iterator[tuple[bytes, BinaryIO]]:
             with open(path, "rb") as stream:
                 yield _unpacked(stream, source)
         elif sys.stdin is None:
-            raise DataError("standard input is closed; name a file")
+            raise DataError("standard input is closed", "name a file")
         else:
             yield _unpacked(sys.stdin.buffer, source)
     except FileNotFoundError:
-        raise source.error(f"no such file; {_nearest_file(path)}") from None
+        raise source.error("no such file", _nearest_file(path)) from None
     except OSError as error:
         raise source.error(f"cannot be read: {reason(error)}") from None
 
@@ -113,12 +115,12 @@ def _unpacked(stream: BinaryIO, source: Source) -> tuple[bytes, BinaryIO]:
     except (DataError, MemoryError):
         raise
     except Exception as error:  # each codec has exceptions of its own
-        damage = f"the {packing} data is damaged or cut short ({reason(error)}); copy it again"
-        raise source.error(damage) from None
+        damage = f"the {packing} data is damaged or cut short ({reason(error)})"
+        raise source.error(damage, "copy it again") from None
     if max(content.tell(), claimed) > allowed:
         raise source.error(
-            f"unpacks to more than {allowed >> 20:,} MiB, the limit for its size; "
-            "if that is meant, unpack it first, or save it as CSV"
+            f"unpacks to more than {allowed >> 20:,} MiB, the limit for its size",
+            "if that is meant, unpack it first, or save it as CSV",
         )
     content.seek(0)
     return content.read(_MAGIC_BYTES), content

@@ -27,7 +27,7 @@ def sheet_as_text(content: bytes, source: Source) -> tuple[BinaryIO, int]:
         if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
             raise
         raise source.error(
-            f"cannot be read as a workbook ({reason(error)}); save the sheet as CSV"
+            f"cannot be read as a workbook ({reason(error)})", "save the sheet as CSV"
         ) from None
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(_written, row) for row in rows)

@@ -33,8 +33,8 @@ def read_blocks(
     while True:
         if b"\0" in pending.rstrip(b"\0") or pending.startswith(b"\0"):
             raise DataError(
-                f"{label}: is neither text nor Parquet, Arrow or a workbook; "
-                "save it as CSV, or name its --encoding"
+                f"{label}: is neither text nor Parquet, Arrow or a workbook",
+                "save it as CSV, or name its --encoding",
             )
         following = next(chunks, None)
         if following is None:
@@ -44,8 +44,8 @@ def read_blocks(
             yield _as_utf8(pending[:cut], source), False
         elif len(pending) > limits.MAX_LINE_BYTES:
             raise DataError(
-                f"{label}: a line is longer than the limit of {limits.MAX_LINE_BYTES >> 20} MiB; "
-                "write one observation a line"
+                f"{label}: a line is longer than the limit of {limits.MAX_LINE_BYTES >> 20} MiB",
+                "write one observation a line",
             )
         if following is None:
             yield _as_utf8(pending[cut:], source), True
@@ -91,7 +91,7 @@ def _transcoded(chunks: Iterator[bytes], encoding: str, label: str) -> Iterator[
             yield rest.encode()
     except UnicodeError:
         raise DataError(
-            f"{label}: is not valid {encoding} text; name the right --encoding"
+            f"{label}: is not valid {encoding} text", "name the right --encoding"
         ) from None
 
 
@@ -106,7 +106,7 @@ def _as_utf8(block: bytes, source: Source) -> bytes:
     if re.search("[\udc80-\udcff]{3}", text):
         source.warn(
             "encoding",
-            "was read as Windows-1252, but its text looks like another code page; "
+            "was read as Windows-1252, but its text looks like another code page",
             "name it with --encoding",
         )
     western = {0xDC00 + b: bytes([b]).decode("cp1252", "backslashreplace") for b in range(128, 256)}

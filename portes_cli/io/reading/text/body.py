@@ -18,22 +18,22 @@ class Body:
         self.delimiter = delimiter
         rows = [record.cells for record in records if not record.line.startswith("# ")]
         rows = [cells for cells in rows if any(map(str.isdigit, "".join(cells)))] or rows
-        spread = rows[:: len(rows) // JUDGED_ROWS + 1]
-        spread = [c for c in spread if any(map(is_value, c[-1:] + c[:JUDGED_COLUMNS]))] or spread
-        self.width = Counter(map(len, reversed(spread))).most_common(1)[0][0] if spread else 1
+        sample = rows[:: len(rows) // JUDGED_ROWS + 1]
+        sample = [c for c in sample if any(map(is_value, c[-1:] + c[:JUDGED_COLUMNS]))] or sample
+        self.width = Counter(map(len, reversed(sample))).most_common(1)[0][0] if sample else 1
         self.rows = [cells for cells in rows if len(cells) == self.width]
-        spread = [cells for cells in spread if len(cells) == self.width]
+        sample = [cells for cells in sample if len(cells) == self.width]
         self.valued = [
             at
             for at in range(min(self.width, JUDGED_COLUMNS))
-            if sum(is_word(cells[at]) for cells in spread) * 2 <= len(spread)
-            and any(is_value(cells[at]) for cells in spread)
+            if sum(is_word(cells[at]) for cells in sample) * 2 <= len(sample)
+            and any(is_value(cells[at]) for cells in sample)
         ]
         self.dated = next(
             (
                 at
                 for at in self.valued[:3] + self.valued[-1:]
-                if _are_times([r[at] for r in spread])
+                if _are_times([r[at] for r in sample])
             ),
             None,
         )

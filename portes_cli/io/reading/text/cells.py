@@ -83,16 +83,18 @@ def _records(lines: Sequence[str], shape: Shape) -> Iterator[Record]:
             yield record
 
 
-def _tell(record: Record, flaw: str | None, shape: Shape, row: int, source: Source) -> None:
+def _tell(
+    record: Record, flaw: tuple[str, str] | None, shape: Shape, row: int, source: Source
+) -> None:
     if flaw:
-        raise source.error(f"{quote(record.line)} {flaw}", row)
+        raise source.error(f"{quote(record.line)} {flaw[0]}", flaw[1], row=row)
     is_short = record.filled and len(record.cells) <= max(shape.valued, default=-1)
-    if is_short and not source.has_warned("short-row"):
+    if is_short and not source.warning("short-row"):
         source.warn(
             "short-row",
             "has fewer cells than the table; those that it lacks were taken to be the last ones, "
             "and missing",
-            row,
+            row=row,
         )
 
 
@@ -119,13 +121,14 @@ def _split_regular(
     return list(zip(*rows, strict=True))
 
 
-def _flaw(record: Record, shape: Shape) -> str | None:
+def _flaw(record: Record, shape: Shape) -> tuple[str, str] | None:
+    """The cause and the remedy."""
     if record.unclosed:
-        return "opens a quote that is never closed; close or remove it"
+        return "opens a quote that is never closed", "close or remove it"
     width = len(shape.names)
     mismatch = f"has {counted(len(record.cells), 'cell')} where the table has {width}"
     if any(cell.strip() for cell in record.cells[width:]):
-        return f"{mismatch}; quote cells that hold the delimiter, or check --delimiter"
+        return mismatch, "quote cells that hold the delimiter, or check --delimiter"
     if shape.delimiter == SPACES and 0 < len(record.cells) < width:
-        return f"{mismatch}; write NA for a missing value, or check --delimiter"
+        return mismatch, "write NA for a missing value, or check --delimiter"
     return None

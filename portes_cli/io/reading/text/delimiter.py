@@ -105,6 +105,6 @@ def _one_column_or_two(
         return delimiter  # years or dates
     flag = "--delimiter ," if delimiter == "," else "--delimiter space"
     raise DataError(
-        f"{label}: {quote(whole[0])} may be one number or several; "
-        f"use --delimiter none for one, or {flag} for several"
+        f"{label}: {quote(whole[0])} may be one number or several",
+        f"use --delimiter none for one, or {flag} for several",
     )

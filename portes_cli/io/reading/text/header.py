@@ -19,7 +19,7 @@ class Start(NamedTuple):
 
     header: int | None
     data: int
-    in_doubt: bool = False  # the header might be data, or the first row a header
+    ambiguous: bool = False  # the header might be data, or the first row a header
 
 
 def find_header(records: Sequence[Record], body: Body) -> Start:
@@ -189,9 +189,9 @@ def _numbered_header(records: Sequence[Record], first: int) -> Start:
     counts = cells == [str(at) for at in range(len(cells))]
     if below and counts and not any(cell.strip("- ").isdigit() for row in below for cell in row):
         if len(cells) == 1:
-            return Start(None, first, in_doubt=True)
-        return Start(first, first + 1, in_doubt=len(cells) == 2)
-    return Start(None, first, in_doubt=_counts_up(cells) and not any(map(_counts_up, below)))
+            return Start(None, first, ambiguous=True)
+        return Start(first, first + 1, ambiguous=len(cells) == 2)
+    return Start(None, first, ambiguous=_counts_up(cells) and not any(map(_counts_up, below)))
 
 
 def _counts_up(cells: Sequence[str]) -> bool:

@@ -41,7 +41,7 @@ def detect_shape(lines: Sequence[str], delimiter: str, source: Source, first_row
     records = [record for record in everything if not is_comment(record, body.width)]
     if not records:
         raise source.error("holds no data")
-    top, first, in_doubt = find_header(records, body)
+    top, first, ambiguous = find_header(records, body)
     if top is None and header:
         top, first = first, first + 1
     elif top is not None and header is False:
@@ -49,11 +49,11 @@ def detect_shape(lines: Sequence[str], delimiter: str, source: Source, first_row
         top = None
     if first >= len(records):
         raise source.error(f"holds no rows of data below {quote(records[-1].line)}")
-    if in_doubt and header is None:
-        doubtful = records[first if top is None else top]
+    if ambiguous and header is None:
+        record = records[first if top is None else top]
         role, flag = ("data", "--header") if top is None else ("the header", "--no-header")
-        text = f"{quote(doubtful.line)} was read as {role}; if that is wrong, use {flag}"
-        source.warn("header", text, first_row + doubtful.start)
+        cause = f"{quote(record.line)} was read as {role}"
+        source.warn("header", cause, f"if that is wrong, use {flag}", row=first_row + record.start)
     start = records[first].start
     if top is None:
         names = _commented_names(everything, start, body) if header is None else None
@@ -79,8 +79,8 @@ def _tell_skipped(records: Sequence[Record], body: Body, source: Source, first_r
     for record in records:
         numbers = [cell.strip(" -") for cell in body.under_values(record) if is_number(cell)]
         if numbers and (not all(map(str.isdigit, numbers)) or body.repeats_a_key(record)):
-            text = f"{quote(record.line)} has no time, and was skipped; correct it if it is data"
-            source.warn("header", text, first_row + record.start)
+            cause = f"{quote(record.line)} has no time, and was skipped"
+            source.warn("header", cause, "correct it if it is data", row=first_row + record.start)
 
 
 def _names(header: Record, first: Record, body: Body) -> list[str]:

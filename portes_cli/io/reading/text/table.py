@@ -46,7 +46,7 @@ class TextTable(Table):
             raise source.error("is empty" if self._lines.row == 1 else "holds no data")
         first = lines[0].strip()
         if first.startswith(('{"', "[{", "<?xml", "<!", "<html")) or first in ("[", "{"):
-            raise source.error("looks like JSON, XML or HTML; convert it to CSV")
+            raise source.error("looks like JSON, XML or HTML", "convert it to CSV")
         options = source.options
         return options.delimiter or detect_delimiter(lines, options.decimal, source.label)
 
@@ -140,16 +140,16 @@ class TextTable(Table):
             block, is_last = with_line_feeds(block)[: tables[0].stop], True
             self.source.warn(
                 "several-tables",
-                "another table follows, and only the first was read; use --table 1 to accept "
-                "that, or else --table 2",
-                first_row + block.count(b"\n"),
+                "another table follows, and only the first was read",
+                "use --table 1 to accept that, or else --table 2",
+                row=first_row + block.count(b"\n"),
             )
         lines = split_lines(block)
         self._lines.row += len(lines)
         if is_last:
             end, note = end_of_data(lines, self._shape)
             if note is not None:
-                self.source.warn("closing-note", note.skipped, first_row + note.start)
+                self.source.warn("closing-note", note.skipped, row=first_row + note.start)
             lines = lines[:end]
         return lines, first_row, is_last
 

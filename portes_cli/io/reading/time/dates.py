@@ -139,7 +139,8 @@ def _parse_any(labels: Sequence[str], source: Source, name: str, unit: str | Non
             example = labels[known[int(np.argmax(swapped != days))]]
             raise source.error(
                 f"{quote(example)} may have the day or the month first, and the order of the rows "
-                "depends on it; use --day-first or --month-first",
+                "depends on it",
+                "use --day-first or --month-first",
                 column=name,
             )
         days = swapped if day_first else days

@@ -22,8 +22,8 @@ def named_time(table: Table, chosen: tuple[int, ...], free: Sequence[int]) -> Ti
         chosen = chosen or tuple(at for at in free if _is_spelled(table.heads[at], spelling))[:1]
         if not chosen:
             raise source.error(
-                f"no column is spelled as {quote(spelling)}; correct --time-format, or name the "
-                "columns with --time"
+                f"no column is spelled as {quote(spelling)}",
+                "correct --time-format, or name the columns with --time",
             )
         return TimeColumns(chosen)
     base, heads = table.heads[chosen[0]], [table.heads[at] for at in chosen[1:]]
@@ -34,8 +34,8 @@ def named_time(table: Table, chosen: tuple[int, ...], free: Sequence[int]) -> Ti
     ]
     if len(set(filter(None, parts))) < len(parts) or (parts and part_of("", base) == "clock"):
         raise source.error(
-            f"{listing([shown_names(table.names)[at] for at in chosen])} do not make one time; "
-            "give --time a year and its month, or a date and its clock, or add --time-format"
+            f"{listing([shown_names(table.names)[at] for at in chosen])} do not make one time",
+            "give --time a year and its month, or a date and its clock, or add --time-format",
         )
     return TimeColumns(chosen, tuple(filter(None, parts)))
 

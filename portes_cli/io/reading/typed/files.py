@@ -52,7 +52,7 @@ def open_folder(path: str, source: Source) -> Table:
     try:
         schema = pa.unify_schemas(schemas, promote_options="permissive")
     except (pa.ArrowInvalid, pa.ArrowTypeError) as error:
-        raise source.error(f"its parts disagree ({reason(error)}); name each as a file") from None
+        raise source.error(f"its parts disagree ({reason(error)})", "name each as a file") from None
     folders = [os.path.relpath(part, path).split(os.sep)[:-1] for part in paths]
     hive = [dict(name.split("=", 1) for name in names if "=" in name) for names in folders]
     keys = [key for key in dict.fromkeys(k for own in hive for k in own) if key not in schema.names]
@@ -107,7 +107,7 @@ def _parts(path: str, source: Source) -> list[str]:
         parts += [os.path.join(folder, name) for name in names if name[0] not in "._"]
     parts = [part for part in parts if _is_parquet(part)]
     if not parts:
-        raise source.error("is a folder with no Parquet parts; name the files in it")
+        raise source.error("is a folder with no Parquet parts", "name the files in it")
     return sorted(parts, key=lambda part: re.sub(r"\d+", lambda run: run[0].zfill(20), part))
 
 
@@ -129,7 +129,7 @@ def open_parquet(path: str, start: bytes, stream: BinaryIO, source: Source) -> T
         check_width(label, len(names))
         if len(set(names)) < len(names):
             twice = next(name for name in names if names.count(name) > 1)
-            raise DataError(f"{label}: two columns are named {quote(twice)}; rename one")
+            raise DataError(f"{label}: two columns are named {quote(twice)}", "rename one")
         texts = [field.name for field in fields if is_text(field.type)]
         if texts:  # as dictionaries, keys never become a string a row
             file = ParquetFile(
@@ -193,5 +193,5 @@ def _refusing_damage(label: str, form: str = "Parquet") -> Iterator[None]:
         raise
     except (pa.ArrowException, OSError, ValueError, LookupError) as error:
         raise DataError(
-            f"{label}: the {form} data is damaged or cut short ({reason(error)}); write it again"
+            f"{label}: the {form} data is damaged or cut short ({reason(error)})", "write it again"
         ) from None

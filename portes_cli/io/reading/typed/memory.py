@@ -42,7 +42,8 @@ def table_from(data: Any, source: Source) -> tuple[TypedTable, bool]:
         if len(column) != len(columns[0]):
             raise DataError(
                 f"{LABEL}, column {quote(name)}: has {len(column):,} values where "
-                f"{quote(names[0])} has {len(columns[0]):,}; give columns of one length"
+                f"{quote(names[0])} has {len(columns[0]):,}",
+                "give columns of one length",
             )
     is_lone = bare or len(columns) - len(index) == 1
     heads = [
@@ -103,13 +104,15 @@ def _as_array(data: Any) -> Any:
         isinstance(data, Iterable) or hasattr(data, "__array__")
     ):
         raise UsageError(
-            f"cannot take series from a {type(data).__name__}; "
-            "give a list, an array, a mapping of columns, or a pandas or pyarrow object"
+            f"cannot take series from a {type(data).__name__}",
+            "give a list, an array, a mapping of columns, or a pandas or pyarrow object",
         )
     try:
         return np.asanyarray(data if hasattr(data, "__array__") else list(data))
     except ValueError:
-        raise DataError(f"{LABEL}: the rows differ in length; give each the same columns") from None
+        raise DataError(
+            f"{LABEL}: the rows differ in length", "give each the same columns"
+        ) from None
 
 
 def _bare_columns(data: Any) -> list[Any]:
@@ -117,7 +120,7 @@ def _bare_columns(data: Any) -> list[Any]:
         return [data]
     array = _as_array(data)
     if array.ndim not in (1, 2):
-        raise DataError(f"{LABEL}: has shape {array.shape}; give (n,) or (n, k), with time first")
+        raise DataError(f"{LABEL}: has shape {array.shape}", "give (n,) or (n, k), with time first")
     if array.ndim == 1:
         return [array]
     check_width(LABEL, array.shape[1])
@@ -130,7 +133,7 @@ def _one_dimensional(name: str, column: Any) -> Any:
     if _is(column, "pandas", "Series", "Index"):
         return column.array
     if not _is_arrow(column) and (column := _as_array(column)).ndim != 1:
-        raise DataError(f"{LABEL}, column {quote(name)}: has shape {column.shape}; give (n,)")
+        raise DataError(f"{LABEL}, column {quote(name)}: has shape {column.shape}", "give (n,)")
     return column
 
 

@@ -81,7 +81,7 @@ class TypedTable(Table):
     def _convert(self, at: int, column: Column | None, reading: Reading) -> Column:
         if column is None or (reading == "numbers" and isinstance(column, Times)):
             holds = "neither numbers, times nor text" if column is None else "times, not numbers"
-            raise self.source.error(f"holds {holds}; choose another", column=self.names[at])
+            raise self.source.error(f"holds {holds}", "choose another", column=self.names[at])
         if reading == "text":
             return as_text(column)
         if isinstance(column, Numbers):
