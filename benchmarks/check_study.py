@@ -1,4 +1,4 @@
-"""The study's part on `portes check`: its level, and its power against a season."""
+"""The study's part on `portes check`: its level, and its power against seasonality."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -47,10 +47,13 @@ NULLS = [
     (_null("t(3) noise", HEAVY, 120), TAILS),
     (_null("Lognormal noise", _lognormal, 120), TAILS),
     (_null("Counts that are 80% zeros", _intermittent, 120), TAILS),
-    (_null("Spread tripled in the last quarter", noises.tripled_spread, 200), BOTH),
+    (_null("Standard deviation tripled in the last quarter", noises.tripled_spread, 200), BOTH),
     (_null("GARCH with t(5), daily", noises.PERSISTENT_GARCH, 500, step="D"), BOTH),
     (_null("3 series with a common volatility", noises.common_volatility, 200), BOTH),
-    (_null("AR(1), spread tripled; ar(1)", _ar_with_tripled_spread, 120, "ar(1)"), BOTH),
+    (
+        _null("AR(1), standard deviation tripled; ar(1)", _ar_with_tripled_spread, 120, "ar(1)"),
+        BOTH,
+    ),
     (_null("Airline with t(3); itself", AIRLINE | HEAVY, 144, "arima(0,1,1)(0,1,1)[12]"), TAILS),
 ]
 
@@ -134,6 +137,6 @@ def main(choice: Choice) -> None:
         title = "`portes check`: level, or in brackets the power where a question's null is false"
         print_table(title, ["Truth; model", "n", "Series", "s.e.", *CHECKS], _level_rows(nulls))
     if seasons:
-        title = "`portes check`: power against a season that an AR(1) leaves out"
+        title = "`portes check`: power against seasonality that an AR(1) leaves out"
         headers = ["Truth", "n", "Series", "s.e.", "overall", "season", "Best test", "Its options"]
         print_table(title, headers, _power_rows(seasons))

@@ -31,8 +31,8 @@ OUTCOMES: dict[str, Callable[[dict[str, Any]], bool]] = {
     "rejected": _rejected,
     "rejected, no warning": lambda r: _rejected(r) and not _warned("changing-variance", r),
     "passed, no warning": lambda r: not _rejected(r) and not _warned("overlooked-season", r),
-    "warned of variance": partial(_warned, "changing-variance"),
-    "warned of a season": partial(_warned, "overlooked-season"),
+    "warned of heteroskedasticity": partial(_warned, "changing-variance"),
+    "warned of seasonality": partial(_warned, "overlooked-season"),
     "warned of the level": partial(_warned, "far-from-zero"),
 }
 
@@ -54,19 +54,19 @@ _CHANGING = [
     for name, truth, n, model in (
         ("GARCH(0.09, 0.90), t₅", noises.PERSISTENT_GARCH, 2000, None),
         ("The same, AR(1) fitted", noises.PERSISTENT_GARCH, 2000, "ar(1)"),
-        ("Spread triples", noises.tripled_spread, 400, None),
+        ("Standard deviation triples", noises.tripled_spread, 400, None),
         ("Three series, one volatility", noises.common_volatility, 500, None),
     )
 ]
 _WEEKLY = Cell("Weekly, a peak every 52", partial(noises.peaks, 52), 312, series=500, step="W")
 
 CLAIMS = {
-    "Changing variance": [
+    "Heteroskedasticity": [
         *(Claim(c, "rejected, no warning", 0, 0.07) for x in _CHANGING for c in (x, asymptotic(x))),
         *(
             Claim(
                 Cell(f"AR(1), φ = {phi}", {"ar": [phi]}, 200, series=1000, nrep=99),
-                "warned of variance",
+                "warned of heteroskedasticity",
                 0,
                 0.1,
             )
@@ -87,7 +87,7 @@ CLAIMS = {
             _var(8, 4, 400),
         )
     ],
-    "A season beyond the lags": [
+    "Seasonality beyond the lags": [
         Claim(_WEEKLY, "passed, no warning", 0, 0.01),
         Claim(
             Cell(
@@ -99,7 +99,7 @@ CLAIMS = {
         ),
         Claim(
             _WEEKLY._replace(name="Weekly white noise", truth=partial(noises.peaks, 1)),
-            "warned of a season",
+            "warned of seasonality",
             0,
             0.01,
         ),

@@ -27,7 +27,7 @@ LEVELS = {
     "statistics": ("The other statistics", designs.STATISTICS),
     "stopping": ("Early stopping", designs.STOPPING),
     "gaps": ("A tenth of the values missing", designs.GAPS),
-    "noises": ("Changing variance and heavy tails", designs.NOISES),
+    "noises": ("Heteroskedasticity and heavy tails", designs.NOISES),
     "limits": ("Harder cases", designs.LIMITS),
 }
 
