@@ -17,7 +17,7 @@ from portes_cli.series import Series
 def fit_series(model: Model, series: Series) -> FitResult:
     found = attempt(lambda: fit_result(model, fit(model, series), series))
     if isinstance(found, Message):
-        return FitResult(series.name, warnings=series.warnings, error=str(found))
+        return FitResult(series.name, warnings=series.warnings, error=found)
     return found
 
 

@@ -77,11 +77,15 @@ class SeriesResult(Result):
         return replace(self, warnings=own) if warnings else self  # type: ignore[type-var]
 
 
+def plain_error(result: SeriesResult) -> str | None:
+    return result.error and str(result.error)
+
+
 def remarks(result: SeriesResult, notes: Sequence[str]) -> dict[str, Any]:
     """The closing fields of a result's JSON."""
     return {
         "warnings": list(map(str, result.warnings)),
-        "error": result.error,
+        "error": plain_error(result),
         "notes": list(notes),
         "warning_kinds": [warning.kind for warning in result.warnings],
     }

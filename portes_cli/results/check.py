@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, Self
 
-from portes_cli.results.base import Records, SeriesResult, copied, remarks
+from portes_cli.results.base import Records, SeriesResult, copied, plain_error, remarks
 from portes_cli.results.check_fields import CheckFields
 from portes_cli.results.report import Report
 
@@ -74,7 +74,7 @@ class CheckResult(CheckFields, SeriesResult):
         rows = []
         for one in results:
             answers: list[Any] = [row[:5] for row in one.checks] or [(None,) * 5]
-            shared = (one.n, one.description, one.error)
+            shared = (one.n, one.description, plain_error(one))
             rows += [(one.series, *answer, *shared) for answer in answers]
         return Records(_FIELDS, rows)
 

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from portes_cli.arrays import Floats
 from portes_cli.messages import Message
-from portes_cli.results.base import Records, SeriesResult, copied, remarks
+from portes_cli.results.base import Records, SeriesResult, copied, plain_error, remarks
 from portes_cli.results.estimates import Criteria, Estimate
 from portes_cli.results.report import Report, Table, after, fixed, number, shared_notes
 
@@ -103,13 +103,20 @@ class FitResult(SeriesResult):
     def to_spec(self) -> dict[str, Any]:
         """The document of the YAML output. A failed fit gives one that no command accepts."""
         if self.model is None:
-            return {"series": self.series, "error": self.error}
+            return {"series": self.series, "error": plain_error(self)}
         return copied(self.model) | {"fit": {"series": self.series, "n": self.n, **self._criteria}}
 
     @classmethod
     def tabulate(cls, results: Sequence[Self]) -> Records:
         rows = [
-            (one.series, one.description, *estimate, *one._criteria.values(), one.n, one.error)
+            (
+                one.series,
+                one.description,
+                *estimate,
+                *one._criteria.values(),
+                one.n,
+                plain_error(one),
+            )
             for one in results
             for estimate in one.estimates or [(None, None, None)]
         ]

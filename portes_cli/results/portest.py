@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, Self
 
-from portes_cli.results.base import Records, SeriesResult, copied, remarks
+from portes_cli.results.base import Records, SeriesResult, copied, plain_error, remarks
 from portes_cli.results.portest_fields import PortestFields, Row
 from portes_cli.results.report import Report
 
@@ -85,7 +85,7 @@ class PortestResult(PortestFields, SeriesResult):
         rows = []
         for one in results:
             name = (one.series,)
-            shared = (one.joint_p_value, one.q_value, one.reject, one.n, one.error)
+            shared = (one.joint_p_value, one.q_value, one.reject, one.n, plain_error(one))
             rows += [name + row + shared for row in one.rows or [(None,) * len(Row._fields)]]
         return Records(_FIELDS, rows)
 

@@ -68,3 +68,9 @@ def test_many_results_are_a_sequence_with_names():
     assert results == portest(FIRMS, by="firm", nrep=19) != portest(FIRMS, by="firm", nrep=20)
     with pytest.raises(KeyError):
         results["Acme"]
+
+
+def test_the_notes_of_the_fit_are_kept_apart_too(noise):
+    result = portes_cli.portest(noise, "auto", nrep=19)
+    assert "The order was chosen by AICc." in result.fit.notes
+    assert set(result.fit.notes) < set(result.notes)

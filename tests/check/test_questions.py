@@ -6,9 +6,9 @@ from scipy import stats
 
 from benchmarks import noises
 from portes_cli import DataError, UsageError, check, simulate
-from portes_cli.engine.check import measures, ranking
-from portes_cli.models.base import Refits
+from portes_cli.engine.p_values import Weights, joint_p_values
 from portes_cli.numerics.normal import normal_quantile
+from portes_cli.statistics.mean import long_run_squared_mean
 
 
 def asked(result):
@@ -51,19 +51,19 @@ def test_a_period_needs_three_cycles(noise):
 
 
 def test_a_random_walk_is_not_called_seasonal(noise):
-    assert "need not be a season" in check(noise.cumsum(), period=4).get("season").finding
+    assert "need not be seasonality" in check(noise.cumsum(), period=4).get("season").finding
 
 
 def test_a_few_tall_peaks_pass_with_a_warning():
     result = check(noises.peaks(52, np.random.default_rng(0), 1, 130)[0], period=52)
     assert "overlooked-season" in [warning.kind for warning in result.warnings]
-    assert "a season is plainly there" in repr(result)
+    assert "a seasonal autocorrelation is significant" in repr(result)
 
 
-def test_a_plain_correlation_never_passes_in_silence():
+def test_a_significant_correlation_never_passes_in_silence():
     """The search finds an ARMA(4,4) here that it seldom finds again in the replicates."""
     result = check(simulate(ar=[0] * 8 + [0.6], n=300, seed=1).values, "auto", nrep=24)
-    assert result.reject or "a correlation is plainly there" in repr(result)
+    assert result.reject or "one autocorrelation is significant" in repr(result)
 
 
 @pytest.mark.parametrize("model", [None, "ar(1)", "arima(0,1,1)", "ets(A,N,N)"])
@@ -83,7 +83,7 @@ def test_bias_is_asked_of_a_model_with_no_constant_only(noise):
 def test_a_shift_of_variance_is_dated_and_leaves_the_verdict_alone(noise):
     result = check(dated(noise * np.repeat([1, 5], 60), "M"))
     assert not result.reject and result.get("variance").reject
-    assert "From 2006-0" in result.get("variance").finding
+    assert "Heteroskedasticity: from 2006-0" in result.get("variance").finding
 
 
 def test_an_outlier_is_dated(noise):
@@ -92,7 +92,7 @@ def test_an_outlier_is_dated(noise):
     assert result.problems == ["normality"] and "2003-01" in result.get("normality").finding
 
 
-def test_each_model_is_judged_by_its_own_law():
+def test_each_model_is_judged_by_its_own_distribution():
     returns = simulate(noises.PERSISTENT_GARCH, 800, seed=3).values
     normal, student = (check(returns, m, nrep=49) for m in ("garch(1,1)", "garch(1,1,t)"))
     assert normal.problems == ["normality"] and "garch(1,1,t)" in normal.next_command
@@ -145,18 +145,14 @@ def test_overwhelming_evidence_reaches_the_smallest_p_value_whatever_its_weight(
 
 def test_the_ranking_treats_every_row_alike():
     """So it is exact: over all choices of the observed row, each p-value comes up once."""
-    structure = measures.Structure(60, [measures.Season(4, False)], 0.5)
-    rows = structure(Refits(np.random.default_rng(0).normal(size=(20, 1, 60))))
-    groups = {"all": range(rows.shape[1])}
-    found = [
-        ranking.answers(rows[[at]], [np.delete(rows, at, 0)], structure.columns, groups, "")["all"]
-        for at in range(20)
-    ]
-    assert sorted(answer.p_value for answer in found) == pytest.approx(np.arange(1, 21) / 20)
+    rows = np.random.default_rng(0).normal(size=(20, 3)) ** [2, 1, 1]
+    weights = Weights(np.log([[1, 2.1, 0.05]]), np.array([True, False, False]))
+    found = [joint_p_values(rows[[at]], np.delete(rows, at, 0), weights)[1][0] for at in range(20)]
+    assert sorted(found) == pytest.approx(np.arange(1, 21) / 20)
 
 
 def test_the_long_run_score_matches_the_cosine_sums(noise):
-    score, df = measures.long_run_mean_score(noise)
+    score, df = long_run_squared_mean(noise)
     angles = np.pi * np.arange(1, df + 1)[:, None] * (np.arange(120) + 0.5) / 120
     assert score == pytest.approx(
         120 * noise.mean() ** 2 / np.mean((np.cos(angles) @ noise) ** 2 / 60)

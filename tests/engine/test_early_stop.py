@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from portes_cli import DataError, portest, simulate
-from portes_cli.engine.early_stop import looks
+from portes_cli.engine.monte_carlo import looks
 from tests.engine.test_failed_refits import Flaky
 
 

@@ -9,7 +9,7 @@ from statsmodels.stats.diagnostic import acorr_ljungbox
 from statsmodels.stats.multitest import multipletests
 
 from portes_cli import portest
-from portes_cli.engine.p_values import benjamini_hochberg, bonferroni, monte_carlo_p_values
+from portes_cli.engine.p_values import benjamini_hochberg, bonferroni, joint_p_values
 
 
 def by_the_definition(observed, simulated):
@@ -34,7 +34,7 @@ def test_joint_p_values_follow_the_definition(levels, nrep, columns):
     draws = rng.standard_normal(shape) if levels is None else rng.integers(-1, levels - 1, shape)
     simulated, observed = np.split(draws.cumsum(axis=1).astype(float), [nrep])
     observed[:2] = [[-99], [99]]
-    each, joint = monte_carlo_p_values(observed, simulated)
+    each, joint = joint_p_values(observed, simulated)
     expected = [by_the_definition(row, simulated) for row in observed]
     assert each.tolist() == [p_values.tolist() for p_values, _ in expected]
     assert joint.tolist() == [value for _, value in expected]
@@ -44,14 +44,14 @@ def test_joint_p_values_follow_the_definition(levels, nrep, columns):
 def test_the_joint_level_is_exact_for_any_number_of_columns(columns):
     # Theory: of 100 exchangeable rows, exactly 5 would be rejected if they were the observed one.
     rows = np.random.default_rng(columns).chisquare(3, (100, columns))
-    joint = [monte_carlo_p_values(rows[[i]], np.delete(rows, i, 0))[1].item() for i in range(100)]
+    joint = [joint_p_values(rows[[i]], np.delete(rows, i, 0))[1].item() for i in range(100)]
     assert sum(p_value <= 0.05 for p_value in joint) == 5
 
 
 @pytest.mark.parametrize("value", [0.3, -0.3, 3e-20])
 def test_a_tie_up_to_rounding_counts_as_extreme(value):
     simulated = value * (1 + np.array([[-2e-16], [0], [4e-16]]))
-    each, joint = monte_carlo_p_values(np.array([[value]]), simulated)
+    each, joint = joint_p_values(np.array([[value]]), simulated)
     assert (each.item(), joint.item()) == (1, 1)
 
 

@@ -31,7 +31,7 @@ def test_a_rejection_that_the_variance_explains_is_qualified(model, method):
     result = portest(tripled_spread(), model, method=method, nrep=199)
     assert result.reject and kinds(result) == ["changing-variance"]
     report = result.report()
-    assert "but changing variance alone may explain that" in report.verdict
+    assert "but heteroskedasticity alone may explain that" in report.verdict
     assert report.verdict.endswith("--innov wild.") and report.good is None
     followed = portest(tripled_spread(), model, innov="wild", nrep=199)
     assert (followed.reject, followed.warnings) == (False, ())
@@ -58,7 +58,7 @@ def test_a_batch_marks_the_qualified_verdicts():
 def test_a_pass_that_overlooks_a_season_is_qualified(method):
     result = portest(weekly_peaks(), method=method, nrep=199)
     assert not result.reject and kinds(result) == ["overlooked-season"]
-    assert result.report().verdict.endswith("plainly there: use --season 52 --lags 1:3.")
+    assert result.report().verdict.endswith("is significant: use --season 52 --lags 1:3.")
     assert portest(weekly_peaks(), method=method, nrep=199, season=52, lags="1:3").reject
 
 
