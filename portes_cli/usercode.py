@@ -25,6 +25,9 @@ def keep_off_threads() -> None:
         raise NotThreadSafe
 
 
+has_run = False  # whether a user's file was loaded, whose open files need Python's teardown
+
+
 class UserCode:
     """An object from a user's file. It travels to workers as source, so they need no copy."""
 
@@ -63,6 +66,8 @@ def _read(path: str) -> bytes:
 def _run(path: str, source: bytes) -> types.ModuleType:
     import hashlib
 
+    global has_run
+    has_run = True
     name = "portes_user_" + hashlib.sha256(os.fsencode(path) + source).hexdigest()[:16]
     if name not in sys.modules:
         module = types.ModuleType(name)

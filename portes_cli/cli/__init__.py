@@ -1,7 +1,6 @@
 """The `portes` command."""
 
 import atexit
-import gc
 import os
 import sys
 from contextlib import suppress
@@ -21,27 +20,36 @@ def _fill_closed_streams() -> None:
         sys.stderr = open(os.devnull, "w")  # noqa: SIM115
 
 
-_statuses: list[int] = []  # that of `main`, once it has one
-
-
-# Registered on import, so that it runs after the exit handlers of whatever is loaded later.
-@atexit.register
-def _skip_teardown() -> None:
-    """Freeing every module takes a twentieth of a short run. A user's code may count on it."""
-    if _statuses and "portes_cli.usercode" not in sys.modules:
-        with suppress(OSError, ValueError):
-            for stream in filter(None, (sys.stdout, sys.stderr)):
-                stream.flush()
-            os._exit(_statuses[0])
-
-
-def main() -> NoReturn:
+def _run() -> int:
     _fill_closed_streams()
     exit_on_signals()
     os.environ.update(ONE_NATIVE_THREAD)
     tune_memory()
     from portes_cli.cli.exits import exit_status
 
-    _statuses.append(exit_status(sys.argv[1:]))
-    gc.freeze()
-    sys.exit(_statuses[0])
+    return exit_status(sys.argv[1:])
+
+
+def main() -> NoReturn:
+    """Ends in an ordinary SystemExit, which a calling program may catch."""
+    sys.exit(_run())
+
+
+def _skip_teardown(statuses: list[int]) -> None:
+    """Freeing every module takes a twentieth of a short run. A user's code may count on it."""
+    from portes_cli import usercode
+
+    if statuses and not usercode.has_run:
+        with suppress(OSError, ValueError):
+            for stream in filter(None, (sys.stdout, sys.stderr)):
+                stream.flush()
+            os._exit(statuses[0])
+
+
+def console_script() -> NoReturn:
+    """`main`, with a fast exit: nothing else runs in this process."""
+    statuses: list[int] = []
+    # Registered first, so that it runs after the exit handlers of whatever is loaded later.
+    atexit.register(_skip_teardown, statuses)
+    statuses.append(_run())
+    sys.exit(statuses[0])
