@@ -25,6 +25,7 @@ _FLAGS = (
     *("-std=gnu11", "-O3", "-fPIC", "-fvisibility=hidden", "-fno-math-errno"),
     *("-ffp-contract=off", "-fno-strict-aliasing", "-Wall", "-Wextra"),
 )
+_PORTABLE = ("layout.c", "processor.c", "stopping.c")
 _X86_WIDTHS = {2: (), 4: ("-mavx2",), 8: ("-mavx512f",)}
 _PROBE = "#include <math.h>\ntypedef double v __attribute__((vector_size(16)));\nv x;\n"
 
@@ -56,7 +57,7 @@ def build(library: Path = LIBRARY, target: str | None = None, flags: Sequence[st
     """`target` is another system to compile for, by zig's name for it."""
     compiler = (None if target else own_compiler()) or zig_compiler(target)
     is_x86 = (target or platform.machine()).lower().startswith(("x86_64", "amd64"))
-    units: list[tuple[str, list[str]]] = [("processor.c", []), ("stopping.c", [])]
+    units: list[tuple[str, list[str]]] = [(name, []) for name in _PORTABLE]
     units += [
         ("entries.c", [f"-DWIDTH={width}", *instructions])
         for width, instructions in (_X86_WIDTHS if is_x86 else {2: ()}).items()

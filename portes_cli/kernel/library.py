@@ -6,9 +6,18 @@ from ctypes import c_char_p, c_double, c_int64, c_void_p
 from functools import cache
 from typing import Any, NamedTuple
 
-from portes_cli.errors import UsageError
+from portes_cli.errors import PortesError, UsageError
 
 _NAME = "libportes.dll" if os.name == "nt" else "libportes.so"
+_INTERFACE_VERSION = 1  # as in src/kernel.h
+_REBUILD = "install portes again with pip, or run `make kernel` in a checkout"
+_REPORT = "this is a bug in portes, so please report it with the model and the length of the series"
+# By the codes of src/kernel.h.
+_FAILURES = {
+    -1: ("the compiled kernel lacks this model's likelihood", _REBUILD),
+    -2: ("the compiled kernel cannot simulate this model", _REPORT),
+    -3: ("the compiled kernel needed more workspace than it declared", _REPORT),
+}
 
 
 def _fields(names: str, kind: Any) -> list[tuple[str, Any]]:
@@ -28,11 +37,11 @@ class SearchStruct(ctypes.Structure):
     """`Search` of src/kernel.h."""
 
     _fields_ = (
-        *_fields("jobs rivals iterations member member_step", c_int64),
+        *_fields("jobs tries iterations member member_step", c_int64),
         ("tolerance", c_double),
         *_fields("lower upper starts points values curvatures converged", c_void_p),
         *_fields("job turn", c_int64),
-        ("room", c_void_p),
+        ("workspace", c_void_p),
     )
 
 
@@ -40,21 +49,33 @@ class Entries(NamedTuple):
     """The functions of src/entries.c at one width."""
 
     family: Any
-    room: Any
+    workspace: Any
     minimise: Any
     values: Any
     outputs: Any
     generate: Any
 
 
-_SIGNATURES: dict[str, tuple[Any, ...]] = {
-    "family": (c_int64, c_char_p),
-    "room": (c_int64, c_void_p, c_int64),
-    "minimise": (c_int64, c_void_p, c_void_p),
-    "values": (None, c_void_p, c_void_p, c_int64, c_void_p, c_void_p),
-    "outputs": (None, c_void_p, c_void_p, c_void_p, c_int64, c_void_p, c_int64, c_void_p),
-    "generate": (None, c_void_p, c_void_p, c_void_p, c_int64, c_void_p),
+_ARGUMENTS: dict[str, tuple[Any, ...]] = {
+    "family": (c_char_p,),
+    "workspace": (c_void_p, c_int64),
+    "minimise": (c_void_p, c_void_p),
+    "values": (c_void_p, c_void_p, c_int64, c_void_p, c_void_p),
+    "outputs": (c_void_p, c_void_p, c_void_p, c_int64, c_void_p, c_int64, c_void_p),
+    "generate": (c_void_p, c_void_p, c_void_p, c_int64, c_void_p),
 }
+
+
+def _matches(library: ctypes.CDLL) -> bool:
+    """Whether it was built from the kernel.h that this file repeats."""
+    if not hasattr(library, "portes_layout"):
+        return False
+    ours = {"version": _INTERFACE_VERSION}
+    for name, struct in (("Model", ModelStruct), ("Search", SearchStruct)):
+        ours[name] = ctypes.sizeof(struct)
+        ours |= {f"{name}.{key}": getattr(struct, key).offset for key, *_ in struct._fields_}
+    theirs = ctypes.CFUNCTYPE(c_int64, c_char_p)(("portes_layout", library))
+    return all(theirs(name.encode()) == value for name, value in ours.items())
 
 
 @cache
@@ -62,12 +83,18 @@ def load() -> ctypes.CDLL:
     # The variable lets `make sanitize` put an instrumented build in its place.
     path = os.environ.get("PORTES_KERNEL") or os.path.join(os.path.dirname(__file__), _NAME)
     try:
-        return ctypes.CDLL(path)
+        library = ctypes.CDLL(path)
     except OSError as error:
-        raise UsageError(
-            f"the compiled kernel did not load ({error}); install portes again with pip, or run "
-            "`make kernel` in a checkout"
-        ) from None
+        raise UsageError(f"the compiled kernel did not load ({error})", _REBUILD) from None
+    if not _matches(library):
+        raise UsageError(f"the compiled kernel {path} is from another version of portes", _REBUILD)
+    return library
+
+
+def _checked(result: int, *_: object) -> int:
+    if result < 0:
+        raise PortesError(*_FAILURES[result])
+    return result
 
 
 @cache
@@ -79,10 +106,10 @@ def widths() -> tuple[int, ...]:
 
 @cache
 def _entries(width: int) -> Entries:
-    found = {
-        name: ctypes.CFUNCTYPE(*signature)((f"portes_{name}_{width}", load()))
-        for name, signature in _SIGNATURES.items()
-    }
+    found: dict[str, Any] = {}
+    for name, arguments in _ARGUMENTS.items():
+        found[name] = ctypes.CFUNCTYPE(c_int64, *arguments)((f"portes_{name}_{width}", load()))
+        found[name].errcheck = _checked
     return Entries(**found)
 
 

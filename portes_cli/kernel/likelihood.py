@@ -45,15 +45,13 @@ class Likelihood:
         integers = np.ascontiguousarray(settings, dtype=np.int64)
         self._arrays = (doubles(series), doubles(regressors), integers, doubles(constants))
         place = entries_for(1).family(family.encode())
-        if place < 0:
-            raise ValueError(f"the kernel has no family {family!r}; rebuild it with `make kernel`")
         self._struct = ModelStruct(
             place, count, self.k, self.n, len(regressors), *map(address, self._arrays)
         )
         self.pointer = ctypes.addressof(self._struct)
 
-    def room(self, entries: Entries, rivals: int = 0) -> Any:
-        return np.empty(entries.room(self.pointer, rivals), dtype=np.uint8)
+    def workspace(self, entries: Entries, tries: int = 0) -> Any:
+        return np.empty(entries.workspace(self.pointer, tries), dtype=np.uint8)
 
     def _points(self, points: Floats) -> Floats:
         if points.shape[-1] != self.count:
@@ -71,10 +69,10 @@ class Likelihood:
         """
         points, values = self._points(points), np.empty(len(points))
         entries = entries_for(len(points))
-        room = self.room(entries)
+        workspace = self.workspace(entries)
         for piece in self._pieces(len(points)):
             own, to = points[piece], values[piece]
-            entries.values(self.pointer, address(own), len(own), address(to), address(room))
+            entries.values(self.pointer, address(own), len(own), address(to), address(workspace))
         return values
 
     def outputs(self, points: Floats, each: int, members: Ints | None = None) -> Floats:
@@ -86,18 +84,11 @@ class Likelihood:
         if members is None:
             members = np.arange(len(points)) % self.members
         members, entries = np.ascontiguousarray(members, dtype=np.int64), entries_for(1)
-        room = self.room(entries)
+        workspace = self.workspace(entries)
         for piece in self._pieces(len(points)):
             own, whose, to = points[piece], members[piece], outputs[piece]
-            entries.outputs(
-                self.pointer,
-                address(own),
-                address(whose),
-                len(own),
-                address(to),
-                each,
-                address(room),
-            )
+            arguments = (address(own), address(whose), len(own), address(to), each)
+            entries.outputs(self.pointer, *arguments, address(workspace))
         return outputs
 
     def generate(self, point: Floats, innovations: Floats) -> Floats:
@@ -106,8 +97,10 @@ class Likelihood:
         if series.shape[1:] != (self.k, self.n):
             raise ValueError("the innovations and the series differ in shape")
         entries = entries_for(len(series))
-        room = self.room(entries)
+        workspace = self.workspace(entries)
         for piece in self._pieces(len(series)):
             own = series[piece]
-            entries.generate(self.pointer, address(point), address(own), len(own), address(room))
+            entries.generate(
+                self.pointer, address(point), address(own), len(own), address(workspace)
+            )
         return series

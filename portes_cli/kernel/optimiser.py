@@ -10,6 +10,7 @@ from portes_cli.kernel.library import SearchStruct, entries_for
 from portes_cli.kernel.likelihood import Likelihood, address, doubles
 
 _START, _REFINE = 0, -1  # values of `turn` in src/kernel.h
+_PAUSED = 1
 
 
 class Bounds(NamedTuple):
@@ -36,9 +37,9 @@ class Search:
         starts: Floats,
         bounds: Bounds,
         iterations: int,
-        rivals: int = 1,
+        tries: int = 1,
     ) -> None:
-        count, jobs = likelihood.count, len(starts) // rivals
+        count, jobs = likelihood.count, len(starts) // tries
         if not starts.shape[1] == len(bounds.lower) == len(bounds.upper) == count:
             raise ValueError(f"the starts and the bounds must have {count} parameters")
         self._likelihood, self._entries = likelihood, entries_for(count + 1)
@@ -49,9 +50,12 @@ class Search:
         results = (self.points, self.values, self.curvatures, self.converged)
         pointers = map(address, (*self._bounds, self.starts, *results))
         member_step = 1 if likelihood.members > 1 else 0
-        self._struct = SearchStruct(jobs, rivals, iterations, 0, member_step, 0.0, *pointers)
-        self._room = likelihood.room(self._entries, rivals)
-        self._struct.room, self._pointer = address(self._room), ctypes.addressof(self._struct)
+        self._struct = SearchStruct(jobs, tries, iterations, 0, member_step, 0.0, *pointers)
+        self._workspace = likelihood.workspace(self._entries, tries)
+        self._struct.workspace, self._pointer = (
+            address(self._workspace),
+            ctypes.addressof(self._struct),
+        )
         self._last_member = likelihood.members - 1 - member_step * (jobs - 1)
 
     def run(self, tolerance: float, member: int = 0) -> None:
@@ -62,7 +66,7 @@ class Search:
         self._go_on(tolerance, _START)
 
     def refine(self, tolerance: float) -> None:
-        """Take the last job's winner on to a finer tolerance, with what its search has learnt."""
+        """Take the last job's best start on to a finer tolerance, with what its search has learnt."""
         if self._struct.job != self._struct.jobs:
             raise ValueError("only a finished search can be refined")
         self._struct.job -= 1
@@ -71,7 +75,7 @@ class Search:
     def _go_on(self, tolerance: float, turn: int) -> None:
         self._struct.tolerance, self._struct.turn = tolerance, turn
         # The kernel pauses every so often, which lets Python see a Ctrl-C.
-        while not self._entries.minimise(self._likelihood.pointer, self._pointer):
+        while self._entries.minimise(self._likelihood.pointer, self._pointer) == _PAUSED:
             pass
 
 
@@ -81,13 +85,13 @@ def minimise(
     bounds: Bounds,
     tolerance: float,
     iterations: int,
-    rivals: int = 1,
+    tries: int = 1,
 ) -> Optimum:
-    """Minimise from starts (batch, count) until a step promises to gain less than `tolerance`.
+    """Minimise from starts (batch, count) until a step's predicted gain is below `tolerance`.
 
-    Each run of `rivals` rows holds the starts of one member. They race, and the best is returned.
+    Each run of `tries` rows holds the starts of one member. The best result is returned.
     If there is only one member, every run is its own.
     """
-    search = Search(likelihood, starts, bounds, iterations, rivals)
+    search = Search(likelihood, starts, bounds, iterations, tries)
     search.run(tolerance)
     return Optimum(search.points, search.values, search.curvatures, search.converged != 0)

@@ -59,12 +59,12 @@ def test_a_refined_search_ends_where_a_fine_one_does():
     assert search.values[0] == pytest.approx(fine, abs=1e-7)
 
 
-def test_an_inadmissible_start_fails_alone_or_loses_its_race(rng):
+def test_an_inadmissible_start_fails_alone_or_loses_to_another(rng):
     likelihood = Likelihood("subset", 2, rng.normal(size=(1, 50)), [1, 3])
     starts = np.array([[1.5, 0.2], [0.5, 0.2]])
     apart = minimise(likelihood, starts, FREE, 1e-10, 100)
     assert apart.converged.tolist() == [False, True]
-    assert minimise(likelihood, starts, FREE, 1e-10, 100, rivals=2).value[0] == apart.value[1]
+    assert minimise(likelihood, starts, FREE, 1e-10, 100, tries=2).value[0] == apart.value[1]
 
 
 def test_a_fit_depends_neither_on_its_batch_nor_on_the_pauses(rng):

@@ -1,46 +1,48 @@
 /* The gradient and the Gauss–Newton curvature of a likelihood, by forward differences.
  *
- * Variant 0 is the point itself, and variant i + 1 has parameter i nudged. They fill the lanes of
+ * Variant 0 is the point itself, and variant i + 1 has parameter i stepped. They fill the lanes of
  * as many passes as they need.
  */
 #include "family.h"
 
 /* Near the root of a double's precision, which balances rounding against curvature. */
-#define NUDGE 1e-7
+#define DIFFERENCE_STEP 1e-7
 /* Rows whose cross-products are taken at once, so that they stay in the cache. */
 #define SLAB 64
 
 typedef struct {
     const Model *model;
-    Index passes, each; /* the room of one pass */
-    Lanes *room, *variants, *changes, *products;
+    Index passes, each; /* the workspace of one pass */
+    Workspace first;    /* that of the first pass; the others follow it */
+    Lanes *variants, *changes, *products;
     Term *terms; /* (passes, MOST_TERMS) */
     const double *scales[MOST_TERMS];
-    double *nudges;
+    double *steps;
 } Stencil;
 
 static Index passes_for(const Model *model) { return model->count / WIDTH + 1; }
 
 static Index lanes_for(size_t bytes) { return (Index)(bytes / sizeof(Lanes)) + 1; }
 
-static Index term_room(Index passes) {
+static Index term_workspace(Index passes) {
     return lanes_for((size_t)passes * MOST_TERMS * sizeof(Term));
 }
 
-static Index stencil_room(const Model *model) {
-    Index passes = passes_for(model), each = FAMILIES[model->family]->room(model);
-    return passes * (each + SLAB + model->count + 4) + 2 * model->count + term_room(passes);
+static Index stencil_workspace(const Model *model) {
+    Index passes = passes_for(model), each = FAMILIES[model->family]->workspace(model);
+    return passes * (each + SLAB + model->count + 4) + 2 * model->count + term_workspace(passes);
 }
 
-static Stencil stencil_in(const Model *model, Room *room) {
+static Stencil stencil_in(const Model *model, Workspace *workspace) {
     Stencil s = {.model = model, .passes = passes_for(model)};
-    s.each = FAMILIES[model->family]->room(model);
-    s.variants = take(room, model->count);
-    s.changes = take(room, s.passes * SLAB);
-    s.products = take(room, s.passes * (model->count + 4));
-    s.terms = (Term *)take(room, term_room(s.passes));
-    s.nudges = (double *)take(room, model->count);
-    s.room = take(room, s.passes * s.each);
+    s.each = FAMILIES[model->family]->workspace(model);
+    s.variants = take(workspace, model->count);
+    s.changes = take(workspace, s.passes * SLAB);
+    s.products = take(workspace, s.passes * (model->count + 4));
+    s.terms = (Term *)take(workspace, term_workspace(s.passes));
+    s.steps = (double *)take(workspace, model->count);
+    Lanes *first = take(workspace, s.passes * s.each);
+    s.first = (Workspace){first, first + s.each, workspace->overflow};
     return s;
 }
 
@@ -55,17 +57,17 @@ static double value_and_gradient(Stencil *s, const double *series, const double 
     Index count = s->model->count, settled = UNDECIDED;
     double value = 0;
     for (Index i = 0; i < count; i++) {
-        double nudge = NUDGE * (fabs(point[i]) > 1 ? fabs(point[i]) : 1);
-        s->nudges[i] = point[i] + nudge > upper[i] ? -nudge : nudge;
+        double step = DIFFERENCE_STEP * (fabs(point[i]) > 1 ? fabs(point[i]) : 1);
+        s->steps[i] = point[i] + step > upper[i] ? -step : step;
     }
     for (Index at = 0; at < s->passes; at++) {
         Index first = at * WIDTH, end = smaller(first + WIDTH, count + 1);
         for (Index i = 0; i < count; i++) s->variants[i] = all_lanes(point[i]);
         for (Index v = larger(first, 1); v < end; v++)
-            s->variants[v - 1][v - first] += s->nudges[v - 1];
-        Lanes *room = s->room + at * s->each;
-        Pass pass = {s->model, series, s->variants, {room, room + s->each}, settled, NULL,
-                     ZERO,     {{0}},  {0}};
+            s->variants[v - 1][v - first] += s->steps[v - 1];
+        Pass pass = {s->model, series, s->variants, s->first, settled, NULL, ZERO, {{0}}, {0}};
+        pass.workspace.next += at * s->each;
+        pass.workspace.end += at * s->each;
         FAMILIES[s->model->family]->evaluate(&pass);
         settled = pass.settled;
         memcpy(s->terms + at * MOST_TERMS, pass.terms, sizeof pass.terms);
@@ -74,7 +76,7 @@ static double value_and_gradient(Stencil *s, const double *series, const double 
         if (value >= to_beat) return value;
         for (Index v = first; v < end; v++) {
             if (!isfinite(pass.value[v - first])) return INFINITY;
-            if (v > 0) gradient[v - 1] = (pass.value[v - first] - value) / s->nudges[v - 1];
+            if (v > 0) gradient[v - 1] = (pass.value[v - first] - value) / s->steps[v - 1];
         }
     }
     return value;
@@ -124,6 +126,6 @@ static void gauss_newton(Stencil *s, double *curvature) {
         const double *products = (const double *)(s->products + (i + 1) * s->passes) + 1;
         for (Index j = 0; j <= i; j++)
             curvature[i * count + j] = curvature[j * count + i] =
-                products[j] / (s->nudges[i] * s->nudges[j]);
+                products[j] / (s->steps[i] * s->steps[j]);
     }
 }

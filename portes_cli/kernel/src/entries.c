@@ -17,74 +17,73 @@
 #define WITH_WIDTH(name, width) JOINED(name, width)
 #define ENTRY(name) WITH_WIDTH(name, WIDTH)
 
-/* The place of a family in the table; -1 if there is none. */
+/* The place of a family in the table. */
 EXPORTED Index ENTRY(family)(const char *name) {
     for (Index place = 0; FAMILIES[place]; place++)
         if (strcmp(FAMILIES[place]->name, name) == 0) return place;
-    return -1;
+    return NO_FAMILY;
 }
 
-/* With no rivals, for the calls that make single passes. */
-static Index room_for(const Model *model, Index rivals) {
-    if (rivals > 0) return race_room(model, rivals);
-    return model->count + model->k * model->n + FAMILIES[model->family]->room(model);
+/* With no starts, for the calls that make single passes. */
+static Index workspace_for(const Model *model, Index tries) {
+    if (tries > 0) return multistart_workspace(model, tries);
+    return model->count + model->k * model->n + FAMILIES[model->family]->workspace(model);
 }
 
-/* The bytes of room that a call needs, with slack to align them. */
-EXPORTED Index ENTRY(room)(const Model *model, Index rivals) {
-    return (room_for(model, rivals) + 1) * (Index)sizeof(Lanes);
+/* The bytes of workspace that a call needs, with slack to align them. */
+EXPORTED Index ENTRY(workspace)(const Model *model, Index tries) {
+    return (workspace_for(model, tries) + 1) * (Index)sizeof(Lanes);
 }
 
-static Room aligned(char *bytes, const Model *model, Index rivals) {
+static Workspace aligned(char *bytes, const Model *model, Index tries, jmp_buf *overflow) {
     Lanes *start = (Lanes *)(bytes + -(uintptr_t)bytes % sizeof(Lanes));
-    return (Room){start, start + room_for(model, rivals)};
-}
-
-EXPORTED Index ENTRY(minimise)(const Model *model, Search *search) {
-    return run_search(model, search, aligned(search->room, model, search->rivals));
+    return (Workspace){start, start + workspace_for(model, tries), overflow};
 }
 
 /* A pass whose lanes hold `distinct` consecutive points, and then the last of them again. */
-static Pass pass_at(const Model *model, const double *points, Index distinct, Room room) {
-    Lanes *lanes = take(&room, model->count);
+static Pass pass_at(const Model *model, const double *points, Index distinct, Workspace workspace) {
+    Lanes *lanes = take(&workspace, model->count);
     for (Index i = 0; i < model->count; i++)
         for (Index lane = 0; lane < WIDTH; lane++)
             lanes[i][lane] = points[smaller(lane, distinct - 1) * model->count + i];
-    return (Pass){model, model->series, lanes, room, UNDECIDED, NULL, ZERO, {{0}}, {0}};
+    return (Pass){model, model->series, lanes, workspace, UNDECIDED, NULL, ZERO, {{0}}, {0}};
 }
 
 /* The objective of the first member at points (size, count) that lie close to the first of them. */
-EXPORTED void ENTRY(values)(const Model *model, const double *points, Index size, double *values,
-                            char *room) {
+APART Index values_at(const Model *model, const double *points, Index size, double *values,
+                      Workspace workspace) {
     Index settled = UNDECIDED;
     for (Index at = 0; at < size; at += WIDTH) {
-        Pass pass = pass_at(model, points + at * model->count, size - at, aligned(room, model, 0));
+        Pass pass = pass_at(model, points + at * model->count, size - at, workspace);
         pass.settled = settled;
         FAMILIES[model->family]->evaluate(&pass);
         settled = pass.settled;
         for (Index i = at; i < smaller(at + WIDTH, size); i++) values[i] = pass.value[i - at];
     }
+    return DONE;
 }
 
 /* The family's outputs (size, each) for the members (size), each at its own point. */
-EXPORTED void ENTRY(outputs)(const Model *model, const double *points, const Index *members,
-                             Index size, double *outputs, Index each, char *room) {
+APART Index outputs_at(const Model *model, const double *points, const Index *members, Index size,
+                       double *outputs, Index each, Workspace workspace) {
     for (Index at = 0; at < size; at++) {
-        Pass pass = pass_at(model, points + at * model->count, 1, aligned(room, model, 0));
+        Pass pass = pass_at(model, points + at * model->count, 1, workspace);
         pass.series = member_of(model, members[at]);
         pass.outputs = outputs + at * each;
         FAMILIES[model->family]->evaluate(&pass);
     }
+    return DONE;
 }
 
 /* Turns innovations (size, k, n) into series under one point, in place. */
-EXPORTED void ENTRY(generate)(const Model *model, const double *point, double *series, Index size,
-                              char *room) {
+APART Index generate_at(const Model *model, const double *point, double *series, Index size,
+                        Workspace workspace) {
+    if (!FAMILIES[model->family]->generate) return NO_GENERATOR;
     Index k = model->k, n = model->n;
     for (Index at = 0; at < size; at += WIDTH) {
-        Pass pass = pass_at(model, point, 1, aligned(room, model, 0));
+        Pass pass = pass_at(model, point, 1, workspace);
         Index used = smaller(WIDTH, size - at);
-        Lanes *x = used < WIDTH ? take_zeros(&pass.room, k * n) : take(&pass.room, k * n);
+        Lanes *x = used < WIDTH ? take_zeros(&pass.workspace, k * n) : take(&pass.workspace, k * n);
         double *first = series + at * k * n;
         for (Index i = 0; i < k; i++)
             for (Index t = 0; t < n; t++)
@@ -96,4 +95,30 @@ EXPORTED void ENTRY(generate)(const Model *model, const double *point, double *s
                 for (Index lane = 0; lane < used; lane++)
                     first[(lane * k + i) * n + t] = x[t * k + i][lane];
     }
+    return DONE;
+}
+
+/* Returns what the function does, or NO_WORKSPACE if a family takes more than it declared. */
+#define RETURN_GUARDED(bytes, tries, function, ...)                                                \
+    jmp_buf overflow;                                                                              \
+    if (setjmp(overflow)) return NO_WORKSPACE;                                                     \
+    return function(model, __VA_ARGS__, aligned(bytes, model, tries, &overflow))
+
+EXPORTED Index ENTRY(minimise)(const Model *model, Search *search) {
+    RETURN_GUARDED(search->workspace, search->tries, run_search, search);
+}
+
+EXPORTED Index ENTRY(values)(const Model *model, const double *points, Index size, double *values,
+                             char *bytes) {
+    RETURN_GUARDED(bytes, 0, values_at, points, size, values);
+}
+
+EXPORTED Index ENTRY(outputs)(const Model *model, const double *points, const Index *members,
+                              Index size, double *outputs, Index each, char *bytes) {
+    RETURN_GUARDED(bytes, 0, outputs_at, points, members, size, outputs, each);
+}
+
+EXPORTED Index ENTRY(generate)(const Model *model, const double *point, double *series, Index size,
+                               char *bytes) {
+    RETURN_GUARDED(bytes, 0, generate_at, point, series, size);
 }

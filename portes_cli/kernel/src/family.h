@@ -2,27 +2,33 @@
 #ifndef PORTES_FAMILY_H
 #define PORTES_FAMILY_H
 
+#include <setjmp.h>
+
 #include "lanes.h"
 
-/* Memory to work in, handed out from front to back. */
+/* Scratch memory, handed out from front to back. */
 typedef struct {
     Lanes *next, *end;
-} Room;
+    jmp_buf *overflow; /* back to the entry; the kernel holds nothing that needs releasing */
+} Workspace;
 
-static inline Lanes *take(Room *room, Index count) {
-    if (count > room->end - room->next) __builtin_trap(); /* a family understated its room */
-    room->next += count;
-    return room->next - count;
+/* For what an entry calls: a compiler optimises little in a function that calls setjmp. */
+#define APART static __attribute__((noinline))
+
+static inline Lanes *take(Workspace *workspace, Index count) {
+    if (count > workspace->end - workspace->next) longjmp(*workspace->overflow, 1);
+    workspace->next += count;
+    return workspace->next - count;
 }
 
-static inline Lanes *take_zeros(Room *room, Index count) {
-    Lanes *taken = take(room, count);
+static inline Lanes *take_zeros(Workspace *workspace, Index count) {
+    Lanes *taken = take(workspace, count);
     clear(taken, count);
     return taken;
 }
 
 /* The weighted cross-products of the derivatives of these rows approximate the curvature, as in
- * the Gauss–Newton method. The rows may lie in the pass's room. */
+ * the Gauss–Newton method. The rows may lie in the pass's workspace. */
 typedef struct {
     const Lanes *rows;
     Index count;
@@ -36,7 +42,7 @@ typedef struct {
     const Model *model;
     const double *series; /* (k, n) */
     const Lanes *point;   /* (count) */
-    Room room;
+    Workspace workspace;
     /* The step from which a recursion is taken as steady. The first pass decides it from lane 0
      * and the others follow, so that no finite difference straddles the switch. */
     Index settled;
@@ -49,7 +55,7 @@ typedef struct {
 
 typedef struct {
     const char *name;
-    Index (*room)(const Model *); /* the most Lanes that a pass takes */
+    Index (*workspace)(const Model *); /* the most Lanes that a pass takes */
     void (*evaluate)(Pass *);
     /* Turns innovations (k * n, time first) into a series, in place. Each lane is a replicate
      * under the same point, and the pass has no series. NULL if Python does it. */

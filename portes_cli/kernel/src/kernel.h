@@ -1,7 +1,8 @@
-/* What Python and the kernel share. library.py repeats these structures, field for field.
+/* What Python and the kernel share. library.py repeats these structures, and compares them with
+ * layout.c when it loads.
  *
- * The kernel allocates nothing and keeps nothing: Python owns every array, and lends `room` to
- * work in. So calls from many threads are safe, and an interrupted search leaks no memory.
+ * The kernel allocates nothing and keeps nothing: Python owns every array, and lends a
+ * workspace. So calls from many threads are safe, and an interrupted search leaks no memory.
  */
 #ifndef PORTES_KERNEL_H
 #define PORTES_KERNEL_H
@@ -14,7 +15,13 @@
 #define EXPORTED __attribute__((visibility("default")))
 #endif
 
+/* Raise it, here and in library.py, when a signature or the meaning of an argument changes. */
+#define INTERFACE_VERSION 1
+
 typedef int64_t Index;
+
+/* What the entries return. library.py turns the negative ones into errors. */
+enum { PAUSED = 1, DONE = 0, NO_FAMILY = -1, NO_GENERATOR = -2, NO_WORKSPACE = -3 };
 
 /* One likelihood, and the series (its members) to which it may be fitted. */
 typedef struct {
@@ -28,21 +35,21 @@ typedef struct {
     const double *constants;  /* whatever else the family needs */
 } Model;
 
-/* Minimisations, one a job. The rivals of a job race from their own starts. */
+/* Minimisations, one a job. Each job has `tries` starting points. */
 typedef struct {
-    Index jobs, rivals, iterations;
+    Index jobs, tries, iterations;
     Index member, member_step; /* job j fits the member `member + j * member_step` */
     double tolerance;
     const double *lower, *upper; /* (count) */
-    const double *starts;        /* (jobs, rivals, count) */
+    const double *starts;        /* (jobs, tries, count) */
     double *points;              /* (jobs, count): the results, from here on */
     double *values;              /* (jobs) */
     double *curvatures;          /* (jobs, count, count) */
     Index *converged;            /* (jobs) */
-    /* Where a search that paused goes on; both start at 0. A turn of -1 takes up the winner of the
-     * job that has just ended, for a finer tolerance. */
+    /* Where a search that paused goes on; both start at 0. A turn of -1 resumes the best start of
+     * the job that has just ended, for a finer tolerance. */
     Index job, turn;
-    char *room;
+    char *workspace;
 } Search;
 
 #endif

@@ -20,7 +20,7 @@ static Orders orders_of(const Model *model) {
 static Index arma_count(Orders o) { return o.p + o.q + o.seasonal_p + o.seasonal_q; }
 static Index ar_degree(Orders o) { return o.p + o.period * o.seasonal_p; }
 static Index ma_degree(Orders o) { return o.q + o.period * o.seasonal_q; }
-static Index polynomial_room(Orders o) { return arma_count(o) + ar_degree(o) + ma_degree(o); }
+static Index polynomial_workspace(Orders o) { return arma_count(o) + ar_degree(o) + ma_degree(o); }
 
 /* One step of Durbin and Levinson's recursion: the predictor of this order gains one lag. */
 static void step_up(Lanes *ar, Index order, Lanes partial) {
@@ -34,9 +34,9 @@ static void step_up(Lanes *ar, Index order, Lanes partial) {
 
 /* The c of 1 - c₁B - ..., from the partial autocorrelations of its two factors. */
 static Lanes *from_partials(const Lanes *partials, Index order, const Lanes *seasonal_partials,
-                            Index seasons, Index period, Room *room) {
-    Lanes *regular = take(room, order), *seasonal = take(room, seasons);
-    Lanes *product = take_zeros(room, order + period * seasons);
+                            Index seasons, Index period, Workspace *workspace) {
+    Lanes *regular = take(workspace, order), *seasonal = take(workspace, seasons);
+    Lanes *product = take_zeros(workspace, order + period * seasons);
     for (Index i = 0; i < order; i++) step_up(regular, i, partials[i]);
     for (Index j = 0; j < seasons; j++) step_up(seasonal, j, seasonal_partials[j]);
     copy(product, regular, order);
@@ -49,20 +49,21 @@ static Lanes *from_partials(const Lanes *partials, Index order, const Lanes *sea
 }
 
 /* From the partials of the AR, MA, seasonal AR and seasonal MA factors, in that order. */
-static Arma arma_of(Orders o, const Lanes *partials, Room *room) {
+static Arma arma_of(Orders o, const Lanes *partials, Workspace *workspace) {
     const Lanes *seasonal = partials + o.p + o.q;
     Arma arma = {ar_degree(o), ma_degree(o), NULL, NULL};
-    arma.ar = from_partials(partials, o.p, seasonal, o.seasonal_p, o.period, room);
-    arma.ma =
-        from_partials(partials + o.p, o.q, seasonal + o.seasonal_p, o.seasonal_q, o.period, room);
+    arma.ar = from_partials(partials, o.p, seasonal, o.seasonal_p, o.period, workspace);
+    arma.ma = from_partials(partials + o.p, o.q, seasonal + o.seasonal_p, o.seasonal_q, o.period,
+                            workspace);
     for (Index j = 0; j < arma.q; j++) arma.ma[j] = -arma.ma[j];
     return arma;
 }
 
 /* Lists the lags from `first` on whose coefficients are not zero, as few seasonal ones are. The
- * filters below need `order` Lanes of room for this list, and give them back. */
-static Index *used_lags(const Lanes *c, Index order, Index first, Room room, Index *count) {
-    Index *lags = (Index *)take(&room, order);
+ * filters below need `order` Lanes of workspace for this list, and give them back. */
+static Index *used_lags(const Lanes *c, Index order, Index first, Workspace workspace,
+                        Index *count) {
+    Index *lags = (Index *)take(&workspace, order);
     *count = 0;
     for (Index lag = first; lag <= order; lag++)
         if (any_lane((Bits)(c[lag - 1] != 0.0))) lags[(*count)++] = lag;
@@ -71,9 +72,9 @@ static Index *used_lags(const Lanes *c, Index order, Index first, Room room, Ind
 
 /* x becomes (1 + sign·c(B)) x, with zeros before its start. */
 static inline void multiply(Lanes *x, Index n, double sign, const Lanes *c, Index order,
-                            Room room) {
+                            Workspace workspace) {
     if (order == 0) return;
-    Index count, *lags = used_lags(c, order, 2, room, &count);
+    Index count, *lags = used_lags(c, order, 2, workspace, &count);
     Lanes first = c[0];
     Index t = n - 1;
     for (; count > 0; count--)
@@ -86,9 +87,10 @@ static inline void multiply(Lanes *x, Index n, double sign, const Lanes *c, Inde
 }
 
 /* The inverse of `multiply`. The last value stays in a register, as each step waits for it. */
-static inline void divide(Lanes *x, Index n, double sign, const Lanes *c, Index order, Room room) {
+static inline void divide(Lanes *x, Index n, double sign, const Lanes *c, Index order,
+                          Workspace workspace) {
     if (order == 0) return;
-    Index count, reached = 0, *lags = used_lags(c, order, 2, room, &count);
+    Index count, reached = 0, *lags = used_lags(c, order, 2, workspace, &count);
     Lanes first = sign * c[0], last = ZERO;
     for (Index t = 0; t < n; t++) {
         if (reached < count && lags[reached] <= t) reached++;

@@ -2,7 +2,7 @@
 #include "lanes.h"
 
 /* Powell's (1978) damping: a secant must show at least this share of the modelled curvature. */
-#define LEAST_SEEN 0.2
+#define POWELL_THRESHOLD 0.2
 
 static double dot(const double *a, const double *b, Index count) {
     double sum = 0;
@@ -41,56 +41,56 @@ static void solve_symmetric(double *matrix, double *right, Index count) {
 typedef struct {
     Index count;
     const double *lower, *upper;
-    double *system, *right; /* to work in */
-    Index *loose;           /* the parameters that are not held on a bound */
+    double *system, *right; /* scratch */
+    Index *inactive;        /* the parameters whose bounds are not active */
 } Box;
 
 /* Newton's step, with each parameter that would cross a bound held on it. */
 static void bounded_step(Box box, const double *point, const double *gradient, const double *matrix,
                          double *step) {
-    Index count = box.count, size = 0, *loose = box.loose;
+    Index count = box.count, size = 0, *inactive = box.inactive;
     bool pushed = false; /* whether a held parameter moves */
     for (Index i = 0; i < count; i++) {
         step[i] = 0;
         bool held = (point[i] <= box.lower[i] && gradient[i] > 0) ||
                     (point[i] >= box.upper[i] && gradient[i] < 0);
-        if (!held) loose[size++] = i;
+        if (!held) inactive[size++] = i;
     }
     for (;; pushed = true) {
         for (Index a = 0; a < size; a++) {
-            const double *row = matrix + loose[a] * count;
-            box.right[a] = -gradient[loose[a]] - (pushed ? dot(row, step, count) : 0);
-            for (Index b = a; b < size; b++) box.system[a * size + b] = row[loose[b]];
+            const double *row = matrix + inactive[a] * count;
+            box.right[a] = -gradient[inactive[a]] - (pushed ? dot(row, step, count) : 0);
+            for (Index b = a; b < size; b++) box.system[a * size + b] = row[inactive[b]];
         }
         solve_symmetric(box.system, box.right, size);
         /* Only the bound that is met first is held: the others may be cleared once it is. */
         Index first = -1;
         double least_share = INFINITY, to_bound = 0;
         for (Index a = 0; a < size; a++) {
-            Index i = loose[a];
+            Index i = inactive[a];
             double wanted = box.right[a];
             double allowed = within(wanted, box.lower[i] - point[i], box.upper[i] - point[i]);
             if (allowed != wanted && allowed / wanted < least_share)
                 first = a, least_share = allowed / wanted, to_bound = allowed;
         }
         if (first < 0) break;
-        step[loose[first]] = to_bound;
-        for (size--; first < size; first++) loose[first] = loose[first + 1];
+        step[inactive[first]] = to_bound;
+        for (size--; first < size; first++) inactive[first] = inactive[first + 1];
     }
-    for (Index a = 0; a < size; a++) step[loose[a]] = box.right[a];
+    for (Index a = 0; a < size; a++) step[inactive[a]] = box.right[a];
 }
 
 /* BFGS, damped to stay positive definite. It overwrites `change`, that of the gradient. */
 static void secant_update(double *restrict curvature, const double *step, double *restrict change,
                           double *restrict pushed, Index count) {
     symmetric_times(curvature, step, pushed, count);
-    double modelled = dot(step, pushed, count), seen = dot(step, change, count);
-    if (seen < LEAST_SEEN * modelled) {
-        double blend = (1 - LEAST_SEEN) * modelled / (modelled - seen);
+    double modelled = dot(step, pushed, count), observed = dot(step, change, count);
+    if (observed < POWELL_THRESHOLD * modelled) {
+        double blend = (1 - POWELL_THRESHOLD) * modelled / (modelled - observed);
         for (Index i = 0; i < count; i++) change[i] = blend * change[i] + (1 - blend) * pushed[i];
-        seen = dot(step, change, count);
+        observed = dot(step, change, count);
     }
-    double gained = 1 / seen, lost = 1 / modelled;
+    double gained = 1 / observed, lost = 1 / modelled;
     if (!isfinite(dot(change, change, count) * gained + dot(pushed, pushed, count) * lost)) return;
     for (Index i = 0; i < count; i++)
         for (Index j = 0; j < count; j++)

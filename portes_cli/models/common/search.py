@@ -50,7 +50,7 @@ class Peak(NamedTuple):
             # The statistics spread more as the parameters grow in number.
             REPLICATE_TOLERANCE * max(starts.shape[1] - 8, 1),
             _REPLICATE_ITERATIONS,
-            rivals=self.searches,
+            tries=self.searches,
         )
 
 

@@ -20,14 +20,14 @@ typedef struct {
     Lanes *c, *L; /* both end in zeros */
 } Gains;
 
-static Index whitening_room(Index p, Index q, Index n) {
-    return n + 4 * (p + q + 3) + autocovariance_room(p, q);
+static Index whitening_workspace(Index p, Index q, Index n) {
+    return n + 4 * (p + q + 3) + autocovariance_workspace(p, q);
 }
 
-static Gains first_gains(Arma arma, Room *room) {
+static Gains first_gains(Arma arma, Workspace *workspace) {
     Index width = larger(arma.p, arma.q);
-    Gains gains = {take_zeros(room, width + 2), take_zeros(room, width + 2)};
-    first_column(arma, gains.c, *room);
+    Gains gains = {take_zeros(workspace, width + 2), take_zeros(workspace, width + 2)};
+    first_column(arma, gains.c, *workspace);
     copy(gains.L, gains.c + 1, width);
     for (Index j = 0; j < arma.p; j++) gains.L[j] += arma.ar[j] * gains.c[0];
     return gains;
@@ -76,11 +76,11 @@ static inline Index arma_width(Pass *pass, Arma arma, Gains gains, Index t) {
 
 static void exact_likelihood(Pass *pass, Arma arma, const Lanes *slopes) {
     Index n = pass->model->n, spare = larger(arma.p, arma.q) + 1, t = 0;
-    Lanes *w = take(&pass->room, n + spare), *first_logs = take(&pass->room, arma.p + 1);
-    Gains gains = first_gains(arma, &pass->room);
+    Lanes *w = take(&pass->workspace, n + spare), *first_logs = take(&pass->workspace, arma.p + 1);
+    Gains gains = first_gains(arma, &pass->workspace);
     less_regression(pass->model, pass->series, slopes, w);
     clear(w + n, spare);
-    multiply(w, n, -1, arma.ar, arma.p, pass->room);
+    multiply(w, n, -1, arma.ar, arma.p, pass->workspace);
     LogSum logs = no_logs();
     for (Index width; t < n && (width = arma_width(pass, arma, gains, t)) > 0; t += 2) {
         Pair pair = next_pair(gains);
@@ -95,31 +95,32 @@ static void exact_likelihood(Pass *pass, Arma arma, const Lanes *slopes) {
         }
     }
     pass->settled = t;
-    if (t < n) divide(w + t, n - t, 1, arma.ma, arma.q, pass->room);
+    if (t < n) divide(w + t, n - t, 1, arma.ma, arma.q, pass->workspace);
     concentrate(pass, w, n, n);
     pass->value += 0.5 * sum_of_logs(&logs);
-    /* The first variances grow without bound towards a unit AR root, and bend the likelihood. */
+    /* The first variances grow without bound towards a unit AR root, and add to the curvature. */
     pass->terms[1] = (Term){first_logs, smaller(arma.p, n), 0.5};
     if (pass->outputs) first_lanes(pass->outputs, w, n);
 }
 
-static Index arma_room(const Model *model) {
+static Index arma_workspace(const Model *model) {
     Orders orders = orders_of(model);
-    return polynomial_room(orders) + whitening_room(ar_degree(orders), ma_degree(orders), model->n);
+    return polynomial_workspace(orders) +
+           whitening_workspace(ar_degree(orders), ma_degree(orders), model->n);
 }
 
 static void arma_evaluate(Pass *pass) {
     Orders orders = orders_of(pass->model);
-    Arma arma = arma_of(orders, pass->point, &pass->room);
+    Arma arma = arma_of(orders, pass->point, &pass->workspace);
     exact_likelihood(pass, arma, pass->point + arma_count(orders));
 }
 
 /* The likelihood's filter, backwards: n innovations make n stationary values, with no burn-in. */
 static void arma_generate(Pass *pass, Lanes *x) {
-    Arma arma = arma_of(orders_of(pass->model), pass->point, &pass->room);
+    Arma arma = arma_of(orders_of(pass->model), pass->point, &pass->workspace);
     Index n = pass->model->n, t = 0;
-    Lanes *unpredicted = take_zeros(&pass->room, n + larger(arma.p, arma.q) + 1);
-    Gains gains = first_gains(arma, &pass->room);
+    Lanes *unpredicted = take_zeros(&pass->workspace, n + larger(arma.p, arma.q) + 1);
+    Gains gains = first_gains(arma, &pass->workspace);
     for (Index width; t < n && (width = arma_width(pass, arma, gains, t)) > 0; t += 2) {
         Pair pair = next_pair(gains);
         x[t] /= lanes_sqrt(pair.first);
@@ -129,12 +130,12 @@ static void arma_generate(Pass *pass, Lanes *x) {
         unpredicted[t + 1] -= weight * gains.c[1];
         step_pair(gains, width, pair, weight, x[t + 1] * pair.second, unpredicted + t + 2);
     }
-    if (t < n) multiply(x + t, n - t, 1, arma.ma, arma.q, pass->room);
+    if (t < n) multiply(x + t, n - t, 1, arma.ma, arma.q, pass->workspace);
     for (t = 0; t < n; t++) x[t] -= unpredicted[t];
-    divide(x, n, -1, arma.ar, arma.p, pass->room);
+    divide(x, n, -1, arma.ar, arma.p, pass->workspace);
 }
 
-static const Family arma_family = {"arma", arma_room, arma_evaluate, arma_generate};
+static const Family arma_family = {"arma", arma_workspace, arma_evaluate, arma_generate};
 
 /* An autoregression on some lags only. Settings: the lags, rising. Parameters: their φ. */
 
@@ -142,15 +143,15 @@ static Index subset_order(const Model *model) {
     return model->count > 0 ? model->settings[model->count - 1] : 0;
 }
 
-static Index subset_room(const Model *model) {
-    return subset_order(model) + whitening_room(subset_order(model), 0, model->n);
+static Index subset_workspace(const Model *model) {
+    return subset_order(model) + whitening_workspace(subset_order(model), 0, model->n);
 }
 
 static void subset_evaluate(Pass *pass) {
     const Model *model = pass->model;
-    Arma arma = {subset_order(model), 0, take_zeros(&pass->room, subset_order(model)), NULL};
+    Arma arma = {subset_order(model), 0, take_zeros(&pass->workspace, subset_order(model)), NULL};
     for (Index i = 0; i < model->count; i++) arma.ar[model->settings[i] - 1] = pass->point[i];
     exact_likelihood(pass, arma, NULL);
 }
 
-static const Family subset_family = {"subset", subset_room, subset_evaluate, NULL};
+static const Family subset_family = {"subset", subset_workspace, subset_evaluate, NULL};

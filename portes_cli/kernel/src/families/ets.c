@@ -16,14 +16,14 @@ typedef enum { NO_SEASON, ADDED_SEASON, MULTIPLIED_SEASON } Season;
 
 /* The least γ, and the distance of α from 0 and 1; also in models/ets/likelihood.py. */
 #define LEAST_WEIGHT 1e-4
-#define HALF_TURN 0x1.921fb54442d18p1
+#define PI 0x1.921fb54442d18p1
 #define EDGE_ITERATIONS 3
 
 typedef struct {
     Lanes alpha, beta, gamma, phi, level, slope, *effects;
 } Smoother;
 
-static Index ets_room(const Model *model) { return model->n + model->settings[3]; }
+static Index ets_workspace(const Model *model) { return model->n + model->settings[3]; }
 
 /* For x within about π/2 of zero, by Taylor's series, to 1e-9. */
 static inline void sine_and_cosine(Lanes x, Lanes *sine, Lanes *cosine) {
@@ -58,10 +58,10 @@ static Lanes beta_ceiling(const Smoother *s, Index period) {
     Lanes a = s->alpha + (2.0 - s->alpha - s->gamma) * (1.0 - s->phi) / (1.0 + s->phi);
     Lanes x = ZERO, sin_x, cos_x, sin_h, cos_h;
     for (int round = 0;; round++) {
-        sine_and_cosine((HALF_TURN - x) * step, &sin_h, &cos_h);
+        sine_and_cosine((PI - x) * step, &sin_h, &cos_h);
         if (round > EDGE_ITERATIONS) break;
         if (round == 0) {
-            x = HALF_TURN / 2 * s->gamma * sin_h / (s->gamma * sin_h + a * cos_h);
+            x = PI / 2 * s->gamma * sin_h / (s->gamma * sin_h + a * cos_h);
             continue;
         }
         sine_and_cosine(x, &sin_x, &cos_x);
@@ -75,7 +75,7 @@ static Lanes beta_ceiling(const Smoother *s, Index period) {
 static Smoother smoother_of(Pass *pass) {
     const Index *settings = pass->model->settings, period = settings[3];
     const Lanes *next = pass->point;
-    Smoother s = {*next++, ZERO, ZERO, ONE, ZERO, ZERO, take(&pass->room, period)};
+    Smoother s = {*next++, ZERO, ZERO, ONE, ZERO, ZERO, take(&pass->workspace, period)};
     Lanes beta_share = settings[1] ? *next++ : ZERO;
     if (settings[2]) s.gamma = LEAST_WEIGHT + *next++ * ((1 - LEAST_WEIGHT) - s.alpha);
     if (settings[1] == DAMPED_TREND) s.phi = *next++;
@@ -102,20 +102,20 @@ static inline __attribute__((always_inline)) Lanes smooth(Smoother s, const doub
     Bits is_positive = ~(Bits)ZERO;
     LogSum logs = no_logs();
     for (Index t = 0, at = 0; t < n; t++, at = at + 1 < period ? at + 1 : 0) {
-        Lanes effect = season ? s.effects[at] : ZERO, surprise, forecast;
+        Lanes effect = season ? s.effects[at] : ZERO, level_error, forecast;
         if (season == MULTIPLIED_SEASON) {
             Lanes factor = 1.0 + effect * unit, height = 1.0 + base * unit;
-            surprise = (y[t] - effect) / factor - base;
-            Lanes relative = surprise / height;
+            level_error = (y[t] - effect) / factor - base;
+            Lanes relative = level_error / height;
             s.effects[at] = effect + s.gamma * factor * relative;
-            errors[t] = is_relative ? relative : surprise * factor;
+            errors[t] = is_relative ? relative : level_error * factor;
             forecast = height * factor;
             is_positive &= (Bits)(height > 0.0);
         } else {
-            surprise = season ? (y[t] - effect) - base : y[t] - base;
-            if (season) s.effects[at] = effect + s.gamma * surprise;
+            level_error = season ? (y[t] - effect) - base : y[t] - base;
+            if (season) s.effects[at] = effect + s.gamma * level_error;
             forecast = 1.0 + (base + effect) * unit;
-            errors[t] = is_relative ? surprise / forecast : surprise;
+            errors[t] = is_relative ? level_error / forecast : level_error;
         }
         if (is_relative) {
             is_positive &= (Bits)(forecast > 0.0);
@@ -123,10 +123,10 @@ static inline __attribute__((always_inline)) Lanes smooth(Smoother s, const doub
         }
         if (has_trend) {
             growth *= s.phi;
-            base = (base + growth) + to_base * surprise;
-            growth += to_growth * surprise;
+            base = (base + growth) + to_base * level_error;
+            growth += to_growth * level_error;
         } else {
-            base += s.alpha * surprise;
+            base += s.alpha * level_error;
         }
     }
     return nan_unless(is_positive, is_relative ? sum_of_logs(&logs) : ZERO);
@@ -148,7 +148,7 @@ static void ets_evaluate(Pass *pass) {
         first_lanes(pass->outputs, (Lanes[]){s.alpha, s.beta, s.gamma, s.phi, s.level, s.slope}, 6);
         first_lanes(pass->outputs + 6, s.effects, period);
     }
-    Lanes *errors = take(&pass->room, n);
+    Lanes *errors = take(&pass->workspace, n);
     Lanes logs = BY_ERROR(s, pass->series, n, period, errors);
     concentrate(pass, errors, n, n);
     pass->value += logs;
@@ -162,18 +162,18 @@ static void ets_generate(Pass *pass, Lanes *x) {
     bool is_relative = settings[0], is_multiplied = settings[2] == MULTIPLIED_SEASON;
     const Lanes *given = pass->point;
     Smoother s = {
-        given[0], given[1], given[2], given[3], given[4], given[5], take(&pass->room, period)};
+        given[0], given[1], given[2], given[3], given[4], given[5], take(&pass->workspace, period)};
     copy(s.effects, given + 6, period);
     for (Index t = 0, at = 0; t < pass->model->n; t++, at = at + 1 < period ? at + 1 : 0) {
         Lanes base = s.level + s.phi * s.slope, season = s.effects[at];
         Lanes forecast = is_multiplied ? base * season : base + season;
         Lanes error = is_relative ? forecast * x[t] : x[t];
-        Lanes surprise = is_multiplied ? error / season : error;
-        s.level = base + s.alpha * surprise;
-        s.slope = s.phi * s.slope + s.beta * surprise;
+        Lanes level_error = is_multiplied ? error / season : error;
+        s.level = base + s.alpha * level_error;
+        s.slope = s.phi * s.slope + s.beta * level_error;
         s.effects[at] = season + s.gamma * (is_multiplied ? error / base : error);
         x[t] = forecast + error;
     }
 }
 
-static const Family ets_family = {"ets", ets_room, ets_evaluate, ets_generate};
+static const Family ets_family = {"ets", ets_workspace, ets_evaluate, ets_generate};

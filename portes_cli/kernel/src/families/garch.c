@@ -32,12 +32,12 @@ static Garch garch_of(const Model *model) {
 #include "garch/mean.c"
 #include "garch/variances.c"
 
-static Index garch_room(const Model *model) {
+static Index garch_workspace(const Model *model) {
     Garch garch = garch_of(model);
     Index weights = 2 * (garch.arch + garch.garch);
     if (garch.powers) return weights;
     Index rows = (garch.kind == EGARCH ? 4 : 2) * model->n + 2 * (model->n / WIDTH + 1) + 1;
-    return 2 * polynomial_room(orders_of(model)) + model->fixed + weights + rows;
+    return 2 * polynomial_workspace(orders_of(model)) + model->fixed + weights + rows;
 }
 
 static void garch_evaluate(Pass *pass) {
@@ -45,14 +45,14 @@ static void garch_evaluate(Pass *pass) {
     Orders orders = orders_of(model);
     Garch garch = garch_of(model);
     Index n = model->n;
-    Lanes *errors = take(&pass->room, n), *variances = take(&pass->room, n);
+    Lanes *errors = take(&pass->workspace, n), *variances = take(&pass->workspace, n);
     Lanes mean_square = garch_errors(pass, errors) / (double)n;
 
     const Lanes *weights = pass->point + arma_count(orders) + model->fixed;
     const double *signs = NULL;
     if (garch.signs_held) signs = model->constants + (orders.p + 1) * model->fixed;
     if (garch.kind == EGARCH)
-        egarch_variances(garch, weights, errors, n, mean_square, signs, variances, pass->room);
+        egarch_variances(garch, weights, errors, n, mean_square, signs, variances, pass->workspace);
     else gjr_variances(garch, weights, errors, n, mean_square, variances);
     if (pass->outputs) {
         double *z = pass->outputs, *sigmas = z + n;
@@ -63,8 +63,8 @@ static void garch_evaluate(Pass *pass) {
         return;
     }
 
-    double *precisions = (double *)take(&pass->room, n / WIDTH + 1);
-    double *roots = (double *)take(&pass->room, n / WIDTH + 1);
+    double *precisions = (double *)take(&pass->workspace, n / WIDTH + 1);
+    double *roots = (double *)take(&pass->workspace, n / WIDTH + 1);
     if (garch.student)
         student_density(pass, pass->point[model->count - 1], errors, variances, precisions);
     else normal_density(pass, errors, variances, precisions);
@@ -76,4 +76,4 @@ static void garch_evaluate(Pass *pass) {
     pass->scales[1] = precisions;
 }
 
-static const Family garch_family = {"garch", garch_room, garch_evaluate, garch_generate};
+static const Family garch_family = {"garch", garch_workspace, garch_evaluate, garch_generate};

@@ -36,7 +36,7 @@ typedef struct {
 
 static Index band_order(Orders o) { return larger(larger(ar_degree(o), ma_degree(o)), 1); }
 
-static Index varma_room(const Model *model) {
+static Index varma_workspace(const Model *model) {
     Index k = model->k, side = (band_order(orders_of(model)) + 1) * k;
     return model->n * k + side * (6 * side + 6 * k + 4) + (EARLY_STEPS + 4) * k;
 }
@@ -77,10 +77,10 @@ static Lanes *matrix_factors(const Lanes *regular, Index lags, const Lanes *seas
 
 /* Adds to the window what the time before the sample brings to the first values of w. That is a
  * sum over the powers of the transition matrix T, which repeated squaring takes in few steps. */
-static void add_presample(Band band, const Lanes *loading, Room room) {
+static void add_presample(Band band, const Lanes *loading, Workspace workspace) {
     Index k = band.k, size = band.order * k, area = size * size;
-    Lanes *shock = take(&room, size * k), *total = take_zeros(&room, area);
-    Lanes *power = take_zeros(&room, area), *work = take(&room, area);
+    Lanes *shock = take(&workspace, size * k), *total = take_zeros(&workspace, area);
+    Lanes *power = take_zeros(&workspace, area), *work = take(&workspace, area);
     copy(shock, loading + k * k, size * k);
     add_product(shock, 1, band.ar, loading, size, k, k);
     add_symmetric(total, shock, shock, size, k);
@@ -109,14 +109,15 @@ static void add_presample(Band band, const Lanes *loading, Room room) {
 static Band first_band(Pass *pass) {
     Orders o = orders_of(pass->model);
     Index k = pass->model->k, each = k * k, order = band_order(o), side = (order + 1) * k;
-    Room *room = &pass->room;
+    Workspace *workspace = &pass->workspace;
     const Lanes *ar = pass->point, *ma = ar + o.p * each, *seasonal_ar = ma + o.q * each;
     const Lanes *seasonal_ma = seasonal_ar + o.seasonal_p * each;
     const Lanes *triangle = seasonal_ma + o.seasonal_q * each + pass->model->fixed * k;
-    Lanes *whole_ar = take_zeros(room, order * each), *whole_ma = take_zeros(room, order * each);
+    Lanes *whole_ar = take_zeros(workspace, order * each),
+          *whole_ma = take_zeros(workspace, order * each);
     matrix_factors(ar, o.p, seasonal_ar, o.seasonal_p, o.period, -1, k, whole_ar);
     matrix_factors(ma, o.q, seasonal_ma, o.seasonal_q, o.period, 1, k, whole_ma);
-    Lanes *loading = take_zeros(room, side * k); /* C, Θ₁C, ... */
+    Lanes *loading = take_zeros(workspace, side * k); /* C, Θ₁C, ... */
     for (Index i = 0; i < k; i++)
         for (Index j = 0; j <= i; j++, triangle++)
             loading[i * k + j] = i == j ? lanes_exp(*triangle) : *triangle;
@@ -126,15 +127,15 @@ static Band first_band(Pass *pass) {
                  order,
                  side,
                  whole_ar,
-                 take_zeros(room, side * side),
-                 take(room, side * side),
-                 take_zeros(room, side),
-                 take_zeros(room, k * side),
-                 take(room, k),
-                 take(room, k)};
+                 take_zeros(workspace, side * side),
+                 take(workspace, side * side),
+                 take_zeros(workspace, side),
+                 take_zeros(workspace, k * side),
+                 take(workspace, k),
+                 take(workspace, k)};
     add_symmetric(band.fresh, loading, loading, side, k);
     copy(band.window, band.fresh, side * side);
-    add_presample(band, loading, *room);
+    add_presample(band, loading, *workspace);
     return band;
 }
 
@@ -182,8 +183,8 @@ UNROLLED void add_past(Band band, const Index *lags, Index count, double sign, L
                     1);
 }
 
-static Index *used_matrices(Band band, Room *room, Index *count) {
-    Index *lags = (Index *)take(room, band.p), each = band.k * band.k;
+static Index *used_matrices(Band band, Workspace *workspace, Index *count) {
+    Index *lags = (Index *)take(workspace, band.p), each = band.k * band.k;
     *count = 0;
     for (Index lag = 1; lag <= band.p; lag++)
         if (any_lane((Bits)(sum_of_squares(band.ar + (lag - 1) * each, each) != 0.0)))
@@ -197,8 +198,9 @@ UNROLLED void whiten_vectors(Pass *pass, Band band, Index k, Index side) {
     Index n = model->n, early = smaller(EARLY_STEPS, n - 1), used;
     const Lanes *slopes = pass->point + arma_count(orders_of(model)) * k * k;
     band.k = k, band.side = side;
-    Lanes *w = take(&pass->room, n * k + side), *logs = take(&pass->room, (early + 1) * k);
-    Index *lags = used_matrices(band, &pass->room, &used);
+    Lanes *w = take(&pass->workspace, n * k + side),
+          *logs = take(&pass->workspace, (early + 1) * k);
+    Index *lags = used_matrices(band, &pass->workspace, &used);
     for (Index t = 0; t < n; t++)
         for (Index i = 0; i < k; i++) {
             Lanes value = all_lanes(pass->series[i * n + t]);
@@ -244,8 +246,8 @@ static void varma_evaluate(Pass *pass) {
 static void varma_generate(Pass *pass, Lanes *y) {
     Index k = pass->model->k, n = pass->model->n, used;
     Band band = first_band(pass);
-    Lanes *unpredicted = take_zeros(&pass->room, n * k + band.side);
-    Index *lags = used_matrices(band, &pass->room, &used);
+    Lanes *unpredicted = take_zeros(&pass->workspace, n * k + band.side);
+    Index *lags = used_matrices(band, &pass->workspace, &used);
     for (Index t = 0; t < n; t++) {
         advance_band(pass, band, t);
         for (Index i = 0; i < k; i++) {
@@ -257,4 +259,4 @@ static void varma_generate(Pass *pass, Lanes *y) {
     }
 }
 
-static const Family varma_family = {"varma", varma_room, varma_evaluate, varma_generate};
+static const Family varma_family = {"varma", varma_workspace, varma_evaluate, varma_generate};

@@ -48,14 +48,14 @@ static Lanes log_gamma_ratio(Lanes x) {
 static void student_density(Pass *pass, Lanes inverse_df, const Lanes *errors, Lanes *variances,
                             double *firsts) {
     Index n = pass->model->n;
-    Lanes df = 1.0 / inverse_df, spread = 1.0 / (df - 2.0), logs = ZERO, tails = ZERO;
+    Lanes df = 1.0 / inverse_df, inverse_scale = 1.0 / (df - 2.0), logs = ZERO, tails = ZERO;
     Lanes tie = (df - 2.0) * (df + 1.0) * (df + 1.0) / (df * df * df);
     for (Index start = 0; start < n; start += RUN) {
         Lanes product = ONE, widened = ONE;
         for (Index t = start; t < smaller(start + RUN, n); t++) {
             Lanes variance = variances[t];
             product *= variance;
-            widened *= variance + spread * (errors[t] * errors[t]);
+            widened *= variance + inverse_scale * (errors[t] * errors[t]);
             firsts[t] = variance[0];
             variances[t] = tie * variance;
         }
@@ -67,7 +67,7 @@ static void student_density(Pass *pass, Lanes inverse_df, const Lanes *errors, L
     double nu = df[0];
     pass->terms[0] = (Term){errors, n, nu * (nu + 1) / ((nu - 2) * (nu + 3))};
     pass->terms[1] = (Term){variances, n, nu / (2 * (nu + 3) * tie[0] * tie[0])};
-    Lanes *row = take(&pass->room, 1); /* the next pass overwrites the point */
+    Lanes *row = take(&pass->workspace, 1); /* the next pass overwrites the point */
     *row = inverse_df;
     /* Within 8% of the exact weight, which is a difference of trigamma functions. */
     pass->terms[2] = (Term){row, 1, (double)n * 1.5 * nu / (nu + 2.5)};

@@ -30,8 +30,8 @@ static void garch_generate(Pass *pass, Lanes *x) {
     const Lanes *alpha = pass->point + 2, *gamma = alpha + g.arch, *beta = gamma + gammas;
     Lanes first = pass->point[0], omega = pass->point[1];
     /* What each α, γ and β multiplies. Before the start, that is its mean. */
-    Lanes *sizes = take(&pass->room, g.arch), *signed_sizes = take(&pass->room, gammas);
-    Lanes *states = take(&pass->room, g.garch);
+    Lanes *sizes = take(&pass->workspace, g.arch), *signed_sizes = take(&pass->workspace, gammas);
+    Lanes *states = take(&pass->workspace, g.garch);
     for (Index i = 0; i < g.arch; i++) sizes[i] = g.kind == EGARCH ? ZERO : first;
     for (Index i = 0; i < gammas; i++) signed_sizes[i] = sizes[i] / 2;
     for (Index j = 0; j < g.garch; j++) states[j] = first;

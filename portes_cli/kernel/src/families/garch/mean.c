@@ -28,9 +28,9 @@ filter_mean(const Pass *pass, const Lanes *restrict ar, Index p, const Lanes *re
 
 static Lanes garch_errors(Pass *pass, Lanes *errors) {
     const Model *model = pass->model;
-    Arma arma = arma_of(orders_of(model), pass->point, &pass->room);
+    Arma arma = arma_of(orders_of(model), pass->point, &pass->workspace);
     Index p = arma.p, q = arma.q, fixed = model->fixed;
-    Lanes *slopes = take(&pass->room, fixed);
+    Lanes *slopes = take(&pass->workspace, fixed);
     for (Index j = 0; j < fixed; j++) {
         slopes[j] = pass->point[p + q + j] + model->constants[j];
         for (Index i = 0; i < p; i++)

@@ -69,10 +69,12 @@ static inline Power power_of_2(Lanes x) {
  * it runs on u = -log₂ σ, and the newest error is weighted before it is standardised.
  */
 static void egarch_variances(Garch g, const Lanes *weights, const Lanes *errors, Index n,
-                             Lanes mean_square, const double *signs, Lanes *variances, Room room) {
+                             Lanes mean_square, const double *signs, Lanes *variances,
+                             Workspace workspace) {
     const double to_u = -0.5 / LOG_OF_2;
-    Lanes *alpha = take(&room, g.arch), *gamma = take(&room, g.arch), *beta = take(&room, g.garch);
-    Lanes *u = take(&room, n), *inverse_sigma = take(&room, n), persistence = ZERO;
+    Lanes *alpha = take(&workspace, g.arch), *gamma = take(&workspace, g.arch),
+          *beta = take(&workspace, g.garch);
+    Lanes *u = take(&workspace, n), *inverse_sigma = take(&workspace, n), persistence = ZERO;
     for (Index i = 0; i < g.arch; i++) {
         alpha[i] = to_u * weights[1 + i];
         gamma[i] = to_u * weights[1 + g.arch + i];
