@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from portes_cli.arrays import Floats
+from portes_cli.messages import Message
 from portes_cli.results.base import OUTPUT_SCHEMA, Records, Result
 from portes_cli.results.report import Report, Table, number
 
@@ -57,7 +58,7 @@ class RootsResult(Result):
     rows: tuple[Polynomial, ...]
     impulse: Floats | None = field(compare=False)
     notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
     @property
     def ok(self) -> bool:

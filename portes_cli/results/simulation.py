@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from portes_cli.arrays import Floats
+from portes_cli.messages import Message
 from portes_cli.results.base import OUTPUT_SCHEMA, Records, Result
 from portes_cli.results.report import Report, Table, number
 
@@ -48,7 +49,7 @@ class SimulationResult(Result):
     reps: int | None
     seed: int
     exog: dict[str, Floats] = field(default_factory=dict)
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
     @property
     def values(self) -> Floats:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 from portes_cli.arrays import Floats
+from portes_cli.messages import Message
 from portes_cli.results.base import Records, SeriesResult, remarks
 from portes_cli.results.report import Report, Table, number, shared_notes
 
@@ -44,7 +45,7 @@ class StableResult(SeriesResult):
     location: float | None = None
     location_s1: float | None = None
     n: int | None = None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
     error: str | None = None
     sample: Floats | None = field(default=None, compare=False)
     notes: tuple[str, ...] = ()
