@@ -109,16 +109,9 @@ class FitResult(SeriesResult):
     @classmethod
     def tabulate(cls, results: Sequence[Self]) -> Records:
         rows = [
-            (
-                one.series,
-                one.description,
-                *estimate,
-                *one._criteria.values(),
-                one.n,
-                plain_error(one),
-            )
-            for one in results
-            for estimate in one.estimates or [(None, None, None)]
+            (r.series, r.description, *estimate, *r._criteria.values(), r.n, plain_error(r))
+            for r in results
+            for estimate in r.estimates or [(None, None, None)]
         ]
         return Records(_FIELDS, rows)
 

@@ -59,11 +59,9 @@ def test_it_is_in_the_table_and_gives_its_advice(portes, data, in_verdict):
 
 
 def test_it_comes_last_in_csv_and_json(portes, data, in_verdict):
-    rows = list(
-        csv.DictReader(portes("check", data, "-c", "shifted", "-f", "csv").out.splitlines())
-    )
+    lines = portes("check", data, "-c", "shifted", "-f", "csv").out.splitlines()
     (result,) = json.loads(portes("check", data, "-c", "shifted", "-f", "json").out)["results"]
-    for checks in (rows, result["checks"]):
+    for checks in (list(csv.DictReader(lines)), result["checks"]):
         assert [row["check"] for row in checks] == [*OLD, "halves"]
         assert checks[-1]["finding"].startswith("The halves differ. Try a difference: portes check")
     assert result["reject"] == in_verdict
