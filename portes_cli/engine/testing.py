@@ -56,7 +56,7 @@ def _test_with_own_null(plan: Plan, series: Series, pool: Pool) -> list[PortestR
         p_values = p_values._replace(notes=(*fitted.replicate_notes, *law_notes))
     else:
         p_values = asymptotic_p_values(observed.ranked, scorer)
-        doubts = fitted.asymptotic_warnings
+        doubts: tuple[str, ...] = fitted.asymptotic_warnings
         if p_values.joint[0] <= plan.alpha:
             doubts += regressor_warnings(scorer, fitted, series)
         notes = (*fitted.asymptotic_notes, *p_values.notes)

@@ -4,7 +4,8 @@ import ctypes
 import os
 from ctypes import c_char_p, c_double, c_int64, c_void_p
 from functools import cache
-from typing import Any, NamedTuple
+from types import SimpleNamespace
+from typing import Any
 
 from portes_cli.errors import PortesError, UsageError
 
@@ -45,17 +46,8 @@ class SearchStruct(ctypes.Structure):
     )
 
 
-class Entries(NamedTuple):
-    """The functions of src/entries.c at one width."""
-
-    family: Any
-    workspace: Any
-    minimise: Any
-    values: Any
-    outputs: Any
-    generate: Any
-
-
+# The functions of src/entries.c, and a namespace of them at one width.
+Entries = SimpleNamespace
 _ARGUMENTS: dict[str, tuple[Any, ...]] = {
     "family": (c_char_p,),
     "workspace": (c_void_p, c_int64),

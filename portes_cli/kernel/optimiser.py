@@ -66,7 +66,7 @@ class Search:
         self._go_on(tolerance, _START)
 
     def refine(self, tolerance: float) -> None:
-        """Take the last job's best start on to a finer tolerance, with what its search has learnt."""
+        """Take the last job's best start on to a finer tolerance, with the curvature it has."""
         if self._struct.job != self._struct.jobs:
             raise ValueError("only a finished search can be refined")
         self._struct.job -= 1

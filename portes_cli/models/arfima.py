@@ -26,7 +26,7 @@ from portes_cli.models.common.observed_start import replicating
 from portes_cli.models.common.perfect_fit import refuse_exact_recursion
 from portes_cli.models.common.refusals import no_convergence, require_observations
 from portes_cli.models.common.regression import per_series, plain
-from portes_cli.models.common.search import REPLICATE_TOLERANCE, highest_peak
+from portes_cli.models.common.search import REPLICATE_TOLERANCE, highest_maximum
 from portes_cli.numerics.correlation import centre
 from portes_cli.numerics.fractional import fractional_noise, fractional_weights, mean_variance
 from portes_cli.numerics.standard_errors import standard_errors
@@ -35,8 +35,8 @@ from portes_cli.spec.fields import Document, Fields
 from portes_cli.spec.shorthand import read_call
 
 _LARGEST_D = 0.499
-# A second peak is worth reporting if its d lies this far from the estimate.
-_RIVAL_D = 0.15
+# A second local maximum is worth reporting if its d lies this far from the estimate.
+_DISTINCT_D = 0.15
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -127,9 +127,9 @@ class ArfimaProcess(Process):
 def sum_of_squares(series: Floats, orders: Orders) -> Likelihood:
     """For series (batch, n), which it centres. Parameters: the ARMA partials, then d."""
     length = 1 << (2 * series.shape[1] - 2).bit_length()
-    turns = np.exp(2j * np.pi / length * np.arange(length // 2)).view(float)
+    twiddles = np.exp(2j * np.pi / length * np.arange(length // 2)).view(float)
     settings = (*orders, length)
-    return Likelihood("fractional", orders.total + 1, centre(series), settings, constants=turns)
+    return Likelihood("fractional", orders.total + 1, centre(series), settings, constants=twiddles)
 
 
 class ArfimaFit(Fitted):
@@ -147,10 +147,10 @@ class ArfimaFit(Fitted):
         if orders.total:
             starts[1:, 0], starts[1:, -1] = (0.8, -0.3), (-0.3, 0.4)
         objective = sum_of_squares(y, orders)
-        self._peak = highest_peak(objective, starts, self._bounds)
-        if not self._peak.optimum.converged[0]:
+        self._maximum = highest_maximum(objective, starts, self._bounds)
+        if not self._maximum.converged:
             raise no_convergence(spec.name)
-        point = self._peak.point
+        point = self._maximum.point
         self.residuals = objective.outputs(point[None], y.size)
         self.coefficient_lags = orders.coefficient_lags
         arma, d = orders.with_factors(orders.factors(point[:, None, None])), float(point[-1])
@@ -159,51 +159,55 @@ class ArfimaFit(Fitted):
         self._process = replicating(
             arma, centre(y), lambda part: ArfimaProcess(replace(centred, arma=part), y.size, None)
         )
-        self.block_size = block_size(y.size * self._peak.searches + self._process.burn_in)
-        self.warnings = estimates.edge_warnings(point[: orders.p]) + self._edge_of_d(d)
-        self.estimate_warnings = self._rival_peak(d)
+        self.block_size = block_size(y.size * self._maximum.searches + self._process.burn_in)
+        self.warnings = estimates.unit_root_warnings(point[: orders.p]) + self._bound_warnings(d)
+        self.estimate_warnings = self._second_maximum(d)
         if d in (spec.d_range or ()):
             self.estimate_warnings += estimates.on_bound(["d"])
 
-    def _edge_of_d(self, d: float) -> tuple[str, ...]:
+    def _bound_warnings(self, d: float) -> tuple[Message, ...]:
         if abs(d) < _LARGEST_D:
             return ()
-        cause = "is not stationary: add --transform diff" if d > 0 else "is over-differenced"
+        reason, remedy = "is not stationary", "add --transform diff"
+        if d < 0:
+            reason, remedy = "is over-differenced", "take one difference fewer"
         if d < 0 < self._orders.p:
-            cause += ", or an AR root near 1 stands in for d: set `d_range: [0, 0.5]` in a spec"
-        text = f"the fractional d is at its bound of {d:g}; perhaps the series {cause}"
-        return (Message("on-bound", text),)
+            reason += ", or an AR root near 1 stands in for d"
+            remedy = "set `d_range: [0, 0.5]` in a spec"
+        cause = f"the fractional d is at its bound of {d:g}: perhaps the series {reason}"
+        return (Message("on-bound", cause, remedy),)
 
-    def _rival_peak(self, d: float) -> tuple[str, ...]:
-        rivals = [rival for rival in self._peak.rivals[:, -1] if abs(rival - d) > _RIVAL_D]
-        if not rivals:
+    def _second_maximum(self, d: float) -> tuple[Message, ...]:
+        others = [x for x in self._maximum.local_maxima[:, -1] if abs(x - d) > _DISTINCT_D]
+        if not others:
             return ()
-        text = (
-            f"the likelihood has a rival peak at d = {rivals[0]:.2f}, nearly as high as the one at "
-            f"d = {d:.2f}, so d is far less certain than its standard error says; if the series is "
-            "known to have long memory, set `d_range: [0, 0.5]` in a spec"
+        cause = (
+            f"the likelihood has a second local maximum at d = {others[0]:.2f}, nearly as "
+            f"high as the one at d = {d:.2f}, so d is far less certain than its standard error says"
         )
-        return (Message("rival-peak", text),)
+        remedy = "if the series is known to have long memory, set `d_range: [0, 0.5]` in a spec"
+        return (Message("rival-peak", cause, remedy),)
 
     def simulate(self, noise: Noise, size: int) -> Floats:
         return self._process(noise, size)
 
     def refit(self, batch: Floats) -> list[Refits]:
         objective = sum_of_squares(batch[:, 0], self._orders)
-        found = self._peak.refit(objective, self._bounds)
+        found = self._maximum.refit(objective, self._bounds)
         return [Refits(objective.outputs(found.parameters, objective.n)[found.converged, None])]
 
     def _reported(self, points: Floats) -> Floats:
         return np.concatenate([points[-1:], *self._orders.polynomials(points)])
 
     def estimates(self) -> list[tuple[str, float]]:
-        values = np.append(self._reported(self._peak.optimum.parameters.T), self._y.mean())
+        values = np.append(self._reported(self._maximum.point[:, None]), self._y.mean())
         names = ["d", *self._orders.names(), "mean"]
         return estimates.named(names, values) + estimates.named_covariance(self.covariance)
 
     def standard_errors(self) -> Floats:
-        objective, point = sum_of_squares(self._y, self._orders), self._peak.point
-        errors = standard_errors(objective, self._peak.optimum, self._bounds, self._reported)
+        objective, point = sum_of_squares(self._y, self._orders), self._maximum.point
+        curvature = self._maximum.curvature
+        errors = standard_errors(objective, point, curvature, self._bounds, self._reported)
         ar, ma = self._orders.polynomials(point)
         gain = (1 + ma.sum()) / (1 - ar.sum())
         of_mean = self.covariance * gain**2 * mean_variance(float(point[-1]), self._y.size)

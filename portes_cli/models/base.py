@@ -48,7 +48,7 @@ class Process(ABC):
     k: int = 1
     burn_in: int = 0
     covariance: Floats = np.ones((1, 1))  # of the innovations that it draws
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
     @abstractmethod
     def __call__(self, noise: Noise, size: int) -> Floats:
@@ -66,13 +66,13 @@ class Fitted(ABC):
     block_size: int = 100
     coefficient_lags: tuple[int, ...] = ()  # the lag of each AR and MA coefficient
     standardised: bool = False  # the residuals have no units
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
     # These bear on the estimates and not on the residuals, so a test gives them as notes.
-    estimate_warnings: tuple[str, ...] = ()
+    estimate_warnings: tuple[Message, ...] = ()
     notes: tuple[str, ...] = ()  # they call for no action
     replicate_notes: tuple[str, ...] = ()  # the same, of Monte Carlo p-values
     asymptotic_notes: tuple[str, ...] = ()  # and of asymptotic ones
-    asymptotic_warnings: tuple[str, ...] = ()  # reasons to doubt asymptotic p-values only
+    asymptotic_warnings: tuple[Message, ...] = ()  # size distortion of asymptotic p-values only
 
     @abstractmethod
     def simulate(self, noise: Noise, size: int) -> Floats:
@@ -93,7 +93,7 @@ class Fitted(ABC):
 
     @property
     def innovations(self) -> Floats:
-        """The residuals from which the law of the innovations is estimated."""
+        """The residuals from which the distribution of the innovations is estimated."""
         return self.residuals
 
     @property
@@ -152,7 +152,7 @@ class Model(ABC):
 
     @property
     def own_distribution(self) -> str | None:
-        """The law that it draws from, if it has no innovations for --innov to choose."""
+        """What it draws from, if it has no innovations for --innov to choose."""
         return None
 
     @property
@@ -189,7 +189,7 @@ class Model(ABC):
         return
 
     def warnings_for(self, series: Series) -> list[Message]:
-        """Doubts about putting this model to this series."""
+        """Why this model may not suit this series."""
         return []
 
 
@@ -231,11 +231,12 @@ class Spec(Model):
     def check_width(self, k: int) -> None:
         if self.k not in (None, k):
             raise DataError(
-                f"the spec's coefficients are for {self.k} series, but the data has {k}; choose "
-                "the columns with --column, or give only the orders"
+                f"the spec's coefficients are for {self.k} series, but the data has {k}",
+                "choose the columns with --column, or give only the orders",
             )
         if k > 1 and not self.multivariate:
             raise takes_one_series(f"model {self.model}", k)
+        self.check_size(k)
 
     def check_size(self, k: int) -> None:
         """Refuse orders that are past the limits for k series."""
@@ -260,14 +261,14 @@ class Spec(Model):
 
     def impulse_weights(self, count: int) -> Floats:
         """Ψ₀..Ψ_{count−1}, as (count, k, k)."""
-        raise UsageError(f"a {self.model} model has no Ψ weights; drop --impulse")
+        raise UsageError(f"a {self.model} model has no Ψ weights", "drop --impulse")
 
     def _lacks(self, lack: str) -> UsageError:
-        return UsageError(f"model {self.model} {lack}; use a model of another family")
+        return UsageError(f"model {self.model} {lack}", "use a model of another family")
 
 
 def takes_one_series(what: str, k: int) -> DataError:
     return DataError(
-        f"{what} takes one series, but there are {k} columns; pick one with --column, take "
-        "them one by one with --each, or use var or varma"
+        f"{what} takes one series, but there are {k} columns",
+        "pick one with --column, take them one by one with --each, or use var or varma",
     )

@@ -17,12 +17,14 @@ def fit_model(model: Model, series: Series) -> Fitted:
         fitted = model.fit(series)
     except np.linalg.LinAlgError:
         raise DataError(
-            "the fit met a singular matrix: some columns or lags are exact combinations of "
-            "others; lower the orders or take a column out"
+            "the fit met a singular matrix: some columns or lags are exact combinations of others",
+            "lower the orders or take a column out",
         ) from None
     name = (fitted.model or model).name
     if has_gaps(fitted.residuals) and not has_gaps(series.values):
-        raise DataError(f"the fit of {name} left residuals that are not numbers; try another model")
+        raise DataError(
+            f"the fit of {name} left residuals that are not numbers", "try another model"
+        )
     if not fitted.standardised:
         present = series._replace(values=without_gaps(series.values))
         refuse_perfect_fit(without_gaps(fitted.innovations), present, name)
@@ -37,6 +39,6 @@ def _takes_no_gaps(model: Model, series: Series) -> DataError:
         remedy = "fit an arima model, such as auto, to each column with --each"
     return DataError(
         f"{model.name} cannot be fitted to a series with gaps, and this one has {len(gaps)}, the "
-        f"first at row {series.rows[gaps[0]]}; {remedy}, or --missing drop if those periods do not "
-        "count, as with market holidays"
+        f"first at row {series.rows[gaps[0]]}",
+        f"{remedy}, or --missing drop if those periods do not count, as with market holidays",
     )

@@ -26,11 +26,12 @@ def load_spec(source: object, **overrides: object) -> Spec:
         return parse_spec(_overridden(source or {}, overrides))
     if not isinstance(source, str | os.PathLike):
         raise UsageError(
-            f"a model is a shorthand, a path or a mapping, not {type(source).__name__}"
+            f"a model cannot be of type {type(source).__name__}",
+            "give a shorthand, a path or a mapping",
         )
     name = os.fspath(source)
     if not name.strip():
-        raise UsageError("the model is empty; name a spec file, or write one like ar(2)")
+        raise UsageError("the model is empty", "name a spec file, or write one like ar(2)")
     inline = name.lstrip().startswith("{") and not os.path.exists(name)
     try:
         if inline:
@@ -38,11 +39,12 @@ def load_spec(source: object, **overrides: object) -> Spec:
         else:
             document = parse_shorthand(name) or load_document(_read(name))
         if document is None:
-            raise UsageError("the spec is empty; write a model in it, such as `ar: [0.5]`")
+            raise UsageError("the spec is empty", "write a model in it, such as `ar: [0.5]`")
         return parse_spec(_overridden(document, overrides))
     except UsageError as error:
         place = "the spec in braces" if inline else "standard input" if name == "-" else name
-        raise UsageError(f"{place}: {error}") from None
+        told = error.message
+        raise UsageError(f"{place}: {told.cause}", told.remedy, told.kind) from None
 
 
 def parse_shorthand(text: str) -> Document | None:
@@ -72,8 +74,9 @@ def require_coefficients(spec: Spec) -> None:
     """Refuse a spec that gives only a structure to be estimated."""
     if missing := spec.missing_coefficients():
         raise UsageError(
-            f"the model gives no values for {', '.join(missing)}; write the coefficients in the "
-            "spec, or get them from `portes fit DATA --model ... -o fitted.yaml`"
+            f"the model gives no values for {', '.join(missing)}",
+            "write the coefficients in the spec, or get them from `portes fit DATA --model ... "
+            "-o fitted.yaml`",
         )
 
 
@@ -84,12 +87,12 @@ def _common_size(fields: Fields, spec: Spec) -> int | None:
     for key, size in others:
         if size != k:
             raise UsageError(
-                f"{key}: is for {size} series, but {first} is for {k}; give every matrix and "
-                "vector one size"
+                f"{key}: is for {size} series, but {first} is for {k}",
+                "give every matrix and vector one size",
             )
     if k > 1 and not spec.multivariate:
         raise UsageError(
-            f"{first}: is for {k} series, but model {spec.model} takes one; use var or arima"
+            f"{first}: is for {k} series, but model {spec.model} takes one", "use var or arima"
         )
     limits.within(k, limits.MAX_COMPONENTS, f"{first}: the number of series", "use fewer")
     return k
@@ -106,7 +109,7 @@ def _overridden(document: object, overrides: Mapping[str, object]) -> object:
 
 def _read(path: str) -> bytes:
     if path == "-" and sys.stdin is None:
-        raise UsageError("it is closed; name a spec file")
+        raise UsageError("it is closed", "name a spec file")
     try:
         if path == "-":
             return sys.stdin.buffer.read(limits.MAX_SPEC_BYTES + 1)
@@ -114,9 +117,10 @@ def _read(path: str) -> bytes:
             return file.read(limits.MAX_SPEC_BYTES + 1)
     except FileNotFoundError:
         if path.lower().endswith((".yaml", ".yml", ".json")):
-            raise UsageError("no such spec file; check the path") from None
+            raise UsageError("no such spec file", "check the path") from None
         raise UsageError(
-            f"neither a spec file nor a shorthand; write one like {', '.join(shorthand_examples())}"
+            "neither a spec file nor a shorthand",
+            f"write one like {', '.join(shorthand_examples())}",
         ) from None
     except OSError as error:
-        raise UsageError(f"cannot read the spec: {error.strerror}; check the path") from None
+        raise UsageError(f"cannot read the spec: {error.strerror}", "check the path") from None

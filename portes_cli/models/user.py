@@ -42,10 +42,15 @@ class UserModel(Model):
         model = self.make()
         for verb, arguments in (("fit", "series"), ("simulate", "params, n, noise")):
             if not callable(getattr(model, verb, None)):
-                raise UsageError(f"{self.name} has no {verb} method; add {verb}(self, {arguments})")
+                raise UsageError(
+                    f"{self.name} has no {verb} method", f"add {verb}(self, {arguments})"
+                )
         order = getattr(model, "order", 0)
         if not isinstance(order, int) or order < 0:
-            raise UsageError(f"{self.name}.order must be a whole number, not {order!r:.40}")
+            raise UsageError(
+                f"{self.name}.order must be a whole number, not {order!r:.40}",
+                "set it to the number of ARMA coefficients",
+            )
         self.order = order
 
     @property
@@ -72,7 +77,10 @@ class UserFit(Fitted):
         self.coefficient_lags = tuple(range(1, model.order + 1))
         fit = self._fit(model.make(), series.values)
         if fit is None:
-            raise FitError(f"{model.name} could not fit the series: its fit gave None or NaN")
+            raise FitError(
+                f"{model.name} could not fit the series: its fit gave None or NaN",
+                "check its fit method on this series",
+            )
         self._parameters, self.residuals = fit
         self.block_size = block_size(series.values.size, most=20)
 
@@ -85,7 +93,8 @@ class UserFit(Fitted):
         if values.shape[1:] != (k,) and not (k == 1 and values.ndim == 1):
             shape = "(n,)" if k == 1 else f"(n, {k})"
             raise DataError(
-                f"{self.model.name}: {what} must be numbers of shape {shape}, not {returned!r:.60}"
+                f"{self.model.name}: {what} must be numbers of shape {shape}, not {returned!r:.60}",
+                "correct what it returns",
             )
         return np.ascontiguousarray(values.reshape(-1, k).T)
 
@@ -94,7 +103,10 @@ class UserFit(Fitted):
         if returned is None:
             return None
         if not isinstance(returned, tuple) or len(returned) != 2:
-            raise DataError(f"{self.model.name}: fit must return the pair (params, residuals)")
+            raise DataError(
+                f"{self.model.name}: fit must return the pair (params, residuals)",
+                "correct what it returns",
+            )
         residuals = self._as_rows(returned[1], "the residuals")
         return (returned[0], residuals) if residuals.size and np.isfinite(residuals).all() else None
 
@@ -106,7 +118,8 @@ class UserFit(Fitted):
             values = self._as_rows(returned, "a simulated series")
             if values.shape != self._shape:
                 raise DataError(
-                    f"{self.model.name}: simulate must return {n} rows, not {values.shape[1]}"
+                    f"{self.model.name}: simulate must return {n} rows, not {values.shape[1]}",
+                    "correct what it returns",
                 )
             replicate[...] = values
         return batch

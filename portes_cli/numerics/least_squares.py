@@ -66,10 +66,11 @@ def gram_factor(variables: Floats) -> Floats:
     factor = cholesky(gram)
     # Cross-products square the condition number; QR is slower, and does not.
     kept = (diagonal(factor) ** 2 / diagonal(gram)).min(axis=1)
-    shaky = ~(kept > _SAFE_SHARE) & np.isfinite(diagonal(gram)).all(axis=1)
-    if shaky.any():
+    ill_conditioned = ~(kept > _SAFE_SHARE) & np.isfinite(diagonal(gram)).all(axis=1)
+    if ill_conditioned.any():
         # Indexing would copy a lone large design.
-        factor[shaky] = triangle(variables if shaky.all() else variables[shaky]).swapaxes(1, 2)
+        chosen = variables if ill_conditioned.all() else variables[ill_conditioned]
+        factor[ill_conditioned] = triangle(chosen).swapaxes(1, 2)
     return factor
 
 

@@ -65,7 +65,7 @@ BETA = Table(
 )
 
 # Table V: (q75 − q25)/scale from α and β.
-SPREAD = Table(
+INTERQUARTILE_RANGE = Table(
     _ALPHAS,
     _BETAS,
     (

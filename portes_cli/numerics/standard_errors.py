@@ -6,13 +6,14 @@ import numpy as np
 
 from portes_cli.arrays import Floats
 from portes_cli.kernel.likelihood import Likelihood
-from portes_cli.kernel.optimiser import Bounds, Optimum
+from portes_cli.kernel.optimiser import Bounds
 from portes_cli.numerics.least_squares import cholesky, solve
 
 
 def standard_errors(
     likelihood: Likelihood,
-    optimum: Optimum,
+    point: Floats,
+    curvature: Floats,
     bounds: Bounds,
     reported: Callable[[Floats], Floats],
     by_row: Callable[[Floats], Floats] | None = None,
@@ -23,10 +24,9 @@ def standard_errors(
     and every quantity where the information is singular. With `by_row`, which gives each row's
     share of the objective as (rows, variants), they are the sandwich errors.
     """
-    point, curvature = optimum.parameters[0], optimum.curvature[0]
-    room = np.minimum(point - bounds.lower, bounds.upper - point)
-    steps = np.minimum(0.01 / np.sqrt(np.maximum(np.diag(curvature), 1.0)), room / 20)
-    moves = np.diag(steps)[room > 1e-6]
+    to_bound = np.minimum(point - bounds.lower, bounds.upper - point)
+    steps = np.minimum(0.01 / np.sqrt(np.maximum(np.diag(curvature), 1.0)), to_bound / 20)
+    moves = np.diag(steps)[to_bound > 1e-6]
     first, second = np.triu_indices(len(moves))
 
     slopes = (reported((point + moves).T) - reported((point - moves).T)) / 2
@@ -41,14 +41,14 @@ def standard_errors(
     root = cholesky(information[None])[0]
     if np.isnan(root).any():
         return np.full(len(slopes), np.nan)
-    spread = np.linalg.solve(root, slopes.T)
+    factor = np.linalg.solve(root, slopes.T)
     if by_row is not None:
         scores = (by_row((point + moves).T) - by_row((point - moves).T)) / 2
-        spread = scores @ np.linalg.solve(root.T, spread)
-    errors = np.linalg.norm(spread, axis=0)
+        factor = scores @ np.linalg.solve(root.T, factor)
+    errors = np.linalg.norm(factor, axis=0)
     return np.where(errors > 0, errors, np.nan)
 
 
-def rough_errors(curvature: Floats) -> Floats:
+def approximate_errors(curvature: Floats) -> Floats:
     """From the optimiser's own curvature; NaN if that is singular."""
     return np.sqrt(np.diag(solve(curvature[None], np.eye(len(curvature))[None])[0]))

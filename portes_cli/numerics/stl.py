@@ -24,9 +24,9 @@ def _loess_weights(n: int, at: Ints, window: int, linear: bool) -> tuple[Ints, F
     weights /= weights.sum(axis=1, keepdims=True)
     if linear:
         mean = np.vecdot(weights, offsets)[:, None]
-        spread = np.vecdot(weights, (offsets - mean) ** 2)[:, None]
+        variance = np.vecdot(weights, (offsets - mean) ** 2)[:, None]
         # A window of three gives weight to its middle only, and so has no slope.
-        weights *= 1 - mean * (offsets - mean) / np.where(spread > 0, spread, 1)
+        weights *= 1 - mean * (offsets - mean) / np.where(variance > 0, variance, 1)
     return near, weights
 
 

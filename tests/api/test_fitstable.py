@@ -62,7 +62,7 @@ def test_leaving_the_tables_is_a_warning():
 
 @pytest.mark.parametrize(
     ("y", "words"),
-    [(np.arange(10.0) % 7, "at least 20"), (np.append(np.zeros(40), [1, -2, 3]), "no spread")],
+    [(np.arange(10.0) % 7, "at least 20"), (np.append(np.zeros(40), [1, -2, 3]), "range of 0")],
 )
 def test_refusals(y, words):
     with pytest.raises(DataError, match=words):

@@ -99,7 +99,8 @@ def test_standard_errors_invert_the_information_and_skip_a_bound(rng):
     ):
         found = minimise(likelihood, np.zeros((1, 2)), bounds, 1e-12, 100)
         noise = np.mean((y - design @ found.parameters[0]) ** 2)
-        errors = standard_errors(likelihood, found, bounds, lambda x: 3 * x)
+        point, curvature = found.parameters[0], found.curvature[0]
+        errors = standard_errors(likelihood, point, curvature, bounds, lambda x: 3 * x)
         np.testing.assert_allclose(errors, 3 * np.sqrt(noise * variances), rtol=1e-4)
 
 

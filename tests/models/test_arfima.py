@@ -46,7 +46,7 @@ def test_d_on_its_bound_is_told(y, cause):
     assert cause in fit(y, "arfima(0,0)").warnings[0]
 
 
-def test_a_rival_peak_is_reported_and_the_advice_finds_the_true_d():
+def test_a_second_local_maximum_is_reported_and_the_advice_finds_the_true_d():
     truth = {"model": "arfima", "d": 0.3, "ar": [0.2]}
     series = [simulate(truth, 500, seed=seed).values for seed in range(30)]
     misled = [(y, one) for y in series if (one := fit(y, "arfima(1,0)")).model["d"] < -0.1]

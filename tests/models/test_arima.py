@@ -120,7 +120,7 @@ def test_a_model_with_no_coefficients(model, left):
 def test_roots_on_the_edge_are_told():
     assert "over-differenced" in fit(noise(200), "arima(0,2,1)").warnings[0]
     no_mean = fit(1e6 + noise(100), {"p": 1, "deterministic": "none"})
-    assert "edge of stationarity" in no_mean.warnings[0]
+    assert "boundary of stationarity" in no_mean.warnings[0]
     assert fit(LAKE, "arma(1,1)").warnings == ()
 
 

@@ -35,7 +35,7 @@ def test_gaps_among_the_first_values_of_the_airline_model_agree_with_r():
     assert ours.n == 144 - 5 - 13
 
 
-def test_a_regression_with_drift_is_at_the_peak_of_statsmodels_likelihood():
+def test_a_regression_with_drift_is_at_the_maximum_of_statsmodels_likelihood():
     x = noise(150, seed=1)
     y = with_gaps(np.cumsum(0.5 + noise(150)) + 2 * x, 10, 11, 90)
     spec = {"p": 1, "d": 1, "deterministic": "constant", "exog": ["x"]}

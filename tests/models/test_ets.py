@@ -52,7 +52,7 @@ def test_the_fit_and_the_choice_are_as_good_as_those_of_r(name):
     left_out = len(y) * (math.log(2 * math.pi / len(y)) + 1)
     same = fit(y, f"ets({letters})[{period}]")
     gain = same.log_likelihood - (log_likelihood - left_out / 2)
-    # R's simplex often stops short of the peak.
+    # R's simplex often stops short of the maximum.
     assert -0.01 < gain < (0.1 if name in ("nile", "lake") else 5)
     assert same.aicc == pytest.approx(aicc + left_out - 2 * gain)
     assert fit(y, f"ets[{period}]").aicc < same.aicc + 1e-6

@@ -194,7 +194,7 @@ def test_the_edge_of_stationarity_still_gives_a_test():
     y = noise(300) * np.exp(np.arange(300) / 60)
     result = portest(y, "garch(1,1)", nrep=50, squared=True)
     assert result.model["alpha"][0] + result.model["beta"][0] >= 1
-    assert "edge of stationarity" in result.warnings[0]
+    assert "boundary of stationarity" in result.warnings[0]
     assert result.failed_reps <= 1
 
 

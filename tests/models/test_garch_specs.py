@@ -121,4 +121,4 @@ def test_regressors_and_a_trend_drive_the_autoregression():
 
 @pytest.mark.parametrize("spec", [GJR | {"gamma": [0.4]}, EGARCH | {"omega": 0, "beta": [1]}])
 def test_an_integrated_variance_is_warned_of(spec):
-    assert "edge of stationarity" in simulate(spec, 10, seed=0).warnings[0]
+    assert "boundary of stationarity" in simulate(spec, 10, seed=0).warnings[0]

@@ -97,7 +97,7 @@ def test_a_mean_on_the_edge_is_fitted_with_a_warning(family, link, value):
     for seed in range(5):
         data = with_constant_group(family, value, seed)
         result = portest(data, glm(family, link), nrep=20)
-        assert "on the edge" in result.warnings[0]
+        assert "on the boundary" in result.warnings[0]
         constant = result.model["constant"]
         mean = {"identity": constant, "sqrt": constant**2, "log": np.exp(constant)}[link]
         assert mean == pytest.approx(data["y"][10:].mean())

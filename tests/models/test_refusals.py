@@ -5,8 +5,9 @@ import re
 import numpy as np
 import pytest
 
-from portes_cli import DataError, fit, portest
+from portes_cli import DataError, UsageError, fit, portest
 from portes_cli.models.common import search
+from portes_cli.models.loading import load_spec
 from tests.models.support import GROWTH, LYNX, noise
 
 TIME = np.arange(200.0)
@@ -32,7 +33,7 @@ def test_too_few_observations_says_how_many_are_needed(model, k):
     needed = int(re.search(r"at least (\d+)", str(refusal.value))[1])
     with pytest.raises(DataError, match="too few observations"):
         fit(noise(needed - 1, k), model)
-    if model != "varma(1,1)":  # so short a likelihood has no peak
+    if model != "varma(1,1)":  # so short a likelihood has no maximum
         assert np.isfinite(fit(noise(needed, k), model).log_likelihood)
 
 
@@ -117,3 +118,10 @@ def test_a_search_that_does_not_finish_gives_no_p_value(model, monkeypatch):
     monkeypatch.setattr(search, "_LAST_ITERATIONS", 1)
     with pytest.raises(DataError, match="did not converge"):
         portest(GROWTH[:, :2] if model.startswith("v") else LYNX, model)
+
+
+def test_naming_the_spec_keeps_the_cause_and_the_remedy_apart():
+    with pytest.raises(UsageError) as caught:
+        load_spec("{model: garch, df: 5}")
+    assert caught.value.message.cause == "the spec in braces: df: normal errors have none"
+    assert caught.value.message.remedy == "add `errors: t`"

@@ -22,7 +22,7 @@ def their_parameters(model):
 
 
 @pytest.mark.parametrize(("p", "q"), [(1, 1), (0, 1), (1, 0)])
-def test_the_fit_is_a_peak_of_their_likelihood(p, q):
+def test_the_fit_is_a_maximum_of_their_likelihood(p, q):
     y = drawn(TRUTH, 150)
     ours = fit(y, {"model": "varma", "p": p, "q": q, "deterministic": "none"})
     model, point = VARMAX(y, order=(p, q), trend="n"), their_parameters(ours.model)

@@ -10,7 +10,7 @@ Gaussian likelihood of W. The residuals are its one-step errors, each over the r
 variance.
 
 Sources: Box and Jenkins (1970), Time Series Analysis: Forecasting and Control; Mahdi and McLeod
-(arXiv:2005.00931) for the vector form.
+(arXiv:2005.00931) for the vector form; Hyndman and Khandakar (2008) for `auto`.
 """
 
 from portes_cli.arrays import Floats

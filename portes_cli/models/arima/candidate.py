@@ -9,17 +9,17 @@ import numpy as np
 from portes_cli.arrays import Floats
 from portes_cli.kernel.optimiser import Search
 from portes_cli.models.arima.differenced import Differenced
-from portes_cli.models.arima.search import far_starts, is_only_peak
+from portes_cli.models.arima.search import dispersed_starts, is_global_maximum
 from portes_cli.models.common.arma_likelihood import Orders
 from portes_cli.models.common.search import OBSERVED_ITERATIONS, OBSERVED_TOLERANCE
 
-# A fit is rough at first. It is finished only if its AICc comes within this of the best so far.
-_ROUGH_TOLERANCE = 1e-4
+# A fit is coarse at first. It is finished only if its AICc comes within this of the best so far.
+_COARSE_TOLERANCE = 1e-4
 _IN_CONTENTION = 1.0
 # An MA partial above the first counts as on the unit circle. The second scales it for a new start.
 _FLAT, _PULLED_IN = 0.99, 0.9
-# Hyndman and Khandakar bar a model with a root this near the unit circle. The margin is for each
-# lag. Past a year of months it would bar every ordinary seasonal coefficient, so it stops there.
+# Hyndman and Khandakar reject a model with a root this near the unit circle. The margin is for each
+# lag. Past a year of months it would reject every ordinary seasonal coefficient, so it stops.
 _NEAREST_ROOT, _LONGEST_MARGIN = 1.01, 12
 
 
@@ -48,7 +48,7 @@ class Candidate:
     def __init__(
         self, orders: Orders, data: Differenced, series: Floats, scales: Floats, simplest: bool
     ) -> None:
-        """The simplest candidate is never barred, so that the search always has an answer."""
+        """The simplest candidate is always admissible, so that the search has an answer."""
         self._orders, self._data, self._simplest = orders, data, simplest
         self._scales: list[float] = scales.tolist()
         self._likelihood = data.likelihood(orders, series)
@@ -56,7 +56,7 @@ class Candidate:
         self._ma_places: list[int] = np.flatnonzero(orders.is_ma).tolist()
         estimated = self._likelihood.count + 1
         self._penalty = 2 * estimated * data.observations / (data.observations - estimated - 1)
-        # Far peaks mostly have roots near the unit circle, so the search starts from white noise.
+        # Distant maxima mostly have roots near the unit circle, so start from white noise.
         self._search = self._search_from(np.zeros((1, self._likelihood.count)))
 
     def _search_from(self, starts: Floats) -> Search:
@@ -66,7 +66,7 @@ class Candidate:
         value = search.values.item()
         return self._penalty - 2 * self._data.log_likelihood(value, self._scales[member])
 
-    def _is_barred(self, point: Floats) -> bool:
+    def _is_inadmissible(self, point: Floats) -> bool:
         partials, start = point.tolist(), 0
         seasonal = _NEAREST_ROOT ** min(self._orders.period, _LONGEST_MARGIN)
         radii = (_NEAREST_ROOT, _NEAREST_ROOT, seasonal, seasonal)
@@ -84,13 +84,13 @@ class Candidate:
         """None unless the fit is admissible and has a lower AICc."""
         search = self._search
         search.starts[0] = 0 if start is None else start
-        search.run(_ROUGH_TOLERANCE, member)
+        search.run(_COARSE_TOLERANCE, member)
         may_stall = start is None and bool(self._on_circle())
         if self._aicc(search, member) > to_beat + _IN_CONTENTION and not may_stall:
             return None
         search.refine(OBSERVED_TOLERANCE)
         aicc = self._aicc(search, member)
-        if not aicc < to_beat or (not self._simplest and self._is_barred(search.points[0])):
+        if not aicc < to_beat or (not self._simplest and self._is_inadmissible(search.points[0])):
             return None
         point, curvature = search.points[0].copy(), search.curvatures[0].copy()
         return Trial(aicc, search.values.item(), point, curvature)
@@ -98,7 +98,7 @@ class Candidate:
     def second_start(self) -> Floats | None:
         """For the last fit, if it ended with an MA root on the unit circle.
 
-        The likelihood is flat there, so a search that lands on it can stall with the peak inside.
+        The likelihood is flat there, so a search can stall on it, short of an interior maximum.
         """
         if not (places := self._on_circle()):
             return None
@@ -107,19 +107,19 @@ class Candidate:
         return start
 
     @cached_property
-    def _far_search(self) -> Search:
-        return self._search_from(far_starts(self._orders, len(self._data.regressors))[0])
+    def _multistart(self) -> Search:
+        return self._search_from(dispersed_starts(self._orders, len(self._data.regressors))[0])
 
     def highest(self, member: int, trial: Trial) -> Floats:
-        """The chosen model's point: that of a higher peak, if there is one and it is not barred."""
-        if is_only_peak(self._orders, trial.point, trial.curvature):
+        """The chosen model's point: that of a higher maximum, if there is an admissible one."""
+        if is_global_maximum(self._orders, trial.point, trial.curvature):
             return trial.point
-        search = self._far_search
-        search.run(_ROUGH_TOLERANCE, member)
+        search = self._multistart
+        search.run(_COARSE_TOLERANCE, member)
         if not search.values.item() < trial.value:
             return trial.point
         search.refine(OBSERVED_TOLERANCE)
-        return trial.point if self._is_barred(search.points[0]) else search.points[0].copy()
+        return trial.point if self._is_inadmissible(search.points[0]) else search.points[0].copy()
 
     def residuals(self, member: int, point: Floats) -> Floats:
         errors = self._data.residuals(self._likelihood, point[None], np.array([member]))

@@ -5,18 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from portes_cli import limits
 from portes_cli.arrays import Floats, Ints
 from portes_cli.errors import DataError
 from portes_cli.kernel.likelihood import Likelihood
 from portes_cli.models.arima.spec import ArimaSpec
 from portes_cli.models.common.arma_likelihood import Orders, exact_likelihood
 from portes_cli.models.common.gaps import Gaps, filled
-from portes_cli.models.common.perfect_fit import (
-    refuse_exact_recursion,
-    refuse_perfect_fit,
-)
-from portes_cli.models.common.refusals import require_observations
+from portes_cli.models.common.perfect_fit import refuse_exact_recursion, refuse_perfect_fit
+from portes_cli.models.common.refusals import require_observations, require_searchable
 from portes_cli.models.common.regression import rounding_of
 from portes_cli.numerics.filters import difference
 from portes_cli.numerics.least_squares import Basis
@@ -45,11 +41,9 @@ class Differenced:
             self._take_gaps(series, name, needed)
         levels = part.regressor_values(series.exog, rows)
         count = k * per_equation + k * (k - 1) // 2
-        limits.within(
-            count, limits.MAX_SEARCHED, "the number of coefficients", "use fewer", DataError
-        )
+        require_searchable(count)
         if levels is not None and len(set(pairs)) > 1:
-            raise DataError("exog needs the same differences for every series; give d one number")
+            raise DataError("exog needs the same differences for every series", "give d one number")
         whole = zip(filled(series.values, self._missing), pairs, strict=True)
         values = np.array([self._apply(y, *pair) for y, pair in whole])
         if levels is None:
@@ -76,8 +70,8 @@ class Differenced:
     def _take_gaps(self, series: Series, name: str, needed: int) -> None:
         if len(self._pairs) > 1:
             raise DataError(
-                "--missing keep works with arima for one series; pick one with --column, or take "
-                "them one by one with --each"
+                "--missing keep works with arima for one series",
+                "pick one with --column, or take them one by one with --each",
             )
         require_observations(series._replace(values=series.values[:, ~self._missing]), name, needed)
         self.gaps = Gaps(self._missing, *self._pairs[0], self._period)

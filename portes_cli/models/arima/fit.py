@@ -4,22 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from portes_cli import limits
 from portes_cli.arrays import Floats
 from portes_cli.errors import DataError
 from portes_cli.kernel.likelihood import Likelihood
 from portes_cli.messages import Message
 from portes_cli.models.arima.differenced import Differenced
-from portes_cli.models.arima.search import far_starts, maximise
+from portes_cli.models.arima.search import dispersed_starts, maximise
 from portes_cli.models.arima.spec import ArimaSpec
 from portes_cli.models.base import Fitted, Noise, Refits, block_size
 from portes_cli.models.common import estimates
 from portes_cli.models.common.arma_likelihood import Orders, stationary_series
-from portes_cli.models.common.refusals import no_convergence
-from portes_cli.models.common.search import (
-    OBSERVED_TOLERANCE,
-    REPLICATE_TOLERANCE,
-)
+from portes_cli.models.common.refusals import no_convergence, require_memory
+from portes_cli.models.common.search import OBSERVED_TOLERANCE, REPLICATE_TOLERANCE
 from portes_cli.numerics.filters import difference
 from portes_cli.numerics.standard_errors import standard_errors
 from portes_cli.series import Series
@@ -33,50 +29,46 @@ class ArimaFit(Fitted):
     model: ArimaSpec
 
     def __init__(self, spec: ArimaSpec, series: Series, start: Floats | None = None) -> None:
-        """With a `start`, the fit is the peak nearest to it."""
+        """With a `start`, the fit is the local maximum nearest to it."""
         orders = self._orders = Orders.of(spec.arma)
         data = self._data = Differenced(spec, series)
         self._n, self._fixed, self._scale = data.n, len(data.regressors), float(data.scales[0])
         self.coefficient_lags = orders.coefficient_lags
         size = data.size(orders)
-        limits.within(size, limits.MAX_DESIGN_VALUES, "n × coefficients", "use less", DataError)
-        likelihood = self._likelihood(data.standardised)
-        self._peak = maximise(likelihood, orders, data.n, start)
-        if not self._peak.optimum.converged[0]:
+        require_memory(size, "n × coefficients", "use less")
+        likelihood = data.likelihood(orders, data.standardised)
+        self._maximum = maximise(likelihood, orders, data.n, start)
+        if not self._maximum.converged:
             raise no_convergence(spec.name)
-        self._innovations = self._scale * data.residuals(likelihood, self._peak.optimum.parameters)
-        self._ar = orders.polynomials(self._peak.point[:, None])[0][:, 0]
+        self._innovations = self._scale * data.residuals(likelihood, self._maximum.point[None])
+        self._ar = orders.polynomials(self._maximum.point[:, None])[0][:, 0]
         self.model = self._fitted_spec(spec)
         self._start_up = self._diffuse_start(series) if spec.residuals == "diffuse" else np.zeros(0)
         self.residuals = self._behind_start_up(self._innovations)
         self._truth = self._partials  # of the replicates
-        if start is None and self._is_noise_in_disguise(likelihood):
+        if start is None and self._has_redundant_roots(likelihood):
             self._truth = np.zeros(orders.total)
-            starts, likely = far_starts(orders, self._fixed)
-            self._peak = self._peak._replace(other_starts=starts[1:likely])
+            starts, likely = dispersed_starts(orders, self._fixed)
+            self._maximum = self._maximum._replace(other_starts=starts[1:likely])
             self.replicate_notes = (
                 "The AR and MA terms fit no better than chance, so the replicates are drawn "
                 "without them, and refitted with them.",
             )
-        self.block_size = block_size(size * self._peak.searches, 1 << 21)
-        self.warnings = estimates.edge_warnings(self._peak.point[: orders.total][~orders.is_ma])
-        if (np.abs(self._peak.point[: orders.total]) > 1 - 1 / data.n)[orders.is_ma].any():
-            self.estimate_warnings = (
-                Message(
-                    "on-bound",
-                    "a moving-average root is on the unit circle: "
-                    "the model may be over-differenced or have too many terms",
-                ),
+        self.block_size = block_size(size * self._maximum.searches, 1 << 21)
+        self.warnings = estimates.unit_root_warnings(self._partials[~orders.is_ma])
+        if (np.abs(self._partials) > 1 - 1 / data.n)[orders.is_ma].any():
+            cause = (
+                "a moving-average root is on the unit circle: the model may be "
+                "over-differenced or have too many terms"
             )
-
-    def _likelihood(self, series: Floats) -> Likelihood:
-        return self._data.likelihood(self._orders, series)
+            remedy = "try fewer differences or lower orders"
+            self.estimate_warnings = (Message("on-bound", cause, remedy),)
 
     @property
     def _partials(self) -> Floats:
-        return self._peak.point[: self._orders.total]
+        return self._maximum.point[: self._orders.total]
 
-    def _is_noise_in_disguise(self, likelihood: Likelihood) -> bool:
+    def _has_redundant_roots(self, likelihood: Likelihood) -> bool:
         """On white noise, an ARMA(1,1) picks the best of many pairs of roots that nearly cancel.
 
         Replicates of that pair would have less to pick from, and so larger statistics.
@@ -84,7 +76,7 @@ class ArimaFit(Fitted):
         if self._orders.sizes != (1, 1, 0, 0):
             return False
         of_noise = likelihood.values(np.zeros((1, likelihood.count)))
-        return bool(of_noise[0] - self._peak.optimum.value[0] < _GAIN_BY_CHANCE)
+        return bool(of_noise[0] - self._maximum.value < _GAIN_BY_CHANCE)
 
     def _reported(self, points: Floats) -> Floats:
         """The coefficients in the data's units, from parameters (count, variants)."""
@@ -92,8 +84,8 @@ class ArimaFit(Fitted):
         return np.concatenate([*self._orders.factors(points), regression])
 
     def _fitted_spec(self, spec: ArimaSpec) -> ArimaSpec:
-        arma = self._orders.with_factors(self._orders.factors(self._peak.point[:, None, None]))
-        coefficients = self._reported(self._peak.point[:, None])[self._orders.total :]
+        arma = self._orders.with_factors(self._orders.factors(self._maximum.point[:, None, None]))
+        coefficients = self._reported(self._maximum.point[:, None])[self._orders.total :]
         regression = spec.regression.fitted_as_mean(coefficients, self._ar[:, None, None])
         return replace(
             spec, model="arima", k=1, arma=arma, regression=regression, cov=self.covariance
@@ -105,8 +97,10 @@ class ArimaFit(Fitted):
         if not lost:
             return np.zeros(0)
         if self._data.gaps is not None:
-            raise DataError("`residuals: diffuse` cannot take gaps; remove that key from the spec")
-        regression = self._reported(self._peak.point[:, None])[self._orders.total :, 0]
+            raise DataError(
+                "`residuals: diffuse` cannot take gaps", "remove that key from the spec"
+            )
+        regression = self._reported(self._maximum.point[:, None])[self._orders.total :, 0]
         first = series.values[0, :lost]
         if (effect := spec.regression.effect(series.exog, *series.values.shape)) is not None:
             first = first - effect[0, :lost]
@@ -136,10 +130,10 @@ class ArimaFit(Fitted):
         return stationary_series(self._orders, self._truth, noise.draw(size, self._n))
 
     def refit(self, batch: Floats) -> list[Refits]:
-        likelihood = self._likelihood(batch[:, 0] / self._scale)
+        likelihood = self._data.likelihood(self._orders, batch[:, 0] / self._scale)
         truth = np.append(self._truth, np.zeros(self._fixed))
         bounds = self._orders.bounds(self._n, REPLICATE_TOLERANCE, self._fixed)
-        found = self._peak.refit(likelihood, bounds, truth)
+        found = self._maximum.refit(likelihood, bounds, truth)
         members = np.flatnonzero(found.converged)
         residuals = self._data.residuals(likelihood, found.parameters[members], members)
         residuals *= self._scale
@@ -147,14 +141,14 @@ class ArimaFit(Fitted):
 
     def estimates(self) -> list[tuple[str, float]]:
         names = [*self._orders.names(), *self.model.regression.mean_function_names]
-        values = self._reported(self._peak.point[:, None])
+        values = self._reported(self._maximum.point[:, None])
         return estimates.named(names, values) + estimates.named_covariance(self.covariance)
 
     def standard_errors(self) -> Floats:
-        likelihood = self._likelihood(self._data.standardised)
+        likelihood = self._data.likelihood(self._orders, self._data.standardised)
         bounds = self._orders.bounds(self._n, OBSERVED_TOLERANCE, self._fixed)
-        return standard_errors(likelihood, self._peak.optimum, bounds, self._reported)
+        point, curvature = self._maximum.point, self._maximum.curvature
+        return standard_errors(likelihood, point, curvature, bounds, self._reported)
 
     def log_likelihood(self) -> tuple[float, int]:
-        value = float(self._peak.optimum.value[0])
-        return self._data.log_likelihood(value, self._scale), self._data.observations
+        return self._data.log_likelihood(self._maximum.value, self._scale), self._data.observations

@@ -1,4 +1,4 @@
-"""Draws W from its stationary law, integrates it from zero, and adds the regression."""
+"""Draws W from its stationary distribution, integrates it from zero, and adds the regression."""
 
 from portes_cli.arrays import Floats
 from portes_cli.models.arima.spec import ArimaSpec

@@ -8,19 +8,15 @@ import numpy as np
 from portes_cli.arrays import Floats
 from portes_cli.kernel.likelihood import Likelihood
 from portes_cli.models.common.arma_likelihood import Orders
-from portes_cli.models.common.search import (
-    OBSERVED_TOLERANCE,
-    Peak,
-    highest_peak,
-)
-from portes_cli.numerics.standard_errors import rough_errors
+from portes_cli.models.common.search import OBSERVED_TOLERANCE, Maximum, highest_maximum
+from portes_cli.numerics.standard_errors import approximate_errors
 
-# A peak is sharp if no partial autocorrelation has a standard error above this.
+# A maximum is sharp if no partial autocorrelation has a standard error above this.
 _SHARP = 0.1
 
 
 def _ridge_starts(orders: Orders, ar_root: float, ma_root: float, cycles: bool) -> list[Floats]:
-    """Other peaks lie where an MA root is near the unit circle, most often with an AR root close
+    """Other maxima lie where an MA root is near the unit circle, most often with an AR root close
     by that nearly cancels it: at either real end, and with `cycles` at any frequency between.
     """
     starts = []
@@ -43,43 +39,45 @@ def _spare_starts(orders: Orders) -> list[Floats]:
     """These seldom win, so only the observed series gets them."""
     starts = _ridge_starts(orders, 0.85, 0.6, False) + _ridge_starts(orders, 0.85, 0.97, False)
     if orders.total > 2:
-        # An additive recurrence spreads points evenly, and needs no random numbers.
+        # An additive recurrence is a low-discrepancy sequence, and needs no random numbers.
         strides = 2 ** (np.arange(1, orders.total + 1) / (orders.total + 1)) % 1
         starts.extend(1.8 * ((0.5 + np.outer(np.arange(1, 9), strides)) % 1) - 0.9)
     return starts
 
 
 @cache
-def far_starts(orders: Orders, fixed: int) -> tuple[Floats, int]:
+def dispersed_starts(orders: Orders, fixed: int) -> tuple[Floats, int]:
     """The starts of a thorough search, and how many of the first are likely to win."""
-    # The peak may itself lie at the end of a ridge, so the middle is a start too.
+    # The maximum may itself lie at the end of a ridge, so the middle is a start too.
     likely = [np.zeros(orders.total), *_ridge_starts(orders, 0.95, 0.995, True)]
     return np.pad([*likely, *_spare_starts(orders)], ((0, 0), (0, fixed))), len(likely)
 
 
-def is_only_peak(orders: Orders, point: Floats, curvature: Floats) -> bool:
-    """A lone sharp peak, well inside the bounds, leaves no room for a higher one."""
+def is_global_maximum(orders: Orders, point: Floats, curvature: Floats) -> bool:
+    """A sharp maximum, well inside the bounds, is taken as the global one."""
     if not orders.q + orders.seasonal_q:
         return True
     if max(orders.p + orders.q, orders.seasonal_p + orders.seasonal_q) > 2:
         return False
-    errors = rough_errors(curvature)[: orders.total]
+    errors = approximate_errors(curvature)[: orders.total]
     clear = np.abs(point[: orders.total]) + 3 * errors < 1
     return bool((errors < _SHARP).all() and clear[orders.is_ma].all())
 
 
-def maximise(likelihood: Likelihood, orders: Orders, n: int, start: Floats | None = None) -> Peak:
-    """The fit of one observed series: from white noise, then from afar if there may be more.
+def maximise(
+    likelihood: Likelihood, orders: Orders, n: int, start: Floats | None = None
+) -> Maximum:
+    """For one observed series: from white noise, then by multistart if it may be multimodal.
 
-    With a `start`, it is the peak nearest to that.
+    With a `start`, it is the local maximum nearest to that.
     """
     fixed = likelihood.count - orders.total
     bounds = orders.bounds(n, OBSERVED_TOLERANCE, fixed)
     if start is not None:
-        return highest_peak(likelihood, start[None], bounds)
-    first = highest_peak(likelihood, np.zeros((1, likelihood.count)), bounds)
-    if first.optimum.converged[0] and is_only_peak(orders, first.point, first.optimum.curvature[0]):
+        return highest_maximum(likelihood, start[None], bounds)
+    first = highest_maximum(likelihood, np.zeros((1, likelihood.count)), bounds)
+    if first.converged and is_global_maximum(orders, first.point, first.curvature):
         return first
-    starts, likely = far_starts(orders, fixed)
-    highest = highest_peak(likelihood, np.vstack([starts, first.point]), bounds)
+    starts, likely = dispersed_starts(orders, fixed)
+    highest = highest_maximum(likelihood, np.vstack([starts, first.point]), bounds)
     return highest._replace(other_starts=highest.other_starts[:likely])

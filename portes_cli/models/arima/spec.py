@@ -40,18 +40,8 @@ class ArimaSpec(SpecWithRegression):
     @classmethod
     def keys(cls, model: str) -> tuple[str, ...]:
         return (
-            *(
-                "p",
-                "d",
-                "q",
-                "residuals",
-                "deterministic",
-                "exog",
-                "fourier",
-                "ar",
-                "ma",
-                "ma_sign",
-            ),
+            *("p", "d", "q", "residuals", "deterministic", "exog", "fourier"),
+            *("ar", "ma", "ma_sign"),
             *("seasonal", "mean", "constant", "trend", "slopes", "cov"),
         )
 
@@ -151,15 +141,12 @@ class ArimaSpec(SpecWithRegression):
         super().check_width(k)
         if k > 1 and (self.is_automatic or self.residuals == "diffuse"):
             raise takes_one_series("auto" if self.is_automatic else "residuals: diffuse", k)
-        self.check_size(k)
 
     def check_size(self, k: int) -> None:
         self.arma.check_size(k)
 
     def warnings_for(self, series: Series) -> list[Message]:
-        if self._lacks_period:
-            return unused_period("auto", series)
-        return []
+        return unused_period("auto", series) if self._lacks_period else []
 
     def missing_coefficients(self) -> list[str]:
         unknown = [key for key, d in (("d", self.d), ("seasonal.d", self.seasonal_d)) if d is None]

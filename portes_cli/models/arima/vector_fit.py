@@ -5,26 +5,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from portes_cli import limits
 from portes_cli.arrays import Floats
-from portes_cli.errors import DataError
 from portes_cli.messages import Message
 from portes_cli.models.arima.differenced import Differenced
 from portes_cli.models.arima.spec import ArimaSpec
 from portes_cli.models.arima.vector_likelihood import (
     Layout,
     VectorLikelihood,
-    invertible_twin,
+    invertible_equivalent,
     starts,
 )
 from portes_cli.models.base import Fitted, Noise, Refits, block_size
 from portes_cli.models.common import estimates
 from portes_cli.models.common.arma_likelihood import PREFIXES, Orders
-from portes_cli.models.common.refusals import no_convergence
-from portes_cli.models.common.search import (
-    Peak,
-    highest_peak,
-)
+from portes_cli.models.common.refusals import no_convergence, require_memory
+from portes_cli.models.common.search import Maximum, highest_maximum
 from portes_cli.numerics.polynomials import largest_modulus
 from portes_cli.numerics.standard_errors import standard_errors
 from portes_cli.series import Series
@@ -43,47 +38,41 @@ class VarmaFit(Fitted):
         layout = self._layout = Layout(orders, k, len(data.regressors))
         self._columns, self.coefficient_lags = series.columns, orders.coefficient_lags
         size = (layout.size + 1) * (data.n * k + 3 * (k * (orders.reach + 1)) ** 2)
-        limits.within(
-            4 * size, limits.MAX_DESIGN_VALUES, "the size of the fit", "use lower orders", DataError
-        )
+        require_memory(4 * size, "the size of the fit", "use lower orders")
         likelihood = self._likelihood(data.standardised[None])
-        self._peak = self._maximise(likelihood)
-        if not self._peak.optimum.converged[0]:
+        self._maximum = self._maximise(likelihood)
+        if not self._maximum.converged:
             raise no_convergence(spec.name, "try lower orders, or a var model")
-        self._parts = layout.unpack(self._peak.point)
-        self.residuals = (
-            likelihood.residuals(self._peak.optimum.parameters)[0] * data.scales[:, None]
-        )
+        self._parts = layout.unpack(self._maximum.point)
+        self.residuals = likelihood.residuals(self._maximum.point[None])[0] * data.scales[:, None]
         self.model = self._fitted_spec(spec)
-        self.block_size = block_size(size * self._peak.searches, 1 << 23, most=250)
+        self.block_size = block_size(size * self._maximum.searches, 1 << 23, most=250)
         if max(largest_modulus(-ma) for ma in self._parts.factors[1::2]) >= _NOT_INVERTIBLE:
-            self.warnings = (
-                Message(
-                    "not-invertible",
-                    "the fitted moving average is not invertible, so its coefficients and cov are "
-                    "not those of the one-step errors; try lower orders or fewer differences",
-                ),
+            cause = (
+                "the fitted moving average is not invertible, so its coefficients and cov "
+                "are not those of the one-step errors"
             )
+            remedy = "try lower orders or fewer differences"
+            self.warnings = (Message("not-invertible", cause, remedy),)
 
     def _likelihood(self, series: Floats) -> VectorLikelihood:
         return VectorLikelihood(series, self._data.regressors, self._layout)
 
-    def _maximise(self, likelihood: VectorLikelihood) -> Peak:
-        layout = self._layout
-        peak = highest_peak(likelihood, starts(self._data.standardised, layout), layout.bounds)
-        parts = layout.unpack(peak.point)
+    def _maximise(self, likelihood: VectorLikelihood) -> Maximum:
+        layout, bounds = self._layout, self._layout.bounds
+        maximum = highest_maximum(likelihood, starts(self._data.standardised, layout), bounds)
+        parts = layout.unpack(maximum.point)
         ar, ma, seasonal_ar, seasonal_ma = parts.factors
-        # Nothing bounds the search, and a twin that is not invertible has the same likelihood.
-        # Only the factor that acts on the innovations directly has such a twin.
+        # Nothing bounds the search, and a non-invertible equivalent has the same likelihood.
+        # Only the factor that acts on the innovations directly has such an equivalent.
         inner = seasonal_ma if len(seasonal_ma) else ma
         if largest_modulus(-inner) < _NOT_INVERTIBLE:
-            return peak
-        inner, root = invertible_twin(inner, parts.root)
+            return maximum
+        inner, root = invertible_equivalent(inner, parts.root)
         ma, seasonal_ma = (ma, inner) if len(seasonal_ma) else (inner, seasonal_ma)
-        twin = parts._replace(factors=[ar, ma, seasonal_ar, seasonal_ma], root=root)
-        return peak._replace(
-            optimum=highest_peak(likelihood, layout.pack(twin)[None], layout.bounds).optimum
-        )
+        invertible = parts._replace(factors=[ar, ma, seasonal_ar, seasonal_ma], root=root)
+        found = highest_maximum(likelihood, layout.pack(invertible)[None], bounds)
+        return found._replace(other_starts=maximum.other_starts)
 
     def _in_data_units(self, points: Floats) -> tuple[list[Floats], Floats]:
         parts, scales = self._layout.unpack(points), self._data.scales
@@ -97,7 +86,7 @@ class VarmaFit(Fitted):
         )
 
     def _fitted_spec(self, spec: ArimaSpec) -> ArimaSpec:
-        factors, coefficients = self._in_data_units(self._peak.point[:, None])
+        factors, coefficients = self._in_data_units(self._maximum.point[:, None])
         arma = self._layout.orders.with_factors([factor[..., 0] for factor in factors])
         whole_ar = arma.sides(self._layout.k)[0]
         regression = spec.regression.fitted_as_mean(coefficients[..., 0], whole_ar)
@@ -122,7 +111,7 @@ class VarmaFit(Fitted):
 
     def refit(self, batch: Floats) -> list[Refits]:
         likelihood = self._likelihood(batch)
-        found = self._peak.refit(likelihood, self._layout.bounds, self._truth)
+        found = self._maximum.refit(likelihood, self._layout.bounds, self._truth)
         residuals = likelihood.residuals(found.parameters)[found.converged]
         return [Refits(residuals * self._data.scales[:, None])]
 
@@ -131,15 +120,16 @@ class VarmaFit(Fitted):
         for prefix, size in zip(PREFIXES, self._layout.orders.sizes, strict=True):
             names += estimates.lag_names(prefix, range(1, size + 1), self._columns)
         names += estimates.equation_names(self.model.regression.mean_function_names, self._columns)
-        values = self._reported(self._peak.point[:, None])
+        values = self._reported(self._maximum.point[:, None])
         return estimates.named(names, values) + estimates.named_covariance(
             self.covariance, self._columns
         )
 
     def standard_errors(self) -> Floats:
         likelihood = self._likelihood(self._data.standardised[None])
-        return standard_errors(likelihood, self._peak.optimum, self._layout.bounds, self._reported)
+        point, curvature = self._maximum.point, self._maximum.curvature
+        return standard_errors(likelihood, point, curvature, self._layout.bounds, self._reported)
 
     def log_likelihood(self) -> tuple[float, int]:
         constant = np.log(math.sqrt(2 * math.pi) * self._data.scales).sum()
-        return float(-self._peak.optimum.value[0] - self._data.n * constant), self._data.n
+        return float(-self._maximum.value - self._data.n * constant), self._data.n

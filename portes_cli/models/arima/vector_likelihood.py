@@ -76,7 +76,7 @@ class VectorLikelihood(Likelihood):
         return np.moveaxis(self._layout.unpack(points.T).root, -1, 0) @ self.whitened(points)[0]
 
 
-def invertible_twin(ma: Floats, root: Floats) -> tuple[Floats, Floats]:
+def invertible_equivalent(ma: Floats, root: Floats) -> tuple[Floats, Floats]:
     """The invertible moving average, and covariance root, with the same autocovariances."""
     order, k = ma.shape[:2]
     layout, nothing = Layout(Orders(0, order), k, 0), np.zeros((0, k))
@@ -85,7 +85,7 @@ def invertible_twin(ma: Floats, root: Floats) -> tuple[Floats, Floats]:
     return (factor[k:] @ np.linalg.inv(factor[:k])).reshape(order, k, k), factor[:k]
 
 
-def _tamed(polynomial: Floats, sign: int) -> Floats:
+def _shrunk(polynomial: Floats, sign: int) -> Floats:
     """With its roots pulled clear of the unit circle."""
     shrink = min(0.98 / max(largest_modulus(sign * polynomial), 1e-9), 1.0)
     return polynomial * shrink ** np.arange(1, len(polynomial) + 1)[:, None, None]
@@ -106,7 +106,7 @@ def starts(y: Floats, layout: Layout) -> Floats:
         weights = np.linalg.lstsq(lagged.T, y.T)[0].T
         left = y - weights @ lagged
         matrices = np.split(weights.reshape(k, -1, k).swapaxes(0, 1), np.cumsum(orders.sizes)[:3])
-        factors = [_tamed(m, sign) for m, sign in zip(matrices, (1, -1, 1, -1), strict=True)]
+        factors = [_shrunk(m, sign) for m, sign in zip(matrices, (1, -1, 1, -1), strict=True)]
         root = np.linalg.cholesky(left @ left.T / n + 1e-12 * np.eye(k))
         found.append(Parameters(factors, np.zeros((layout.fixed, k)), root))
     for side in (0.7, -0.7) if orders.p and orders.q else ():

@@ -20,7 +20,7 @@ from portes_cli.models.common.lagged_regression import (
     stack_lags,
 )
 from portes_cli.models.common.perfect_fit import refuse_exact_recursion
-from portes_cli.models.common.refusals import no_convergence, require_observations
+from portes_cli.models.common.refusals import no_convergence, require_memory, require_observations
 from portes_cli.numerics.correlation import centre
 from portes_cli.numerics.filters import autoregress, moving_average
 from portes_cli.numerics.least_squares import BASIS_COPIES, Basis, collinear, gram_factor
@@ -43,11 +43,7 @@ class AutoregressionFit(Fitted):
         count = self._largest if spec.subset is None else len(spec.subset)
         self._check_size(series, count)
         # With an intercept the level is immaterial, and removing it first keeps every digit.
-        self._level = (
-            y.mean(axis=1, keepdims=True)
-            if "constant" in spec.regression.terms
-            else np.zeros((k, 1))
-        )
+        self._level = y.mean(axis=1, keepdims=True) if spec.has_constant else np.zeros((k, 1))
         self._y = y = y - self._level
         ((lags, _),) = self._choose(y[None])
         self._check_lags(lags)
@@ -73,13 +69,7 @@ class AutoregressionFit(Fitted):
         limits.within(k * k * count, limit, "the number of coefficients", remedy, DataError)
         size = series.values.size * (count + 1) * (1 if spec.is_least_squares else _LAG_COPIES)
         size += BASIS_COPIES * self._n * len(spec.regression.regressors)
-        limits.within(
-            size,
-            limits.MAX_DESIGN_VALUES,
-            "the number of values that the fit holds",
-            remedy,
-            DataError,
-        )
+        require_memory(size, "the number of values that the fit holds", remedy)
 
     def _check_lags(self, lags: Sequence[int]) -> None:
         if not lags:
@@ -88,8 +78,8 @@ class AutoregressionFit(Fitted):
         variables = design_with_lags(self._regressors(max(lags)), self._y[None], lags)[0]
         if found := collinear(variables, [*self._structure.regression.names, *names], 1e-12):
             raise DataError(
-                f"{', '.join(map(repr, found))} are collinear, so the model has no single fit; "
-                "lower the order or take one of them out"
+                f"{', '.join(map(repr, found))} are collinear, so the model has no single fit",
+                "lower the order or take one of them out",
             )
 
     def _regressors(self, first: int) -> Floats:
@@ -139,7 +129,7 @@ class AutoregressionFit(Fitted):
         # Filtering these inputs gives back the first observations, and then the fitted values.
         self._inputs = np.concatenate([filtered[:, :first], coefficients.T @ fixed], axis=1)
         self._errors = (filtered - self._inputs)[:, first:]
-        if "constant" in spec.regression.terms:
+        if spec.has_constant:
             coefficients[0] += (self._level - self._ar.sum(axis=0) @ self._level)[:, 0]
         self._coefficients = coefficients
         self.model = replace(
@@ -197,8 +187,8 @@ class AutoregressionFit(Fitted):
         design = design_with_lags(fixed, self._values[None], self.coefficient_lags)
         if not design.size:
             return np.zeros(0)
-        spread = np.linalg.norm(np.linalg.inv(gram_factor(design)[0]), axis=0)
-        errors = np.outer(spread, np.sqrt(np.diag(self.covariance)))
+        unit_errors = np.linalg.norm(np.linalg.inv(gram_factor(design)[0]), axis=0)
+        errors = np.outer(unit_errors, np.sqrt(np.diag(self.covariance)))
         of_lags = errors[len(fixed) :].reshape(len(self.coefficient_lags), k, k).swapaxes(1, 2)
         return np.append(of_lags, errors[: len(fixed)])
 

@@ -9,10 +9,7 @@ from portes_cli.arrays import Floats
 from portes_cli.kernel.likelihood import Likelihood
 from portes_cli.kernel.optimiser import Bounds, minimise
 from portes_cli.models.common.arma_likelihood import Orders, exact_likelihood
-from portes_cli.models.common.search import (
-    OBSERVED_ITERATIONS,
-    OBSERVED_TOLERANCE,
-)
+from portes_cli.models.common.search import OBSERVED_ITERATIONS, OBSERVED_TOLERANCE
 from portes_cli.numerics.correlation import lagged_products
 from portes_cli.numerics.least_squares import solve
 from portes_cli.numerics.polynomials import from_partials, step_down
@@ -48,10 +45,8 @@ def maximum_likelihood(y: Floats, lags: Sequence[int]) -> Floats:
         bounds = Orders(order).bounds(y.shape[1], OBSERVED_TOLERANCE)
     else:
         # A subset has no partial autocorrelations to bound; its likelihood bars the way instead.
-        likelihood, start = (
-            Likelihood("subset", len(lags), standardised, lags),
-            yule_walker(y, lags),
-        )
+        likelihood = Likelihood("subset", len(lags), standardised, lags)
+        start = yule_walker(y, lags)
         ar = np.zeros((order, len(y)))
         ar[np.array(lags) - 1] = start.T
         start[~np.all([np.abs(a[-1]) < 1 for a in step_down(ar)], axis=0)] = 0

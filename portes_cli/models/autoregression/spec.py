@@ -48,11 +48,11 @@ class AutoregressionSpec(SpecWithRegression):
             cov=fields.covariance("cov"),
         )._with_lags(fields)
         if "max_p" in fields and spec.p is not None:
-            raise UsageError("max_p bounds a search; set p to aic, bic, hq or fpe, or drop max_p")
+            raise UsageError("max_p bounds a search", "set p to aic, bic, hq or fpe, or drop max_p")
         if not spec.is_least_squares and spec.regression.names not in ([], ["constant"]):
             raise UsageError(
-                "fourier, exog and a trend need `method: ols` and `residuals: conditional`; for a "
-                "maximum-likelihood fit with them, use `model: arima`"
+                "fourier, exog and a trend need `method: ols` and `residuals: conditional`",
+                "for a maximum-likelihood fit with them, use `model: arima`",
             )
         return spec
 
@@ -62,9 +62,11 @@ class AutoregressionSpec(SpecWithRegression):
             subset = _read_lag_set(fields, key, self.ar)
             p = max(subset, default=0)
             if fields.count("p", p, most=limits.MAX_AR_LAG) != p:
-                raise UsageError("p and subset both give the lags; keep one")
+                raise UsageError("p and subset both give the lags", "keep one")
             if self.method == "burg":
-                raise UsageError("subset: burg fits every lag up to p; use ols, yule-walker or mle")
+                raise UsageError(
+                    "subset: burg fits every lag up to p", "use ols, yule-walker or mle"
+                )
             return replace(self, p=p, subset=subset)
         if fields.word("p") is not None or ("p" not in fields and self.ar is None):
             max_p = fields.count("max_p", 0, most=limits.MAX_AR_LAG) if "max_p" in fields else None
@@ -123,10 +125,6 @@ class AutoregressionSpec(SpecWithRegression):
     @property
     def arma(self) -> Arma:
         return Arma(Lags(self.p, 0, self.ar))
-
-    def check_width(self, k: int) -> None:
-        super().check_width(k)
-        self.check_size(k)
 
     def check_size(self, k: int) -> None:
         self.arma.check_size(k)

@@ -14,12 +14,12 @@ from portes_cli.numerics.filters import autoregress, moving_average
 from portes_cli.numerics.polynomials import largest_modulus
 
 # What is left of the starting values after the burn-in.
-_FORGOTTEN = 1e-6
+_BURN_IN_TOLERANCE = 1e-6
 
 
 def settling_time(modulus: float) -> int:
     """The steps after which a root of this modulus has forgotten where it started."""
-    return math.ceil(math.log(_FORGOTTEN) / math.log(modulus)) if modulus > 0 else 0
+    return math.ceil(math.log(_BURN_IN_TOLERANCE) / math.log(modulus)) if modulus > 0 else 0
 
 
 class ArmaFilter:
@@ -28,26 +28,25 @@ class ArmaFilter:
     def __init__(self, arma: Arma, k: int) -> None:
         self.ar, self.ma = arma.sides(k)
         self.burn_in = k * len(self.ar) + len(self.ma)
-        self.warnings: tuple[str, ...] = ()
+        self.warnings: tuple[Message, ...] = ()
         for name, part in arma.polynomials(k).items():
             key, seasonal = name.replace("_", "."), name.startswith("seasonal")
             modulus = largest_modulus(part)
             if name.endswith("ar") and modulus >= 1:
                 raise UsageError(
                     f"{key}: not stationary (a root has modulus {modulus:.6g}, and all must be "
-                    f"below 1); for a unit root, take it out of {key} and set "
-                    f"`{key.removesuffix('ar')}d: 1`"
+                    "below 1)",
+                    f"for a unit root, take it out of {key} and set `{key.removesuffix('ar')}d: 1`",
                 )
             if name.endswith("ar"):
                 self.burn_in += settling_time(modulus) * (arma.period if seasonal else 1)
             elif modulus >= 1:
-                self.warnings += (
-                    Message(
-                        "not-invertible",
-                        f"{key}: not invertible (a root has modulus {modulus:.6g}), so a fit will "
-                        "not recover these coefficients",
-                    ),
+                cause = (
+                    f"{key}: not invertible (a root has modulus {modulus:.6g}), so a fit will "
+                    "not recover these coefficients"
                 )
+                remedy = "to recover them, use the invertible equivalent"
+                self.warnings += (Message("not-invertible", cause, remedy),)
 
     def __call__(self, innovations: Floats) -> Floats:
         smoothed = moving_average(innovations, self.ma) if len(self.ma) else innovations

@@ -9,27 +9,23 @@ from portes_cli.arrays import Floats
 from portes_cli.messages import Message
 
 
-def edge_warnings(ar_partials: Floats) -> tuple[str, ...]:
-    """A search keeps the AR part stationary, so it can end on its bound and not at a peak."""
+def unit_root_warnings(ar_partials: Floats) -> tuple[Message, ...]:
+    """A search keeps the AR part stationary, so it can end on its bound and not at a maximum."""
     if not (np.abs(ar_partials) > 1 - 2e-6).any():
         return ()
-    return (
-        Message(
-            "unit-root",
-            "the AR part is held at the edge of stationarity; difference the series, or give the "
-            "model a constant if it has none",
-        ),
-    )
+    cause = "the AR part is held at the boundary of stationarity"
+    remedy = "difference the series, or give the model a constant if it has none"
+    return (Message("unit-root", cause, remedy),)
 
 
-def on_bound(names: Sequence[str]) -> tuple[str, ...]:
+def on_bound(names: Sequence[str]) -> tuple[Message, ...]:
     if not names:
         return ()
-    text = (
+    cause = (
         f"the estimate of {', '.join(names)} is on its bound, so it has no standard error and "
-        "those of the others take it as known; a simpler model may fit as well"
+        "those of the others take it as known"
     )
-    return (Message("on-bound", text),)
+    return (Message("on-bound", cause, "a simpler model may fit as well"),)
 
 
 def lag_names(prefix: str, lags: Iterable[int], columns: Sequence[str] = ("",)) -> list[str]:

@@ -14,7 +14,7 @@ import numpy as np
 
 from portes_cli import limits
 from portes_cli.arrays import Floats
-from portes_cli.errors import DataError
+from portes_cli.models.common.refusals import require_memory
 from portes_cli.numerics.least_squares import BASIS_COPIES
 from portes_cli.spec.fields import Document, Fields
 
@@ -85,10 +85,7 @@ class Fourier(NamedTuple):
     def rows(self, n: int) -> Floats:
         """(waves, n)."""
         size = BASIS_COPIES * len(self.waves) * n
-        remedy = "use fewer harmonics"
-        limits.within(
-            size, limits.MAX_DESIGN_VALUES, f"{BASIS_COPIES} × n × Fourier terms", remedy, DataError
-        )
+        require_memory(size, f"{BASIS_COPIES} × n × Fourier terms", "use fewer harmonics")
         rows = np.empty((len(self.waves), n))
         for row, wave in zip(rows, self.waves, strict=True):
             (np.sin if wave.function == "sin" else np.cos)(wave.angles(n), out=row)

@@ -87,7 +87,7 @@ class Gaps:
         if len(seen) and (hidden := collinear(seen, names, _UNSEEN)):
             raise DataError(
                 f"on the values present, {model} cannot tell the effect of "
-                f"{', '.join(map(repr, hidden))} from its level, its season or another regressor; "
-                "take it out of exog or fourier"
+                f"{', '.join(map(repr, hidden))} from its level, its season or another regressor",
+                "take it out of exog or fourier",
             )
         refuse_perfect_fit(Basis(seen).remove(y), series, model)

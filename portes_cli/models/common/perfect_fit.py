@@ -22,8 +22,8 @@ class PerfectFitError(DataError):
 def perfect_fit(column: str, model_name: str) -> PerfectFitError:
     return PerfectFitError(
         f"{model_name} fits {column!r} perfectly: its residuals are constant up to rounding, so "
-        "there is nothing to test; check that the column is not computed from time or "
-        "from the regressors"
+        "there is nothing to test",
+        "check that the column is not computed from time or from the regressors",
     )
 
 
@@ -32,10 +32,8 @@ def refuse_perfect_fit(residuals: Floats, series: Series, model_name: str) -> No
     rounding = 8 * np.spacing(np.abs(values).max(axis=1)) + 1e-11 * values.std(axis=1)
     if series.rounding is not None:
         rounding += series.rounding
-    spreads = residuals.std(axis=1)
-    for column, spread, floor in zip(series.columns, spreads, rounding, strict=True):
-        if spread <= floor:
-            raise perfect_fit(column, model_name)
+    if (is_exact := residuals.std(axis=1) <= rounding).any():
+        raise perfect_fit(series.columns[is_exact.argmax()], model_name)
 
 
 def refuse_exact_recursion(

@@ -39,7 +39,7 @@ class Regression(NamedTuple):
         part = cls(deterministic, fields.names("exog"))._replace(**levels)  # type: ignore[arg-type]
         part = part._replace(fourier=Fourier.read(fields))
         if taken := set(part.exog) & set(part.regressors[len(part.exog) :]):
-            raise UsageError(f"exog: {min(taken)!r} is the name of a Fourier term; rename it")
+            raise UsageError(f"exog: {min(taken)!r} is the name of a Fourier term", "rename it")
         return part._replace(slopes=_read_slopes(fields, part.regressors))
 
     def values(self) -> Document:
@@ -136,13 +136,13 @@ class Regression(NamedTuple):
         has_wave = any(wave.name in names for wave in self.fourier.waves)
         if len(names) == 1:
             remedy = _DIFFERENCED_AWAY if has_wave and self.differenced else "take it out of exog"
-            raise DataError(f"the regressor {listed} is all zeros{after}; {remedy}")
+            raise DataError(f"the regressor {listed} is all zeros{after}", remedy)
         remedy = "take one of them out of exog, or change `deterministic`"
         if has_wave and set(names) & set(self.exog):
             remedy = "take one of them out of exog, or use fewer harmonics"
         elif has_wave:
             remedy = "use fewer harmonics, and only periods that the series is long enough to show"
-        raise DataError(f"the regressors {listed} are collinear{after}; {remedy}")
+        raise DataError(f"the regressors {listed} are collinear{after}", remedy)
 
     def fitted(self, coefficients: Floats) -> "Regression":
         """With coefficients (count, k) of its design, in place of any that it had."""

@@ -1,4 +1,4 @@
-"""Finding the highest peak of a likelihood, for the observed series and for its replicates."""
+"""Maximising a likelihood by multistart, for the observed series and for its replicates."""
 
 from typing import NamedTuple
 
@@ -15,25 +15,25 @@ REPLICATE_TOLERANCE = 1e-3
 OBSERVED_ITERATIONS = 500
 _REPLICATE_ITERATIONS = 200
 _LAST_ITERATIONS = 20
-_ROUGH_TOLERANCE = 1e-4
-# A rival peak is this close in log-likelihood, and this far off in some parameter.
-_RIVAL_HEIGHT, _RIVAL_DISTANCE = 3.0, 0.2
+_COARSE_TOLERANCE = 1e-4
+# A second local maximum counts if it is this close in log-likelihood, and this far off
+# in some parameter.
+_CLOSE_LIKELIHOOD, _DISTINCT_PARAMETER = 3.0, 0.2
 
 
-class Peak(NamedTuple):
+class Maximum(NamedTuple):
     """The fit of the observed series, and where else the search of a replicate must start.
 
-    Where peaks rival each other, the highest of many leaves whiter residuals than the nearest.
+    Where there are several local maxima, the highest leaves whiter residuals than the nearest.
     Replicates that did not get the same search would make every p-value too large.
     """
 
-    optimum: Optimum
+    point: Floats
+    value: float  # of the negative log-likelihood
+    curvature: Floats
+    converged: bool
     other_starts: Floats
-    rivals: Floats  # (count, parameters) the other peaks, highest first
-
-    @property
-    def point(self) -> Floats:
-        return self.optimum.parameters[0]
+    local_maxima: Floats  # (count, parameters) the others, highest first
 
     @property
     def searches(self) -> int:
@@ -41,36 +41,37 @@ class Peak(NamedTuple):
         return 1 + len(self.other_starts)
 
     def refit(self, likelihood: Likelihood, bounds: Bounds, truth: Floats | None = None) -> Optimum:
-        """For replicates made from the parameters `truth`, if not from the peak's own."""
+        """For replicates made from the parameters `truth`, if not from the estimates."""
         starts = np.vstack([self.point if truth is None else truth, self.other_starts])
         return minimise(
             likelihood,
             np.tile(starts, (likelihood.members, 1)),
             bounds,
-            # The statistics spread more as the parameters grow in number.
+            # The statistics vary more as the parameters grow in number.
             REPLICATE_TOLERANCE * max(starts.shape[1] - 8, 1),
             _REPLICATE_ITERATIONS,
             tries=self.searches,
         )
 
 
-def highest_peak(
+def highest_maximum(
     likelihood: Likelihood, starts: Floats, bounds: Bounds, tolerance: float = OBSERVED_TOLERANCE
-) -> Peak:
-    """Search roughly from every start, then finish from the best."""
-    best, other_starts, rivals = starts, starts[:0], starts[:0]
+) -> Maximum:
+    """Search coarsely from every start, then finish from the best."""
+    best, other_starts, local_maxima = starts, starts[:0], starts[:0]
     if len(starts) > 1:
-        found = minimise(likelihood, starts, bounds, _ROUGH_TOLERANCE, OBSERVED_ITERATIONS // 5)
+        found = minimise(likelihood, starts, bounds, _COARSE_TOLERANCE, OBSERVED_ITERATIONS // 5)
         best = found.parameters[[found.value.argmin()]]
-        far = np.abs(found.parameters - best).max(axis=1) > _RIVAL_DISTANCE
-        is_rival = far & (found.value < found.value.min() + _RIVAL_HEIGHT)
-        if is_rival.any():
+        far = np.abs(found.parameters - best).max(axis=1) > _DISTINCT_PARAMETER
+        is_other = far & (found.value < found.value.min() + _CLOSE_LIKELIHOOD)
+        if is_other.any():
             other_starts = starts
-            rivals = found.parameters[is_rival][found.value[is_rival].argsort()]
+            local_maxima = found.parameters[is_other][found.value[is_other].argsort()]
     optimum = minimise(likelihood, best, bounds, tolerance, OBSERVED_ITERATIONS)
     if not optimum.converged[0]:
         # A ridge that runs into a corner of the bounds can keep rising, but by next to nothing.
         optimum = minimise(
-            likelihood, optimum.parameters, bounds, _ROUGH_TOLERANCE, _LAST_ITERATIONS
+            likelihood, optimum.parameters, bounds, _COARSE_TOLERANCE, _LAST_ITERATIONS
         )
-    return Peak(optimum, other_starts, rivals)
+    point, value, curvature, converged = (part[0] for part in optimum)
+    return Maximum(point, float(value), curvature, bool(converged), other_starts, local_maxima)

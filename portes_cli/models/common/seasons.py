@@ -8,8 +8,9 @@ def unused_period(shorthand: str, series: Series) -> list[Message]:
     periods = [period for period in series.periods if series.values.shape[1] > 2 * period]
     if not periods:
         return []
-    text = (
-        f"{shorthand} has no period, so it tries no seasonal terms, but the dates give a period of "
-        f"{periods[0]}; use --model '{shorthand}[{periods[0]}]', or '{shorthand}[1]' for none"
+    cause = (
+        f"{shorthand} has no period, so it tries no seasonal terms, but the dates give a "
+        f"period of {periods[0]}"
     )
-    return [Message("unused-period", text)]
+    remedy = f"use --model '{shorthand}[{periods[0]}]', or '{shorthand}[1]' for none"
+    return [Message("unused-period", cause, remedy)]

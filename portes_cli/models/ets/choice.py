@@ -18,14 +18,14 @@ from portes_cli.models.ets.likelihood import Standardised, bounds_of, likelihood
 from portes_cli.models.ets.starts import Starts, safe_starts
 
 _ITERATIONS = 200
-_ROUGH_TOLERANCE = 0.03
+_COARSE_TOLERANCE = 0.03
 # How near the best AICc a form must be, to go on to the next stage.
 # With a damped trend, for its other trends to be tried. This loses no winner among M3's monthly
 # series, and it grows with the length past theirs.
 _PROMISING, _TYPICAL_ROWS = 20.0, 120
-# From its first start, for the others to be tried: another peak seldom makes up more.
+# From its first start, for the others to be tried: another local maximum seldom makes up more.
 _CONTENDING = 10.0
-# After the rough searches, for a fine one.
+# After the coarse searches, for a fine one.
 _CLOSE = 2.0
 
 
@@ -47,21 +47,21 @@ class _Candidate:
         self._offsets = 2 * (n * np.log(data.scales) + form.penalty(n))
         # AICc, less what every form shares. It is infinite where there is no fit.
         self.criteria, self.points = np.full(size, np.inf), self._starts[:, 0].copy()
-        self._search(wanted, self._starts[:, :1], _ROUGH_TOLERANCE)
+        self._search(wanted, self._starts[:, :1], _COARSE_TOLERANCE)
         if (failed := wanted & np.isinf(self.criteria)).any():
-            self._search(failed, safe_starts(form, data.members)[:, None], _ROUGH_TOLERANCE)
+            self._search(failed, safe_starts(form, data.members)[:, None], _COARSE_TOLERANCE)
 
     def try_other_starts(self, best: Floats) -> None:
-        self._search(self.criteria <= best + _CONTENDING, self._starts[:, 1:], _ROUGH_TOLERANCE)
+        self._search(self.criteria <= best + _CONTENDING, self._starts[:, 1:], _COARSE_TOLERANCE)
 
     def finish(self, best: Floats) -> None:
         is_close = self.criteria <= best + _CLOSE
-        # A rough search ends on a forecast of its last gain, which may be too good.
+        # A coarse search ends on a prediction of its last gain, which may be too good.
         self.criteria[is_close] = np.inf
         self._search(is_close, self.points[:, None], REPLICATE_TOLERANCE)
 
     def _search(self, wanted: Mask, starts: Floats, tolerance: float) -> None:
-        """From starts (batch, tries, parameters). They do not race, as that loses peaks."""
+        """From starts (batch, tries, parameters). None is pruned, as that loses maxima."""
         which: Ints = wanted.nonzero()[0]
         if not len(which):
             return
@@ -85,21 +85,21 @@ def _best(candidates: Sequence[_Candidate]) -> Floats:
 
 
 def _first_fits(forms: Sequence[Form], y: Floats) -> list[_Candidate]:
-    """Forms that differ only in their trend come together, and the last of them scouts ahead."""
+    """Forms that differ only in their trend come together, and the last of them is the pilot."""
     period, everyone = max(form.period for form in forms), np.ones(len(y), dtype=bool)
     data = {error: Standardised.of(y, error, period) for error in {form.error for form in forms}}
-    scouts, followers = [], []
+    pilots, followers = [], []
     for _, kind in groupby(forms, lambda form: (form.error, form.season)):
         *others, last = kind
         starts = Starts(data[last.error].members, last.season, last.period)
-        scouts.append(_Candidate(last, data[last.error], starts, everyone))
+        pilots.append(_Candidate(last, data[last.error], starts, everyone))
         followers.append((others, starts))
-    limit = _best(scouts) + _PROMISING * max(y.shape[1] / _TYPICAL_ROWS, 1)
+    limit = _best(pilots) + _PROMISING * max(y.shape[1] / _TYPICAL_ROWS, 1)
     candidates = []
-    for scout, (others, starts) in zip(scouts, followers, strict=True):
-        if (wanted := (scout.criteria <= limit) | np.isinf(scout.criteria)).any():
-            candidates += [_Candidate(form, scout.data, starts, wanted) for form in others]
-        candidates.append(scout)
+    for pilot, (others, starts) in zip(pilots, followers, strict=True):
+        if (wanted := (pilot.criteria <= limit) | np.isinf(pilot.criteria)).any():
+            candidates += [_Candidate(form, pilot.data, starts, wanted) for form in others]
+        candidates.append(pilot)
     return candidates
 
 

@@ -10,7 +10,7 @@ from portes_cli.messages import Message
 from portes_cli.models.base import Fitted, Noise, Refits, block_size
 from portes_cli.models.common.perfect_fit import PerfectFitError, refuse_perfect_fit
 from portes_cli.models.common.refusals import no_convergence
-from portes_cli.models.common.search import highest_peak
+from portes_cli.models.common.search import highest_maximum
 from portes_cli.models.ets.choice import Chosen, choose
 from portes_cli.models.ets.form import Coefficients, Form, Initial
 from portes_cli.models.ets.likelihood import (
@@ -36,10 +36,11 @@ _ON_BOUND = 1e-6
 _REDRAWS = 50
 _WEIGHTS = ("alpha", "beta", "gamma", "phi")
 _ONLY_ADDITIVE = ", among the additive ones: not every value is above 0"
-_ROUGH_LAW = Message(
+_SIZE_DISTORTION = Message(
     "rough-law",
     "the asymptotic p-values are too small: fitting the initial seasons leaves the residuals "
-    "correlated at multiples of the period; use --method monte-carlo",
+    "correlated at multiples of the period",
+    "use --method monte-carlo",
 )
 
 
@@ -54,9 +55,9 @@ class EtsFit(Fitted):
             raise no_convergence(spec.name, "try an additive model, or a --transform")
         ((form, self._data, points),) = chosen
         members, self._form = self._data.members, form
-        peak = highest_peak(likelihood_of(form, members), points, bounds_of(form))
-        self._optimum = peak.optimum
-        found, errors = filtered(form, members, peak.optimum.parameters)
+        maximum = highest_maximum(likelihood_of(form, members), points, bounds_of(form))
+        self._maximum = maximum
+        found, errors = filtered(form, members, maximum.point[None])
         unit = 1 / members[0, 0] if form.error == "M" else self._data.scales[0]
         self.residuals, self.standardised = errors * unit, form.error == "M"
         self.model = replace(
@@ -68,7 +69,7 @@ class EtsFit(Fitted):
             coefficients=self._coefficients(self._in_data_units(found)[0]),
         )
         self._refuse_noiseless(errors, series)
-        if not peak.optimum.converged[0]:
+        if not maximum.converged:
             raise no_convergence(self.model.name, "try a simpler model, or a --transform")
         lags = {"alpha": 1, "beta": 2, "gamma": form.period, "phi": 1}
         self.coefficient_lags = tuple(lags[name] for name in form.weights)
@@ -88,9 +89,10 @@ class EtsFit(Fitted):
         refuse_perfect_fit(self.residuals * sizes, series, self.model.name)
         if not _has_noise(errors)[0]:
             raise PerfectFitError(
-                f"{self.model.name} fits {series.columns[0]!r} almost perfectly: its residuals are "
-                f"under {_LEAST_NOISE:g} of the series' steps, too small to estimate; check that "
-                "the column is not computed from time, or take the trend or season out first"
+                f"{self.model.name} fits {series.columns[0]!r} almost perfectly: its residuals "
+                f"are under {_LEAST_NOISE:g} of the series' steps, too small to estimate",
+                "check that the column is not computed from time, or take the trend or season "
+                "out first",
             )
 
     def _describe(self, series: Series) -> None:
@@ -104,7 +106,7 @@ class EtsFit(Fitted):
         if len(self._forms) > 1:
             self.replicate_notes = ("Each replicate chooses its own model, by the same search.",)
         if self._form.season != "N":
-            self.asymptotic_warnings = (_ROUGH_LAW,)
+            self.asymptotic_warnings = (_SIZE_DISTORTION,)
         self.notes = tuple(notes)
 
     def _in_data_units(self, found: Floats) -> Floats:
@@ -174,7 +176,7 @@ class EtsFit(Fitted):
 
     def estimates(self) -> list[tuple[str, float]]:
         """The last seasonal term follows from the others, so only the spec holds it."""
-        values = self._reported(self._optimum.parameters.T)[:, 0].tolist()
+        values = self._reported(self._maximum.point[:, None])[:, 0].tolist()
         variance = self.model.coefficients.cov or 0.0
         return [*zip(self._estimated(), values, strict=True), ("variance", variance)]
 
@@ -185,20 +187,19 @@ class EtsFit(Fitted):
     def standard_errors(self) -> Floats:
         """A weight on its bound has none, and the others take it as known."""
         form, bounds = self._form, bounds_of(self._form)
-        point = self._optimum.parameters[0].copy()
+        point = self._maximum.point.copy()
         if form.season != "N" and point[0] > bounds.upper[0] - _ON_BOUND:
-            # α leaves γ no room, so its share has no effect.
+            # α leaves γ no range, so its share has no effect.
             point[form.weights.index("gamma")] = 0
-        optimum = self._optimum._replace(parameters=point[None])
         likelihood = likelihood_of(form, self._data.members)
-        errors = standard_errors(likelihood, optimum, bounds, self._reported)
+        errors = standard_errors(likelihood, point, self._maximum.curvature, bounds, self._reported)
         is_free = np.minimum(point - bounds.lower, bounds.upper - point) > _ON_BOUND
         return np.where(is_free, errors, np.nan)
 
     def log_likelihood(self) -> tuple[float, int]:
         n = self.residuals.shape[1]
         constants = math.log(self._data.scales[0]) + (math.log(2 * math.pi) + 1) / 2
-        return -float(self._optimum.value[0]) - n * constants, n
+        return -self._maximum.value - n * constants, n
 
 
 def _has_noise(errors: Floats) -> Mask:

@@ -11,7 +11,7 @@ from portes_cli.kernel.optimiser import Bounds
 from portes_cli.models.ets.form import Form
 
 LEAST_WEIGHT = 1e-4  # also in kernel/src/families/ets.c
-# β and γ are searched as shares of the room that the other weights leave them.
+# β and γ are searched as shares of the range that the other weights leave them.
 RANGES = {
     "alpha": (LEAST_WEIGHT, 1 - LEAST_WEIGHT),
     "beta": (LEAST_WEIGHT, 1 - LEAST_WEIGHT),

@@ -28,7 +28,7 @@ def generate(form: Form, coefficients: Coefficients, innovations: Floats) -> Flo
 class EtsProcess(Process):
     def __init__(self, spec: EtsSpec, n: int, burn_in: int | None) -> None:
         if burn_in:
-            raise UsageError("an ets model starts from its `initial` state; drop --burn-in")
+            raise UsageError("an ets model starts from its `initial` state", "drop --burn-in")
         self._form, self._coefficients, self._n = spec.forms[0], spec.coefficients, n
         cov, (level, slope, seasonal) = spec.coefficients.cov, spec.coefficients.initial
         # What counts is the first forecast: a fitted trend can start from a level below 0.
@@ -37,21 +37,22 @@ class EtsProcess(Process):
             first += seasonal[0]
         if self._form.is_multiplicative and first <= 0:
             raise UsageError(
-                f"{spec.name} multiplies by its level, which must start above 0; give one, as in "
-                "`initial: {level: 100}`"
+                f"{spec.name} multiplies by its level, which must start above 0",
+                "give one, as in `initial: {level: 100}`",
             )
         if self._form.error == "M":
             if cov is None:
                 raise UsageError(
-                    f"the errors of {spec.name} are relative, so it needs their variance; write "
-                    "`cov: 0.01` for errors of about 10%"
+                    f"the errors of {spec.name} are relative, so it needs their variance",
+                    "write `cov: 0.01` for errors of about 10%",
                 )
             if n * math.erfc(1 / math.sqrt(2 * cov)) / 2 > _NOTABLE_CHANCE:
-                text = (
-                    "the relative errors are so large that some may fall below −100% and turn the "
-                    "series negative; lower cov, or simulate an additive model of the logarithms"
+                cause = (
+                    "the relative errors are so large that some may fall below −100% and turn "
+                    "the series negative"
                 )
-                self.warnings = (Message("not-positive", text),)
+                remedy = "lower cov, or simulate an additive model of the logarithms"
+                self.warnings = (Message("not-positive", cause, remedy),)
         self.covariance = np.full((1, 1), cov or 1.0)
 
     def __call__(self, noise: Noise, size: int) -> Floats:

@@ -6,6 +6,7 @@ from portes_cli import limits
 from portes_cli.errors import DataError
 from portes_cli.messages import Message
 from portes_cli.models.common.perfect_fit import refuse_perfect_fit
+from portes_cli.models.common.refusals import require_memory
 from portes_cli.models.ets.form import Form
 from portes_cli.models.ets.spec import EtsSpec
 from portes_cli.numerics.filters import difference
@@ -15,17 +16,17 @@ from portes_cli.series import Series
 _LANES = 8
 
 
-def forms_for(spec: EtsSpec, series: Series) -> tuple[list[Form], tuple[str, ...]]:
+def forms_for(spec: EtsSpec, series: Series) -> tuple[list[Form], tuple[Message, ...]]:
     """Those that its length allows, whatever its sign, and a warning if that loses the season."""
     n, asked = series.values.shape[1], spec.forms
     forms = [form for form in asked if n >= form.fewest_rows]
     if not forms:
-        plainest = Form("A", "N", "N", 1)
-        other = ", or a model with no trend and no season" if n >= plainest.fewest_rows else ""
+        simplest = Form("A", "N", "N", 1)
+        other = ", or a model with no trend and no season" if n >= simplest.fewest_rows else ""
         raise DataError(
             f"too few observations: {spec.name} needs at least "
-            f"{min(form.fewest_rows for form in asked)}, and there are {n}; use a longer series"
-            + other
+            f"{min(form.fewest_rows for form in asked)}, and there are {n}",
+            f"use a longer series{other}",
         )
     _check_size(forms, n)
     if all(form.is_multiplicative for form in forms):
@@ -34,11 +35,11 @@ def forms_for(spec: EtsSpec, series: Series) -> tuple[list[Form], tuple[str, ...
     seasonal = [form.fewest_rows for form in asked if form.season != "N"]
     if not seasonal or n >= min(seasonal):
         return forms, ()
-    text = (
+    cause = (
         f"no season was tried: one of period {spec.period} needs at least {min(seasonal)} "
-        "observations; use a longer series"
+        "observations"
     )
-    return forms, (Message("short-for-season", text),)
+    return forms, (Message("short-for-season", cause, "use a longer series"),)
 
 
 def _check_size(forms: list[Form], n: int) -> None:
@@ -47,7 +48,7 @@ def _check_size(forms: list[Form], n: int) -> None:
     what = f"with a period of {largest.period}, the number of coefficients"
     limits.within(largest.searched, limits.MAX_SEARCHED, what, remedy, DataError)
     size, remedy = n * (largest.searched + _LANES), "use a shorter series or period"
-    limits.within(size, limits.MAX_DESIGN_VALUES, "rows × coefficients", remedy, DataError)
+    require_memory(size, "rows × coefficients", remedy)
 
 
 def _require_positive(spec: EtsSpec, series: Series) -> None:
@@ -58,7 +59,8 @@ def _require_positive(spec: EtsSpec, series: Series) -> None:
     after = " after --transform" if series.transforms else ""
     raise DataError(
         f"row {series.rows[at]}: {series.columns[0]!r} is {y[at]:g}{after}, and {spec.name} is "
-        "multiplicative, so it needs values above 0; write A in place of each M"
+        "multiplicative, so it needs values above 0",
+        "write A in place of each M",
     )
 
 

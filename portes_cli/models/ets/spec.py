@@ -43,8 +43,8 @@ class EtsSpec(Spec):
         period = fields.count("period", terms or 1, least=1, most=limits.MAX_PERIOD)
         if season in ("A", "M") and period == 1:
             raise UsageError(
-                f"season: {season} needs a period above 1; add one, as in `period: 12` or "
-                "ets(A,N,A)[12]"
+                f"season: {season} needs a period above 1",
+                "add one, as in `period: 12` or ets(A,N,A)[12]",
             )
         spec = cls(
             model=model,
@@ -68,11 +68,16 @@ class EtsSpec(Spec):
             ("initial.seasonal", initial.seasonal, self.season == "N", "season: A"),
         ):
             if value is not None and is_unused:
-                raise UsageError(f"{key}: is no part of {self.name}; drop it, or write `{need}`")
+                raise UsageError(f"{key}: is no part of {self.name}", f"drop it, or write `{need}`")
         if initial.seasonal is not None and len(initial.seasonal) != self.period:
-            raise UsageError(f"initial.seasonal: must hold {self.period} numbers, one a season")
+            raise UsageError(
+                f"initial.seasonal: must hold {self.period} numbers", "give one a season"
+            )
         if self.season == "M" and min(initial.seasonal or (1,)) <= 0:
-            raise UsageError("initial.seasonal: must hold factors above 0 under `season: M`")
+            raise UsageError(
+                "initial.seasonal: must hold factors above 0 under `season: M`",
+                "correct them, or write `season: A`",
+            )
 
     @classmethod
     def expand(cls, shorthand: str) -> Document | None:
@@ -149,7 +154,7 @@ class EtsSpec(Spec):
     def equation(self) -> str:
         form = self.forms[0]
         text = arma_equation(reduced_form(form, self.coefficients), 1, differenced(form))
-        return f"{self.name}, by its additive twin: {text}" if form.is_multiplicative else text
+        return f"{self.name}, by its additive analogue: {text}" if form.is_multiplicative else text
 
     def polynomials(self) -> dict[str, Floats]:
         return reduced_form(self.forms[0], self.coefficients).polynomials(1)
@@ -165,7 +170,7 @@ class EtsSpec(Spec):
 
     def impulse_weights(self, count: int) -> Floats:
         if self.forms[0].is_multiplicative:
-            raise UsageError(f"{self.name} is not linear, so it has no Ψ weights; drop --impulse")
+            raise UsageError(f"{self.name} is not linear, so it has no Ψ weights", "drop --impulse")
         return reduced_form(self.forms[0], self.coefficients).impulse_weights(1, count)
 
 
@@ -178,7 +183,7 @@ def _read_part(fields: Fields, key: str, given: Coefficients) -> str:
         return letters[str(word)]
     if key == "trend" and word in ("m", "md"):
         raise UsageError(
-            "trend: there is no multiplicative trend; use A or Ad with --transform log"
+            "trend: there is no multiplicative trend", "use A or Ad with --transform log"
         )
     raise fields.fail(key, f"must be {', '.join(_PARTS[key])} or {AUTO}")
 

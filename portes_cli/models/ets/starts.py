@@ -1,6 +1,6 @@
 """Where the searches start.
 
-The likelihood often has one peak where the states never move and others where they do, so each
+The likelihood often has one maximum where the states never move and others where they do, so each
 search has several starts. A start takes the initial states that suit its weights.
 """
 
@@ -20,7 +20,7 @@ class _Start(NamedTuple):
     phi: float = 1.0
 
 
-# For each trend, those of a wide grid that most often led to the highest peak, best first.
+# For each trend, those of a wide grid that most often led to the highest maximum, best first.
 STARTS = {
     "N": (_Start(0.5, gamma=0.3), _Start(0.05, gamma=0.05), _Start(0.0)),
     "A": (

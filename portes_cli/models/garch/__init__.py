@@ -1,4 +1,4 @@
-"""`garch`: an ARMA mean whose errors have a variance that follows their own past.
+"""`garch`: an ARMA mean with conditionally heteroskedastic errors (volatility clustering).
 
     φ(B) y_t = constant + trend·t + slopes·x_t + θ(B) ε_t,    ε_t = σ_t z_t
 

@@ -6,9 +6,7 @@ from itertools import compress
 
 import numpy as np
 
-from portes_cli import limits
 from portes_cli.arrays import Floats, Mask
-from portes_cli.errors import DataError
 from portes_cli.kernel.likelihood import Likelihood
 from portes_cli.kernel.optimiser import Bounds
 from portes_cli.messages import Message
@@ -16,8 +14,13 @@ from portes_cli.models.base import Fitted, Noise, Process, Refits, block_size
 from portes_cli.models.common import estimates
 from portes_cli.models.common.observed_start import replicating
 from portes_cli.models.common.perfect_fit import refuse_perfect_fit
-from portes_cli.models.common.refusals import no_convergence, require_observations
-from portes_cli.models.common.search import REPLICATE_TOLERANCE, highest_peak
+from portes_cli.models.common.refusals import (
+    no_convergence,
+    require_memory,
+    require_observations,
+    require_searchable,
+)
+from portes_cli.models.common.search import REPLICATE_TOLERANCE, highest_maximum
 from portes_cli.models.garch import parameters
 from portes_cli.models.garch.mean import Mean
 from portes_cli.models.garch.process import GarchProcess, settles
@@ -28,7 +31,7 @@ from portes_cli.series import Series
 _ROWS_PER_PARAMETER = 3
 # A long-run variance this many times beyond all the fitted ones is one that the series never met.
 _FAR_OFF = 10
-# A variance whose changes gain less log-likelihood than this leaves several peaks in some of its
+# A variance whose changes gain less log-likelihood than this leaves several maxima in some of its
 # replicates, even if the series has one. On white noise it is one replicate in twelve.
 _CLEAR_GAIN = 20
 
@@ -48,18 +51,18 @@ class GarchFit(Fitted):
         self._starts = np.array([[*mean.start, *own] for own in parameters.starts(spec.variance)])
 
         likelihood = self._likelihood(mean.y)
-        self._peak = highest_peak(likelihood, self._starts, self._bounds)
-        self.residuals, sigmas = self._filtered(likelihood, self._peak.optimum.parameters)
+        self._maximum = highest_maximum(likelihood, self._starts, self._bounds)
+        self.residuals, sigmas = self._filtered(likelihood, self._maximum.point[None])
         errors = (self.residuals * sigmas)[:, mean.orders.reach :]
         refuse_perfect_fit(errors * mean.scale, series, spec.name)
-        if not self._peak.optimum.converged[0]:
+        if not self._maximum.converged:
             raise no_convergence(spec.name)
 
-        self._peak = self._peak._replace(other_starts=self._replicate_starts(sigmas))
+        self._maximum = self._maximum._replace(other_starts=self._replicate_starts(sigmas))
         self.model = self._fitted_spec(spec, in_data_units=True)
         self._process = self._replicating(spec, series, sigmas[0] ** 2)
-        partials = self._peak.point[: mean.orders.p]
-        self.warnings = self._process.warnings + estimates.edge_warnings(partials)
+        partials = self._maximum.point[: mean.orders.p]
+        self.warnings = self._process.warnings + estimates.unit_root_warnings(partials)
         self.estimate_warnings = self._bound_warnings()
         self.notes = self._notes()
         self.block_size = block_size(self._n, 1 << 17)
@@ -78,11 +81,11 @@ class GarchFit(Fitted):
     def _replicate_starts(self, sigmas: Floats) -> Floats:
         """Besides the fit itself."""
         gain = self._n * np.log(sigmas).var()  # over a constant variance, to second order
-        if len(self._peak.other_starts) or gain < _CLEAR_GAIN:
+        if len(self._maximum.other_starts) or gain < _CLEAR_GAIN:
             return self._starts
         if self._mean.orders.p and self._mean.orders.q:
             # Roots that nearly cancel make a ridge, which the series climbed from this end.
-            return np.append(self._mean.start, self._peak.point[len(self._mean.start) :])[None]
+            return np.append(self._mean.start, self._maximum.point[len(self._mean.start) :])[None]
         return self._starts[:0]
 
     def _reported(self, points: Floats, in_data_units: bool = True) -> Floats:
@@ -91,7 +94,7 @@ class GarchFit(Fitted):
         return np.concatenate([self._mean.reported(of_mean, in_data_units), own])
 
     def _fitted_spec(self, spec: GarchSpec, in_data_units: bool) -> GarchSpec:
-        coefficients = self._reported(self._peak.point[:, None], in_data_units)[:, 0]
+        coefficients = self._reported(self._maximum.point[:, None], in_data_units)[:, 0]
         of_mean, own = np.split(coefficients, [len(self._mean.start)])
         variance = parameters.filled_in(spec.variance, own)
         return replace(self._mean.filled_in(spec, of_mean), variance=variance)
@@ -117,30 +120,31 @@ class GarchFit(Fitted):
             ),
         )
 
-    def _bound_warnings(self) -> tuple[str, ...]:
-        point, (lower, upper) = self._peak.point, self._bounds
+    def _bound_warnings(self) -> tuple[Message, ...]:
+        point, (lower, upper) = self._maximum.point, self._bounds
         names = [*self._mean.names, *parameters.bounded_names(self._variance)]
         held = list(compress(names, (point <= lower) | (point >= upper)))
         if not self._variance.student or point[-1] < upper[-1]:
             return estimates.on_bound(held)
-        text = (
+        cause = (
             f"df is held at its least, {parameters.LEAST_DF}: the tails are too heavy for a "
             "variance, or many values are equal, so the estimates of the variance are unsound"
         )
-        return (*estimates.on_bound(held[:-1]), Message("on-bound", text))
+        remedy = "check the series for outliers and repeated values"
+        return (*estimates.on_bound(held[:-1]), Message("on-bound", cause, remedy))
 
     def _notes(self) -> tuple[str, ...]:
         variance = self.model.variance
-        law = "The standard errors are the sandwich ones, which hold under heavy tails too."
+        errors = "The standard errors are the sandwich ones, which hold under heavy tails too."
         if variance.student:
-            law = (
+            errors = (
                 f"The errors are Student's t with {variance.df:.3g} degrees of freedom, scaled to "
-                "variance 1. Simulations draw from that law unless --innov names another."
+                "variance 1. Simulations draw from that distribution unless --innov names another."
             )
         if variance.kind == "egarch" and not variance.garch:
-            return (law,)
+            return (errors,)
         formula, value = variance.persistence_formula, variance.persistence
-        return (law, f"The persistence of the variance, {formula}, is {value:.4f}.")
+        return (errors, f"The persistence of the variance, {formula}, is {value:.4f}.")
 
     @property
     def covariance(self) -> Floats:
@@ -152,7 +156,7 @@ class GarchFit(Fitted):
 
     def refit(self, batch: Floats) -> list[Refits]:
         likelihood = self._likelihood(batch[:, 0])
-        found = self._peak.refit(likelihood, self._bounds)
+        found = self._maximum.refit(likelihood, self._bounds)
         points, converged = found.parameters, found.converged
         if not converged.all():
             points[~converged], converged[~converged] = self._from_scratch(batch[~converged, 0])
@@ -162,16 +166,13 @@ class GarchFit(Fitted):
 
     def _from_scratch(self, series: Floats) -> tuple[Floats, Mask]:
         """The observed series' own search, for replicates that the quick one failed on."""
-        found = [
-            highest_peak(self._likelihood(y[None]), self._starts, self._bounds, REPLICATE_TOLERANCE)
-            for y in series
-        ]
-        converged = [peak.optimum.converged[0] for peak in found]
-        return np.array([peak.point for peak in found]), np.array(converged)
+        search = (self._starts, self._bounds, REPLICATE_TOLERANCE)
+        found = [highest_maximum(self._likelihood(y[None]), *search) for y in series]
+        return np.array([one.point for one in found]), np.array([one.converged for one in found])
 
     def estimates(self) -> list[tuple[str, float]]:
         names = [*self._mean.names, *parameters.names(self._variance)]
-        return estimates.named(names, self._reported(self._peak.optimum.parameters.T))
+        return estimates.named(names, self._reported(self._maximum.point[:, None]))
 
     def standard_errors(self) -> Floats:
         likelihood = self._likelihood(self._mean.y, signs=np.sign(self.residuals))
@@ -181,18 +182,17 @@ class GarchFit(Fitted):
             return (z**2 / 2 + np.log(sigmas)).T
 
         sandwich = None if self._variance.student else by_row
-        optimum = self._peak.optimum
-        return standard_errors(likelihood, optimum, self._bounds, self._reported, sandwich)
+        point, curvature = self._maximum.point, self._maximum.curvature
+        return standard_errors(likelihood, point, curvature, self._bounds, self._reported, sandwich)
 
     def log_likelihood(self) -> tuple[float, int]:
         constant = math.log(math.sqrt(2 * math.pi) * self._mean.scale)
-        return float(-self._peak.optimum.value[0] - self._n * constant), self._n
+        return float(-self._maximum.value - self._n * constant), self._n
 
 
 def _check_size(spec: GarchSpec, series: Series) -> None:
     of_mean = sum(order or 0 for order in spec.arma.regular[:2]) + len(spec.regression.names)
     count = of_mean + len(parameters.names(spec.variance))
     require_observations(series, spec.name, _ROWS_PER_PARAMETER * count)
-    limits.within(count, limits.MAX_SEARCHED, "the number of coefficients", "use fewer", DataError)
-    size = series.values.size * count
-    limits.within(size, limits.MAX_DESIGN_VALUES, "n × coefficients", "use less", DataError)
+    require_searchable(count)
+    require_memory(series.values.size * count, "n × coefficients", "use less")

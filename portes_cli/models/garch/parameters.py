@@ -4,7 +4,7 @@
     gjr      ω, the α, the α + γ, the β
     egarch   ω, Σα, the α from the second on, the γ, the partial autocorrelations of the β
 
-Student's errors add 1/df, in which the likelihood is smooth up to the normal law.
+Student's errors add 1/df, in which the likelihood is smooth up to the normal distribution.
 """
 
 import math
@@ -17,10 +17,10 @@ from portes_cli.models.common.estimates import lag_names
 from portes_cli.models.garch.variance import Variance
 from portes_cli.numerics.polynomials import from_partials
 
-# Pairs of (Σα, Σβ). The likelihood often has one peak of long memory and one of short.
+# Pairs of (Σα, Σβ). The likelihood often has one maximum of high persistence and one of low.
 _STARTS = ((0.1, 0.8), (0.03, 0.95), (0.3, 0.4), (0.1, 0.05), (0.7, 0.1))
 _FIRST_DF = 8
-# At 2 the variance is infinite, and no sample tells 500 from the normal law.
+# At 2 the variance is infinite, and no sample tells 500 from the normal distribution.
 LEAST_DF, MOST_DF = 2.05, 500
 _LEAST_OMEGA = 1e-8
 _MOST_PARTIAL = 1 - 1e-6
@@ -48,7 +48,7 @@ def bounds(variance: Variance) -> Bounds:
     arch, garch, free = variance.arch, variance.garch, (-np.inf, np.inf)
     if variance.kind == "egarch":
         # With Σα < 0 a large shock lowers σ, which makes the next one larger. The filter then
-        # never forgets its start, and the likelihood is full of spikes that mean nothing.
+        # never forgets its start, and the likelihood is full of spurious maxima.
         partials = [(0, _MOST_PARTIAL), *[(-_MOST_PARTIAL, _MOST_PARTIAL)] * garch][:garch]
         pairs = [free, (0, np.inf), *[free] * (2 * arch - 1), *partials]
     else:

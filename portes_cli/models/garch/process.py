@@ -72,7 +72,9 @@ def _burn_in(variance: Variance) -> int:
 def _integrated(variance: Variance) -> Message:
     return Message(
         "integrated-variance",
-        "the GARCH variance is on or past the edge of stationarity (its persistence, "
+        "the GARCH variance is on or past the boundary of stationarity (its persistence, "
         f"{variance.persistence_formula}, is {variance.persistence:.4f}), so its simulations run "
         "with no burn-in",
+        "for a stationary variance, keep the persistence below 1, and check the series for a "
+        "structural break",
     )

@@ -1,4 +1,4 @@
-"""The variance of a `garch` spec, with the law of its errors."""
+"""The variance of a `garch` spec, with the distribution of its errors."""
 
 import math
 from itertools import zip_longest
@@ -37,9 +37,9 @@ class Variance(NamedTuple):
     def read(cls, fields: Fields) -> "Variance":
         kind, errors = fields.choice("variance", KINDS), fields.choice("errors", ERRORS)
         if kind == "garch" and "gamma" in fields:
-            raise UsageError("gamma: a plain GARCH has none; add `variance: gjr` or `egarch`")
+            raise UsageError("gamma: a plain GARCH has none", "add `variance: gjr` or `egarch`")
         if errors != "t" and "df" in fields:
-            raise UsageError("df: normal errors have none; add `errors: t`")
+            raise UsageError("df: normal errors have none", "add `errors: t`")
         omega, df = fields.number("omega", positive=kind != "egarch"), fields.number("df")
         if df is not None and df <= 2:
             raise fields.fail("df", "must be above 2, or the errors have no variance")

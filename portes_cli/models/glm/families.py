@@ -36,23 +36,23 @@ LINKS = {
     "sqrt": Link(np.sqrt, lambda eta: eta * np.abs(eta), lambda eta, mu: 2 * eta),
     "logit": Link(
         lambda mu: np.log(mu / (1 - mu)),
-        lambda eta: _short_of_certain(1 / (1 + np.exp(-eta))),
+        lambda eta: _clipped(1 / (1 + np.exp(-eta))),
         lambda eta, mu: mu * (1 - mu),
     ),
     "probit": Link(
         _normal("ndtri"),
-        lambda eta: _short_of_certain(_normal("ndtr")(eta)),
+        lambda eta: _clipped(_normal("ndtr")(eta)),
         lambda eta, mu: np.exp(-np.minimum(eta**2, 64) / 2) / math.sqrt(2 * math.pi),
     ),
     "cloglog": Link(
         lambda mu: np.log(-np.log1p(-mu)),
-        lambda eta: _short_of_certain(-np.expm1(-np.exp(eta))),
+        lambda eta: _clipped(-np.expm1(-np.exp(eta))),
         lambda eta, mu: -np.log1p(-mu) * (1 - mu),
     ),
 }
 
 
-def _short_of_certain(probability: Floats) -> Floats:
+def _clipped(probability: Floats) -> Floats:
     """A far-out regressor can round a probability to 0 or 1, where its weight would be 0/0."""
     return np.clip(probability, 1e-15, 1 - 1e-15)
 
@@ -97,7 +97,7 @@ FAMILIES = {
         lambda mu: (mu > 0) & (mu < 1e18),
         lambda mu, phi: mu,
         lambda y, mu, phi: 2 * (mu - y - y * np.log(mu / np.maximum(y, 1))),
-        lambda y, mu, phi: y * np.log(mu) - mu - negative_binomial.log_gamma(y + 1),
+        lambda y, mu, phi: negative_binomial.log_density(y, mu, 0),
         lambda rng, mu, phi: rng.poisson(mu).astype(float),
         is_scaled=False,
     ),

@@ -21,32 +21,32 @@ from portes_cli.numerics.least_squares import Basis, cholesky
 from portes_cli.numerics.tails import gamma_tail
 from portes_cli.series import Series
 
-# With these, finite coefficients can put a mean on the edge of what the family allows.
-_REACH_THE_EDGE = {
+# With these, finite coefficients can put a mean on the boundary of what the family allows.
+_REACH_BOUNDARY = {
     "poisson": ("identity", "sqrt"),
     "negative-binomial": ("identity", "sqrt"),
     "binomial": ("log",),
 }
-_ON_THE_EDGE = 1e-6  # of the variance there
-# Counts are overdispersed if their variance is this many times the mean, and not by chance.
-_OVERDISPERSED, _BY_CHANCE = 1.2, 0.01
+_ON_BOUNDARY = 1e-6  # of the variance there
+# Counts are overdispersed if their variance is this many times the mean, and significantly so.
+_OVERDISPERSED, _LEVEL = 1.2, 0.01
 _NOT_OVERDISPERSED = Message(
     "on-bound",
-    "the dispersion is 0, as the counts vary no more than Poisson counts do; `family: poisson` "
-    "gives the same fit",
+    "the dispersion is 0, as the counts vary no more than Poisson counts do",
+    "`family: poisson` gives the same fit",
 )
 
 
-def _overdispersion(ratio: float, df: int) -> tuple[str, ...]:
+def _overdispersion(ratio: float, df: int) -> tuple[Message, ...]:
     """By Pearson's χ², which is `ratio` times its degrees of freedom."""
     half = np.array([df / 2])
-    if ratio < _OVERDISPERSED or gamma_tail(half, ratio * half)[0] > _BY_CHANCE:
+    if ratio < _OVERDISPERSED or gamma_tail(half, ratio * half)[0] > _LEVEL:
         return ()
-    text = (
-        f"the counts vary {ratio:.1f} times as much as Poisson counts do, so standard errors and "
-        "p-values may be too small; use `family: negative-binomial`"
+    cause = (
+        f"the counts vary {ratio:.1f} times as much as Poisson counts do, so standard errors "
+        "and p-values may be too small"
     )
-    return (Message("overdispersed", text),)
+    return (Message("overdispersed", cause, "use `family: negative-binomial`"),)
 
 
 def _refuse_responses(family: str, series: Series) -> None:
@@ -55,7 +55,8 @@ def _refuse_responses(family: str, series: Series) -> None:
         at = int(allowed.argmin())
         raise DataError(
             f"row {series.rows[at]}: {series.columns[0]!r} is {y[at]:g}, but a {family} response "
-            f"must be {FAMILIES[family].rule}; correct it or change `family`"
+            f"must be {FAMILIES[family].rule}",
+            "correct it or change `family`",
         )
 
 
@@ -67,7 +68,7 @@ class GlmFit(Fitted):
         _refuse_responses(spec.family, series)
         y, count = series.values, len(spec.regression.names)
         if not count:
-            raise UsageError("a glm needs something to estimate; give it exog or a constant")
+            raise UsageError("a glm needs something to estimate", "give it exog or a constant")
         require_observations(series, spec.name, count + 3)
         regressors = spec.regression.regressor_values(series.exog, y.size)
         self._y, self._basis = y, Basis(spec.regression.design(regressors, 0, y.size))
@@ -88,7 +89,7 @@ class GlmFit(Fitted):
         self.block_size = block_size(y.size * count)
         pearson = float((self.residuals**2).sum()) / (y.size - count)
         self.model = self._fitted_spec(spec, pearson)
-        self._check_edge(series)
+        self._check_boundary(series)
         if spec.family == "poisson":
             self.warnings += _overdispersion(pearson, y.size - count)
         if self.model.dispersion == 0:
@@ -103,16 +104,15 @@ class GlmFit(Fitted):
         coefficients = self._basis.to_coefficients @ self._solution.weights.T
         return replace(spec, regression=spec.regression.fitted(coefficients), dispersion=dispersion)
 
-    def _check_edge(self, series: Series) -> None:
+    def _check_boundary(self, series: Series) -> None:
         spec = self.model
         variances = FAMILIES[spec.family].variance(self._means, 0.0)
-        if spec.link in _REACH_THE_EDGE.get(spec.family, ()) and variances.min() < _ON_THE_EDGE:
-            text = (
-                f"the fitted mean of row {series.rows[int(variances.argmin())]} is on the edge of "
-                f"what the {spec.family} family allows, so the standard errors do not hold; try "
-                "another `link`"
+        if spec.link in _REACH_BOUNDARY.get(spec.family, ()) and variances.min() < _ON_BOUNDARY:
+            cause = (
+                f"the fitted mean of row {series.rows[int(variances.argmin())]} is on the boundary "
+                f"of what the {spec.family} family allows, so the standard errors do not hold"
             )
-            self.warnings = (Message("on-bound", text),)
+            self.warnings = (Message("on-bound", cause, "try another `link`"),)
             # The weights of the scoring step have no bound there, so no search can start there.
             self._refit_start = self._search.start(self._y)
 
@@ -130,8 +130,8 @@ class GlmFit(Fitted):
         return found if dispersion is None else [*found, ("dispersion", dispersion)]
 
     def standard_errors(self) -> Floats:
-        spread = np.linalg.solve(self._root, self._basis.to_coefficients.T)
-        errors, alpha = np.linalg.norm(spread, axis=0), self._solution.dispersions
+        factor = np.linalg.solve(self._root, self._basis.to_coefficients.T)
+        errors, alpha = np.linalg.norm(factor, axis=0), self._solution.dispersions
         if alpha[0] > 0:
             curvature = negative_binomial.derivatives(self._y, self._means[None], alpha)[1]
             return np.append(errors, alpha / np.sqrt(-curvature))

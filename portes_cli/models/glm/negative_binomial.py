@@ -4,7 +4,7 @@ With θ = 1/α, the likelihood of one count is
 
     Γ(y + θ) / (Γ(θ) y!) · (αμ)^y / (1 + αμ)^(y + θ)
 
-α is the spec's `dispersion`, and α = 0 is the Poisson law. R's glm.nb reports θ.
+α is the spec's `dispersion`, and α = 0 is the Poisson distribution. R's glm.nb reports θ.
 
 Source: Lawless (1987), Negative binomial and mixed Poisson regression.
 """
@@ -35,8 +35,8 @@ def loss(y: Floats, mu: Floats, alpha: float | Floats) -> Floats:
     reference = np.maximum(y, 1)
     relative = (mu - reference) / (1 + alpha * reference)
     positive = np.where(alpha > 0, alpha, 1.0)
-    spread = np.where(alpha > 0, np.log1p(alpha * relative) / positive, relative)
-    return 2 * ((1 + alpha * y) * spread - y * np.log(mu / reference))
+    log_ratio = np.where(alpha > 0, np.log1p(alpha * relative) / positive, relative)
+    return 2 * ((1 + alpha * y) * log_ratio - y * np.log(mu / reference))
 
 
 def log_density(y: Floats, mu: Floats, alpha: float) -> Floats:
@@ -80,7 +80,7 @@ def derivatives(y: Floats, mu: Floats, alpha: Floats) -> tuple[Floats, Floats]:
 def best_dispersion(y: Floats, mu: Floats, start: Floats | None) -> Floats:
     """Each series' α given its means, by Newton's method in log α; NaN where that fails.
 
-    The search comes from above: one large count that is fitted well can make α = 0 a false peak.
+    The search comes from above: one large count that is fitted well can make α = 0 a local maximum.
     """
     excess = (y - mu) ** 2 - y
     alpha = np.clip(excess.sum(axis=1) / np.vecdot(mu, mu), *_START_RANGE)

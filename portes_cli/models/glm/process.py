@@ -30,7 +30,8 @@ class GlmProcess(Process):
             row = int(allowed.argmin())
             raise UsageError(
                 f"the coefficients give row {row + 1} a mean of {self._means[row]:g}, which the "
-                f"{spec.family} family cannot have; change them or the link"
+                f"{spec.family} family cannot have",
+                "change them or the link",
             )
 
     def __call__(self, noise: Noise, size: int) -> Floats:

@@ -55,9 +55,9 @@ class Reweighting:
         predictor = weights @ vectors
         means = link.mean(predictor)
         slopes = link.slope(predictor, means)
-        leverage = slopes / FAMILIES[self._family].variance(means, dispersions[:, None])
-        information = (vectors * (leverage * slopes)[:, None]) @ vectors.T
-        return information, (leverage * (y - means)) @ vectors.T
+        ratios = slopes / FAMILIES[self._family].variance(means, dispersions[:, None])
+        information = (vectors * (ratios * slopes)[:, None]) @ vectors.T
+        return information, (ratios * (y - means)) @ vectors.T
 
     def maximise(self, y: Floats, start: Solution) -> Solution:
         """For series (batch, n), which all start from one solution."""

@@ -73,7 +73,7 @@ class GlmSpec(SpecWithRegression):
 
 
 def _read_dispersion(fields: Fields, family: str) -> float | None:
-    """That of the negative binomial may be 0, where it is the Poisson law."""
+    """That of the negative binomial may be 0, where it is the Poisson distribution."""
     dispersion = fields.number("dispersion", positive=family != "negative-binomial")
     if dispersion is not None and dispersion < 0:
         raise fields.fail("dispersion", "must be at least 0")

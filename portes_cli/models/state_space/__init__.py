@@ -10,9 +10,9 @@ A replicate keeps those first rows, and runs the filter the other way, from e to
 
     y_t = d_t + Z_t a_t + L_t e_t,    a_{t+1} = c_t + T_t a_t + T_t P_t Z′_t L′_t⁻¹ e_t
 
-With Gaussian e this is exactly the model's law given the first rows. As there is one innovation a
-row, the residuals can also be resampled, or kept in place with random signs. A gap has
-no innovation, and is a gap in every replicate.
+With Gaussian e this is exactly the model's distribution given the first rows. As there is one
+innovation a row, the residuals can also be resampled, or given random signs (the wild bootstrap).
+A gap has no innovation, and is a gap in every replicate.
 
 Sources: Durbin and Koopman (2012), Time Series Analysis by State Space Methods; Stoffer and Wall
 (1991), Bootstrapping state-space models.

@@ -14,8 +14,8 @@ from portes_cli.usercode import keep_off_threads
 
 # statsmodels stops after 50 iterations, which is often short of the maximum.
 _OPTIONS: dict[str, Any] = {"maxiter": 500, "disp": False, "cov_type": "none"}
-# Log-likelihoods that differ by less than this belong to the same peak.
-SAME_PEAK = 1e-3
+# Log-likelihoods that differ by less than this belong to the same maximum.
+SAME_MAXIMUM = 1e-3
 # The compiled filters that a model keeps, each with a copy of the data.
 _CACHES = (
     "_representations",
@@ -73,20 +73,20 @@ class Estimator:
     def maximise(self, values: Floats, known: Floats | None) -> Any:
         """The results for one series, or None. They are at least as likely as `known` is."""
         model = self.bound_to(values)
-        found = self._climb(model, self._start)
-        if known is None or (found is not None and found.llf > model.loglike(known) - SAME_PEAK):
+        found = self._optimise(model, self._start)
+        if known is None or (found is not None and found.llf > model.loglike(known) - SAME_MAXIMUM):
             return found
-        found = self._climb(model, known)
+        found = self._optimise(model, known)
         # The first step of a gradient search can leave the region where the filter works.
-        return self._climb(model, known, method="nm") if found is None else found
+        return self._optimise(model, known, method="nm") if found is None else found
 
-    def _climb(self, model: Any, start: Floats | None, **choices: str) -> Any:
+    def _optimise(self, model: Any, start: Floats | None, **choices: str) -> Any:
         found = self._fit(model, start, choices)
         if found is None or converged(found):
             return found
-        # A line search often gives up at the very peak; a fresh search then gains nothing.
+        # A line search often gives up at the maximum itself; a fresh search then gains nothing.
         again = self._fit(model, np.asarray(found.params), choices)
-        if again is None or converged(again) or abs(again.llf - found.llf) < SAME_PEAK:
+        if again is None or converged(again) or abs(again.llf - found.llf) < SAME_MAXIMUM:
             return again
         return None
 

@@ -19,7 +19,7 @@ from portes_cli.spec.fields import Document
 # A gain in log-likelihood past this is a better fit, and no mere rounding of the same one.
 _BETTER_FIT = 0.1
 # In standard deviations: how nearly a replicate must give back the innovations that made it.
-_GIVEN_BACK = 1e-3
+_ROUND_TRIP_TOLERANCE = 1e-3
 _LAGS_SOUGHT = 24
 _MATRICES = ("design", "obs_intercept", "obs_cov", "transition", "state_intercept", "state_cov")
 _REMEDY = "test its residuals with `order`, or write a model of your own with fit and simulate"
@@ -43,7 +43,8 @@ class GivenModel(Model):
         if _holds_lags(filtered):
             raise UsageError(
                 f"the matrices or regressors of this {self.name} hold lags of the series, which "
-                f"its replicates could not follow; {_REMEDY}"
+                "its replicates could not follow",
+                _REMEDY,
             )
 
     @property
@@ -73,7 +74,8 @@ class GivenModel(Model):
         if not np.array_equal(series.values, self.values, equal_nan=True):
             raise DataError(
                 f"this {self.name} was built for its own series, so it takes no `transform`, "
-                "`each`, `by` or other `missing`; change the data before you fit it"
+                "`each`, `by` or other `missing`",
+                "change the data before you fit it",
             )
         require_observations(series, self.name, self.start + len(series.values) + 3)
         with quietly():
@@ -82,12 +84,12 @@ class GivenModel(Model):
                 raise no_convergence(self.name, "rescale the series, or use a simpler model")
             fitted = GivenFit(self, np.array(found.params, dtype=float))
         if (gain := found.llf - self._log_likelihood) > _BETTER_FIT:
-            cause = "are not at the maximum" if self._converged else "had not converged"
-            text = (
-                f"the given estimates {cause}: a new fit raised the log-likelihood by {gain:.3g}, "
-                "and it is the one that is used; `portes_cli.fit` gives its estimates"
+            state = "are not at the maximum" if self._converged else "had not converged"
+            cause = (
+                f"the given estimates {state}: a new fit raised the log-likelihood by {gain:.3g}, "
+                "and it is the one that is used"
             )
-            fitted.warnings = (Message("refitted", text),)
+            fitted.warnings = (Message("refitted", cause, "`portes_cli.fit` gives its estimates"),)
         return fitted
 
 
@@ -101,7 +103,8 @@ class GivenFit(StateSpaceFit):
         if not np.isfinite(self.residuals[:, self._present[self._start :]]).all():
             raise DataError(
                 f"the filter of {model.name} gives some rows no variance, so it has no "
-                "standardised residuals; give every series an error term, and keep the model stable"
+                "standardised residuals",
+                "give every series an error term, and keep the model stable",
             )
         self._check_replicates()
         # As for a VARMA: what is left after the regressors and one covariance, in k × k matrices.
@@ -115,10 +118,11 @@ class GivenFit(StateSpaceFit):
         innovations = -self.residuals
         given_back = self._filtered(self._form.series(innovations[None])[0]).residuals
         miss = np.abs(given_back - innovations)[:, self._present[self._start :]]
-        if not miss.max() < _GIVEN_BACK * np.nanstd(innovations):
+        if not miss.max() < _ROUND_TRIP_TOLERANCE * np.nanstd(innovations):
             raise UsageError(
                 f"portes cannot draw replicates of this {self.model.name}: its filter does not "
-                f"give back the innovations of a series drawn from it; {_REMEDY}"
+                "give back the innovations of a series drawn from it",
+                _REMEDY,
             )
 
     def simulate(self, noise: Noise, size: int) -> Floats:

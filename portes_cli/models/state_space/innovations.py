@@ -36,14 +36,9 @@ class InnovationsForm:
     def series(self, innovations: Floats) -> Floats:
         """The series (size, k, n) whose residuals are these, (size, k, n − start)."""
         size, _, rows = innovations.shape
+        matrices = (self._design, self._transition, self._obs_intercept, self._state_intercept)
         design, transition, obs_intercept, state_intercept = (
-            np.broadcast_to(values, (rows, *values.shape[1:]))
-            for values in (
-                self._design,
-                self._transition,
-                self._obs_intercept,
-                self._state_intercept,
-            )
+            np.broadcast_to(values, (rows, *values.shape[1:])) for values in matrices
         )
         y, state = np.empty(innovations.T.shape), self._first_state
         for t, e in enumerate(np.where(self._gaps[:, None, None], 0.0, innovations.T)):

@@ -6,15 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from portes_cli import limits
 from portes_cli.arrays import Floats
 from portes_cli.errors import DataError
 from portes_cli.models.common import estimates
-from portes_cli.models.common.gaps import Gaps
+from portes_cli.models.common.gaps import Gaps, filled
 from portes_cli.models.common.perfect_fit import refuse_perfect_fit
-from portes_cli.models.common.refusals import no_convergence, require_observations
+from portes_cli.models.common.refusals import (
+    no_convergence,
+    require_memory,
+    require_observations,
+    require_searchable,
+)
 from portes_cli.models.common.regression import rounding_of
-from portes_cli.models.state_space.estimator import SAME_PEAK, Estimator, quietly
+from portes_cli.models.state_space.estimator import SAME_MAXIMUM, Estimator, quietly
 from portes_cli.models.state_space.fit import StateSpaceFit
 from portes_cli.models.structural.spec import Initial, StructuralSpec
 from portes_cli.numerics.filters import difference
@@ -23,7 +27,7 @@ from portes_cli.series import Series
 from portes_cli.usercode import keep_off_threads
 
 # Typical shares of the variance of the differences. From statsmodels' own start, a search takes
-# about three times as long to reach the same peak.
+# about three times as long to reach the same maximum.
 _START = {"irregular": 0.15, "level": 0.1, "slope": 0.002, "seasonal": 0.02}
 # statsmodels keeps about this many covariances of the state for each row.
 _COVARIANCES_KEPT = 16
@@ -53,8 +57,7 @@ def _differences(spec: StructuralSpec, values: Floats) -> Floats:
 
 def _bridged(rows: Floats) -> Floats:
     """Lines across any gaps serve to choose the units. The filter sees the gaps themselves."""
-    times = np.arange(rows.shape[1])
-    return np.array([np.interp(times, times[~np.isnan(row)], row[~np.isnan(row)]) for row in rows])
+    return np.concatenate([filled(row[None], np.isnan(row)) for row in rows])
 
 
 def _standardise(spec: StructuralSpec, series: Series) -> _Standardised:
@@ -86,10 +89,10 @@ def fit_structural(spec: StructuralSpec, series: Series) -> "StructuralFit":
     count = len(spec.components) + slopes
     present = series._replace(values=series.values[:, ~np.isnan(series.values[0])])
     require_observations(present, spec.name, states + max(spec.period, count + 3))
-    limits.within(count, limits.MAX_SEARCHED, "the number of coefficients", "use fewer", DataError)
+    require_searchable(count)
     size = _COVARIANCES_KEPT * series.values.size * states**2
     remedy = "use `period: 1` with `fourier` terms for a long season, or a shorter series"
-    limits.within(size, limits.MAX_DESIGN_VALUES, "the values in the filter", remedy, DataError)
+    require_memory(size, "the values in the filter", remedy)
     data = _standardise(spec, series)
     # Importing it sets warning filters, so it comes before ours.
     from statsmodels.tsa.statespace.structural import UnobservedComponents
@@ -108,14 +111,15 @@ def fit_structural(spec: StructuralSpec, series: Series) -> "StructuralFit":
             raise no_convergence(spec.name, "try a --transform, or a model with fewer components")
         if np.isfinite(data.values[0, found.nobs_diffuse :]).sum() < count + 3:
             raise DataError(
-                f"the gaps hide some season of {spec.name} for too long; use `period: 1` with "
-                "`fourier` terms"
+                f"the gaps hide some season of {spec.name} for too long",
+                "use `period: 1` with `fourier` terms",
             )
         params = np.array(found.params)
         # The search is over square roots, so it only ever nears a variance of 0.
         for index in range(len(spec.components)):
             trial = np.where(np.arange(count) == index, 0.0, params)
-            if trial[: len(spec.components)].any() and model.loglike(trial) > found.llf - SAME_PEAK:
+            has_variance = trial[: len(spec.components)].any()
+            if has_variance and model.loglike(trial) > found.llf - SAME_MAXIMUM:
                 params = trial
         return StructuralFit(spec, data, estimator, params, int(found.nobs_diffuse))
 

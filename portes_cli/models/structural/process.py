@@ -14,7 +14,7 @@ class StructuralProcess(Process):
         self, spec: StructuralSpec, n: int, burn_in: int | None, exog: Floats | None
     ) -> None:
         if burn_in:
-            raise UsageError("a structural model starts from its `initial` state; drop --burn-in")
+            raise UsageError("a structural model starts from its `initial` state", "drop --burn-in")
         self._spec, initial = spec, spec.initial or Initial()
         self._path = initial.level + initial.slope * np.arange(n)
         if initial.seasonal:
@@ -28,8 +28,8 @@ class StructuralProcess(Process):
         draws = noise.draw(size, count * n)
         if draws.shape[2] < count * n:
             raise UsageError(
-                f"{spec.name} takes {count} innovations a row, so --innov-file is too short; add "
-                "--innov bootstrap to resample it"
+                f"{spec.name} takes {count} innovations a row, so --innov-file is too short",
+                "add --innov bootstrap to resample it",
             )
         scaled = draws.reshape(size, count, n) * np.sqrt(spec.variances or ())[:, None]
         # The state at row 1 is given.

@@ -5,15 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from portes_cli import limits
 from portes_cli.arrays import Floats
 from portes_cli.errors import DataError
 from portes_cli.models.base import Fitted, Noise, Refits, block_size
 from portes_cli.models.common import estimates
-from portes_cli.models.common.perfect_fit import (
-    perfect_fit,
-)
-from portes_cli.models.common.refusals import require_observations
+from portes_cli.models.common.perfect_fit import perfect_fit
+from portes_cli.models.common.refusals import require_memory, require_observations
 from portes_cli.models.tar.process import continued
 from portes_cli.models.tar.search import first_row, fit_thresholds
 from portes_cli.models.tar.spec import Regime, TarSpec
@@ -28,15 +25,15 @@ class TarFit(Fitted):
         self._structure, self._first, y = spec, first_row(spec), series.values
         require_observations(series, spec.name, self._first + 2 * sum(spec.p) + 4)
         size = 2 * y.size * (max(spec.p) + 2) ** 2
-        limits.within(size, limits.MAX_DESIGN_VALUES, "2n(p + 2)²", "lower p", DataError)
+        require_memory(size, "2n(p + 2)²", "lower p")
         self._y, self._level, self._scale = y[0], float(y.mean()), float(y.std())
         fits = fit_thresholds((y - self._level) / self._scale, spec)
         if fits is not None and fits.exact[0]:
             raise perfect_fit(series.columns[0], spec.name)
         if fits is None or not fits.found[0]:
             raise DataError(
-                "no threshold inside `trim` leaves each regime 2p + 1 points and some noise; "
-                "widen trim, lower p, or use a longer series with more distinct values"
+                "no threshold inside `trim` leaves each regime 2p + 1 points and some noise",
+                "widen trim, lower p, or use a longer series with more distinct values",
             )
         self._fits, self.residuals = fits, fits.residuals
         switch = y[0, self._first - spec.delay : y.size - spec.delay]
@@ -61,10 +58,10 @@ class TarFit(Fitted):
         to_units = np.eye(count)
         to_units[0] = [self._scale, *[-self._level] * (count - 1)]
         constant, *ar = to_units @ fit.coefficients[0, :count]
-        spread = to_units @ np.linalg.inv(fit.gram[0, :count, :count]) @ to_units.T
+        unscaled = to_units @ np.linalg.inv(fit.gram[0, :count, :count]) @ to_units.T
         variance = float(fit.variances[0])
         regime = Regime(float(constant + self._level), np.array(ar), variance * self._scale**2)
-        return regime, np.sqrt(variance * np.diag(spread))
+        return regime, np.sqrt(variance * np.diag(unscaled))
 
     @property
     def covariance(self) -> Floats:

@@ -107,7 +107,7 @@ class TarSpec(Spec):
         return ("Each regime is judged alone, which does not settle the whole model.",)
 
     def impulse_weights(self, count: int) -> Floats:
-        raise UsageError("a tar model is not linear, so it has no Ψ weights; drop --impulse")
+        raise UsageError("a tar model is not linear, so it has no Ψ weights", "drop --impulse")
 
 
 def _read_regime(fields: Fields, key: str) -> Regime | None:
