@@ -28,6 +28,7 @@ WORK = {
     "many series": f"test {SAMPLES}/grunfeld.csv --by firm -m auto --nrep 999999 -q -o out.csv",
     "own statistic": f"test {SAMPLES}/lynx.csv -t {_OWN_STATISTIC} --nrep 9000000 -o out.csv",
 }
+_SHARED_MEMORY = Path("/dev/shm")  # named semaphores are files there
 _STOPS = [signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGKILL]
 
 
@@ -66,6 +67,7 @@ def trial(work: str, target: str, number: int, cpu_seconds: float) -> tuple[floa
     with tempfile.TemporaryDirectory() as folder:
         earlier = Path(folder, arguments[-1])
         earlier.write_text("earlier")
+        semaphores = set(_SHARED_MEMORY.iterdir())
         process = subprocess.Popen(
             [*PORTES, *arguments, "--ncores", "2"],
             cwd=folder,
@@ -94,6 +96,7 @@ def trial(work: str, target: str, number: int, cpu_seconds: float) -> tuple[floa
         f"status {process.returncode}": process.returncode != status,
         f"said {errors!r}": len(errors.splitlines()) != lines,
         "changed the folder": not is_kept,
+        f"left files in {_SHARED_MEMORY}": not set(_SHARED_MEMORY.iterdir()) <= semaphores,
     }
     return seconds, [fault for fault, occurred in faults.items() if occurred]
 
@@ -103,7 +106,7 @@ def main(trials: int = 300, seed: int = 1) -> int:
     draw, times, wrong = random.Random(seed), defaultdict(list), defaultdict(int)
     for _ in range(trials):
         target = draw.choice(["the command", "the group", "a worker"])
-        # Only users' code is sure to have worker processes.
+        # Users' code always goes to worker processes.
         work = "own statistic" if target == "a worker" else draw.choice(list(WORK))
         number = draw.choice(_STOPS)
         moment = draw.uniform(0, _LATEST_CPU_SECONDS / (3 if target == "a worker" else 1))
