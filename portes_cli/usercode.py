@@ -4,25 +4,9 @@ import os
 import sys
 import types
 from collections.abc import Callable
-from contextvars import ContextVar
 from typing import Any
 
 from portes_cli.errors import DataError, PortesError, UsageError, suggest
-
-in_helper_thread = ContextVar("in_helper_thread", default=False)
-
-
-class NotThreadSafe(BaseException):
-    """Hands a piece of work back to its pool. No `except Exception` on the way catches it."""
-
-
-def keep_off_threads() -> None:
-    """Call this before code that is not known to be thread-safe, such as a user's or statsmodels'.
-
-    A pool then runs the piece again, in the thread that called portes or in a worker process.
-    """
-    if in_helper_thread.get():
-        raise NotThreadSafe
 
 
 class UserCode:
@@ -42,7 +26,7 @@ class UserCode:
                 if getattr(value, "__module__", None) == module.__name__
             ]
             remedy = suggest(self.name, known) if known else "define it there"
-            raise UsageError(f"{path} has no function or class {self.name!r}; {remedy}")
+            raise UsageError(f"{path} has no function or class {self.name!r}", remedy)
         self.value = getattr(module, self.name)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -57,7 +41,7 @@ def _read(path: str) -> bytes:
         with open(path, "rb") as file:
             return file.read()
     except OSError as error:
-        raise UsageError(f"cannot read {path}: {error.strerror}; check the path") from None
+        raise UsageError(f"cannot read {path}: {error.strerror}", "check the path") from None
 
 
 def _run(path: str, source: bytes) -> types.ModuleType:
@@ -83,7 +67,6 @@ def guarded(
     function: Callable[..., Any], *arguments: object, error: type[PortesError] = DataError
 ) -> Any:
     """Call user code."""
-    keep_off_threads()
     try:
         return function(*arguments)
     except (Exception, SystemExit) as raised:

@@ -17,7 +17,8 @@ def rank_among_replicates(
 ) -> PValues:
     """For the observed statistics (series, columns). Each series stops by its own rule."""
     plan, (count, columns) = scorer.plan, observed.shape
-    null = Null(fitted, law, scorer.flat, scorer.width, plan.seed, plan.nrep, not shared)
+    safe = all(statistic.thread_safe for statistic in scorer.statistics)
+    null = Null(fitted, law, scorer.flat, scorer.width, plan.seed, plan.nrep, not shared, safe)
     extremes = observed * scorer.signs
     each, joint = np.empty(observed.shape), np.empty(count)
     replicates = np.empty((count, 2), dtype=int)

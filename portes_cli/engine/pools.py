@@ -1,6 +1,6 @@
-"""Running independent pieces of work in order: here, on local cores, or on a cluster.
+"""Running independent items of work in order: here, on local cores, or on a cluster.
 
-A pool decides only where a piece runs, so no result depends on it.
+A pool decides only where an item runs, so no result depends on it.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -10,13 +10,13 @@ from typing import Self, TypeAlias, TypeVar
 import numpy as np
 
 from portes_cli import limits
-from portes_cli.engine.workers.base import Workers, run_piece
+from portes_cli.engine.workers.base import Workers, run_item
 from portes_cli.engine.workers.blas import one_blas_thread
 from portes_cli.errors import UsageError
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
-# Called with what is being counted, the pieces done, and the pieces in all.
+# Called with what is being counted, the items done, and the items in all.
 Progress: TypeAlias = Callable[[str, int, int], None]
 
 
@@ -35,13 +35,21 @@ class Pool:
                 self._workers.close()
 
     def map(
-        self, function: Callable[[Item], Value], items: Sequence[Item], unit: str
+        self,
+        function: Callable[[Item], Value],
+        items: Sequence[Item],
+        unit: str,
+        threads: bool = False,
     ) -> Iterator[Value]:
-        """The function may be called from several threads at once, or pickled."""
+        """The values in order. The function is pickled for worker processes, or for a cluster.
+
+        With `threads`, local workers call it in several threads at once instead. That is for large
+        items whose time goes to NumPy or the kernel, and never for users' code or statsmodels.
+        """
         if self._workers is None:
-            values = (run_piece(function, item) for item in items)
+            values = (run_item(function, item) for item in items)
             return self._counted(values, unit, len(items))
-        return self._counted(self._workers.map(function, items, unit), unit, len(items))
+        return self._counted(self._workers.map(function, items, threads), unit, len(items))
 
     def map_divisible(
         self, function: Callable[..., Value], items: Sequence[Item], unit: str, divisible: bool
@@ -49,7 +57,7 @@ class Pool:
         """For a function that, if `divisible`, can spread one item over a `pool` given to it."""
         if not divisible or (self._workers and len(items) >= 2 * self._workers.count()):
             return self.map(function, items, unit)
-        values = (run_piece(lambda item: function(item, self), item) for item in items)
+        values = (run_item(lambda item: function(item, self), item) for item in items)
         return self._counted(values, unit, len(items))
 
     def _counted(self, values: Iterator[Value], unit: str, total: int) -> Iterator[Value]:

@@ -32,6 +32,7 @@ class Null:
     seed: int
     nrep: int
     in_units_of_fit: bool = True  # the law is, so the observed residuals tell what is rounding
+    thread_safe: bool = True  # `score` is; a user's statistic need not be
 
     def score_block(self, block: tuple[int, int]) -> tuple[Floats, int]:
         """A block's number and size into its scores, and how many refits had to be drawn again."""
@@ -85,13 +86,14 @@ def replicates_by_look(null: Null, pool: Pool, stop_early: bool) -> Iterator[tup
     nrep, limit = null.nrep, limits.MAX_SIMULATED_STATISTICS
     limits.within(nrep * null.width, limit, "--nrep × tests × lags", "lower one of them", DataError)
     size, numbers = null.fitted.block_size, itertools.count()
+    threads = null.fitted.releases_gil and null.thread_safe
     simulated, failed = np.empty((0, null.width)), 0
     for look in early_stop.looks(nrep) if stop_early else [nrep]:
         earlier, simulated = simulated, np.empty((look, null.width), order="F")
         done = len(earlier)
         simulated[:done] = earlier
         blocks = [(next(numbers), min(size, look - start)) for start in range(done, look, size)]
-        for scores, redrawn in pool.map(null.score_block, blocks, "replicates"):
+        for scores, redrawn in pool.map(null.score_block, blocks, "replicates", threads):
             failed += redrawn
             if failed > _MOST_FAILURES * nrep:
                 raise DataError(

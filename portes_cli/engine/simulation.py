@@ -31,10 +31,12 @@ class Simulation(NamedTuple):
         if not np.isfinite(series).all():
             raise UsageError(
                 "the simulated values overflow: the model is explosive, or its innovations are "
-                "too heavy-tailed for it; change the coefficients or the innovations"
+                "too heavy-tailed for it",
+                "change the coefficients or the innovations",
             )
         return series
 
     def blocks(self, pool: Pool) -> Iterator[Floats]:
         """The series (size, k, n), in order."""
-        return pool.map(self._block, range(-(-self.reps // self._block_size)), "series")
+        blocks = range(-(-self.reps // self._block_size))
+        return pool.map(self._block, blocks, "series", threads=True)

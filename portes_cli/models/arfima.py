@@ -133,6 +133,8 @@ def sum_of_squares(series: Floats, orders: Orders) -> Likelihood:
 
 
 class ArfimaFit(Fitted):
+    releases_gil = True
+
     def __init__(self, spec: ArfimaFamily, series: Series) -> None:
         orders = self._orders = Orders.of(spec.arma)
         require_observations(series, spec.name, 3 * (orders.total + 3))

@@ -58,12 +58,14 @@ class Process(ABC):
 class Fitted(ABC):
     """A model fitted to one observed series.
 
-    Threads call `simulate` and `refit` at once, and other processes get it by pickle.
+    Worker processes get it by pickle.
     """
 
     model: "Model | None" = None  # with the chosen orders and the estimates filled in
     residuals: Floats  # (k, n)
     block_size: int = 100
+    # Whether `simulate` and `refit` are thread-safe, and spend their time in NumPy or the kernel.
+    releases_gil: bool = False
     coefficient_lags: tuple[int, ...] = ()  # the lag of each AR and MA coefficient
     standardised: bool = False  # the residuals have no units
     warnings: tuple[str, ...] = ()

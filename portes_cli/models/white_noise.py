@@ -8,6 +8,8 @@ from portes_cli.numerics.gaps import present_times, without_gaps
 
 
 class WhiteNoise(Fitted):
+    releases_gil = True
+
     def __init__(self, values: Floats, keep_mean: bool) -> None:
         """The mean matters only where the values are squared before they are centred."""
         self._mean = _mean(values) if keep_mean else None

@@ -74,6 +74,7 @@ class Statistic(NamedTuple):
     question: Question = "autocorrelation"
     in_all: bool = True  # whether --test all brings it in
     takes_gaps: bool = True
+    thread_safe: bool = True
     needs: tuple[str, ...] = ()  # of a fit, beyond its residuals; the keys of `NEEDS`
     # One row for each lag asked, one for a lag that `choose_lag` picks, or one with no lag.
     rows: Literal["each", "chosen", "no-lag"] = "each"

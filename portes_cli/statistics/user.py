@@ -18,7 +18,7 @@ def user_statistic(source: str | Callable[..., Any]) -> Statistic:
     name = (
         function.name if isinstance(function, UserCode) else getattr(function, "__name__", "user")
     )
-    return Statistic(name, partial(_compute, function, name), scale_free=False)
+    return Statistic(name, partial(_compute, function, name), scale_free=False, thread_safe=False)
 
 
 def _compute(function: Callable[..., Any], name: str, residuals: Residuals, lags: Ints) -> Floats:

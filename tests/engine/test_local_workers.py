@@ -1,160 +1,173 @@
-"""No result depends on --ncores, and each kind of work goes where it gains."""
+"""No result depends on --ncores, and each kind of work goes to threads or to processes."""
 
-import hashlib
-import math
 import os
 import subprocess
 import sys
 import threading
-import time
 from functools import partial
-from itertools import islice
 
 import numpy as np
 import pytest
 
 import portes_cli
-from portes_cli.engine.pools import Pool, open_pool
-from portes_cli.engine.workers import contention, local
-from portes_cli.engine.workers.child import Child
+from portes_cli.engine.pools import open_pool
+from portes_cli.engine.workers import local
+from portes_cli.engine.workers.base import Chunk
 from portes_cli.engine.workers.job import Job
-from portes_cli.usercode import guarded, in_helper_thread
-from tests.engine.jobs import JOBS
+from portes_cli.engine.workers.process import WorkerProcess
+from portes_cli.errors import PortesError, UsageError
+from tests.engine.jobs import FIRMS, JOBS, LYNX
 from tests.helpers import SAMPLES, wait_until
 
+NILE = SAMPLES / "nile.csv"
+BY_KIND = {
+    "threads": {
+        "white noise": JOBS["white noise"],
+        "arma": JOBS["arma"],
+        "shared null": JOBS["shared null"],
+        "garch": partial(
+            portes_cli.portest, SAMPLES / "eu_returns.csv", "garch(1,1)", columns="DAX", nrep=300
+        ),
+        "check": partial(portes_cli.check, NILE, "arma(1,1)", nrep=1100, early_stop=False),
+    },
+    "processes": {
+        **{name: JOBS[name] for name in ("var", "many", "many that fail", "fits", "own code")},
+        "stable distributions": JOBS["stable laws"],
+        "auto": partial(portes_cli.portest, NILE, "auto", nrep=300),
+        "statsmodels": partial(portes_cli.portest, NILE, "structural", nrep=8),
+        "own statistic on a kernel's model": partial(
+            JOBS["arma"], test=f"{SAMPLES}/largest_acf.py:largest_acf"
+        ),
+        "many checks": partial(portes_cli.check, FIRMS, "ar(1)", by="firm", nrep=39),
+    },
+}
+
 
 @pytest.fixture
-def eager(monkeypatch):
-    """Small jobs never repay the start of workers, so these start at once."""
-    monkeypatch.setattr(local, "_THREADS_REPAID_SECONDS", -1)
-    monkeypatch.setattr(local, "_PROCESSES_REPAID_SECONDS", -1)
+def used(monkeypatch):
+    """Workers start at once and take every chunk. Gives the kinds of worker that ran one."""
+    caller, kinds = threading.current_thread(), set()
+    claim, run_here, run_there = Job.claim, local.run_chunk, WorkerProcess.run
+
+    def is_worker():
+        return threading.current_thread() is not caller
+
+    def run_chunk(function, items):
+        if is_worker():
+            kinds.add("threads")
+        return run_here(function, items)
+
+    monkeypatch.setattr(local, "_START_SECONDS", -1)
+    monkeypatch.setattr(local, "run_chunk", run_chunk)
+    monkeypatch.setattr(Job, "claim", lambda job: claim(job) if is_worker() else None)
+    monkeypatch.setattr(WorkerProcess, "run", lambda *to: kinds.add("processes") or run_there(*to))
+    return kinds
 
 
-@pytest.fixture
-def leave_all_to(eager, monkeypatch):
-    """The calling thread takes no piece. Gives the list of the chunks that went to processes."""
-
-    def leave(kind):
-        claim, run, sent = Job.claim, Child.run, []
-        monkeypatch.setattr(
-            Job, "claim", lambda job: claim(job) if in_helper_thread.get() else None
-        )
-        monkeypatch.setattr(Child, "run", lambda child, items: sent.append(1) or run(child, items))
-        monkeypatch.setattr(contention, "_MOST_BLOCKED", math.inf if kind == "threads" else -1)
-        monkeypatch.setattr(contention, "_LEAST_GAIN", -math.inf)
-        return sent
-
-    return leave
+@pytest.mark.parametrize(("kind", "name"), [(k, name) for k in BY_KIND for name in BY_KIND[k]])
+def test_workers_give_the_same_results(used, kind, name):
+    job = BY_KIND[kind][name]
+    assert job(ncores=4 if kind == "threads" else 2) == job()
+    assert used == {kind}
 
 
-@pytest.mark.parametrize(("kind", "ncores"), [("threads", 4), ("processes", 2)])
-@pytest.mark.parametrize("name", JOBS)
-def test_workers_give_the_same_results(leave_all_to, kind, ncores, name):
-    sent = leave_all_to(kind)
-    assert JOBS[name](ncores=ncores) == JOBS[name]()
-    assert bool(sent) == (kind == "processes" or name == "own code")
-
-
-@pytest.mark.parametrize("kind", ["threads", "processes"])
-def test_workers_draw_the_same_series(leave_all_to, kind):
-    leave_all_to(kind)
+def test_workers_draw_the_same_series(used):
     draw = partial(portes_cli.simulate, n=300, reps=4000, seed=1)
     assert (draw(ncores=3).values == draw().values).all()
+    assert used == {"threads"}
 
 
-def place():
-    return os.getpid(), threading.get_ident()
-
-
-def python_loop(_):
-    total = 0
-    for number in range(100_000):
-        total += number
-    return place()
-
-
-def users_code(_):
-    return guarded(lambda: time.sleep(0.002) or place())
-
-
-def places_until_a_process_helps(function):
-    seen = set()
+def test_a_short_run_starts_no_worker(monkeypatch):
+    monkeypatch.setattr(local, "_START_SECONDS", float("inf"))
     with open_pool(2, None, None) as pool:
-        for process, thread in pool.map(function, range(20_000), "pieces"):
-            if process != os.getpid():
-                return seen
-            seen.add(thread)
-    pytest.fail("no worker process took part")
+        places = set(pool.map(lambda _: (os.getpid(), threading.get_ident()), range(99), "items"))
+    assert places == {(os.getpid(), threading.get_ident())}
 
 
-def test_work_bound_to_python_goes_from_threads_to_processes():
-    assert threading.get_ident() in places_until_a_process_helps(python_loop)
+def test_workers_start_while_the_first_item_still_runs():
+    second_began = threading.Event()
 
+    def meet(item):
+        return second_began.set() if item else second_began.wait(120)
 
-def test_users_code_never_runs_in_a_helper_thread():
-    assert places_until_a_process_helps(users_code) == {threading.get_ident()}
-
-
-def test_work_that_never_waits_for_the_lock_stays_on_threads(eager, monkeypatch):
-    # On a busy machine even this work waits, whenever the lock's holder loses its core.
-    unblocked = classmethod(lambda clock: clock(time.thread_time(), 0))
-    monkeypatch.setattr(contention.ThreadClock, "now", unblocked)
-    monkeypatch.setattr(Child, "__init__", lambda _: pytest.fail("a process was started"))
-    data = bytes(20 << 20)
     with open_pool(2, None, None) as pool:
-        places = pool.map(lambda _: hashlib.sha256(data) and place(), range(10_000), "pieces")
-        assert len(list(islice((where for where in places if where != place()), 30))) == 30
+        assert list(pool.map(meet, range(2), "items", threads=True)) == [True, None]
 
 
-def test_a_slow_reader_holds_the_workers_back(eager):
-    made = []
-
-    def block(index):
-        made.append(index)
-        return np.empty(1 << 20)
-
-    with open_pool(3, None, None) as pool:
-        blocks = pool.map(block, range(1000), "blocks")
-        next(blocks)
-        wait_until(lambda: len(made) > 3)
-        time.sleep(0.2)
-        assert len(made) < 12
-        assert sum(1 for _ in blocks) == 999
+def test_one_pool_serves_both_kinds_and_leaves_no_process(used):
+    with open_pool(2, None, None) as pool:
+        (first,), (here,), (again,) = (
+            set(pool.map(lambda _: os.getpid(), range(9), "items", threads))
+            for threads in (False, True, False)
+        )
+    assert first == again != here == os.getpid()
+    with pytest.raises(ProcessLookupError):
+        os.kill(first, 0)
 
 
-@pytest.mark.parametrize("kind", ["threads", "processes"])
-def test_an_error_comes_in_its_place_and_the_pool_goes_on(leave_all_to, kind):
-    leave_all_to(kind)
+def test_a_slow_reader_holds_the_workers_back():
+    job, eight_megabytes = Job(abs, range(1000), 2, threads=True), np.empty(1 << 20)
+    spans = []
+    while span := job.claim():
+        spans.append(span)
+        job.finish(span, Chunk([eight_megabytes], None, 1e-6))
+    assert spans == [slice(at, at + 1) for at in range(4)]
+    job.deliver()
+    assert job.claim() == slice(4, 5)
+
+
+def test_chunks_for_processes_grow_by_steps_and_end_small():
+    job, sizes = Job(abs, range(1000), 2, threads=False), []
+    while span := job.claim():
+        sizes.append(span.stop - span.start)
+        job.finish(span, Chunk([0] * sizes[-1], None, 1e-6))
+    assert sizes[:4] == [1, 4, 16, 64] and sizes[-4:] == [1] * 4 and sum(sizes) == 1000
+
+
+@pytest.mark.parametrize("threads", [True, False])
+def test_an_error_comes_in_its_place_and_the_pool_goes_on(used, threads):
     values = []
     with open_pool(2, None, None) as pool:
         with pytest.raises(ZeroDivisionError):
-            for value in pool.map(lambda item: 1 / (item - 70), range(200), "pieces"):
+            for value in pool.map(lambda item: 1 / (item - 70), range(200), "items", threads):
                 values.append(value)
-        assert list(pool.map(abs, range(-3, 0), "pieces")) == [3, 2, 1]
+        assert list(pool.map(abs, range(-3, 0), "items", threads)) == [3, 2, 1]
     assert values == [1 / (item - 70) for item in range(70)]
 
 
-def test_no_thread_goes_on_working_after_an_interrupt(eager):
-    helpers = set()
+def test_a_dead_worker_is_a_clear_error(used):
+    died = pytest.raises(PortesError, match="a worker process died with status 7")
+    with died, open_pool(2, None, None) as pool:
+        list(pool.map(os._exit, [7, 7], "items"))
 
-    def endless(_):
-        if in_helper_thread.get():
-            helpers.add(threading.current_thread())
-            list(Pool().map(time.sleep, [0.01] * 100_000, "parts"))
-        wait_until(lambda: helpers)
-        raise KeyboardInterrupt
 
+def test_a_function_that_a_worker_cannot_unpickle_is_refused(used):
+    class Statistic:
+        def __call__(self, residuals, lags):
+            return lags * residuals[0]
+
+        def __reduce__(self):
+            return int, ("no number",)
+
+    with pytest.raises(UsageError, match="cannot be pickled"):
+        portes_cli.portest(LYNX, test=Statistic(), ncores=2)
+
+
+def test_no_thread_goes_on_working_after_an_interrupt(used):
     with pytest.raises(KeyboardInterrupt), open_pool(2, None, None) as pool:
-        list(pool.map(endless, range(9), "pieces"))
-    wait_until(lambda: not any(thread.is_alive() for thread in helpers))
+        workers = pool.map(lambda _: threading.current_thread(), range(10**12), "items", True)
+        worker = next(workers)
+        raise KeyboardInterrupt
+    wait_until(lambda: not worker.is_alive())
+    assert worker is not threading.current_thread()
 
 
 def test_a_worker_ends_with_its_pipe():
-    """That is how it learns of a lost parent on Windows, where the parent's id never changes."""
-    program = "from portes_cli.engine.workers.serving import serve; serve()"
+    """That is how it learns of a lost parent on macOS and Windows."""
+    program = "from portes_cli.engine.workers.process import serve; serve()"
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", program], **pipes) as worker:
-        assert worker.stdout.readline() == b"portes worker\n"
+        assert worker.stdout.readline() == b"ready\n"
         worker.stdin.close()
         assert (worker.wait(timeout=60), worker.stderr.read()) == (1, b"")
 

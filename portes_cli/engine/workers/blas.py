@@ -53,7 +53,7 @@ def one_blas_thread() -> Iterator[None]:
         yield
 
 
-def limit_helper_thread() -> None:
+def limit_worker_thread() -> None:
     """Only while `one_blas_thread` is in force. The count ends with the thread."""
     if libraries := _threaded_libraries():
         libraries.limit(limits=1)

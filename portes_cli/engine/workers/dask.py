@@ -1,4 +1,4 @@
-"""The workers of a Dask cluster. The scheduler runs a lost worker's pieces again elsewhere."""
+"""The workers of a Dask cluster. The scheduler runs a lost worker's chunks again elsewhere."""
 
 import logging
 import pickle
@@ -31,8 +31,8 @@ def _run_pickled(payload: bytes) -> bytes:
     version, work = pickle.loads(payload)
     if version != VERSION:
         raise PortesError(
-            f"a Dask worker runs portes {VERSION}, and this is {version}; "
-            "install the same release on every machine"
+            f"a Dask worker runs portes {VERSION}, and this is {version}",
+            "install the same release on every machine",
         )
     function, items = pickle.loads(work)
     with one_blas_thread():
@@ -73,7 +73,7 @@ class DaskWorkers:
             from distributed import Client
         except ImportError:
             raise UsageError(
-                "--scheduler needs Dask; install the extra: portes-cli[dask]"
+                "--scheduler needs Dask", "install the extra: portes-cli[dask]"
             ) from None
         self._address = address
         self._threads = 0
@@ -86,8 +86,8 @@ class DaskWorkers:
             self._stack.close()
             kind = UsageError if isinstance(error, ValueError) else PortesError
             raise kind(
-                f"cannot reach a Dask scheduler at {address}; check the address (tcp://host:8786) "
-                "and that `dask scheduler` is running there"
+                f"cannot reach a Dask scheduler at {address}",
+                "check the address (tcp://host:8786) and that `dask scheduler` is running there",
             ) from None
 
     def _live_threads(self) -> int:
@@ -97,7 +97,9 @@ class DaskWorkers:
         self._threads = self._threads or self._live_threads()
         return max(self._threads, 1)
 
-    def map(self, function: Callable[[Any], Any], items: Sequence[Any], unit: str) -> Iterator[Any]:
+    def map(
+        self, function: Callable[[Any], Any], items: Sequence[Any], threads: bool
+    ) -> Iterator[Any]:
         """Chunks are sent only a few ahead, so that memory stays bounded."""
         pending: deque[Any] = deque()
         sent, seconds = 0, None
@@ -127,7 +129,8 @@ class DaskWorkers:
                 seconds_without_workers += _POLL_SECONDS
         raise PortesError(
             f"the Dask scheduler at {self._address} has had no worker for {PATIENCE_SECONDS} "
-            f"seconds; start some with `dask worker {self._address}`"
+            "seconds",
+            f"start some with `dask worker {self._address}`",
         )
 
     def _answer(self, call: Callable[[], Any]) -> Any:
@@ -135,7 +138,8 @@ class DaskWorkers:
         if not future.done():
             raise PortesError(
                 f"the Dask cluster at {self._address} has not answered for {PATIENCE_SECONDS} "
-                "seconds; check that its scheduler is running, or use --ncores instead"
+                "seconds",
+                "check that its scheduler is running, or use --ncores instead",
             )
         try:
             return future.result()
@@ -143,8 +147,8 @@ class DaskWorkers:
             raise
         except (Exception, CancelledError) as error:
             raise PortesError(
-                f"the Dask cluster at {self._address} failed ({type(error).__name__}); check that "
-                "its scheduler is up, and that portes is installed on every machine"
+                f"the Dask cluster at {self._address} failed ({type(error).__name__})",
+                "check that its scheduler is up, and that portes is installed on every machine",
             ) from error
 
     def close(self) -> None:

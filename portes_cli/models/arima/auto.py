@@ -25,6 +25,7 @@ _BLOCK_VALUES, _LARGEST_BLOCK = 1 << 15, 125
 
 
 class AutoFit(ArimaFit):
+    releases_gil = False  # the stepwise search is a Python loop
     replicate_notes = ("Each replicate chooses its own model, by the same search.",)
 
     def __init__(self, spec: ArimaSpec, series: Series) -> None:

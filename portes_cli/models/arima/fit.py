@@ -31,6 +31,7 @@ _GAIN_BY_CHANCE = 3.0
 
 class ArimaFit(Fitted):
     model: ArimaSpec
+    releases_gil = True
 
     def __init__(self, spec: ArimaSpec, series: Series, start: Floats | None = None) -> None:
         """With a `start`, the fit is the peak nearest to it."""

@@ -35,6 +35,7 @@ _NOT_INVERTIBLE = 1.001
 
 class VarmaFit(Fitted):
     model: ArimaSpec
+    releases_gil = True
 
     def __init__(self, spec: ArimaSpec, series: Series) -> None:
         data = self._data = Differenced(spec, series)

@@ -45,6 +45,7 @@ _ROUGH_LAW = Message(
 
 class EtsFit(Fitted):
     model: EtsSpec
+    releases_gil = True
 
     def __init__(self, spec: EtsSpec, series: Series) -> None:
         self._forms, self.warnings = forms_for(spec, series)

@@ -35,6 +35,7 @@ _CLEAR_GAIN = 20
 
 class GarchFit(Fitted):
     model: GarchSpec
+    releases_gil = True
     standardised = True
 
     def __init__(self, spec: GarchSpec, series: Series) -> None:

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from portes_cli.arrays import Floats
-from portes_cli.usercode import keep_off_threads
 
 # statsmodels stops after 50 iterations, which is often short of the maximum.
 _OPTIONS: dict[str, Any] = {"maxiter": 500, "disp": False, "cov_type": "none"}
@@ -29,7 +28,6 @@ _CACHES = (
 @contextmanager
 def quietly() -> Iterator[None]:
     """statsmodels warns of much that is checked here. Warning filters are shared by threads."""
-    keep_off_threads()
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
         yield

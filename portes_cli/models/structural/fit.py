@@ -20,7 +20,6 @@ from portes_cli.models.structural.spec import Initial, StructuralSpec
 from portes_cli.numerics.filters import difference
 from portes_cli.numerics.least_squares import Basis
 from portes_cli.series import Series
-from portes_cli.usercode import keep_off_threads
 
 # Typical shares of the variance of the differences. From statsmodels' own start, a search takes
 # about three times as long to reach the same peak.
@@ -81,7 +80,6 @@ def _standardise(spec: StructuralSpec, series: Series) -> _Standardised:
 
 
 def fit_structural(spec: StructuralSpec, series: Series) -> "StructuralFit":
-    keep_off_threads()
     states, slopes = _states(spec), len(spec.regression.regressors)
     count = len(spec.components) + slopes
     present = series._replace(values=series.values[:, ~np.isnan(series.values[0])])
