@@ -42,7 +42,8 @@ def rank_among_replicates(
     series. Each stops by its own rule, as if it had been tested alone.
     """
     plan, columns = scorer.plan, observed.shape[1]
-    null = Null(fitted, sampler, scorer.flat, scorer.width, plan.seed, plan.nrep, not shared)
+    safe = all(statistic.thread_safe for statistic in scorer.statistics)
+    null = Null(fitted, sampler, scorer.flat, scorer.width, plan.seed, plan.nrep, not shared, safe)
     extremes, weights = observed * scorer.signs, None
     if plan.hypotheses:
         extremes = extremes.repeat(len(plan.hypotheses), axis=0)

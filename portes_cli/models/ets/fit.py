@@ -46,6 +46,7 @@ _SIZE_DISTORTION = Message(
 
 class EtsFit(Fitted):
     model: EtsSpec
+    releases_gil = True
 
     def __init__(self, spec: EtsSpec, series: Series) -> None:
         self._forms, self.warnings = forms_for(spec, series)
