@@ -9,6 +9,7 @@ from portes_cli.arrays import Floats
 from portes_cli.engine.innovations import Draws, Sampler
 from portes_cli.engine.pools import Pool
 from portes_cli.errors import UsageError
+from portes_cli.messages import Message
 from portes_cli.models.base import Process, block_size
 
 
@@ -19,7 +20,7 @@ class Simulation(NamedTuple):
     reps: int
     seed: int
     exog: dict[str, Floats]
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
 
     @property
     def _block_size(self) -> int:
