@@ -2,6 +2,7 @@
 
 import os
 import platform
+import shutil
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -9,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 SAMPLES = Path(__file__).parent.parent / "sample_data"
-PORTES = [sys.executable, "-m", "portes_cli"]
+PORTES = [shutil.which("portes", path=Path(sys.executable).parent)]  # the console script
 
 
 def machine() -> str:

@@ -87,21 +87,10 @@ def simulate(
     >>> simulate({"cov": [[1, 0.5], [0.5, 1]]}, n=50, reps=3).values.shape
     (3, 50, 2)
     """
-    simulation = prepare(
-        spec,
-        n,
-        k=k,
-        seed=seed,
-        reps=reps,
-        ar=ar,
-        ma=ma,
-        ma_sign=ma_sign,
-        innov=innov,
-        dft=dft,
-        innov_file=innov_file,
-        exog_file=exog_file,
-        burn_in=burn_in,
-    )
+    drawing = {
+        name: value for name, value in locals().items() if name not in ("ncores", "progress")
+    }
+    simulation = prepare(**drawing)
     with open_pool(ncores, None, progress) as pool:
         series = np.concatenate(list(simulation.blocks(pool)))
     series.flags.writeable = False

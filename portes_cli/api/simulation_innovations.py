@@ -5,6 +5,7 @@ import numpy as np
 from portes_cli.api.arguments import choice, degrees_of_freedom
 from portes_cli.engine import innovations
 from portes_cli.errors import UsageError
+from portes_cli.messages import Message
 from portes_cli.models.base import Process, Spec
 from portes_cli.series import Series
 from portes_cli.spec.innovations import InnovationSpec
@@ -40,7 +41,7 @@ def _needs_file(chosen: InnovationSpec) -> bool:
 
 def make_sampler(
     chosen: InnovationSpec, process: Process, rows: Series | None
-) -> tuple[innovations.Sampler, list[str]]:
+) -> tuple[innovations.Sampler, list[Message]]:
     if rows is not None:
         if chosen.dist == "stable":
             return innovations.estimated_stable(rows.values, rows.columns)

@@ -1,15 +1,10 @@
 """The Typer application."""
 
-import sys
-from collections.abc import Callable
-from contextlib import redirect_stdout
-from functools import wraps
 from importlib import import_module
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from portes_cli.io.writing.progress import PROGRESS
 from portes_cli.version import VERSION
 
 COMMANDS = ("check", "test", "fit", "simulate", "fitstable", "invertq")
@@ -42,19 +37,6 @@ def _portes(
     """
 
 
-def _attended(command: Callable[..., int]) -> Callable[..., int]:
-    """With progress on a terminal, and with whatever users' code prints kept out of the results."""
-
-    @wraps(command)
-    def run(**arguments: Any) -> int:
-        reads_input = any(value in ("-", ["-"], ("-",)) for value in arguments.values())
-        is_typed = reads_input and sys.stdin is not None and sys.stdin.isatty()
-        with PROGRESS.shown(not arguments["quiet"], is_typed), redirect_stdout(sys.stderr):
-            return command(**arguments)
-
-    return run
-
-
 def build_app(first_argument: str | None = None) -> typer.Typer:
     """With only the command that is being run, if one is: each costs time to import."""
     app = typer.Typer(
@@ -65,5 +47,5 @@ def build_app(first_argument: str | None = None) -> typer.Typer:
     app.callback()(_portes)
     for name in [first_argument] if first_argument in COMMANDS else COMMANDS:
         command = getattr(import_module(f"portes_cli.cli.{name}"), name)
-        app.command(name)(_attended(command))
+        app.command(name)(command)
     return app

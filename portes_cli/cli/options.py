@@ -1,9 +1,6 @@
-"""The options that several commands share, declared once."""
+"""The options that several commands share, declared once. A function here is a group of them."""
 
-import inspect
-import sys
 from collections.abc import Callable
-from functools import wraps
 from typing import Annotated, Any
 
 import typer
@@ -106,7 +103,14 @@ OutputFile = Annotated[
 Quiet = Annotated[bool, option("-q", "--quiet", help="Show no warnings and no progress.")]
 
 
-def _reading_options(
+def model(model: Model = None, exog: Exog = None, exog_transform: ExogTransform = None) -> None: ...
+def replicates(
+    nrep: Nrep = defaults.NREP, seed: Seed = defaults.SEED, alpha: Alpha = defaults.ALPHA
+) -> None: ...
+def workers(ncores: Ncores = defaults.NCORES, scheduler: Scheduler = None) -> None: ...
+def plot(plot: Plot = None) -> None: ...
+def output(form: Format = None, output_file: OutputFile = None, quiet: Quiet = False) -> None: ...
+def reading(
     columns: Annotated[
         list[str] | None,
         option(
@@ -186,36 +190,7 @@ def _reading_options(
     day_first: Annotated[
         bool | None, option("--day-first/--month-first", help="How to read 01/02/2024.")
     ] = None,
-) -> None:
-    """Only its signature is used."""
-
-
-def expanded(files: list[str]) -> list[str]:
-    """The files with patterns such as *.csv expanded, which the shells of Windows leave to us."""
-    if sys.platform != "win32":
-        return files
-    from glob import glob
-
-    # Brackets are plain characters in the patterns of Windows.
-    return [path for file in files for path in sorted(glob(file.replace("[", "[[]"))) or [file]]
-
-
-def reads_series(command: Callable[..., int]) -> Callable[..., int]:
-    """Give a command the reading options in place of its `**reading`, and `-` for a pipe."""
-
-    @wraps(command)
-    def run(files: list[str] | None, **arguments: object) -> int:
-        if not files and (sys.stdin is None or sys.stdin.isatty()):
-            raise UsageError("there is no data; name a file, or pipe one in")
-        if arguments.get("model") == "-" and "-" in (files or ["-"]):
-            raise UsageError("standard input cannot hold both the data and --model; name a file")
-        return command(expanded(files or ["-"]), **arguments)
-
-    *own, _ = inspect.signature(command).parameters.values()
-    parameters = [*own, *inspect.signature(_reading_options).parameters.values()]
-    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return run
+) -> None: ...
 
 
 def coefficients(flag: str, text: str | None) -> object:
@@ -225,11 +200,11 @@ def coefficients(flag: str, text: str | None) -> object:
     from portes_cli.spec.document import load_document
 
     if not text.strip():
-        raise UsageError(f"{flag} is empty; give coefficients such as 0.7,-0.3, or leave it out")
+        raise UsageError(f"{flag} is empty", "give coefficients such as 0.7,-0.3, or leave it out")
     try:
         values: Any = load_document(f"[{text.replace(',', ', ')}]".encode(errors="replace"))
     except UsageError:
         raise UsageError(
-            f"{flag} cannot be {text!r}; write 0.7,-0.3 or [[.5,.1],[.4,.5]]"
+            f"{flag} cannot be {text!r}", "write 0.7,-0.3 or [[.5,.1],[.4,.5]]"
         ) from None
     return values[0] if len(values) == 1 else values

@@ -2,35 +2,23 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING
+from functools import partial
+from importlib import import_module
+from typing import TypeVar
 
 from portes_cli.cli.exits import FAILED, say
 from portes_cli.errors import DataError, UsageError
+from portes_cli.io.plots import PlotFile
 from portes_cli.io.writing.destination import Destination
 from portes_cli.io.writing.formats import FORMATS, choose_format
 from portes_cli.io.writing.progress import PROGRESS
 from portes_cli.io.writing.results import each_result, write_result
 from portes_cli.results.base import Result, Results
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-    from portes_cli.io.plots import PlotFile
+File = TypeVar("File", bound=Destination)
 
 _NAMED = 3
 _MOST_REMEDIES = 10  # a remedy can hold a number, and so differ for every series
-
-
-def refuse_overwrites(inputs: Iterable[str | None], *outputs: Destination | None) -> None:
-    """No output may replace an input of the same run, or another output."""
-    paths = [path for path in inputs if path]
-    earlier: list[Destination] = []
-    for output in filter(None, outputs):
-        if any(map(output.replaces, paths)) or any(map(output.collides, earlier)):
-            raise UsageError(
-                f"{output.name} is already used by this command", "write to another file"
-            )
-        earlier.append(output)
 
 
 def _summarised(messages: Iterable[tuple[str, str]], total: int) -> list[str]:
@@ -71,33 +59,54 @@ class Output:
         path: str | None,
         form: str | None,
         quiet: bool,
-        default: str = "table",
-        allowed: Sequence[str] = FORMATS,
+        default: str,
+        also: Sequence[str],
+        plot: str | None,
+        inputs: Sequence[str],
     ) -> None:
-        self.destination = Destination(path)
-        self.format = choose_format(form, self.destination, default, allowed)
-        self.progress = PROGRESS.report
-        self._quiet = quiet
+        self._quiet, self._inputs, self.progress = quiet, inputs, PROGRESS.report
+        self._files: list[Destination] = []
+        self.destination = self.claim(Destination(path))
+        self.format = choose_format(form, self.destination, default, (*FORMATS, *also))
+        self.picture = None if plot is None else self.claim(PlotFile(plot))
+
+    def claim(self, file: File) -> File:
+        """No output may replace an input of the same run, or another output."""
+        if any(map(file.replaces, self._inputs)) or any(map(file.collides, self._files)):
+            raise UsageError(
+                f"{file.name} is already used by this command", "write to another file"
+            )
+        self._files.append(file)
+        return file
 
     def warn(self, warnings: Iterable[str]) -> None:
         for warning in () if self._quiet else warnings:
             say("warning", warning)
 
-    def draw(self, picture: "PlotFile | None", draw: "Callable[[Figure], None]") -> None:
-        if picture is not None:
-            self.warn(picture.save(draw))
+    def draw(self, drawing: str, *subjects: object) -> None:
+        """By `module.function` of `io.plots`, which is loaded only if a picture is wanted."""
+        if self.picture is not None:
+            module, function = drawing.split(".")
+            draw = getattr(import_module(f"portes_cli.io.plots.{module}"), function)
+            self.warn(self.picture.save(partial(draw, *subjects)))
 
-    def finish(self, result: Result, then: Callable[[], object] = lambda: None) -> int:
+    def finish(
+        self, result: Result, drawing: str = "", then: Callable[[], object] = lambda: None
+    ) -> int:
         """Write the result, and give the status that its failures call for.
 
-        `then` writes any further file. It comes second, so that its failure cannot lose the result.
+        The picture and `then` come second, so that a failure of theirs cannot lose the result.
         """
+        closed = None
         try:
             status = self._write(result)
-        except BrokenPipeError:
-            then()
-            raise
+        except BrokenPipeError as error:
+            closed = error
+        if self.picture and any(one.error is None for one in each_result(result)):
+            self.draw(drawing, each_result(result))
         then()
+        if closed:
+            raise closed
         return status
 
     def _write(self, result: Result) -> int:

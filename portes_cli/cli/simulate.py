@@ -1,9 +1,8 @@
 """`portes simulate`."""
 
 from collections.abc import Iterator
-from functools import partial
 from itertools import chain
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -12,11 +11,11 @@ from portes_cli.api.simulate import prepare
 from portes_cli.api.simulation_innovations import DISTRIBUTIONS
 from portes_cli.arrays import Floats
 from portes_cli.cli import options
+from portes_cli.cli.command import command
 from portes_cli.cli.options import coefficients, completing, option
-from portes_cli.cli.output import Output, refuse_overwrites
+from portes_cli.cli.output import Output
 from portes_cli.engine.pools import open_pool
-from portes_cli.io.plots import PlotFile
-from portes_cli.io.plots.simulation import SHOWN_REPS, draw_simulation
+from portes_cli.io.plots.simulation import SHOWN_REPS
 from portes_cli.io.writing.columns import write_columns
 from portes_cli.results.simulation import long_columns
 
@@ -50,7 +49,7 @@ BurnIn = Annotated[
 ]
 
 
-def simulate(
+def _drawing(
     spec: options.SpecFile = None,
     n: Length = None,
     k: Annotated[int | None, option("-k", value="N", help="Columns. Default: the spec's.")] = None,
@@ -68,12 +67,11 @@ def simulate(
         str | None, option("--exog-file", value="FILE", help="The columns that exog names.")
     ] = None,
     burn_in: BurnIn = None,
-    plot: options.Plot = None,
-    ncores: options.Ncores = defaults.NCORES,
-    form: options.Format = None,
-    output_file: options.OutputFile = None,
-    quiet: options.Quiet = False,
-) -> int:
+) -> None: ...
+
+
+@command(_drawing, options.plot, default="csv")
+def simulate(output: Output, ncores: options.Ncores = defaults.NCORES, **keywords: Any) -> int:
     """Draw series from a model, or white noise, as CSV.
 
     \b
@@ -82,34 +80,17 @@ def simulate(
       portes simulate varma.yaml -n 500 | portes test - --model 'var(2)'
       portes simulate air.yaml -n 144 --reps 1000 -o replicates.parquet
     """
-    output = Output(output_file, form, quiet, default="csv")
-    picture = None if plot is None else PlotFile(plot)
-    inputs = [spec, innov_file, exog_file]
-    refuse_overwrites(inputs, output.destination, picture)
-    simulation = prepare(
-        spec,
-        n,
-        k=k,
-        seed=seed,
-        reps=reps,
-        ar=coefficients("--ar", ar),
-        ma=coefficients("--ma", ma),
-        ma_sign=ma_sign,
-        innov=innov,
-        dft=dft,
-        innov_file=innov_file,
-        exog_file=exog_file,
-        burn_in=burn_in,
-    )
+    keywords |= {name: coefficients(f"--{name}", keywords[name]) for name in ("ar", "ma")}
+    simulation = prepare(**keywords)
     output.warn(simulation.warnings)
     shown: list[Floats] = []
 
     def tables(blocks: Iterator[Floats]) -> Iterator[dict[str, Floats]]:
         done = 0
         for block in blocks:
-            if picture:
+            if output.picture:
                 shown.extend(block[: SHOWN_REPS - len(shown)])
-            yield long_columns(block, done + 1 if reps else None, simulation.exog)
+            yield long_columns(block, done + 1 if keywords["reps"] else None, simulation.exog)
             done += len(block)
 
     # On a terminal, the rows themselves show the progress.
@@ -121,7 +102,5 @@ def simulate(
         with output.destination.open() as file:
             blocks = (list(table.values()) for table in chain([first], rest))
             write_columns(file, output.format, fields, blocks)
-    output.draw(
-        picture, partial(draw_simulation, np.array(shown), simulation.reps, simulation.seed)
-    )
+    output.draw("simulation.draw_simulation", np.array(shown), simulation.reps, simulation.seed)
     return 0

@@ -1,18 +1,17 @@
 """`portes test`."""
 
-from functools import partial
 from typing import Annotated, Any
 
 from portes_cli import defaults
 from portes_cli.api.planning import METHODS
 from portes_cli.api.portest import portest
 from portes_cli.cli import options
+from portes_cli.cli.command import command
 from portes_cli.cli.exits import REJECTED
 from portes_cli.cli.options import completing, option
-from portes_cli.cli.output import Output, refuse_overwrites
+from portes_cli.cli.output import Output
 from portes_cli.engine.innovations import DISTRIBUTIONS
 from portes_cli.errors import DataError
-from portes_cli.io.plots import PlotFile
 from portes_cli.io.writing.results import each_result
 from portes_cli.messages import Message
 from portes_cli.results.base import Result
@@ -64,13 +63,8 @@ Innov = Annotated[
 ]
 
 
-@options.reads_series
-def test(
-    files: options.Files = None,
-    model: options.Model = None,
-    exog: options.Exog = None,
-    exog_transform: options.ExogTransform = None,
-    tests: Tests = None,
+def _testing(
+    test: Tests = None,
     lags: Lags = None,
     method: Method = defaults.METHOD,
     order: Order = None,
@@ -82,21 +76,21 @@ def test(
     ] = False,
     innov: Innov = None,
     dft: options.Dft = None,
-    nrep: options.Nrep = defaults.NREP,
     early_stop: options.EarlyStop = False,
-    seed: options.Seed = defaults.SEED,
-    alpha: options.Alpha = defaults.ALPHA,
-    fail_on_reject: options.FailOnReject = False,
     acf: Annotated[
         bool, option("--acf", help="Draw the autocorrelations under the table.")
     ] = False,
-    plot: options.Plot = None,
-    ncores: options.Ncores = defaults.NCORES,
-    scheduler: options.Scheduler = None,
-    form: options.Format = None,
-    output_file: options.OutputFile = None,
-    quiet: options.Quiet = False,
-    **reading: Any,
+) -> None: ...
+
+
+@command(
+    options.model, _testing, options.replicates, options.plot, options.workers, options.reading
+)
+def test(
+    output: Output,
+    files: options.Files = None,
+    fail_on_reject: options.FailOnReject = False,
+    **keywords: Any,
 ) -> int:
     """Test a series, or a model's residuals, for white noise.
 
@@ -108,45 +102,15 @@ def test(
       portes test macro.parquet --model 'var(2)' --ncores 4 --format json
       portes test sales.csv --by store --model auto --fail-on-reject -o out.csv
     """
-    output = Output(output_file, form, quiet)
-    picture = None if plot is None else PlotFile(plot)
-    refuse_overwrites([*(files or ()), model], output.destination, picture)
-    result: Result = portest(
-        files,
-        model,
-        exog=exog,
-        exog_transform=exog_transform,
-        test=tests or None,
-        lags=lags or None,
-        method=method,
-        order=order,
-        season=season,
-        squared=squared,
-        innov=innov,
-        dft=dft,
-        nrep=nrep,
-        early_stop=early_stop,
-        seed=seed,
-        alpha=alpha,
-        acf=acf,
-        diagnostics=picture is not None,
-        ncores=ncores,
-        scheduler=scheduler,
-        progress=output.progress,
-        **reading,
-    )
+    is_drawn = output.picture is not None
+    result: Result = portest(files, diagnostics=is_drawn, progress=output.progress, **keywords)
     results = each_result(result)
-
-    def plot_results() -> None:
-        if picture and any(one.diagnostics or one.joint_p_value for one in results):
-            from portes_cli.io.plots.portest import draw_tests
-
-            output.draw(picture, partial(draw_tests, results))
-
-    if acf and (len(results) > 1 or output.format != "table"):
+    if not any(one.diagnostics or one.joint_p_value for one in results):
+        output.picture = None
+    if keywords["acf"] and (len(results) > 1 or output.format != "table"):
         cause = "--acf draws under the table of a single series only"
         output.warn([Message("unused-option", cause, "--plot serves any run")])
-    status = output.finish(result, then=plot_results)
+    status = output.finish(result, drawing="portest.draw_tests")
     if fail_on_reject and any(one.reject is None and one.error is None for one in results):
         raise DataError("--fail-on-reject needs a verdict, and no lag can give one", "raise --lags")
     rejected = fail_on_reject and any(one.reject for one in results)

@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from portes_cli.arrays import Floats
+from portes_cli.messages import Message
 from portes_cli.models.base import Fitted
 from portes_cli.numerics.correlation import centre
 from portes_cli.numerics.gaps import carried_over_gaps, without_gaps
@@ -66,7 +67,7 @@ def _stable(
     return np.stack([draw_stable(Stable(*one), rng, (size, length)) for one in components], axis=1)
 
 
-def estimated_stable(rows: Floats, columns: Sequence[str]) -> tuple[Sampler, list[str]]:
+def estimated_stable(rows: Floats, columns: Sequence[str]) -> tuple[Sampler, list[Message]]:
     """With McCulloch's estimates from each column, and his tables' warnings."""
     from portes_cli.numerics.stable import estimate_stable
 

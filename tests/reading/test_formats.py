@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 import pytest
 from pyarrow import feather
 
-from portes_cli.cli import options
+from portes_cli.cli import command
 from portes_cli.errors import DataError
 from portes_cli.io.reading import ReadOptions, read_series, series_from_data
 from portes_cli.io.reading.typed import files
@@ -183,8 +183,8 @@ def test_patterns_are_expanded_on_windows_alone(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in ("b.csv", "a[1].csv", "c.txt"):
         (tmp_path / name).touch()
-    monkeypatch.setattr(options.sys, "platform", "linux")
-    assert options.expanded(["*.csv"]) == ["*.csv"]
-    monkeypatch.setattr(options.sys, "platform", "win32")
-    assert options.expanded(["*.csv", "-", "*.tsv"]) == ["a[1].csv", "b.csv", "-", "*.tsv"]
-    assert options.expanded(["a[1].csv"]) == ["a[1].csv"]
+    monkeypatch.setattr(command.sys, "platform", "linux")
+    assert command.expanded(["*.csv"]) == ["*.csv"]
+    monkeypatch.setattr(command.sys, "platform", "win32")
+    assert command.expanded(["*.csv", "-", "*.tsv"]) == ["a[1].csv", "b.csv", "-", "*.tsv"]
+    assert command.expanded(["a[1].csv"]) == ["a[1].csv"]
