@@ -18,7 +18,7 @@ REPORT = "check sample_data/air_passengers.csv --model arima(1,1,0)"
 WARNINGS_OPENING = """# Warnings and errors
 
 Each warning and error has a kind, which stays the same when its wording changes. Match the kind in
-a script: JSON has `warning_kinds` beside `warnings`. In Python, each of a result's `warnings` is a
+a script: JSON has `warning_kinds` beside `warnings`, and `error_kind`. In Python, a warning is a
 string with a `kind`, a `cause`, a `remedy` and `flags`; so is the `message` of a `PortesError`.
 
 A message gives the remedy for its own case, with some of the flags listed here. `make docs` writes

@@ -16,7 +16,7 @@ class PortesError(Exception):
     exit_code = 1
     _kind = "system-error"
 
-    def __init__(self, cause: str, remedy: str = "", kind: str | None = None) -> None:
+    def __init__(self, cause: str = "", remedy: str = "", kind: str | None = None) -> None:
         """A `Message` in place of the cause is taken whole."""
         if remedy or kind or not isinstance(cause, Message):
             cause = Message(kind or self._kind, cause, remedy)

@@ -1,5 +1,7 @@
 """A warning or an error as data. `catalogue.py` lists the kinds."""
 
+import re
+from collections.abc import Callable
 from functools import cache
 from typing import Self
 
@@ -16,15 +18,18 @@ class Message(str):
         message.kind, message.cause, message.remedy = kind, cause, remedy
         return message
 
-    def __reduce__(self) -> tuple[type[Self], tuple[str, str, str]]:
-        return type(self), (self.kind, self.cause, self.remedy)
+    def __reduce__(self) -> tuple[Callable[[str, str, str], "Message"], tuple[str, str, str]]:
+        return _unpickled, (self.kind, self.cause, self.remedy)
 
     @property
     def flags(self) -> tuple[str, ...]:
-        """Those that the remedy may call for."""
-        from portes_cli.catalogue import KINDS
+        """Those that the remedy calls for."""
+        return tuple(dict.fromkeys(re.findall(r"(?<![\w-])--[a-z][a-z-]*", self.remedy)))
 
-        return KINDS[self.kind].flags
+
+def _unpickled(kind: str, cause: str, remedy: str) -> Message:
+    register_with_yaml()
+    return Message(kind, cause, remedy)
 
 
 @cache

@@ -1,6 +1,6 @@
 """What every command does with its result: warnings, the output itself, and the exit status."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from importlib import import_module
@@ -18,7 +18,7 @@ from portes_cli.results.base import Result, Results
 File = TypeVar("File", bound=Destination)
 
 _NAMED = 3
-_MOST_REMEDIES = 10  # a remedy can hold a number, and so differ for every series
+_MOST_GROUPS = 20  # a remedy can hold a number, and so differ for every series
 
 
 def _summarised(messages: Iterable[tuple[str, str]], total: int) -> list[str]:
@@ -40,14 +40,11 @@ def _summarised(messages: Iterable[tuple[str, str]], total: int) -> list[str]:
 
 
 def _alike(texts: Iterable[str]) -> Iterable[list[str]]:
-    """By kind. Bad data has many causes, which their remedies tell apart."""
-    messages = [DataError(text).message for text in texts]
-    remedies = Counter(one.remedy for one in messages if one.kind == "bad-data")
-    apart = dict(remedies.most_common(_MOST_REMEDIES))
+    """By kind. The general kinds have many causes, which their remedies tell apart."""
     groups: dict[tuple[str, str], list[str]] = defaultdict(list)
-    for one in messages:
-        is_apart = one.kind == "bad-data" and one.remedy in apart
-        groups[one.kind, one.remedy if is_apart else ""].append(one)
+    for one in (DataError(text).message for text in texts):
+        key = (one.kind, (one.remedy or one.cause) if one.kind == "bad-data" else "")
+        groups[key if key in groups or len(groups) < _MOST_GROUPS else (one.kind, "")].append(one)
     return groups.values()
 
 

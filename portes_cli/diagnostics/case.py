@@ -120,7 +120,7 @@ class Case:
         return strongest.name == FIXED_PATTERN and is_faint
 
     @cached_property
-    def season_is_doubtful(self) -> bool:
+    def season_is_spurious(self) -> bool:
         """A trend or a long memory correlates every lag, and the seasonal ones no more."""
         is_persistent = "autocorrelation" in self.rejected and (
             self.short_lags[0].correlation > self.seasonal_lags[0].correlation > 0

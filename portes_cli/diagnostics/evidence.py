@@ -77,6 +77,7 @@ def _refuse_few(residuals: Floats, series: Series) -> None:
         raise DataError(
             f"too few values to check: there are {present}, and at least {needed} are needed",
             "use a longer series" + (" or a smaller model" if has_lost else ""),
+            "too-short",
         )
 
 

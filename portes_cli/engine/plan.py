@@ -76,7 +76,8 @@ class Plan:
         n, k = shape.n, shape.k
         if n < k + 3:
             raise DataError(
-                f"too few values to test: there are {n}, and at least {k + 3} are needed"
+                f"too few values to test: there are {n}, and at least {k + 3} are needed",
+                kind="too-short",
             )
         longest = (n - 1) // self.season
         if longest < 1:

@@ -30,7 +30,9 @@ def refuse_shape(k: int, n: int) -> None:
         )
     if n < k + 2:
         hint = "is each series a column?" if k > 1 else ""
-        raise DataError(f"too few values: there are {n}, and at least {k + 3} are needed", hint)
+        raise DataError(
+            f"too few values: there are {n}, and at least {k + 3} are needed", hint, "too-short"
+        )
 
 
 def refuse_faults(series: Series) -> None:
@@ -59,7 +61,7 @@ def faults(values: Floats, group: Sequence[Series], what: str = "") -> dict[int,
         if constant[index, column]:
             after = " after --transform" if group[index].transforms and not what else ""
             found[index] = Message(
-                "bad-data",
+                "constant",
                 f"{name} is constant{after} (always {value:.6g}), so it has no autocorrelation "
                 "to test",
                 "choose other columns with --column",
@@ -72,7 +74,7 @@ def faults(values: Floats, group: Sequence[Series], what: str = "") -> dict[int,
             names := collinear(centre(values[index]), group[index].columns, 1e-5)
         ):
             found[index] = Message(
-                "bad-data",
+                "collinear",
                 f"{what}{', '.join(map(repr, names))} are collinear: one is a combination of the "
                 "others",
                 "leave one out with --column",

@@ -87,7 +87,8 @@ def remarks(result: SeriesResult, notes: Sequence[str]) -> dict[str, Any]:
         "warnings": list(map(str, result.warnings)),
         "error": plain_error(result),
         "notes": list(notes),
-        "warning_kinds": [warning.kind for warning in result.warnings],
+        "warning_kinds": [getattr(warning, "kind", "other") for warning in result.warnings],
+        "error_kind": getattr(result.error, "kind", None),
     }
 
 

@@ -54,7 +54,7 @@ class CheckResult(CheckFields, SeriesResult):
     pictures : Diagnostics
         The residuals, their times, and their autocorrelations with pointwise bands.
     warnings, notes : tuple of str
-        Reasons to doubt the result, and remarks that call for no action.
+        Why the result may mislead, and remarks that call for no action.
     error : str or None
         Why the series could not be checked. The numbers are then None.
     """

@@ -95,9 +95,9 @@ def counts_table(results: Sequence[CheckFields]) -> Table:
     asked = Counter(row.check for result in results for row in result.checks)
     found = Counter(row.check for result in results for row in result.checks if row.reject)
     topics = [topic for topic in results[0].run.ordered() if asked[topic.name]]
-    rows = [(t.name, str(found[t.name]), str(asked[t.name]), t.fault) for t in topics]
+    rows = [(t.name, str(found[t.name]), str(asked[t.name]), t.question) for t in topics]
     flagged = frozenset(at for at, row in enumerate(rows) if row[0] == OVERALL and found[OVERALL])
-    return Table(("check", "found in", "of", "meaning"), rows, "<>><", flagged)
+    return Table(("check", "found in", "of", "question"), rows, "<>><", flagged)
 
 
 def batch_verdict(results: Sequence[CheckFields]) -> str:

@@ -42,7 +42,7 @@ class FitResult(SeriesResult):
     log_likelihood, aic, aicc, bic : float or None
         The maximum, and the criteria that follow from it.
     warnings : tuple of str
-        Reasons to doubt the fit. Each has a ``kind``, which names its cause.
+        Why the fit may mislead. Each has a ``kind``, which names its cause.
     error : str or None
         Why the series could not be fitted. The numbers are then None.
     notes : tuple of str

@@ -52,7 +52,7 @@ class PortestResult(PortestFields, SeriesResult):
     reject : bool or None
         Whether ``q_value <= alpha``.
     warnings : tuple of str
-        Reasons to doubt the result. Each has a ``kind``, which names its cause.
+        Why the result may mislead. Each has a ``kind``, which names its cause.
     error : str or None
         Why the series could not be tested. The numbers are then None.
     notes : tuple of str

@@ -61,7 +61,8 @@ class VerdictFields:
 def caveat(warnings: Iterable[Message], reject: bool | None) -> str | None:
     """What a warning says against the verdict, with its remedy."""
     words = _CAVEATS[bool(reject)]
-    return next((f"{words[one.kind]}: {one.remedy}" for one in warnings if one.kind in words), None)
+    found = (one for one in warnings if getattr(one, "kind", "") in words)
+    return next((f"{words[one.kind]}: {one.remedy}" for one in found), None)
 
 
 def percent(share: float) -> str:

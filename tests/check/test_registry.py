@@ -74,7 +74,9 @@ def test_it_is_in_the_html_report(portes, data, in_verdict):
 
 def test_it_is_counted_and_adjusted_in_a_batch(portes, data, in_verdict):
     lines = portes("check", data, "--each").out.splitlines()
-    assert ["halves", "1", "2", "unlike", "halves"] in [line.split() for line in lines]
+    assert ["halves", "1", "2", "Do", "the", "halves", "differ?"] in [
+        line.split() for line in lines
+    ]
     assert "with halves found" in portes("check", data, "--each", "-f", "html").out
     shifted, _ = json.loads(portes("check", data, "--each", "-f", "json").out)["results"]
     assert shifted["checks"][-1]["q_value"] == pytest.approx(2 * shifted["checks"][-1]["p_value"])

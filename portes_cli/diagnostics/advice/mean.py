@@ -50,7 +50,7 @@ def _with_log(case: Case, repairs: Iterable[Repair]) -> Iterator[Repair]:
 
 
 def _has_season(case: Case) -> bool:
-    return "season" in case.causes and not case.season_is_doubtful
+    return "season" in case.causes and not case.season_is_spurious
 
 
 def _is_faint(case: Case) -> bool:

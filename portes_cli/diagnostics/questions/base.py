@@ -1,4 +1,4 @@
-"""What a question of `check` must say about itself. Nothing else needs to know its name."""
+"""What a question of `check` must say about itself. No report needs to know its name."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
@@ -47,7 +47,7 @@ class Question(ABC):
         """Each aims at one way to fail, with a share of the level. With none, it is not asked."""
 
     def innov(self, subject: Subject) -> str:
-        """Replicates under which its null hypothesis is true. Those of the verdict are wild."""
+        """Outside the verdict: the replicates, under which its null hypothesis is true."""
         return "wild"
 
     @abstractmethod

@@ -10,13 +10,13 @@ from portes_cli.statistics.base import Statistic
 
 
 class Overall(Question):
-    topic = Topic(OVERALL, "The above, weighed together", "any of the above: the verdict", True)
+    topic = Topic(OVERALL, "The verdict: any of the above?", "structure", True)
 
     def statistics(self, subject: Subject) -> list[Statistic]:
         return []
 
     def finding(self, case: Case, has_step: bool) -> str:
-        causes = [name for name in case.causes if name != "season" or not case.season_is_doubtful]
+        causes = [name for name in case.causes if name != "season" or not case.season_is_spurious]
         if case.series.forecast is not None and causes == ["bias"]:
             return f"The forecasts are biased; add {np.nanmean(case.series.values[0]):.3g} to each."
         faults = listing([topic.fault for topic in case.topics if topic.name in causes])

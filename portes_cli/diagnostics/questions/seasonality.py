@@ -49,7 +49,7 @@ class Seasonality(Question):
 
     def finding(self, case: Case, has_step: bool) -> str:
         lags = lags_text(case.seasonal_lags)
-        if case.season_is_doubtful:
+        if case.season_is_spurious:
             return f"The correlation reaches the seasonal {lags}, but that need not be seasonality."
         if case.has_fixed_pattern:
             return f"Faint but stable seasonality of period {case.period} is in the {case.subject}."

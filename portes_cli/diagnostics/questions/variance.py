@@ -29,7 +29,9 @@ _SIGNIFICANT_SHIFT = 1.5
 
 
 class Variance(Question):
-    topic = Topic("variance", "Does the variance change or cluster?", "heteroskedasticity", False)
+    topic = Topic(
+        "variance", "Is there heteroskedasticity, a changing variance?", "heteroskedasticity", False
+    )
 
     def statistics(self, subject: Subject) -> list[Statistic]:
         count = min(_LAGS, longest_short_lag(subject.length))

@@ -1,7 +1,7 @@
 """A verdict that passes although one autocorrelation is significant.
 
-A portmanteau sum dilutes one lag. Wild replicates can match a few tall peaks a period apart, which
-have few signs to flip. And a fit that is hard to find again leaves correlations in the replicates.
+A portmanteau sum dilutes one lag. The wild bootstrap can match a few large values a period apart,
+which have few signs to flip. And a fit that is hard to find again leaves correlated replicates.
 """
 
 import math

@@ -10,6 +10,7 @@ def require_observations(series: Series, model_name: str, needed: int) -> None:
         raise DataError(
             f"too few observations: {model_name} needs at least {needed}, and there are {n}",
             "lower the orders or use a longer series",
+            "too-short",
         )
 
 

@@ -1,4 +1,4 @@
-"""One series in a grid: years by months or quarters, or plainly wrapped over lines."""
+"""One series in a grid: years by months or quarters, or clearly wrapped over lines."""
 
 import re
 from collections.abc import Iterator, Sequence
