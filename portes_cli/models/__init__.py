@@ -1,8 +1,9 @@
 """The registry of model families. A family's module is imported when it is first used."""
 
 import re
+from collections.abc import Callable
 from importlib import import_module
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from portes_cli.models.base import Spec
 
@@ -13,8 +14,7 @@ class Family(NamedTuple):
     shorthands: tuple[str, ...] = ()  # an example of each, for the help
 
     def spec_class(self) -> type[Spec]:
-        module, _, name = self.home.partition(":")
-        return getattr(import_module(module, __name__), name)
+        return _imported(self.home)
 
     def claims(self, shorthand: str) -> bool:
         return _leading_word(shorthand) in map(_leading_word, self.shorthands)
@@ -50,6 +50,16 @@ FAMILIES = [
     ),
     Family(("glm",), ".glm:GlmFamily"),
 ]
+
+
+def _imported(home: str) -> Any:
+    module, _, name = home.partition(":")
+    return getattr(import_module(module, __name__), name)
+
+
+def deferred(home: str) -> Callable[..., Any]:
+    """A method that calls module:name, so that reading a spec imports no fit or process."""
+    return lambda *arguments, **keywords: _imported(home)(*arguments, **keywords)
 
 
 def _leading_word(shorthand: str) -> str:

@@ -13,13 +13,15 @@ Sources: Box and Jenkins (1970), Time Series Analysis: Forecasting and Control; 
 (arXiv:2005.00931) for the vector form; Hyndman and Khandakar (2008) for `auto`.
 """
 
-from portes_cli.arrays import Floats
+from portes_cli.models import deferred
 from portes_cli.models.arima.spec import ArimaSpec
 from portes_cli.models.base import Fitted, Process
 from portes_cli.series import Series
 
 
 class ArimaFamily(ArimaSpec):
+    process = deferred(".arima.process:ArimaProcess")
+
     def fit(self, series: Series) -> Fitted:
         if len(series.columns) > 1:
             from portes_cli.models.arima.vector_fit import VarmaFit
@@ -32,8 +34,3 @@ class ArimaFamily(ArimaSpec):
         from portes_cli.models.arima.fit import ArimaFit
 
         return ArimaFit(self, series)
-
-    def process(self, n: int, burn_in: int | None, exog: Floats | None) -> Process:
-        from portes_cli.models.arima.process import ArimaProcess
-
-        return ArimaProcess(self, n, burn_in, exog)

@@ -9,19 +9,10 @@ p observations, and the criteria that choose p compare all the orders on the sam
 Source: Lütkepohl (2005), New Introduction to Multiple Time Series Analysis.
 """
 
-from portes_cli.arrays import Floats
+from portes_cli.models import deferred
 from portes_cli.models.autoregression.spec import AutoregressionSpec
-from portes_cli.models.base import Fitted, Process
-from portes_cli.series import Series
 
 
 class AutoregressionFamily(AutoregressionSpec):
-    def fit(self, series: Series) -> Fitted:
-        from portes_cli.models.autoregression.fit import AutoregressionFit
-
-        return AutoregressionFit(self, series)
-
-    def process(self, n: int, burn_in: int | None, exog: Floats | None) -> Process:
-        from portes_cli.models.autoregression.process import AutoregressionProcess
-
-        return AutoregressionProcess(self, n, burn_in, exog)
+    fit = deferred(".autoregression.fit:AutoregressionFit")
+    process = deferred(".autoregression.process:AutoregressionProcess")

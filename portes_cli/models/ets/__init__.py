@@ -14,19 +14,10 @@ within the admissible region, where the distant past has no weight in a forecast
 Source: Hyndman, Koehler, Ord and Snyder (2008), Forecasting with Exponential Smoothing.
 """
 
-from portes_cli.arrays import Floats
-from portes_cli.models.base import Fitted, Process
+from portes_cli.models import deferred
 from portes_cli.models.ets.spec import EtsSpec
-from portes_cli.series import Series
 
 
 class EtsFamily(EtsSpec):
-    def fit(self, series: Series) -> Fitted:
-        from portes_cli.models.ets.fit import EtsFit
-
-        return EtsFit(self, series)
-
-    def process(self, n: int, burn_in: int | None, exog: Floats | None) -> Process:
-        from portes_cli.models.ets.process import EtsProcess
-
-        return EtsProcess(self, n, burn_in)
+    fit = deferred(".ets.fit:EtsFit")
+    process = deferred(".ets.process:EtsProcess")

@@ -26,7 +26,7 @@ def generate(form: Form, coefficients: Coefficients, innovations: Floats) -> Flo
 
 
 class EtsProcess(Process):
-    def __init__(self, spec: EtsSpec, n: int, burn_in: int | None) -> None:
+    def __init__(self, spec: EtsSpec, n: int, burn_in: int | None, exog: Floats | None) -> None:
         if burn_in:
             raise UsageError("an ets model starts from its `initial` state", "drop --burn-in")
         self._form, self._coefficients, self._n = spec.forms[0], spec.coefficients, n

@@ -15,19 +15,10 @@ Sources: Bollerslev (1986, 1987); Glosten, Jagannathan and Runkle (1993); Nelson
 and Wooldridge (1992) for the sandwich standard errors.
 """
 
-from portes_cli.arrays import Floats
-from portes_cli.models.base import Fitted, Process
+from portes_cli.models import deferred
 from portes_cli.models.garch.spec import GarchSpec
-from portes_cli.series import Series
 
 
 class GarchFamily(GarchSpec):
-    def fit(self, series: Series) -> Fitted:
-        from portes_cli.models.garch.fit import GarchFit
-
-        return GarchFit(self, series)
-
-    def process(self, n: int, burn_in: int | None, exog: Floats | None) -> Process:
-        from portes_cli.models.garch.process import GarchProcess
-
-        return GarchProcess(self, n, burn_in, exog)
+    fit = deferred(".garch.fit:GarchFit")
+    process = deferred(".garch.process:GarchProcess")

@@ -10,19 +10,10 @@ and the slopes in turn.
 Source: McCullagh and Nelder (1989), Generalized Linear Models.
 """
 
-from portes_cli.arrays import Floats
-from portes_cli.models.base import Fitted, Process
+from portes_cli.models import deferred
 from portes_cli.models.glm.spec import GlmSpec
-from portes_cli.series import Series
 
 
 class GlmFamily(GlmSpec):
-    def fit(self, series: Series) -> Fitted:
-        from portes_cli.models.glm.fit import GlmFit
-
-        return GlmFit(self, series)
-
-    def process(self, n: int, burn_in: int | None, exog: Floats | None) -> Process:
-        from portes_cli.models.glm.process import GlmProcess
-
-        return GlmProcess(self, n, exog)
+    fit = deferred(".glm.fit:GlmFit")
+    process = deferred(".glm.process:GlmProcess")

@@ -19,7 +19,7 @@ def draw_responses(spec: GlmSpec, means: Floats, noise: Noise, size: int) -> Flo
 
 
 class GlmProcess(Process):
-    def __init__(self, spec: GlmSpec, n: int, exog: Floats | None) -> None:
+    def __init__(self, spec: GlmSpec, n: int, burn_in: int | None, exog: Floats | None) -> None:
         self._spec, part = spec, spec.regression
         predictor = per_series(part.constant, 1) + per_series(part.trend, 1) * np.arange(1, n + 1)
         if (effect := part.effect(exog, 1, n)) is not None:

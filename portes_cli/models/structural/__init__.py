@@ -11,19 +11,10 @@ replicates are those of `state_space`.
 Source: Harvey (1989), Forecasting, Structural Time Series Models and the Kalman Filter.
 """
 
-from portes_cli.arrays import Floats
-from portes_cli.models.base import Fitted, Process
+from portes_cli.models import deferred
 from portes_cli.models.structural.spec import StructuralSpec
-from portes_cli.series import Series
 
 
 class StructuralFamily(StructuralSpec):
-    def fit(self, series: Series) -> Fitted:
-        from portes_cli.models.structural.fit import fit_structural
-
-        return fit_structural(self, series)
-
-    def process(self, n: int, burn_in: int | None, exog: Floats | None) -> Process:
-        from portes_cli.models.structural.process import StructuralProcess
-
-        return StructuralProcess(self, n, burn_in, exog)
+    fit = deferred(".structural.fit:fit_structural")
+    process = deferred(".structural.process:StructuralProcess")

@@ -9,19 +9,10 @@ orders under `select: aic`. The residuals are the z_t.
 Source: Tong and Lim (1980), Threshold autoregression, limit cycles and cyclical data.
 """
 
-from portes_cli.arrays import Floats
-from portes_cli.models.base import Fitted, Process
+from portes_cli.models import deferred
 from portes_cli.models.tar.spec import TarSpec
-from portes_cli.series import Series
 
 
 class TarFamily(TarSpec):
-    def fit(self, series: Series) -> Fitted:
-        from portes_cli.models.tar.fit import TarFit
-
-        return TarFit(self, series)
-
-    def process(self, n: int, burn_in: int | None, exog: Floats | None) -> Process:
-        from portes_cli.models.tar.process import TarProcess
-
-        return TarProcess(self, n, burn_in)
+    fit = deferred(".tar.fit:TarFit")
+    process = deferred(".tar.process:TarProcess")

@@ -39,7 +39,7 @@ def continued(spec: TarSpec, past: Sequence[float], shocks: Floats) -> Floats:
 
 
 class TarProcess(Process):
-    def __init__(self, spec: TarSpec, n: int, burn_in: int | None) -> None:
+    def __init__(self, spec: TarSpec, n: int, burn_in: int | None, exog: Floats | None) -> None:
         self._spec, self._n = spec, n
         self.burn_in = _BURN_IN if burn_in is None else burn_in
 
