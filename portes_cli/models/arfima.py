@@ -64,7 +64,7 @@ class ArfimaFamily(Spec):
             model=model,
             arma=Arma.read(fields),
             d=d,
-            d_range=None if ends is None else tuple(ends.tolist()),
+            d_range=ends,
             mean=fields.vector("mean"),
             cov=fields.covariance("cov"),
         )

@@ -154,17 +154,18 @@ class Fields:
             raise self.fail(key, "must be above 0")
         return value
 
-    def numbers(self, key: str) -> Floats | None:
+    def numbers(self, key: str) -> tuple[float, ...] | None:
         if key not in self:
             return None
-        return np.atleast_1d(self._array(key, "must be a number or a list of numbers", (0, 1)))
+        values = self._array(key, "must be a number or a list of numbers", (0, 1))
+        return tuple(values.ravel().tolist())
 
     def vector(self, key: str) -> Floats | None:
         """One number for all the series, or one each."""
-        values = self.numbers(key)
-        if values is not None:
-            self.imply_size(key, len(values))
-        return values
+        if (values := self.numbers(key)) is None:
+            return None
+        self.imply_size(key, len(values))
+        return np.array(values)
 
     def imply_size(self, key: str, size: int) -> None:
         if not size:

@@ -36,6 +36,7 @@ class ArimaSpec(SpecWithRegression):
     period_is_given: bool
     residuals: str
     cov: Floats | None
+    multivariate = True
 
     @classmethod
     def keys(cls, model: str) -> tuple[str, ...]:
@@ -136,10 +137,6 @@ class ArimaSpec(SpecWithRegression):
     @property
     def takes_gaps(self) -> bool:
         return self.model == "arima"
-
-    @property
-    def multivariate(self) -> bool:
-        return True
 
     def check_width(self, k: int) -> None:
         super().check_width(k)

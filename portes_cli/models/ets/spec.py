@@ -205,7 +205,6 @@ def _read_coefficients(fields: Fields) -> Coefficients:
     initial = Initial()
     if "initial" in fields:
         part = fields.nested("initial", Initial._fields)
-        terms = part.numbers("seasonal")
-        seasonal = None if terms is None else tuple(terms.tolist())
+        seasonal = part.numbers("seasonal")
         initial = Initial(part.number("level"), part.number("slope"), seasonal)
     return Coefficients(alpha, beta, gamma, phi, fields.number("cov", positive=True), initial)

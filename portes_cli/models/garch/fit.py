@@ -40,6 +40,7 @@ class GarchFit(Fitted):
     model: GarchSpec
     releases_gil = True
     standardised = True
+    covariance = np.ones((1, 1))
 
     def __init__(self, spec: GarchSpec, series: Series) -> None:
         self._n, self._variance = series.values.shape[1], spec.variance
@@ -146,10 +147,6 @@ class GarchFit(Fitted):
             return (errors,)
         formula, value = variance.persistence_formula, variance.persistence
         return (errors, f"The persistence of the variance, {formula}, is {value:.4f}.")
-
-    @property
-    def covariance(self) -> Floats:
-        return np.ones((1, 1))
 
     def simulate(self, noise: Noise, size: int) -> Floats:
         """In the units of the search."""

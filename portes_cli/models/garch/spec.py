@@ -20,6 +20,7 @@ _MEANS = {"ar": ("p",), "ma": ("q",), "arma": ("p", "q")}
 class GarchSpec(SpecWithRegression):
     arma: Arma
     variance: Variance
+    fits_variance = True
 
     @classmethod
     def keys(cls, model: str) -> tuple[str, ...]:
@@ -78,10 +79,6 @@ class GarchSpec(SpecWithRegression):
         if not others:
             return text
         return f"{text}{' with' if text == self.name else ','} {' and '.join(others)}"
-
-    @property
-    def fits_variance(self) -> bool:
-        return True
 
     @property
     def default_distribution(self) -> InnovationSpec:

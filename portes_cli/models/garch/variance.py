@@ -43,7 +43,7 @@ class Variance(NamedTuple):
         omega, df = fields.number("omega", positive=kind != "egarch"), fields.number("df")
         if df is not None and df <= 2:
             raise fields.fail("df", "must be above 2, or the errors have no variance")
-        alpha, gamma, beta = (_read_weights(fields, key) for key in ("alpha", "gamma", "beta"))
+        alpha, gamma, beta = map(fields.numbers, ("alpha", "gamma", "beta"))
         arch = fields.count("arch", len(alpha or gamma or ()) or 1, least=1)
         garch = fields.count("garch", len(beta) if beta is not None else 1 if alpha is None else 0)
         variance = cls(kind, errors, arch, garch, omega, alpha, gamma, beta, df)
@@ -140,8 +140,3 @@ class Variance(NamedTuple):
             for lag, weight in enumerate(weights or (), 1):
                 terms.append(f"{weight:.6g}·{text.format(t=f't−{lag}')}")
         return f"e(t) = σ(t) z(t); {state.format(t='t')} = {summed(terms)}"
-
-
-def _read_weights(fields: Fields, key: str) -> Weights:
-    weights = fields.numbers(key)
-    return None if weights is None else tuple(weights.tolist())

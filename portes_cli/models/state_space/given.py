@@ -26,6 +26,9 @@ _REMEDY = "test its residuals with `order`, or write a model of your own with fi
 
 
 class GivenModel(Model):
+    has_constant = False
+    takes_gaps = True
+
     def __init__(self, results: Any) -> None:
         model, self.params = results.model, np.array(results.params, dtype=float)
         self.parameter_names = [str(name) for name in model.param_names]
@@ -58,14 +61,6 @@ class GivenModel(Model):
     @property
     def own_distribution(self) -> str | None:
         return "own" if self._simulates else None
-
-    @property
-    def has_constant(self) -> bool:
-        return False
-
-    @property
-    def takes_gaps(self) -> bool:
-        return True
 
     def document(self) -> Document:
         return {"model": self.name}

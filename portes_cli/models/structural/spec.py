@@ -29,6 +29,7 @@ class StructuralSpec(SpecWithRegression):
     period_is_given: bool
     variances: tuple[float, ...] | None = None  # in the order of `components`
     initial: Initial | None = None
+    takes_gaps = True
 
     @classmethod
     def keys(cls, model: str) -> tuple[str, ...]:
@@ -72,8 +73,7 @@ class StructuralSpec(SpecWithRegression):
         seasonal = part.numbers("seasonal")
         if seasonal is not None and len(seasonal) != self.period:
             raise part.fail("seasonal", f"must hold {self.period} numbers, one for each season")
-        effects = () if seasonal is None else tuple(seasonal.tolist())
-        return Initial(part.number("level") or 0.0, part.number("slope") or 0.0, effects)
+        return Initial(part.number("level") or 0.0, part.number("slope") or 0.0, seasonal or ())
 
     @classmethod
     def expand(cls, shorthand: str) -> Document | None:
@@ -109,10 +109,6 @@ class StructuralSpec(SpecWithRegression):
     @property
     def periods(self) -> tuple[int, ...]:
         return tuple(sorted({self.period, *super().periods} - {1}))
-
-    @property
-    def takes_gaps(self) -> bool:
-        return True
 
     @property
     def _season_is_open(self) -> bool:

@@ -20,6 +20,7 @@ from portes_cli.series import Series
 class TarFit(Fitted):
     model: TarSpec
     standardised = True
+    covariance = np.ones((1, 1))
 
     def __init__(self, spec: TarSpec, series: Series) -> None:
         self._structure, self._first, y = spec, first_row(spec), series.values
@@ -62,10 +63,6 @@ class TarFit(Fitted):
         variance = float(fit.variances[0])
         regime = Regime(float(constant + self._level), np.array(ar), variance * self._scale**2)
         return regime, np.sqrt(variance * np.diag(unscaled))
-
-    @property
-    def covariance(self) -> Floats:
-        return np.ones((1, 1))
 
     def simulate(self, noise: Noise, size: int) -> Floats:
         shocks = noise.draw(size, len(self._y) - self._first)[:, 0]

@@ -58,7 +58,7 @@ class TarSpec(Spec):
             model=model,
             p=(orders[0], orders[-1]),
             delay=fields.count("delay", 1, least=1),
-            trim=(0.1, 0.9) if trim is None else tuple(trim.tolist()),
+            trim=trim or (0.1, 0.9),
             select=fields.choice("select", ("aic", "none")),
             threshold=fields.number("threshold"),
             lower=lower,
@@ -114,6 +114,6 @@ def _read_regime(fields: Fields, key: str) -> Regime | None:
     if key not in fields:
         return None
     part = fields.nested(key, ("constant", "ar", "cov"))
-    ar = part.numbers("ar")
+    ar = np.array(part.numbers("ar") or ())
     variance = part.number("cov", positive=True) or 1.0
-    return Regime(part.number("constant") or 0.0, np.zeros(0) if ar is None else ar, variance)
+    return Regime(part.number("constant") or 0.0, ar, variance)
