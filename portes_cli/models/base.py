@@ -14,6 +14,7 @@ import numpy as np
 from portes_cli.arrays import Floats
 from portes_cli.errors import DataError, UsageError
 from portes_cli.messages import Message
+from portes_cli.numerics.gaps import without_gaps
 from portes_cli.series import Series
 from portes_cli.spec.fields import SCHEMA, Document, Fields
 from portes_cli.spec.innovations import InnovationSpec
@@ -100,9 +101,7 @@ class Fitted(ABC):
 
     @property
     def covariance(self) -> Floats:
-        present = self.innovations
-        if (gaps := np.isnan(present).any(axis=0)).any():
-            present = present[:, ~gaps]
+        present = without_gaps(self.innovations)
         return present @ present.T / present.shape[1]
 
     def estimates(self) -> list[tuple[str, float]]:

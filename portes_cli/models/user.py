@@ -33,12 +33,9 @@ class UserModel(Model):
     """A class, or an object, with `fit(series)` and `simulate(params, n, noise)`."""
 
     def __init__(self, source: object) -> None:
-        self._source = UserCode(source) if isinstance(source, str) else source
-        self._name = (
-            source
-            if isinstance(source, str)
-            else getattr(source, "__name__", type(source).__name__)
-        )
+        self._source, self._name = source, getattr(source, "__name__", type(source).__name__)
+        if isinstance(source, str):
+            self._source, self._name = UserCode(source), source
         model = self.make()
         for verb, arguments in (("fit", "series"), ("simulate", "params, n, noise")):
             if not callable(getattr(model, verb, None)):
@@ -84,6 +81,9 @@ class UserFit(Fitted):
         self._parameters, self.residuals = fit
         self.block_size = block_size(series.values.size, most=20)
 
+    def _misuse(self, rule: str) -> DataError:
+        return DataError(f"{self.model.name}: {rule}", "correct what it returns")
+
     def _as_rows(self, returned: object, what: str) -> Floats:
         k = self._shape[0]
         try:
@@ -92,10 +92,7 @@ class UserFit(Fitted):
             values = np.zeros(())
         if values.shape[1:] != (k,) and not (k == 1 and values.ndim == 1):
             shape = "(n,)" if k == 1 else f"(n, {k})"
-            raise DataError(
-                f"{self.model.name}: {what} must be numbers of shape {shape}, not {returned!r:.60}",
-                "correct what it returns",
-            )
+            raise self._misuse(f"{what} must be numbers of shape {shape}, not {returned!r:.60}")
         return np.ascontiguousarray(values.reshape(-1, k).T)
 
     def _fit(self, model: Any, values: Floats) -> tuple[object, Floats] | None:
@@ -103,10 +100,7 @@ class UserFit(Fitted):
         if returned is None:
             return None
         if not isinstance(returned, tuple) or len(returned) != 2:
-            raise DataError(
-                f"{self.model.name}: fit must return the pair (params, residuals)",
-                "correct what it returns",
-            )
+            raise self._misuse("fit must return the pair (params, residuals)")
         residuals = self._as_rows(returned[1], "the residuals")
         return (returned[0], residuals) if residuals.size and np.isfinite(residuals).all() else None
 
@@ -117,10 +111,7 @@ class UserFit(Fitted):
             returned = guarded(model.simulate, self._parameters, n, UserNoise(noise))
             values = self._as_rows(returned, "a simulated series")
             if values.shape != self._shape:
-                raise DataError(
-                    f"{self.model.name}: simulate must return {n} rows, not {values.shape[1]}",
-                    "correct what it returns",
-                )
+                raise self._misuse(f"simulate must return {n} rows, not {values.shape[1]}")
             replicate[...] = values
         return batch
 

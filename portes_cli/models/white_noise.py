@@ -27,11 +27,6 @@ class WhiteNoise(Fitted):
     def innovations(self) -> Floats:
         return self.residuals - _mean(self.residuals)
 
-    @property
-    def covariance(self) -> Floats:
-        rows = without_gaps(self.innovations)
-        return rows @ rows.T / rows.shape[1]
-
     def simulate(self, noise: Noise, size: int) -> Floats:
         draws = noise.draw(size, self.residuals.shape[1])
         draws[..., self._gaps] = np.nan

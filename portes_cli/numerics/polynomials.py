@@ -46,21 +46,14 @@ def _seasonal_product(regular: Floats, seasonal: Floats, period: int) -> Floats:
     return product
 
 
-def companion(ar: Floats) -> Floats:
-    """The companion matrix of I − A₁B − ..., batch first: (*batch, pk, pk)."""
-    order, k = ar.shape[:2]
-    top = np.moveaxis(ar, (1, 0, 2), (-3, -2, -1)).reshape(*ar.shape[3:], k, order * k)
-    matrix = np.zeros((*ar.shape[3:], order * k, order * k))
-    matrix[..., :k, :] = top
-    matrix[..., k:, :-k] = np.eye((order - 1) * k)
-    return matrix
-
-
 def inverse_roots(ar: Floats) -> Floats:
     """The companion eigenvalues of I − A₁B − ..., complex, largest modulus first."""
     if not len(ar):
         return np.zeros(0, dtype=complex)
-    values = np.linalg.eigvals(companion(ar)).astype(complex)
+    order, k = ar.shape[:2]
+    companion = np.eye(order * k, k=-k)
+    companion[:k] = np.hstack(list(ar))
+    values = np.linalg.eigvals(companion).astype(complex)
     return values[np.lexsort((-values.imag, -np.abs(values)))]
 
 

@@ -15,7 +15,7 @@ Sources: Box and Jenkins (1970), Time Series Analysis: Forecasting and Control; 
 
 from portes_cli.models import deferred
 from portes_cli.models.arima.spec import ArimaSpec
-from portes_cli.models.base import Fitted, Process
+from portes_cli.models.base import Fitted
 from portes_cli.series import Series
 
 

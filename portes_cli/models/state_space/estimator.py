@@ -57,13 +57,8 @@ class Estimator:
         """With no `start`, the model chooses one for each series."""
         self._model, self._start = with_data(model, model.endog.T), start
         self._fixed = dict(fixed or {})
-        self._keywords = {
-            "**" if one.kind is one.VAR_KEYWORD else name
-            for name, one in inspect.signature(model.fit).parameters.items()
-        }
-
-    def _takes(self, keyword: str) -> bool:
-        return not self._keywords.isdisjoint((keyword, "**"))
+        self._keywords = set(parameters := inspect.signature(model.fit).parameters)
+        self._takes_any = any(one.kind is one.VAR_KEYWORD for one in parameters.values())
 
     def bound_to(self, values: Floats) -> Any:
         return with_data(self._model, values)
@@ -89,7 +84,8 @@ class Estimator:
         return None
 
     def _fit(self, model: Any, start: Floats | None, choices: Mapping[str, str]) -> Any:
-        options = {x: value for x, value in {**_OPTIONS, **choices}.items() if self._takes(x)}
+        wanted = {**_OPTIONS, **choices}
+        options = {x: wanted[x] for x in wanted if self._takes_any or x in self._keywords}
         if start is not None:
             options["start_params"] = start
         try:
