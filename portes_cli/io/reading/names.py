@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-from portes_cli.errors import DataError, UsageError, suggest
+from portes_cli.errors import UsageError, suggest
 from portes_cli.io.reading.table import Table
 from portes_cli.io.reading.wording import counted, quote
 
@@ -54,17 +54,6 @@ def joined_names(
     return list(names), [list(filter(None, column)) for column in zip(*rows, both, strict=True)]
 
 
-def shown_names(names: Sequence[str]) -> list[str]:
-    """A distinct name for every column, made from its position where needed."""
-    shown: dict[str, None] = {}
-    for position, name in enumerate(names, 1):
-        name = name or f"column{position}"
-        while name in shown:
-            name = f"{name}_{position}"
-        shown[name] = None
-    return list(shown)
-
-
 def _folded(name: str) -> str:
     if not name.isascii():
         from unicodedata import normalize
@@ -75,8 +64,7 @@ def _folded(name: str) -> str:
 
 class ColumnFinder:
     def __init__(self, table: Table) -> None:
-        names, self._label = table.names, table.source.label
-        self._shown = shown_names(names)
+        names, self._shown, self._source = table.names, table.shown, table.source
         self._exact: dict[str, list[int]] = {}
         self._loose: dict[str, list[int]] = {}
         for at, shown in enumerate(self._shown):
@@ -106,8 +94,8 @@ class ColumnFinder:
             return matches[0]
         if matches:
             positions = " or ".join(str(at + 1) for at in matches[:8])
-            raise DataError(
-                f"{self._label}: {len(matches)} columns are named {quote(name)}",
+            raise self._source.error(
+                f"{len(matches)} columns are named {quote(name)}",
                 f"give {flag} a position, {positions}",
             )
         text = name.strip()
@@ -116,13 +104,12 @@ class ColumnFinder:
         if not (text.isdecimal() and len(text) < 10):
             known = [name if name.isprintable() else repr(name) for name in self._shown]
             remedy = suggest(name, (name[:60] for name in known))
-            raise DataError(f"{self._label}: no column {quote(name)} for {flag}", remedy)
+            raise self._source.error(f"no column {quote(name)} for {flag}", remedy)
         if int(text) == 0:
             raise UsageError(f"{flag} counts columns from 1, so there is no column 0")
         if int(text) > len(self._shown):
-            raise DataError(
-                f"{self._label}: no column {text} for {flag}",
-                f"it has {counted(len(self._shown), 'column')}",
+            raise self._source.error(
+                f"no column {text} for {flag}", f"it has {counted(len(self._shown), 'column')}"
             )
         return int(text) - 1
 

@@ -1,7 +1,8 @@
 """What every format hands over: named columns, of which the first rows have been read."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
 from portes_cli.arrays import Ints
@@ -37,6 +38,21 @@ class Table(ABC):
     partitions: frozenset[int] = frozenset()  # those that name folders, and so are never data
     delimiter = ""
     lengths: Sequence[int] = ()  # of the first rows, in cells, if they differ
+
+    @cached_property
+    def shown(self) -> list[str]:
+        """A distinct name for every column, made from its position where needed."""
+        shown: dict[str, None] = {}
+        for position, name in enumerate(self.names, 1):
+            name = name or f"column{position}"
+            while name in shown:
+                name = f"{name}_{position}"
+            shown[name] = None
+        return list(shown)
+
+    def joined(self, columns: Iterable[int]) -> str:
+        """The names of these columns, as a flag takes them."""
+        return ",".join(self.shown[at] for at in columns)
 
     @abstractmethod
     def load(self, wanted: Mapping[int, Reading]) -> Loaded:

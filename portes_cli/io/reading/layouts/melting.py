@@ -9,7 +9,7 @@ import numpy as np
 from portes_cli.arrays import Ints
 from portes_cli.io.reading.columns import Column, ColumnBuilder, Numbers, Text, encode
 from portes_cli.io.reading.limits import check_cells
-from portes_cli.io.reading.names import ColumnFinder, shown_names
+from portes_cli.io.reading.names import ColumnFinder
 from portes_cli.io.reading.numbers import (
     decimal_marks,
     is_missing,
@@ -69,7 +69,7 @@ def line_names(table: Table, labels: Sequence[int], melted: Melted, within: list
     """Each line's key: --by, or the fewest leading labels that tell apart lines alike `within`."""
     chosen = ColumnFinder(table).find_all(table.source.options.by, "--by")
     if not set(chosen) <= set(labels):
-        known = listing([shown_names(table.names)[at] for at in labels]) or "none"
+        known = listing([table.shown[at] for at in labels]) or "none"
         raise table.source.error(f"--by must name the columns that label the rows ({known})")
     places = [labels.index(at) for at in chosen]
     distinct = len(set(within))

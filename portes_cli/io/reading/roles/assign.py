@@ -9,7 +9,7 @@ import numpy as np
 
 from portes_cli.errors import UsageError
 from portes_cli.io.reading.columns import Column, Numbers, Text, absent, array_of
-from portes_cli.io.reading.names import ColumnFinder, names_a_key, shown_names, words_of
+from portes_cli.io.reading.names import ColumnFinder, names_a_key, words_of
 from portes_cli.io.reading.numbers import is_missing, is_number
 from portes_cli.io.reading.roles.forecasts import actual_column, cutoff_column, point_to_forecast
 from portes_cli.io.reading.table import Reading, Table
@@ -127,13 +127,13 @@ def _refuse_two_roles(table: Table, given: Mapping[str, Sequence[int]]) -> None:
     may_be_both = () if table.source.options.time_format else ("--column", "exog")
     for (one, first), (other, second) in combinations(given.items(), 2):
         if (both := set(first) & set(second)) and not (other == "--time" and one in may_be_both):
-            name = quote(shown_names(table.names)[min(both)])
+            name = quote(table.shown[min(both)])
             raise UsageError(f"{name} is in both {one} and {other}", "give it one role")
 
 
 def _warn_of_other_times(table: Table, times: TimeColumns, data: Sequence[int]) -> None:
     """Tables side by side each have a column of times, and one row may hold different ones."""
-    first, names = times.chosen[0], shown_names(table.names)
+    first, names = times.chosen[0], table.shown
     for at in times.others:
         own = [names[column] for column in data if column > at]
         if not own or at < first or not table.names[at] or table.names[at] != table.names[first]:
@@ -184,7 +184,7 @@ def _why_not_data(table: Table, at: int) -> str | None:
 
 
 def _default_columns(table: Table, numeric: Sequence[int], rest: Sequence[int]) -> tuple[int, ...]:
-    source, names = table.source, shown_names(table.names)
+    source, names = table.source, table.shown
     for at in rest:
         if complaint := _nearly_numeric(table, at):
             if not numeric:

@@ -6,7 +6,7 @@ import numpy as np
 
 from portes_cli.arrays import Floats, Ints
 from portes_cli.io.reading.columns import Text, Times
-from portes_cli.io.reading.names import shown_names, words_of
+from portes_cli.io.reading.names import words_of
 from portes_cli.io.reading.table import Table
 from portes_cli.io.reading.time.signs import holds_times
 from portes_cli.io.reading.wording import listing, typed
@@ -42,7 +42,7 @@ def _actuals(table: Table, columns: Sequence[int]) -> list[int]:
 def actual_column(table: Table, candidates: Sequence[int]) -> int:
     named = candidates if table.source.options.columns else _actuals(table, candidates)
     if len(chosen := named or candidates) > 1:
-        names = listing([shown_names(table.names)[at] for at in chosen])
+        names = listing([table.shown[at] for at in chosen])
         raise table.source.error(
             f"--forecast needs one column of actual values, not {names}", "name it with --column"
         )
@@ -64,8 +64,7 @@ def point_to_forecast(table: Table, tested: Sequence[int], *, has_cutoff: bool) 
     if forecasts and not actuals:
         actuals = [at for at in others if at not in forecasts]
     if len(actuals) == 1 and forecasts:
-        names = shown_names(table.names)
-        actual, named = typed(names[actuals[0]]), typed(",".join(names[at] for at in forecasts))
+        actual, named = typed(table.shown[actuals[0]]), typed(table.joined(forecasts))
         table.source.warn(
             "forecast",
             "looks like actual values beside their forecasts, which were taken as variables",

@@ -6,7 +6,7 @@ import numpy as np
 
 from portes_cli.arrays import Ints
 from portes_cli.io.reading.columns import Column, Numbers, Text, array_of, factorize, stable_order
-from portes_cli.io.reading.names import names_a_key, shown_names, words_of
+from portes_cli.io.reading.names import names_a_key, words_of
 from portes_cli.io.reading.roles.assign import Roles
 from portes_cli.io.reading.roles.forecasts import cutoff_column
 from portes_cli.io.reading.table import Table
@@ -44,7 +44,7 @@ def check_for_keys(
     table: Table, roles: Roles, columns: Mapping[int, Column], rows: range | Ints
 ) -> None:
     """Refuse long format without --by. Naming the time or columns shows intent: a warning."""
-    source, options, names = table.source, table.source.options, shown_names(table.names)
+    source, options, names = table.source, table.source.options, table.shown
     if options.no_time:
         return
     unasked = roles.tested if len(roles.tested) > 1 and not options.columns else ()
@@ -59,18 +59,13 @@ def check_for_keys(
         if options.time is None and (not options.columns or names_a_key(name)):
             other = ", or --time none if they are one"
             if roles.time:  # --time none would make it data, or leave the rows unsorted
-                times, whole = (
-                    array_of(columns[roles.time[0]]),
-                    ",".join(names[at] for at in roles.time),
-                )
-                other = (
-                    "" if times[0] in times[1:] else f", or --time {typed(whole)} if they are one"
-                )
+                times, whole = array_of(columns[roles.time[0]]), typed(table.joined(roles.time))
+                other = "" if times[0] in times[1:] else f", or --time {whole} if they are one"
             raise source.error(finding, f"use --by {typed(name)}{other}", column=name)
         remedy = f"use --by {typed(name)} to test each"
         source.warn("key", f"{finding}, but they were read as one", remedy, column=name)
     if keys and suspects and not roles.time and (second := _second_key(keys, suspects)) is not None:
-        every = typed(",".join(names[at] for at in (*roles.keys, second)))
+        every = typed(table.joined((*roles.keys, second)))
         source.warn(
             "key",
             "looks like a second key, but its values were read as one series",
@@ -90,13 +85,13 @@ def check_for_keys(
 
 def advice_on_repeats(table: Table, roles: Roles) -> str:
     """What would tell apart rows of one time, as far as the first rows show."""
-    names = shown_names(table.names)
+    names = table.shown
     if not roles.forecasts and cutoff_column(table, range(len(names))):
         warning = table.source.warning("forecast")
         remedy = warning.remedy if warning else "name the forecasts with --forecast"
         return f"the windows of forecasts overlap; {remedy}"
     if finer := roles.times.unproven:
-        whole = typed(",".join(names[at] for at in (*roles.time, *finer)))
+        whole = typed(table.joined((*roles.time, *finer)))
         return f"if the next columns are parts of the time, use --time {whole}; if keys, use --by"
     texts = {
         at: head
@@ -114,7 +109,7 @@ def advice_on_repeats(table: Table, roles: Roles) -> str:
     if any(_are_attributes(texts[at].labels) for at in needed):
         return "if the rows are one series, oldest first, use --time none and name it with --column"
     if needed:
-        return f"use --by {typed(','.join(names[at] for at in (*roles.keys, *needed)))}"
+        return f"use --by {typed(table.joined((*roles.keys, *needed)))}"
     among = f", which may be among {listing([names[at] for at in codes])}," if codes else ""
     return f"remove the repeat, or name the keys of the series{among} with --by"
 
@@ -157,8 +152,7 @@ def _second_key(keys: Sequence[Text], candidates: Mapping[int, Column]) -> int |
     """The first column that splits the series of these keys further, into parts of some length."""
     count = len(series_codes(keys)[1])
     for at, column in candidates.items():
-        cells = column.codes if isinstance(column, Text) else np.nan_to_num(column[0])
-        codes, firsts = factorize(cells)
+        codes, firsts = factorize(np.nan_to_num(array_of(column)))
         if len(firsts) * _FEWEST_ROWS_A_KEY <= len(codes):
             finer = len(series_codes([*keys, Text([""] * len(firsts), codes)])[1])
             if count < finer <= len(codes) // _FEWEST_ROWS_A_KEY:

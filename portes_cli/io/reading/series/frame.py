@@ -8,7 +8,6 @@ import numpy as np
 
 from portes_cli.arrays import Floats, Ints, Mask
 from portes_cli.io.reading.columns import Column, Numbers, Text, Times, absent
-from portes_cli.io.reading.names import shown_names
 from portes_cli.io.reading.numbers import parse_number
 from portes_cli.io.reading.roles.assign import Roles
 from portes_cli.io.reading.roles.keys import advice_on_repeats, check_for_keys, group_rows
@@ -33,6 +32,12 @@ class Frame(NamedTuple):
     warnings: Mapping[int, tuple[Message, ...]] = {}  # by series
     horizons: Ints | None = None  # of each row's forecast, in steps
 
+    @property
+    def dates(self) -> Times:
+        """`times`, for the stages that only a dated frame reaches."""
+        assert self.times is not None
+        return self.times
+
     def take(self, chosen: Ints) -> "Frame":
         """The rows at these positions, as one series."""
         rows = self.rows
@@ -51,7 +56,7 @@ class Frame(NamedTuple):
 
 def load_frames(table: Table, roles: Roles, *, bare: bool) -> list[Frame]:
     """One frame, or one for each frequency where the series differ in theirs."""
-    source, names = table.source, shown_names(table.names)
+    source, names = table.source, table.shown
     columns, rows = table.load(roles.readings(table))
     if not len(rows):
         raise source.error("holds no rows of data")
@@ -79,14 +84,14 @@ def load_frames(table: Table, roles: Roles, *, bare: bool) -> list[Frame]:
     kept = _filled_rows(anchors, data)
     if kept is not None and not kept.any():
         raise source.error("holds no rows of data")
-    key_name = ",".join(names[at] for at in roles.keys)
+    key_name = table.joined(roles.keys)
     if not roles.time:
         return [_grouped(frame, keys, key_name, kept)]
     from portes_cli.io.reading.time.loading import load_times
 
     frequencies = load_times(table, roles.times, columns)
     frame = frame._replace(
-        time_name=",".join(names[at] for at in roles.time),
+        time_name=table.joined(roles.time),
         on_repeats=partial(advice_on_repeats, table, roles),
     )
     chosen: Sequence[tuple[Times, Mask | None]] = [(frequencies[0], kept)]

@@ -25,9 +25,8 @@ _MOST_GAPS_A_VALUE = 10  # past this, a mistyped year is likelier than a gap
 
 
 def order_by_time(frame: Frame) -> Frame:
-    assert frame.times is not None
     bounds = frame.bounds
-    if _rises_evenly(frame.times.ticks[: bounds[1]]) and share_times(frame.times.ticks, bounds):
+    if _rises_evenly(frame.dates.ticks[: bounds[1]]) and share_times(frame.dates.ticks, bounds):
         return frame
     frame = frame._replace(errors={**_unknown_times(frame), **frame.errors})
     ordered, steps, disorder = _sorted(frame)
@@ -53,9 +52,8 @@ def _rises_evenly(ticks: Floats) -> bool:
 
 def _steps(frame: Frame) -> Floats:
     """From each time to the next; zero between series and within those that have failed."""
-    assert frame.times is not None
     with np.errstate(over="ignore"):
-        steps = np.diff(frame.times.ticks)
+        steps = np.diff(frame.dates.ticks)
     bounds = frame.bounds
     steps[bounds[1:-1] - 1] = 0
     for series in frame.errors:
@@ -71,8 +69,7 @@ def _first_in_each(positions: Ints, bounds: Ints) -> list[tuple[int, int]]:
 
 
 def _unknown_times(frame: Frame) -> dict[int, Message]:
-    assert frame.times is not None
-    errors, unknown = {}, absent(frame.times)
+    errors, unknown = {}, absent(frame.dates)
     remedy = "correct or remove that row"
     if frame.source.options.time_format:
         remedy += ", or correct --time-format"
@@ -80,7 +77,7 @@ def _unknown_times(frame: Frame) -> dict[int, Message]:
         remedy = "give the spelling with --time-format, or name another --time"
     for series, at in _first_in_each(np.flatnonzero(unknown), frame.bounds):
         row = int(frame.rows[at])
-        cell = frame.times.typos.get(row)
+        cell = frame.dates.typos.get(row)
         fault = f"{quote(cell)} is not a time like the others" if cell else "has no valid time"
         errors[series] = frame.source.error(fault, remedy, row=row, column=frame.time_name).message
     return errors
@@ -88,11 +85,10 @@ def _unknown_times(frame: Frame) -> dict[int, Message]:
 
 def _sorted(frame: Frame) -> tuple[Frame, Floats, str | None]:
     """The frame in order, its steps, and the warning if it was not in order before."""
-    assert frame.times is not None
     steps, bounds = _steps(frame), frame.bounds
     if not (steps < 0).any():
         return frame, steps, None
-    ticks, sizes = frame.times.ticks, np.diff(bounds)
+    ticks, sizes = frame.dates.ticks, np.diff(bounds)
     if not (steps > 0).any():
         order = np.repeat(bounds[:-1] + bounds[1:] - 1, sizes) - np.arange(len(ticks))
         found = "run newest first"
@@ -108,8 +104,7 @@ def _sorted(frame: Frame) -> tuple[Frame, Floats, str | None]:
 
 
 def _labels(frame: Frame, start: int, stop: int) -> TimeLabels:
-    assert frame.times is not None
-    return TimeLabels(frame.times.ticks[start:stop], frame.times.unit, frame.times.utc)
+    return TimeLabels(frame.dates.ticks[start:stop], frame.dates.unit, frame.dates.utc)
 
 
 def _repeats(frame: Frame, steps: Floats) -> dict[int, int]:
@@ -137,11 +132,10 @@ def _repeat_errors(frame: Frame, repeats: Mapping[int, int]) -> dict[int, Messag
 def _in_standard_time(frame: Frame, repeating: Iterable[int]) -> Frame | None:
     from portes_cli.io.reading.time.clock_change import in_standard_time
 
-    assert frame.times is not None
-    day = int(TICKS_A_DAY.get(frame.times.unit, 1))
-    if day == 1 or frame.times.utc:
+    day = int(TICKS_A_DAY.get(frame.dates.unit, 1))
+    if day == 1 or frame.dates.utc:
         return None
-    ticks, warnings = frame.times.ticks.copy(), {}
+    ticks, warnings = frame.dates.ticks.copy(), {}
     for series in repeating:
         start, stop = frame.bounds[series : series + 2]
         if found := in_standard_time(ticks[start:stop], day):
@@ -154,19 +148,16 @@ def _in_standard_time(frame: Frame, repeating: Iterable[int]) -> Frame | None:
                 column=frame.time_name,
             )
             ticks[start:stop] = found[0]
-    return (
-        frame._replace(times=frame.times._replace(ticks=ticks)).warned(warnings)
-        if warnings
-        else None
-    )
+    if not warnings:
+        return None
+    return frame._replace(times=frame.dates._replace(ticks=ticks)).warned(warnings)
 
 
 def _on_calendar(frame: Frame, steps: Floats) -> Frame:
     """Warn of uneven steps and missing periods. Under `--missing keep` the latter become gaps."""
-    assert frame.times is not None
     bounds = frame.bounds
     with np.errstate(over="ignore", invalid="ignore"):
-        flaws = find_flaws(frame.times, steps, bounds)
+        flaws = find_flaws(frame.dates, steps, bounds)
     uneven = frame.source.message(
         "uneven-times",
         "the times are unevenly spaced, so a lag is a count of rows and no fixed span of time",
@@ -195,8 +186,7 @@ def _lack(frame: Frame, at: int) -> str:
 
 def _with_missing_periods(frame: Frame, flaws: Flaws) -> Frame:
     """A gap for each missing period, under the number of the row that follows it."""
-    assert frame.times is not None
-    times, bounds, errors = frame.times, frame.bounds, dict(frame.errors)
+    times, bounds, errors = frame.dates, frame.bounds, dict(frame.errors)
     usual, edges = usual_steps(times.ticks, bounds), np.searchsorted(flaws.skips, bounds)
     places, ticks = [flaws.skips[:0]], [times.ticks[:0]]
     for series in np.flatnonzero(np.diff(edges)).tolist():

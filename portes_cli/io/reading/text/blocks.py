@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterator
 from typing import BinaryIO
 
-from portes_cli.errors import DataError
 from portes_cli.io.reading import limits
 from portes_cli.io.reading.source import Source
 
@@ -25,15 +24,14 @@ def read_blocks(
     start: bytes, stream: BinaryIO, encoding: str | None, source: Source
 ) -> Iterator[tuple[bytes, bool]]:
     """Each block, and whether it is the last. The last is short, and holds any closing notes."""
-    label = source.label
     chunks = _chunks(start, stream)
     if declared := encoding or _marked_encoding(start):
-        chunks = _transcoded(chunks, declared, label)
+        chunks = _transcoded(chunks, declared, source)
     pending = next(chunks, b"").removeprefix(codecs.BOM_UTF8)
     while True:
         if b"\0" in pending.rstrip(b"\0") or pending.startswith(b"\0"):
-            raise DataError(
-                f"{label}: is neither text nor Parquet, Arrow or a workbook",
+            raise source.error(
+                "is neither text nor Parquet, Arrow or a workbook",
                 "save it as CSV, or name its --encoding",
             )
         following = next(chunks, None)
@@ -43,8 +41,8 @@ def read_blocks(
         if cut:
             yield _as_utf8(pending[:cut], source), False
         elif len(pending) > limits.MAX_LINE_BYTES:
-            raise DataError(
-                f"{label}: a line is longer than the limit of {limits.MAX_LINE_BYTES >> 20} MiB",
+            raise source.error(
+                f"a line is longer than the limit of {limits.MAX_LINE_BYTES >> 20} MiB",
                 "write one observation a line",
             )
         if following is None:
@@ -82,7 +80,7 @@ def _marked_encoding(start: bytes) -> str | None:
     return None
 
 
-def _transcoded(chunks: Iterator[bytes], encoding: str, label: str) -> Iterator[bytes]:
+def _transcoded(chunks: Iterator[bytes], encoding: str, source: Source) -> Iterator[bytes]:
     decoder = codecs.getincrementaldecoder(encoding)()
     try:
         for chunk in chunks:
@@ -90,9 +88,7 @@ def _transcoded(chunks: Iterator[bytes], encoding: str, label: str) -> Iterator[
         if rest := decoder.decode(b"", final=True):
             yield rest.encode()
     except UnicodeError:
-        raise DataError(
-            f"{label}: is not valid {encoding} text", "name the right --encoding"
-        ) from None
+        raise source.error(f"is not valid {encoding} text", "name the right --encoding") from None
 
 
 def _as_utf8(block: bytes, source: Source) -> bytes:

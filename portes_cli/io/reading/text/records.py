@@ -7,7 +7,6 @@ from typing import NamedTuple
 from portes_cli.io.reading.numbers import is_missing, is_number
 from portes_cli.io.reading.options import SPACES
 from portes_cli.io.reading.time.dates import is_iso_time, is_time
-from portes_cli.io.reading.wording import quote
 
 _LONGEST_CELL_LINES = 100
 
@@ -21,10 +20,6 @@ class Record(NamedTuple):
     @property
     def filled(self) -> list[str]:
         return [cell.strip() for cell in self.cells if cell.strip()]
-
-    @property
-    def skipped(self) -> str:
-        return f"{quote(self.line)} and what follows was skipped as a note below the data"
 
 
 def split_cells(line: str, delimiter: str) -> list[str]:
@@ -51,8 +46,10 @@ def split_records(lines: Sequence[str], delimiter: str) -> Iterator[Record]:
     while at < len(lines):
         line, span = lines[at], 1
         unclosed = '"' in line and _ends_inside_quotes(line, delimiter)
-        if unclosed and (closing := _lines_to_close(lines, at, delimiter)):
-            line, span, unclosed = "\n".join(lines[at : at + closing]), closing, False
+        if unclosed:
+            following = lines[at : at + _LONGEST_CELL_LINES]
+            if closing := _lines_taken(following, delimiter, strict=True):
+                line, span, unclosed = "\n".join(following[:closing]), closing, False
         yield Record(at, line, split_cells(line, delimiter), unclosed)
         at += span
 
@@ -60,18 +57,12 @@ def split_records(lines: Sequence[str], delimiter: str) -> Iterator[Record]:
 def _ends_inside_quotes(line: str, delimiter: str) -> bool:
     if line.startswith("#") or line.count('"') % 2 == 0:
         return False
-    reader = csv.reader([line, ""], delimiter=delimiter, skipinitialspace=True)
-    try:
-        next(reader)
-    except csv.Error:
-        return True
-    return reader.line_num > 1
+    return _lines_taken([line, ""], delimiter, strict=False) != 1
 
 
-def _lines_to_close(lines: Sequence[str], at: int, delimiter: str) -> int:
-    """How many lines the record takes, or 0 if its quote is not closed by the rules."""
-    following = lines[at : at + _LONGEST_CELL_LINES]
-    reader = csv.reader(following, delimiter=delimiter, skipinitialspace=True, strict=True)
+def _lines_taken(lines: Sequence[str], delimiter: str, *, strict: bool) -> int:
+    """By the first record, or 0 if its quote is not closed by the rules."""
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
     try:
         next(reader)
     except csv.Error:

@@ -23,6 +23,7 @@ from portes_cli.io.reading.text.notes import end_of_data
 from portes_cli.io.reading.text.shape import detect_shape
 from portes_cli.io.reading.text.stacks import find_tables
 from portes_cli.io.reading.time.dates import has_zone, is_iso_instant, parse_times
+from portes_cli.io.reading.wording import quote
 
 # Below this size, importing pyarrow takes longer than it saves.
 ARROW_FROM_BYTES = 1 << 20
@@ -149,7 +150,8 @@ class TextTable(Table):
         if is_last:
             end, note = end_of_data(lines, self._shape)
             if note is not None:
-                self.source.warn("closing-note", note.skipped, row=first_row + note.start)
+                cause = f"{quote(note.line)} and what follows was skipped as a note below the data"
+                self.source.warn("closing-note", cause, row=first_row + note.start)
             lines = lines[:end]
         return lines, first_row, is_last
 

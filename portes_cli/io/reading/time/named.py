@@ -6,7 +6,6 @@ from datetime import UTC, datetime
 import numpy as np
 
 from portes_cli.io.reading.columns import Column, Numbers, Text, Times, encode, spread_typos
-from portes_cli.io.reading.names import shown_names
 from portes_cli.io.reading.numbers import is_missing
 from portes_cli.io.reading.table import Table
 from portes_cli.io.reading.time.dates import with_century
@@ -34,7 +33,7 @@ def named_time(table: Table, chosen: tuple[int, ...], free: Sequence[int]) -> Ti
     ]
     if len(set(filter(None, parts))) < len(parts) or (parts and part_of("", base) == "clock"):
         raise source.error(
-            f"{listing([shown_names(table.names)[at] for at in chosen])} do not make one time",
+            f"{listing([table.shown[at] for at in chosen])} do not make one time",
             "give --time a year and its month, or a date and its clock, or add --time-format",
         )
     return TimeColumns(chosen, tuple(filter(None, parts)))

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, BinaryIO
 from urllib.parse import unquote
 
@@ -123,7 +124,8 @@ def open_parquet(path: str, start: bytes, stream: BinaryIO, source: Source) -> T
     label = source.label
     with _refusing_damage(label):
         content = _seekable(path, start, stream)
-        file = ParquetFile(content, buffer_size=1 << 16, pre_buffer=False)
+        opened = partial(ParquetFile, content, buffer_size=1 << 16, pre_buffer=False)
+        file = opened()
         schema = file.schema_arrow
         names, fields = schema.names, list(schema)
         check_width(label, len(names))
@@ -132,13 +134,7 @@ def open_parquet(path: str, start: bytes, stream: BinaryIO, source: Source) -> T
             raise DataError(f"{label}: two columns are named {quote(twice)}", "rename one")
         texts = [field.name for field in fields if is_text(field.type)]
         if texts:  # as dictionaries, keys never become a string a row
-            file = ParquetFile(
-                content,
-                metadata=file.metadata,
-                read_dictionary=texts,
-                buffer_size=1 << 16,
-                pre_buffer=False,
-            )
+            file = opened(metadata=file.metadata, read_dictionary=texts)
         heads = _heads(file, fields)
         size = file.metadata.num_rows
 
