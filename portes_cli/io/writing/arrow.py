@@ -6,22 +6,22 @@ from typing import Any, BinaryIO
 import numpy as np
 import pyarrow as pa
 
+_TYPES = {str: pa.string(), int: pa.int64(), float: pa.float64(), bool: pa.bool_()}
+
 
 def _array(values: Sequence[Any], kind: type) -> Any:
-    arrow_type = {str: pa.string(), int: pa.int64(), float: pa.float64(), bool: pa.bool_()}[kind]
     if isinstance(values, np.ndarray):
         # pa.array would import pandas, which takes longer than the writing.
         data = pa.py_buffer(np.ascontiguousarray(values, dtype=np.int64 if kind is int else float))
-        return pa.Array.from_buffers(arrow_type, len(values), [None, data])
+        return pa.Array.from_buffers(_TYPES[kind], len(values), [None, data])
     if kind is str:
         values = [value and value.encode(errors="backslashreplace").decode() for value in values]
-    return pa.array(values, arrow_type)
+    return pa.array(values, _TYPES[kind])
 
 
 def _table(fields: Mapping[str, type], columns: Sequence[Any]) -> Any:
     arrays = [_array(values, kind) for values, kind in zip(columns, fields.values(), strict=True)]
-    schema = pa.schema([(name, array.type) for name, array in zip(fields, arrays, strict=True)])
-    return pa.Table.from_batches([pa.RecordBatch.from_arrays(arrays, schema=schema)])
+    return pa.Table.from_batches([pa.RecordBatch.from_arrays(arrays, list(fields))])
 
 
 def write_parquet(
@@ -31,9 +31,7 @@ def write_parquet(
 
     # Random floats neither repeat nor compress; keys and text do both.
     repeating = [name for name, kind in fields.items() if kind is not float]
-    schema = _table(
-        fields, [np.zeros(0) if kind in (int, float) else [] for kind in fields.values()]
-    ).schema
+    schema = pa.schema([(name, _TYPES[kind]) for name, kind in fields.items()])
     compression = {name: "snappy" if name in repeating else "none" for name in fields}
     with pq.ParquetWriter(
         file, schema, use_dictionary=repeating, compression=compression

@@ -10,7 +10,7 @@ from typing import Any, BinaryIO, TextIO
 
 from portes_cli.errors import PortesError, UsageError
 from portes_cli.io.writing.progress import PROGRESS
-from portes_cli.io.writing.replacing import Draft, PartlyWrittenError, replacing
+from portes_cli.io.writing.replacing import Draft, PartlyWrittenError
 from portes_cli.results.spelling import spelled_for
 
 _DESCRIPTORS = {"-": 1, "/dev/stdout": 1, "/dev/stderr": 2}
@@ -131,8 +131,9 @@ class Destination:
                 with self._stream() as file:
                     yield file
             else:
-                with replacing(self._target) as draft:
-                    yield draft
+                with Draft(self._target) as draft:
+                    yield draft.create()
+                    draft.commit()
         except BrokenPipeError:
             raise
         except OSError as error:

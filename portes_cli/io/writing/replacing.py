@@ -9,8 +9,7 @@ import errno
 import os
 import stat
 import sys
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, suppress
 from typing import BinaryIO
 
 from portes_cli.engine import cleanup
@@ -143,10 +142,3 @@ def _reserve(descriptor: int, size: int) -> None:
             os.ftruncate(descriptor, earlier_size)
             if error.errno in _NO_ROOM:
                 raise
-
-
-@contextmanager
-def replacing(target: str) -> Iterator[BinaryIO]:
-    with Draft(target) as draft:
-        yield draft.create()
-        draft.commit()

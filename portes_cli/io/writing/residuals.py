@@ -1,6 +1,5 @@
 """The residuals of fits, as a table that `portes test` reads."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -51,10 +50,7 @@ def write_residuals(
         if timed:
             repeated.append(list(one.times or ()))
         if np.isnan(values).any():
-            return [
-                *repeated,
-                *([None if math.isnan(x) else x for x in c] for c in values.T.tolist()),
-            ]
+            return [*repeated, *np.where(np.isnan(values), np.array(None), values).T.tolist()]
         return [*repeated, *values.T]
 
     with destination.open() as file:
