@@ -83,7 +83,7 @@ MODELS = {
     "short-for-season": _kind("The series is too short for `ets` to try a seasonal model",
         "Use a longer series"),
     "skewness-bound": _kind("The sample is more skewed than any stable distribution",
-        "Read beta as a bound"),
+        "Read beta as a bound, or transform the series", "--transform"),
     "unit-root": _kind("The AR part is held at the edge of stationarity",
         "Difference the series, or give the model a constant"),
     "unused-period": _kind("The dates have a seasonal period, and the model tries none",
@@ -131,7 +131,7 @@ OPTIONS = {
     "missing-font": _kind("No installed font has some characters of a picture",
         "Install one that does, and delete matplotlib's list of fonts"),
     "unused-option": _kind("An option or a key has no effect in this run",
-        "Drop it, or ask for an output that shows it", "--format --plot"),
+        "Drop it, or ask for an output that shows it", "--format --plot --model"),
 }
 ERRORS = {
     "bad-data": _kind("The data cannot be read, fitted or tested",

@@ -68,8 +68,8 @@ def test_a_long_series_keeps_its_extremes():
 
 
 def test_stable_draws_lie_on_the_line_of_their_fit():
-    law = {"innovations": {"dist": "stable", "alpha": 1.6, "beta": 0.5}}
-    result = portes_cli.fitstable(portes_cli.simulate(law, 100_000, seed=1).values)
+    distribution = {"innovations": {"dist": "stable", "alpha": 1.6, "beta": 0.5}}
+    result = portes_cli.fitstable(portes_cli.simulate(distribution, 100_000, seed=1).values)
     fitted, sample = drawn(draw_stable_fits, [result]).axes[0].lines[1].get_data()
     assert sample == pytest.approx(fitted, abs=0.05, rel=0.1)
 

@@ -10,8 +10,8 @@ from tests.helpers import SHARED, needs_shared
 KEYS = ("alpha", "beta", "scale", "location")
 
 
-def sample(law, n):
-    innovations = {"dist": "stable", **dict(zip(KEYS, law, strict=True))}
+def sample(distribution, n):
+    innovations = {"dist": "stable", **dict(zip(KEYS, distribution, strict=True))}
     return simulate({"innovations": innovations}, n, seed=2).values
 
 
@@ -39,9 +39,9 @@ def test_agrees_with_the_reference_estimates():
             assert getattr(ours, key) == pytest.approx(case[key], abs=1e-6)
 
 
-@pytest.mark.parametrize("law", [(1.7, 0.3, 2, 5), (1, -0.5, 3, -1), (0.8, 0.6, 0.5, 0)])
-def test_recovers_the_law_of_its_own_draws(law):
-    assert estimate(sample(law, 100_000)) == pytest.approx(law, abs=0.07)
+@pytest.mark.parametrize("distribution", [(1.7, 0.3, 2, 5), (1, -0.5, 3, -1), (0.8, 0.6, 0.5, 0)])
+def test_recovers_the_law_of_its_own_draws(distribution):
+    assert estimate(sample(distribution, 100_000)) == pytest.approx(distribution, abs=0.07)
 
 
 @pytest.mark.parametrize(("factor", "shift"), [(1, 100), (1e-9, 0), (-1, 0), (-1e9, 3)])

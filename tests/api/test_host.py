@@ -91,7 +91,7 @@ def test_ncores_works_inside_a_multiprocessing_worker(tmp_path):
     ("command", "step"),
     [
         (["test", "-m", "ar(1)", "--nrep", 99], "engine.testing.fit_model"),
-        (["fit", "-m", "ar(1)"], "engine.fitting.fit_model"),
+        (["fit", "-m", "ar(1)"], "engine.testing.fit_model"),
         (["fitstable"], "api.fitstable.estimate_stable"),
     ],
 )

@@ -71,6 +71,6 @@ def test_many_results_are_a_sequence_with_names():
 
 
 def test_the_notes_of_the_fit_are_kept_apart_too(noise):
-    result = portest(noise, "auto", nrep=19)
+    result = portest({"y": noise}, "auto", nrep=19)
     assert "The order was chosen by AICc." in result.fit.notes
-    assert set(result.fit.notes) < set(result.notes)
+    assert result.notes[-len(result.fit.notes) :] == result.fit.notes

@@ -105,9 +105,11 @@ def test_the_bootstrap_draws_whole_rows():
 
 
 def test_stable_innovations_from_a_file_have_its_law():
-    law = {"dist": "stable", "alpha": 1.4, "beta": 0.5, "scale": 3, "location": -2}
-    rows = draw({"innovations": law}, 500)
-    estimated = law | {key: getattr(fitstable(rows), key) for key in law.keys() - {"dist"}}
+    distribution = {"dist": "stable", "alpha": 1.4, "beta": 0.5, "scale": 3, "location": -2}
+    rows = draw({"innovations": distribution}, 500)
+    estimated = distribution | {
+        key: getattr(fitstable(rows), key) for key in distribution.keys() - {"dist"}
+    }
     y = draw(None, 100, innov="stable", innov_file=rows)
     assert y == pytest.approx(draw({"innovations": estimated}, 100))
 

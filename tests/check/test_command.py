@@ -39,7 +39,7 @@ def test_only_the_verdict_sets_the_exit_status(portes):
     assert portes("check", AIR).status == 0
     assert portes("check", AIR, "--fail-on-reject").status == 3
     returns = portes("check", SAMPLES / "eu_returns.csv", "-c", "DAX", "--fail-on-reject")
-    assert returns.status == 0 and "clusters" in returns.out
+    assert returns.status == 0 and "Volatility clustering" in returns.out
 
 
 def test_a_long_command_is_printed_on_one_line(portes, tmp_path):
@@ -50,7 +50,7 @@ def test_a_long_command_is_printed_on_one_line(portes, tmp_path):
 def test_a_batch_shows_counts_and_the_worst_series(portes, batch):
     status, out, err = portes("check", batch, "--by", "id", "--fail-on-reject")
     assert status == 1 and "s30" in err and len(out.splitlines()) < 31
-    assert "4 of 30 series fail" in out and "1 more could not be checked" in out
+    assert "4 of 30 series fail" in out and "1 more could not be tested" in out
     worst = [line.split()[0] for line in out.splitlines() if " fails " in line]
     assert sorted(worst) == ["s0", "s1", "s2", "s3"]
 

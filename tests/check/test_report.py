@@ -68,7 +68,7 @@ def test_1428_series_that_all_fail_stay_under_5_mb():
 
 def test_a_batch_in_which_nothing_could_be_checked():
     document = page(check(np.ones((20, 2)), each=True))
-    assert "None of the 2 series could be checked" in document and "is constant" in document
+    assert "None of the 2 series could be tested" in document and "is constant" in document
 
 
 @needs_browser

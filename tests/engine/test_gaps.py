@@ -73,7 +73,7 @@ def test_the_lags_stay_aligned():
         {"test": "jarque-bera,mcleod-li,breusch-godfrey"},
         {"squared": True},
         {"innov": "t", "dft": 5},
-        *({"innov": law} for law in ("stable", "bootstrap", "wild")),
+        *({"innov": distribution} for distribution in ("stable", "bootstrap", "wild")),
         {"model": "arma(1,1)"},
         {"model": "arma(1,1)", "innov": "wild"},
         {"model": "arima(0,1,1)", "innov": "bootstrap"},

@@ -51,7 +51,7 @@ def test_a_batch_marks_the_qualified_verdicts():
         "spread": "rejected?",
         "ar": "rejected",
     }
-    assert "For 1 marked ?, changing variance" in report.verdict
+    assert "For 1 marked ?, heteroskedasticity" in report.verdict
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -78,7 +78,7 @@ def test_what_a_fitted_season_leaves_at_its_period_is_no_overlooked_season():
 
 
 def test_a_fit_that_spoils_the_asymptotic_laws_warns_under_that_method_only(noise, monkeypatch):
-    doubt = Message("rough-law", "this fit spoils the law")
+    doubt = Message("rough-law", "this fit spoils the distribution")
     monkeypatch.setattr(Fitted, "asymptotic_warnings", (doubt,))
     assert portest(noise, "ar(1)", method="asymptotic").warnings == (doubt,)
     assert portest(noise, "ar(1)", nrep=19).warnings == ()
@@ -116,7 +116,7 @@ def test_a_notebook_gets_the_table_the_warnings_and_the_verdict_with_names_as_te
     result = portest({"<b>&y": tripled_spread()}, method="asymptotic")
     html = result._repr_html_()
     assert html.count("<tr") == 1 + len(result.rows)
-    assert "Warning: the variance changes" in html and result.report().verdict in html
+    assert "Warning: heteroskedasticity" in html and result.report().verdict in html
     assert "&lt;b&gt;&amp;y" in html and "<b>" not in html
 
 

@@ -11,7 +11,7 @@ from portes_cli.models.arima.vector_likelihood import (
     Layout,
     Parameters,
     VectorLikelihood,
-    invertible_twin,
+    invertible_equivalent,
 )
 from portes_cli.models.common.arma_likelihood import Orders, exact_likelihood, stationary_series
 from portes_cli.models.common.gaps import Gaps
@@ -143,9 +143,9 @@ def test_a_vector_model_that_is_not_stationary_has_no_value(rng):
     assert np.isnan(likelihood.values(np.array([[0.5, 0], [1.01, 0]]))).tolist() == [False, True]
 
 
-def test_the_invertible_twin_has_the_same_autocovariances():
+def test_the_invertible_equivalent_has_the_same_autocovariances():
     ma, root = np.array([[[1.6, 0.3], [-0.2, 0.4]]]), np.array([[1.0, 0], [0.5, 2]])
-    twin, twin_root = invertible_twin(ma, root)
+    twin, twin_root = invertible_equivalent(ma, root)
     assert np.abs(np.linalg.eigvals(twin[0])).max() < 1
     np.testing.assert_allclose(
         vector_covariance([], twin, twin_root, 3), vector_covariance([], ma, root, 3), atol=1e-9

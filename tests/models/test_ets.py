@@ -39,10 +39,10 @@ FROM_R = {
 }
 
 
-def replicates(model, size, law="gaussian"):
+def replicates(model, size, distribution="gaussian"):
     with np.errstate(all="ignore"):
         return model.simulate(
-            Draws.for_block(sampler_of_fit(law, None, model, ["y"])[0], 0, 0), size
+            Draws.for_block(sampler_of_fit(distribution, None, model, ["y"])[0], 0, 0), size
         )
 
 
@@ -160,11 +160,11 @@ def test_each_replicate_is_fitted_as_it_would_be_alone(y, model):
         assert set(errors[batch.min(axis=(1, 2)) <= 0]) == {"A"}
 
 
-@pytest.mark.parametrize("law", ["gaussian", "bootstrap", "wild"])
-def test_replicates_of_a_multiplicative_spec_are_positive_however_large_the_errors(law):
+@pytest.mark.parametrize("distribution", ["gaussian", "bootstrap", "wild"])
+def test_replicates_of_a_multiplicative_spec_are_positive_however_large_the_errors(distribution):
     y = np.exp(noise(100))
-    assert replicates(fitted(y, "ets(M,N,N)"), 50, law).min() > 0
-    assert portest(y, "ets(M,N,N)", innov=law, nrep=40).failed_reps == 0
+    assert replicates(fitted(y, "ets(M,N,N)"), 50, distribution).min() > 0
+    assert portest(y, "ets(M,N,N)", innov=distribution, nrep=40).failed_reps == 0
 
 
 def test_wild_replicates_keep_each_error_in_its_place():

@@ -89,11 +89,11 @@ def sample(spec, n, seed=0):
     return simulate(spec, n, seed=seed, exog_file=X if "exog" in spec else None).to_columns()
 
 
-def replicates(model, size, law="gaussian"):
+def replicates(model, size, distribution="gaussian"):
     columns = ["y"] * len(model.residuals)
     with np.errstate(all="ignore"):
         return model.simulate(
-            Draws.for_block(sampler_of_fit(law, None, model, columns)[0], 0, 0), size
+            Draws.for_block(sampler_of_fit(distribution, None, model, columns)[0], 0, 0), size
         )
 
 

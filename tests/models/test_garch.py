@@ -11,7 +11,11 @@ from tests.models import garch_twin as twin
 from tests.models.support import DAX, FTSE, drawn, errors, fitted, noise, values
 from tests.models.test_every_family import replicates
 
-VARIANTS = [f"{kind}(1,1{law})" for kind in ("garch", "gjr", "egarch") for law in ("", ",t")]
+VARIANTS = [
+    f"{kind}(1,1{distribution})"
+    for kind in ("garch", "gjr", "egarch")
+    for distribution in ("", ",t")
+]
 
 # From R's fGarch, in our order: estimates, log-likelihood, first residuals.
 FROM_R = {

@@ -13,8 +13,8 @@ X = noise(300)
 
 def counts(level, alpha, seed=0):
     means = level * np.exp(0.4 * X)
-    law = stats.nbinom(1 / alpha, 1 / (1 + alpha * means))
-    return {"y": law.rvs(random_state=seed).astype(float), "x": X}
+    distribution = stats.nbinom(1 / alpha, 1 / (1 + alpha * means))
+    return {"y": distribution.rvs(random_state=seed).astype(float), "x": X}
 
 
 @pytest.mark.parametrize(("level", "alpha"), [(0.5, 1), (5, 0.3), (20, 6), (1e6, 1e-3)])

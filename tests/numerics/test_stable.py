@@ -11,11 +11,11 @@ SHARES = np.array([0.03, 0.2, 0.5, 0.8, 0.97])
     ("alpha", "beta"), [(2, 0.5), (1.6, -0.7), (1.2, 1), (1, 0), (1, 0.8), (1, -1), (0.6, 0.4)]
 )
 def test_draws_follow_scipys_distribution_function(rng, alpha, beta):
-    law = Stable(alpha, beta, 3.0, -2.0)
-    quantiles = np.quantile(draw_stable(law, rng, (100_000,)), SHARES)
-    # SciPy's default is S1, whose scale also shifts the law at α = 1.
-    shift = beta * law.scale * 2 / np.pi * np.log(law.scale) if alpha == 1 else 0
-    standard = (quantiles - law.location_s1 - shift) / law.scale
+    distribution = Stable(alpha, beta, 3.0, -2.0)
+    quantiles = np.quantile(draw_stable(distribution, rng, (100_000,)), SHARES)
+    # SciPy's default is S1, whose scale also shifts the distribution at α = 1.
+    shift = beta * distribution.scale * 2 / np.pi * np.log(distribution.scale) if alpha == 1 else 0
+    standard = (quantiles - distribution.location_s1 - shift) / distribution.scale
     assert stats.levy_stable.cdf(standard, alpha, beta) == pytest.approx(SHARES, abs=0.005)
 
 

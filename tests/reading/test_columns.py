@@ -59,7 +59,7 @@ def test_a_named_column_is_data_even_if_it_looks_like_time(read):
         ("T", B),
         ("time", COUNTS),
         ("sales_year", B),
-        ("law", [0] * 30 + [1] * 10),
+        ("distribution", [0] * 30 + [1] * 10),
     ],
 )
 def test_measurements_are_not_taken_for_time(read, header, first):

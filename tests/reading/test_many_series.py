@@ -143,5 +143,5 @@ def test_several_files(tmp_path, monkeypatch):
 
 
 def test_a_dummy_is_no_key(read):
-    text = table("y,law", A, [0] * 25 + [1] * 15)
+    text = table("y,distribution", A, [0] * 25 + [1] * 15)
     assert read(text, columns=("y",)).values.tolist() == [A]

@@ -135,7 +135,7 @@ def test_the_largest_lag_that_the_error_names_works(noise, name, largest):
         ({"test": "jarque-bera", "innov": "bootstrap"}, "not normal; drop --innov"),
         ({"test": "jarque-bera", "innov": "wild"}, "not normal"),
         ({"test": "jarque-bera", "innov": "t", "dft": 5}, "not normal"),
-        ({"test": "jarque-bera", "model": POISSON, "method": "asymptotic"}, "its own law"),
+        ({"test": "jarque-bera", "model": POISSON, "method": "asymptotic"}, "its own distribution"),
         *(({"test": name, "squared": True}, "drop --squared") for name in NAMES),
     ],
 )
@@ -158,7 +158,7 @@ def test_the_verdict_speaks_of_what_was_asked(noise):
         (noise, "arch-lm", "Consistent with a constant variance at"),
         (noise, "jarque-bera", "Consistent with normality at"),
         (noise, both, "Consistent with white noise and normality at"),
-        (clustered, "mcleod-li", "Not constant in variance at"),
+        (clustered, "mcleod-li", "Heteroskedastic at"),
         (skewed, "jarque-bera", "Not normal at"),
         (skewed, both, "Not normal at"),
         (skewed[1:] + skewed[:-1], both, "Not white noise and not normal at"),
@@ -168,10 +168,10 @@ def test_the_verdict_speaks_of_what_was_asked(noise):
     assert many.report().verdict.startswith("1 of 2 series rejected as not normal")
 
 
-def test_a_model_with_its_own_law_is_held_to_that_law():
+def test_a_model_with_its_own_distribution_is_held_to_that():
     counts = np.random.default_rng(1).poisson(1, 200)
     verdict = portest(counts, POISSON, test="jarque-bera", nrep=99).report().verdict
-    assert verdict.startswith("Consistent with the model's poisson law")
+    assert verdict.startswith("Consistent with the model's poisson distribution")
 
 
 @pytest.mark.parametrize("method", ["monte-carlo", "asymptotic"])
