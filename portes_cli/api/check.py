@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import Any, Literal, TypeAlias, Unpack, overload
 
 from portes_cli import defaults, limits
-from portes_cli.api.arguments import comma_separated, listed, whole
-from portes_cli.api.inputs import load_model, load_series, reading_keywords
+from portes_cli.api.arguments import comma_separated, whole
+from portes_cli.api.inputs import load_model, load_series, paths_of, reading_keywords
 from portes_cli.api.keywords import FitKeywords, Names, PathName, Paths, Reading, Steps
 from portes_cli.api.other_libraries import unpack_fitted
 from portes_cli.api.planning import replicate_options
@@ -21,17 +21,6 @@ from portes_cli.results.base import Results
 from portes_cli.results.check import CheckResult
 
 Periods: TypeAlias = int | str | Iterable[int | str]
-
-# A keyword is left out of a suggested command if it has this value, or None.
-_DEFAULTS = {
-    "nrep": defaults.NREP,
-    "early_stop": True,
-    "seed": defaults.SEED,
-    "alpha": defaults.ALPHA,
-    "ncores": defaults.NCORES,
-    "each": False,
-    "missing": defaults.MISSING,
-}
 
 
 class CheckKeywords(FitKeywords, total=False):
@@ -195,16 +184,11 @@ def _periods(value: Periods | None) -> tuple[int, ...] | None:
 
 
 def _invocation(data: object, model: Any, keywords: Mapping[str, Any]) -> Invocation:
-    items = listed(data) if isinstance(data, str | os.PathLike | list | tuple) else []
-    are_files = bool(items) and all(isinstance(item, str | os.PathLike) for item in items)
-    given = {
-        name: value
-        for name, value in keywords.items()
-        if value is not None and not (name in _DEFAULTS and value == _DEFAULTS[name])
-    }
+    """A keyword that has its default value is left out."""
+    usual = (check.__kwdefaults__ or {}) | {"missing": defaults.MISSING}
+    given = {key: x for key, x in keywords.items() if usual.get(key) is None or x != usual[key]}
     if hasattr(model, "to_spec"):
         model = model.to_spec()
     # A class of the user's own has no name on a command line.
     has_flag = model is None or isinstance(model, str | os.PathLike | Mapping)
-    files = tuple(map(os.fspath, items)) if are_files and has_flag else None
-    return Invocation(files, given).changed(model=model)
+    return Invocation(paths_of(data) if has_flag else None, given).changed(model=model)

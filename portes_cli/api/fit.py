@@ -5,13 +5,7 @@ from typing import Any, Literal, Unpack, overload
 
 from portes_cli import defaults
 from portes_cli.api.inputs import load_model, load_series, reading_keywords
-from portes_cli.api.keywords import (
-    FitKeywords,
-    Marks,
-    Names,
-    Paths,
-    Steps,
-)
+from portes_cli.api.keywords import FitKeywords, Marks, Names, Paths, Steps
 from portes_cli.api.other_libraries import unpack_fitted
 from portes_cli.engine.fitting import fit_series
 from portes_cli.engine.pools import Progress, open_pool

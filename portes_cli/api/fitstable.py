@@ -6,15 +6,9 @@ import numpy as np
 
 from portes_cli import defaults
 from portes_cli.api.inputs import load_series, reading_keywords
-from portes_cli.api.keywords import (
-    FitstableKeywords,
-    Marks,
-    Names,
-    Paths,
-    Steps,
-)
+from portes_cli.api.keywords import FitstableKeywords, Marks, Names, Paths, Steps
+from portes_cli.engine.batch import attempt
 from portes_cli.engine.pools import Progress, open_pool
-from portes_cli.errors import OUT_OF_MEMORY, DataError
 from portes_cli.messages import Message
 from portes_cli.numerics.stable import estimate_stable
 from portes_cli.results.base import Results
@@ -30,12 +24,10 @@ def _estimate(series: Series) -> StableResult:
         sample = sample[~np.isnan(sample)]
         text = f"{series.columns[0]!r} has gaps in {gaps:,} of its periods, which were left out"
         warnings += (Message("dropped", text),)
-    try:
-        stable, on_tables = estimate_stable(sample, repr(series.columns[0]))
-    except DataError as error:
-        return StableResult(series.name, warnings=warnings, error=error.message)
-    except MemoryError:
-        return StableResult(series.name, warnings=warnings, error=OUT_OF_MEMORY)
+    found = attempt(lambda: estimate_stable(sample, repr(series.columns[0])))
+    if isinstance(found, Message):
+        return StableResult(series.name, warnings=warnings, error=found)
+    stable, on_tables = found
     return StableResult(
         series.name,
         *stable,

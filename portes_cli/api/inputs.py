@@ -66,16 +66,10 @@ def load_model(source: object, exog: object = None) -> Model | None:
     return UserModel(source)
 
 
-def _paths(data: object) -> list[str] | None:
-    if isinstance(data, str | os.PathLike):
-        return [os.fspath(data)]
-    if (
-        isinstance(data, list | tuple)
-        and data
-        and all(isinstance(d, str | os.PathLike) for d in data)
-    ):
-        return [os.fspath(item) for item in data]
-    return None
+def paths_of(data: Any) -> list[str] | None:
+    items: Any = data if isinstance(data, list | tuple) else [data]
+    are_paths = items and all(isinstance(item, str | os.PathLike) for item in items)
+    return list(map(os.fspath, items)) if are_paths else None
 
 
 def _steps(flag: str, steps: object) -> tuple[Transform, ...]:
@@ -99,7 +93,7 @@ def load_series(
     of_exog = _steps("--exog-transform", exog_transform) if exog_transform else None
     if of_exog and not options.exog:
         raise UsageError("--exog-transform is given, but the model has no exog", "add --exog")
-    paths = _paths(data)
+    paths = paths_of(data)
     if paths is not None:
         series = read_series(paths, options)
     else:

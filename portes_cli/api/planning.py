@@ -114,12 +114,9 @@ def _check_needs(plan: Plan) -> None:
 
 
 def _check_innovations(plan: Plan) -> None:
-    if plan.innov == "wild" and plan.squared:
-        raise UsageError(
-            "--innov wild only flips signs, which leaves the squares as they are, so it cannot "
-            "test --squared",
-            "use --innov bootstrap",
-        )
+    if plan.innov == "wild" and (asked := ["--squared"] * plan.squared + plan.asks("variance")):
+        cause = "--innov wild only flips signs, which leaves the squares as they are, so it cannot"
+        raise UsageError(f"{cause} test {asked[0]}", "use --innov bootstrap")
     if plan.innov != defaults.INNOV and plan.model and plan.model.own_distribution:
         raise UsageError(f"a {plan.model.name} draws from its own family", "drop --innov")
 
@@ -132,12 +129,6 @@ def _check_questions(plan: Plan) -> None:
             if statistic.question == "autocorrelation":
                 remedy += ", or for the variance use --test arch-lm in its place"
             raise UsageError(f"{statistic.name} takes the residuals, not their squares", remedy)
-    if plan.innov == "wild" and (variance := plan.asks("variance")):
-        raise UsageError(
-            "--innov wild only flips signs, which leaves the squares as they are, so it cannot "
-            f"test {variance[0]}",
-            "use --innov bootstrap",
-        )
     for name in plan.asks("normality"):
         _check_normality(name, plan)
 

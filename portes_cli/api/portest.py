@@ -6,15 +6,7 @@ from typing import Any, Literal, Unpack, overload
 from portes_cli import defaults, limits
 from portes_cli.api.arguments import choice, lag_list, whole
 from portes_cli.api.inputs import load_model, load_series, reading_keywords
-from portes_cli.api.keywords import (
-    Lags,
-    Marks,
-    Names,
-    Paths,
-    PortestKeywords,
-    Steps,
-    Tests,
-)
+from portes_cli.api.keywords import Lags, Marks, Names, Paths, PortestKeywords, Steps, Tests
 from portes_cli.api.other_libraries import unpack_fitted
 from portes_cli.api.planning import (
     METHODS,

@@ -96,11 +96,8 @@ class Case:
     def period(self) -> int:
         """The one with the strongest evidence, unless only another shows as a season."""
         strongest = self.evidence.answers["season"].strongest.period
-        return (
-            strongest
-            if strongest in self._peaked_periods
-            else [*self._peaked_periods, strongest][0]
-        )
+        peaked = self._peaked_periods
+        return peaked[0] if peaked and strongest not in peaked else strongest
 
     @cached_property
     def seasonal_lags(self) -> list[features.Lag]:
@@ -115,9 +112,8 @@ class Case:
     @property
     def has_fixed_pattern(self) -> bool:
         """A season that shows in the sum over its lags, and at none of the first few alone."""
-        strongest = self.evidence.answers["season"].strongest
         is_faint = abs(self.seasonal_lags[0].correlation) < 2 / self.length**0.5
-        return strongest.name == FIXED_PATTERN and is_faint
+        return is_faint and self.evidence.answers["season"].strongest.name == FIXED_PATTERN
 
     @cached_property
     def season_is_spurious(self) -> bool:

@@ -27,7 +27,7 @@ _BY_CHANCE = "A small p-value, but no smaller than chance gives among this many 
 
 
 def check_all(plan: CheckPlan, series: Sequence[Series], pool: Pool) -> list[CheckResult]:
-    questions = {question.name: question for question in QUESTIONS}
+    questions = {question.topic.name: question for question in QUESTIONS}
     gathered = for_each(partial(gather, plan, tuple(QUESTIONS)), plan, series, pool)
     adjusted = {name: _q_values(name, [found for _, found in gathered]) for name in questions}
     all_positive = not any(one.error is None and (one.values <= 0).any() for one in series)

@@ -39,19 +39,19 @@ def gather(
     _refuse_few(fitted.residuals, series)
     periods = tuple(s for s in plan.periods_for(series) if s < fitted.residuals.shape[1] - 2)
     subject = Subject(series, model, fitted, periods)
-    verdict = [question for question in questions if question.in_verdict]
+    verdict = [question for question in questions if question.topic.in_verdict]
     answers, failed = _test(plan, subject, verdict, "wild", pool)
     warnings = [*(model.warnings_for(series) if model else ()), *fitted.warnings]
     if subject.was_searched:
         # A search for orders bends the autocorrelations, but hardly the variance or the tails.
         with suppress(DataError):
             subject = subject._replace(fitted=fit(fitted.model, series))
-    for question in (question for question in questions if not question.in_verdict):
+    for question in (question for question in questions if not question.topic.in_verdict):
         try:
             found, redrawn = _test(plan, subject, [question], question.innov(subject), pool)
             answers, failed = answers | found, failed + redrawn
         except DataError as error:
-            cause = f"{question.name} is not checked: {error.message.cause}"
+            cause = f"{question.topic.name} is not checked: {error.message.cause}"
             warnings.append(Message("unanswered", cause, error.message.remedy))
     warnings += plan.period_warnings(series, periods)
     warnings += dominant_outliers(fitted.residuals[None], group).values()
@@ -85,12 +85,12 @@ def _test(
     plan: CheckPlan, subject: Subject, questions: Sequence[Question], innov: str, pool: Pool
 ) -> tuple[dict[str, Answer], int]:
     """The answers to those of the questions that apply, and the refits that failed."""
-    asked = [(q.name, statistic) for q in questions for statistic in q.statistics(subject)]
+    asked = [(q.topic.name, statistic) for q in questions for statistic in q.statistics(subject)]
     if not asked:
         return {}, 0
     names, statistics = zip(*asked, strict=True)
     hypotheses = {name: tuple(i for i, own in enumerate(names) if own == name) for name in names}
-    if questions[0].in_verdict:
+    if questions[0].topic.in_verdict:
         hypotheses[OVERALL] = tuple(range(len(names)))
     own = replace(plan, statistics=statistics, hypotheses=(*hypotheses.values(),), innov=innov)
     try:

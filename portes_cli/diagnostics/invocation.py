@@ -17,7 +17,7 @@ _LAST = ("transform", "model", "exog")
 
 
 class Invocation(NamedTuple):
-    files: tuple[str, ...] | None  # None for data that is in memory
+    files: list[str] | None  # None for data that is in memory
     keywords: Mapping[str, Any]  # those that differ from their defaults
 
     def changed(self, **keywords: object) -> "Invocation":

@@ -59,12 +59,10 @@ def observe_group(scorer: Scorer, group: Sequence[Series]) -> Observed:
         parts.append(_score(scorer, Refits(values), own, screening.faults(values, own)))
         errors |= {start + place: text for place, text in parts[-1].errors.items()}
     tested = [place for place in range(len(group)) if place not in errors]
-    shown, ranked, lags, correlations = (
-        np.concatenate([getattr(part, name) for part in parts])
-        for name in ("shown", "ranked", "lags", "correlations")
-    )
+    names = ("shown", "ranked", "lags", "correlations")
+    arrays = (np.concatenate([getattr(part, name) for part in parts]) for name in names)
     residuals = [group[place].values for place in tested]
-    return Observed(group, errors, tested, residuals, shown, ranked, lags, correlations)
+    return Observed(group, errors, tested, residuals, *arrays)
 
 
 def _slabs(arrays: Sequence[Floats]) -> Iterator[tuple[int, Floats]]:
@@ -97,9 +95,7 @@ def _score(
     errors |= faults
     tested = [place for place in range(len(group)) if place not in errors]
     arrays = (array[tested] for array in (shown, ranked, scorer.row_lags(refits), correlations))
-    shown, ranked, lags, correlations = arrays
-    own = [residuals[place] for place in tested]
-    return Observed(group, errors, tested, own, shown, ranked, lags, correlations)
+    return Observed(group, errors, tested, [residuals[place] for place in tested], *arrays)
 
 
 def _undefined(scorer: Scorer, scores: Floats) -> Message:

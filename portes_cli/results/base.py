@@ -72,6 +72,9 @@ class SeriesResult(Result):
     def records(self) -> Records:
         return self.tabulate([self])
 
+    def report(self) -> Report:
+        return self.summarise([self])
+
     def with_warnings(self, warnings: Sequence[Message]) -> Self:
         own = (*self.warnings, *warnings)
         return replace(self, warnings=own) if warnings else self  # type: ignore[type-var]
@@ -111,11 +114,10 @@ class Results(Result, Sequence[One], Generic[One]):
     def __init__(self, results: Iterable[One], warnings: Iterable[Message] = ()) -> None:
         vars(self).update(_results=tuple(results), warnings=tuple(warnings))
 
-    def __setattr__(self, name: str, value: object) -> None:
+    def __setattr__(self, name: str, value: object = None) -> None:
         raise AttributeError("results are frozen")
 
-    def __delattr__(self, name: str) -> None:
-        raise AttributeError("results are frozen")
+    __delattr__ = __setattr__
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Results):

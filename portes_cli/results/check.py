@@ -78,11 +78,6 @@ class CheckResult(CheckFields, SeriesResult):
             rows += [(one.series, *answer, *shared) for answer in answers]
         return Records(_FIELDS, rows)
 
-    def report(self) -> Report:
-        from portes_cli.results.check_report import one_series
-
-        return one_series(self)
-
     @classmethod
     def summarise(cls, results: Sequence[Self]) -> Report:
         from portes_cli.results.check_report import many_series

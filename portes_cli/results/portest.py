@@ -89,11 +89,6 @@ class PortestResult(PortestFields, SeriesResult):
             rows += [name + row + shared for row in one.rows or [(None,) * len(Row._fields)]]
         return Records(_FIELDS, rows)
 
-    def report(self) -> Report:
-        from portes_cli.results.portest_report import one_series
-
-        return one_series(self)
-
     @classmethod
     def summarise(cls, results: Sequence[Self]) -> Report:
         from portes_cli.results.portest_report import many_series

@@ -59,9 +59,6 @@ class StableResult(SeriesResult):
         fields = _FIELDS | {"error": str} if any(one.error for one in results) else _FIELDS
         return Records(fields, [tuple(getattr(one, key) for key in fields) for one in results])
 
-    def report(self) -> Report:
-        return self.summarise([self])
-
     @classmethod
     def summarise(cls, results: Sequence[Self]) -> Report:
         ordered = sorted(results, key=lambda one: one.error is None)

@@ -1,5 +1,7 @@
 """Pure functions from a batch of residuals to values by lag, and their registry."""
 
+from functools import partial
+
 from portes_cli.errors import UsageError, suggest
 from portes_cli.statistics import (
     box_pierce,
@@ -13,6 +15,7 @@ from portes_cli.statistics import (
 )
 from portes_cli.statistics.base import Aspect, Statistic
 
+_sum = partial(Statistic, distribution=box_pierce.distribution, weights=box_pierce.equal_weights)
 _ENTRIES = (
     Statistic(
         "mahdi-mcleod",
@@ -22,21 +25,10 @@ _ENTRIES = (
         largest_lag=determinant.largest_regular_lag,
         needs_toeplitz=True,
     ),
-    Statistic(
-        "box-pierce",
-        box_pierce.box_pierce,
-        box_pierce.distribution,
-        weights=box_pierce.equal_weights,
-    ),
-    Statistic(
-        "ljung-box", box_pierce.ljung_box, box_pierce.distribution, weights=box_pierce.equal_weights
-    ),
-    Statistic(
-        "hosking", box_pierce.hosking, box_pierce.distribution, weights=box_pierce.equal_weights
-    ),
-    Statistic(
-        "li-mcleod", box_pierce.li_mcleod, box_pierce.distribution, weights=box_pierce.equal_weights
-    ),
+    _sum("box-pierce", box_pierce.box_pierce),
+    _sum("ljung-box", box_pierce.ljung_box),
+    _sum("hosking", box_pierce.hosking),
+    _sum("li-mcleod", box_pierce.li_mcleod),
     Statistic(
         "pena-rodriguez",
         determinant.pena_rodriguez,
@@ -58,18 +50,12 @@ _ENTRIES = (
         weights=box_pierce.falling_weights,
         univariate=True,
     ),
-    Statistic(
-        "monti",
-        box_pierce.monti,
-        box_pierce.distribution,
-        weights=box_pierce.equal_weights,
-        univariate=True,
-    ),
+    _sum("monti", box_pierce.monti, univariate=True),
     Statistic(
         "robust",
         robust.robust,
         robust.robust_distribution,
-        needs_constant_variance=False,
+        is_robust=True,
         when_negative=(
             "its matrix C is not positive definite, so its p-value there means nothing",
             "use smaller --lags, --test automatic, or --innov wild",
@@ -80,17 +66,12 @@ _ENTRIES = (
         "automatic",
         robust.automatic,
         robust.automatic_distribution,
-        needs_constant_variance=False,
+        is_robust=True,
         rows="chosen",
         choose_lag=robust.automatic_lag,
         univariate=True,
     ),
-    Statistic(
-        "durbin-watson",
-        durbin_watson.durbin_watson,
-        univariate=True,
-        small_rejects=True,
-    ),
+    Statistic("durbin-watson", durbin_watson.durbin_watson, univariate=True, small_rejects=True),
     Statistic(
         "fisher-g",
         fisher_g.fisher_g,
@@ -117,7 +98,6 @@ _ENTRIES = (
         in_all=False,
         takes_gaps=False,
         univariate=True,
-        needs_constant_variance=False,
     ),
     Statistic(
         "mcleod-li",
@@ -125,7 +105,6 @@ _ENTRIES = (
         variance.distribution,
         question="variance",
         in_all=False,
-        needs_constant_variance=False,
         by_column=True,
     ),
     Statistic(
@@ -136,7 +115,6 @@ _ENTRIES = (
         in_all=False,
         rows="no-lag",
         univariate=True,
-        needs_constant_variance=False,
     ),
 )
 STATISTICS = {statistic.name: statistic for statistic in _ENTRIES}

@@ -83,7 +83,7 @@ class Statistic(NamedTuple):
     univariate: bool = False
     small_rejects: bool = False
     needs_toeplitz: bool = False
-    needs_constant_variance: bool = True
+    is_robust: bool = False  # to heteroskedasticity
     # The cause and the remedy, for a statistic that only a breakdown makes negative.
     when_negative: tuple[str, str] | None = None
     # Unchanged by any linear change of the centred residuals, so series can share one null.

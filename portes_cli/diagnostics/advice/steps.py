@@ -17,7 +17,7 @@ def next_steps(case: Case, questions: Mapping[str, Question]) -> tuple[Step, ...
     steps: tuple[Step, ...] = ()
     for name, question in questions.items():
         is_open = name in case.rejected and not any(name in step.checks for step in steps)
-        if is_open and not question.in_verdict:
+        if is_open and not question.topic.in_verdict:
             steps += _first_new(case, question.repairs(case, now), name)
     return steps
 

@@ -34,14 +34,6 @@ class Subject(NamedTuple):
 class Question(ABC):
     topic: Topic
 
-    @property
-    def name(self) -> str:
-        return self.topic.name
-
-    @property
-    def in_verdict(self) -> bool:
-        return self.topic.in_verdict
-
     @abstractmethod
     def statistics(self, subject: Subject) -> list[Statistic]:
         """Each aims at one way to fail, with a share of the level. With none, it is not asked."""

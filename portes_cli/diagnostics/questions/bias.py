@@ -57,7 +57,7 @@ class Bias(Question):
         return "The mean is consistent with zero."
 
     def repairs(self, case: Case, now: Structure) -> Iterator[Repair]:
-        if case.causes == [self.name] and case.series.forecast is None:
+        if case.causes == [self.topic.name] and case.series.forecast is None:
             if with_constant := now.with_constant():
                 yield Repair("drift" if now.is_differenced else "a constant", with_constant)
             yield from models_of_the_mean(case, now)

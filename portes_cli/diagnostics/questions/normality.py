@@ -54,7 +54,7 @@ class Normality(Question):
         return f"The tails are consistent with {self._distribution(case)}."
 
     def _distribution(self, case: Case) -> str:
-        name = case.evidence.answers[self.name].innov
+        name = case.evidence.answers[self.topic.name].innov
         return "a normal distribution" if name == "gaussian" else f"the model's {name} distribution"
 
     def repairs(self, case: Case, now: Structure) -> Iterator[Repair]:

@@ -43,7 +43,7 @@ def heteroskedasticity(outcome: Outcome, rejected: Sequence[int]) -> Iterator[tu
         remedy += f" without {' and '.join(others)}"
     cause = "heteroskedasticity (a changing variance) alone may explain the small p-value"
     warning = Message("changing-variance", cause, f"use {remedy}")
-    columns = [statistic.needs_constant_variance for statistic, _ in scorer.columns]
+    columns = [s.question == "autocorrelation" and not s.is_robust for s, _ in scorer.columns]
     is_small = np.count_nonzero(outcome.p_values.each[:, columns] <= plan.alpha, axis=1)
     for rows, residuals in outcome.observed.stacks([row for row in rejected if is_small[row]]):
         for place in np.flatnonzero(_variance_explains(residuals, scorer)).tolist():

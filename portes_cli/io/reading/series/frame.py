@@ -91,8 +91,7 @@ def load_frames(table: Table, roles: Roles, *, bare: bool) -> list[Frame]:
 
     frequencies = load_times(table, roles.times, columns)
     frame = frame._replace(
-        time_name=table.joined(roles.time),
-        on_repeats=partial(advice_on_repeats, table, roles),
+        time_name=table.joined(roles.time), on_repeats=partial(advice_on_repeats, table, roles)
     )
     chosen: Sequence[tuple[Times, Mask | None]] = [(frequencies[0], kept)]
     if len(frequencies) > 1 or roles.cutoff:

@@ -5,13 +5,7 @@ from collections.abc import Sequence
 
 from portes_cli.io.reading.numbers import is_missing
 from portes_cli.io.reading.options import SPACES
-from portes_cli.io.reading.text.records import (
-    Record,
-    is_comment,
-    is_value,
-    is_word,
-    split_cells,
-)
+from portes_cli.io.reading.text.records import Record, is_comment, is_value, is_word, split_cells
 from portes_cli.io.reading.text.shape import Shape
 
 _NOTE_OPENINGS = ("source", "note", "footnote", "copyright", "quelle", "last updated")

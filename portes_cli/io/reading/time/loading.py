@@ -4,15 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from portes_cli.io.reading.columns import (
-    NO_TIME,
-    Column,
-    Numbers,
-    Text,
-    Times,
-    absent,
-    encode,
-)
+from portes_cli.io.reading.columns import NO_TIME, Column, Numbers, Text, Times, absent, encode
 from portes_cli.io.reading.source import Source
 from portes_cli.io.reading.table import Table
 from portes_cli.io.reading.time.dates import parse_times
