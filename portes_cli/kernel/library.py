@@ -10,7 +10,7 @@ from typing import Any
 from portes_cli.errors import PortesError, UsageError
 
 _NAME = "libportes.dll" if os.name == "nt" else "libportes.so"
-_INTERFACE_VERSION = 1  # as in src/kernel.h
+_INTERFACE_VERSION = 2  # as in src/kernel.h
 _REBUILD = "install portes again with pip, or run `make kernel` in a checkout"
 _REPORT = "this is a bug in portes, so please report it with the model and the length of the series"
 # By the codes of src/kernel.h.
@@ -29,7 +29,7 @@ class ModelStruct(ctypes.Structure):
     """`Model` of src/kernel.h."""
 
     _fields_ = (
-        *_fields("family count k n fixed", c_int64),
+        *_fields("family count k n fixed profiled", c_int64),
         *_fields("series regressors settings constants", c_void_p),
     )
 

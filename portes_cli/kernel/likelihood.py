@@ -26,7 +26,9 @@ def doubles(values: Any) -> Floats:
 class Likelihood:
     """A negative log-likelihood of `count` parameters, for members (batch, n) or (batch, k, n).
 
-    The family's file in src/families says what its settings, constants and outputs are.
+    The family's file in src/families says what its settings, constants and outputs are. If it
+    is `profiled`, the slopes are no parameters: least squares finds them at each point, and they
+    follow the outputs.
     """
 
     def __init__(
@@ -37,6 +39,7 @@ class Likelihood:
         settings: Sequence[int] | Ints,
         regressors: Floats = _NOTHING,
         constants: Floats = _NOTHING,
+        profiled: bool = False,
     ) -> None:
         self.count, self.members, self.n = count, len(series), series.shape[-1]
         self.k = series.shape[1] if series.ndim == 3 else 1
@@ -44,9 +47,10 @@ class Likelihood:
             raise ValueError("the regressors and the series differ in length")
         integers = np.ascontiguousarray(settings, dtype=np.int64)
         self._arrays = (doubles(series), doubles(regressors), integers, doubles(constants))
+        self.profiled_slopes = len(regressors) if profiled else 0
         place = entries_for(1).family(family.encode())
         self._struct = ModelStruct(
-            place, count, self.k, self.n, len(regressors), *map(address, self._arrays)
+            place, count, self.k, self.n, len(regressors), profiled, *map(address, self._arrays)
         )
         self.pointer = ctypes.addressof(self._struct)
 
@@ -59,7 +63,7 @@ class Likelihood:
         return doubles(points)
 
     def _pieces(self, size: int) -> list[slice]:
-        step = max(_VALUES_PER_CALL // (self.k * self.n), 8)
+        step = max(_VALUES_PER_CALL // (self.k * self.n * (1 + self.profiled_slopes)), 8)
         return [slice(start, start + step) for start in range(0, size, step)]
 
     def values(self, points: Floats) -> Floats:
@@ -80,6 +84,7 @@ class Likelihood:
 
         By default the points belong to the members in turn, or all to a lone member.
         """
+        each += self.profiled_slopes
         points, outputs = self._points(points), np.empty((len(points), each))
         if members is None:
             members = np.arange(len(points)) % self.members

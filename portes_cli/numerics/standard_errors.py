@@ -17,12 +17,14 @@ def standard_errors(
     bounds: Bounds,
     reported: Callable[[Floats], Floats],
     by_row: Callable[[Floats], Floats] | None = None,
+    profiled: Floats | None = None,
 ) -> Floats:
     """For the quantities that `reported` makes of parameters (count, variants).
 
     A parameter on a bound is held there. NaN marks a quantity that moves with no free parameter,
     and every quantity where the information is singular. With `by_row`, which gives each row's
-    share of the objective as (rows, variants), they are the sandwich errors.
+    share of the objective as (rows, variants), they are the sandwich errors. `profiled` is a root
+    (quantities, any) of the covariance that the quantities have when the parameters are known.
     """
     to_bound = np.minimum(point - bounds.lower, bounds.upper - point)
     steps = np.minimum(0.01 / np.sqrt(np.maximum(np.diag(curvature), 1.0)), to_bound / 20)
@@ -30,8 +32,9 @@ def standard_errors(
     first, second = np.triu_indices(len(moves))
 
     slopes = (reported((point + moves).T) - reported((point - moves).T)) / 2
+    known = np.zeros(len(slopes)) if profiled is None else np.linalg.norm(profiled, axis=1)
     if not len(moves):
-        return np.full(len(slopes), np.nan)
+        return np.where(known > 0, known, np.nan)
     together, apart = moves[first] + moves[second], moves[first] - moves[second]
     information = np.empty((len(moves), len(moves)))
     offsets = np.concatenate([together, -together, apart, -apart])
@@ -45,7 +48,7 @@ def standard_errors(
     if by_row is not None:
         scores = (by_row((point + moves).T) - by_row((point - moves).T)) / 2
         factor = scores @ np.linalg.solve(root.T, factor)
-    errors = np.linalg.norm(factor, axis=0)
+    errors = np.hypot(np.linalg.norm(factor, axis=0), known)
     return np.where(errors > 0, errors, np.nan)
 
 

@@ -54,6 +54,18 @@ def test_arma(rng, orders, partials, n):
     assert likelihood.values(points) == pytest.approx([concentrated(e[0], root)] * 11, abs=1e-7)
 
 
+@pytest.mark.parametrize(("orders", "partials"), MODELS)
+def test_profiled_slopes_are_those_of_generalised_least_squares(rng, orders, partials):
+    root = np.linalg.cholesky(covariance(orders, partials, 70))
+    y, x = rng.normal(size=(1, 70)), rng.normal(size=(9, 70))
+    white_x, white_y = np.linalg.solve(root, x.T), np.linalg.solve(root, y[0])
+    slopes = np.linalg.lstsq(white_x, white_y)[0]
+    errors, point = white_y - white_x @ slopes, np.array([partials])
+    likelihood = exact_likelihood(orders, y, x, profiled=True)
+    np.testing.assert_allclose(likelihood.outputs(point, 70)[0], [*errors, *slopes], atol=1e-8)
+    assert likelihood.values(point)[0] == pytest.approx(concentrated(errors, root))
+
+
 def test_a_subset_autoregression_that_is_not_stationary_spoils_only_its_own_lane(rng):
     y = rng.normal(size=(1, 30))
     root = np.linalg.cholesky(linalg.toeplitz(arma_acovf([1, -0.5, 0, -0.2], [1], 30)))

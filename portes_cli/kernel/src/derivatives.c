@@ -7,8 +7,6 @@
 
 /* Near the root of a double's precision, which balances rounding against curvature. */
 #define DIFFERENCE_STEP 1e-7
-/* Rows whose cross-products are taken at once, so that they stay in the cache. */
-#define SLAB 64
 
 typedef struct {
     const Model *model;
@@ -21,8 +19,6 @@ typedef struct {
 } Stencil;
 
 static Index passes_for(const Model *model) { return model->count / WIDTH + 1; }
-
-static Index lanes_for(size_t bytes) { return (Index)(bytes / sizeof(Lanes)) + 1; }
 
 static Index term_workspace(Index passes) {
     return lanes_for((size_t)passes * MOST_TERMS * sizeof(Term));
@@ -65,7 +61,7 @@ static double value_and_gradient(Stencil *s, const double *series, const double 
         for (Index i = 0; i < count; i++) s->variants[i] = all_lanes(point[i]);
         for (Index v = larger(first, 1); v < end; v++)
             s->variants[v - 1][v - first] += s->steps[v - 1];
-        Pass pass = {s->model, series, s->variants, s->first, settled, NULL, ZERO, {{0}}, {0}};
+        Pass pass = pass_of(s->model, series, s->variants, s->first, settled);
         pass.workspace.next += at * s->each;
         pass.workspace.end += at * s->each;
         FAMILIES[s->model->family]->evaluate(&pass);
@@ -80,26 +76,6 @@ static double value_and_gradient(Stencil *s, const double *series, const double 
         }
     }
     return value;
-}
-
-/* Adds the products of the slab's changes. Four variants go at once, so that no sum waits for the
- * one before it; the last four may repeat a variant, into spare rows. */
-static void add_cross_products(Stencil *s, Index rows, double weight) {
-    Index count = s->model->count;
-    for (Index v = 1; v <= count; v += 4) {
-        const double *own[4];
-        for (Index i = 0; i < 4; i++) {
-            Index variant = smaller(v + i, count);
-            own[i] = (const double *)(s->changes + variant / WIDTH * SLAB) + variant % WIDTH;
-        }
-        for (Index at = 0; at <= smaller(v + 3, count) / WIDTH; at++) {
-            const Lanes *others = s->changes + at * SLAB;
-            Lanes sums[4] = {ZERO, ZERO, ZERO, ZERO};
-            for (Index row = 0; row < rows; row++)
-                for (Index i = 0; i < 4; i++) sums[i] += own[i][row * WIDTH] * others[row];
-            for (Index i = 0; i < 4; i++) s->products[(v + i) * s->passes + at] += weight * sums[i];
-        }
-    }
 }
 
 /* At the point that `value_and_gradient` last found admissible. */
@@ -119,7 +95,7 @@ static void gauss_newton(Stencil *s, double *curvature) {
                     changes[row] = scales ? change * scales[start + row] : change;
                 }
             }
-            add_cross_products(s, rows, base.weight);
+            add_cross_products(s->changes, SLAB, rows, 1, count, base.weight, s->products);
         }
     }
     for (Index i = 0; i < count; i++) {

@@ -9,6 +9,8 @@
 
 #include "families.h"
 
+#include "slopes.c"
+
 #include "derivatives.c"
 
 #include "optimiser.c"
@@ -27,7 +29,8 @@ EXPORTED Index ENTRY(family)(const char *name) {
 /* With no starts, for the calls that make single passes. */
 static Index workspace_for(const Model *model, Index tries) {
     if (tries > 0) return multistart_workspace(model, tries);
-    return model->count + model->k * model->n + FAMILIES[model->family]->workspace(model);
+    return model->count + model->k * model->n + FAMILIES[model->family]->workspace(model) +
+           regression_workspace(model);
 }
 
 /* The bytes of workspace that a call needs, with slack to align them. */
@@ -46,30 +49,44 @@ static Pass pass_at(const Model *model, const double *points, Index distinct, Wo
     for (Index i = 0; i < model->count; i++)
         for (Index lane = 0; lane < WIDTH; lane++)
             lanes[i][lane] = points[smaller(lane, distinct - 1) * model->count + i];
-    return (Pass){model, model->series, lanes, workspace, UNDECIDED, NULL, ZERO, {{0}}, {0}};
+    return pass_of(model, model->series, lanes, workspace, UNDECIDED);
 }
 
 /* The objective of the first member at points (size, count) that lie close to the first of them. */
 APART Index values_at(const Model *model, const double *points, Index size, double *values,
                       Workspace workspace) {
-    Index settled = UNDECIDED;
-    for (Index at = 0; at < size; at += WIDTH) {
-        Pass pass = pass_at(model, points + at * model->count, size - at, workspace);
+    Index settled = UNDECIDED, step = model->profiled ? 1 : WIDTH;
+    Regression regression = regression_in(model, &workspace);
+    for (Index at = 0; at < size; at += step) {
+        const double *point = points + at * model->count;
+        Pass pass = pass_at(model, point, smaller(step, size - at), workspace);
+        if (model->profiled)
+            pass.series =
+                less_best_regression(model, regression, pass.series, point, pass.workspace);
         pass.settled = settled;
         FAMILIES[model->family]->evaluate(&pass);
         settled = pass.settled;
-        for (Index i = at; i < smaller(at + WIDTH, size); i++) values[i] = pass.value[i - at];
+        for (Index i = at; i < smaller(at + step, size); i++) values[i] = pass.value[i - at];
     }
     return DONE;
 }
 
-/* The family's outputs (size, each) for the members (size), each at its own point. */
+/* The family's outputs (size, each) for the members (size), each at its own point. Those of
+ * a profiled model end in its slopes. */
 APART Index outputs_at(const Model *model, const double *points, const Index *members, Index size,
                        double *outputs, Index each, Workspace workspace) {
+    Regression regression = regression_in(model, &workspace);
     for (Index at = 0; at < size; at++) {
-        Pass pass = pass_at(model, points + at * model->count, 1, workspace);
+        const double *point = points + at * model->count;
+        Pass pass = pass_at(model, point, 1, workspace);
         pass.series = member_of(model, members[at]);
         pass.outputs = outputs + at * each;
+        if (model->profiled) {
+            pass.series =
+                less_best_regression(model, regression, pass.series, point, pass.workspace);
+            memcpy(pass.outputs + each - model->fixed, regression.slopes,
+                   (size_t)model->fixed * sizeof(double));
+        }
         FAMILIES[model->family]->evaluate(&pass);
     }
     return DONE;

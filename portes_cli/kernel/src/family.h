@@ -21,6 +21,8 @@ static inline Lanes *take(Workspace *workspace, Index count) {
     return workspace->next - count;
 }
 
+static inline Index lanes_for(size_t bytes) { return (Index)(bytes / sizeof(Lanes)) + 1; }
+
 static inline Lanes *take_zeros(Workspace *workspace, Index count) {
     Lanes *taken = take(workspace, count);
     clear(taken, count);
@@ -34,6 +36,9 @@ typedef struct {
     Index count;
     double weight; /* for lane 0 */
 } Term;
+
+/* Rows whose cross-products are taken at once, so that they stay in the cache. */
+#define SLAB 64
 
 enum { MOST_TERMS = 3, UNDECIDED = -1 };
 
@@ -51,7 +56,13 @@ typedef struct {
     Term terms[MOST_TERMS];
     /* If not NULL, a factor for the derivative of each row of that term; the first pass's count. */
     const double *scales[MOST_TERMS];
+    const double *const *columns; /* if not NULL, each lane filters its own in place of the series */
 } Pass;
+
+static inline Pass pass_of(const Model *model, const double *series, const Lanes *point,
+                           Workspace workspace, Index settled) {
+    return (Pass){model, series, point, workspace, settled, NULL, ZERO, {{0}}, {0}, NULL};
+}
 
 typedef struct {
     const char *name;
@@ -66,7 +77,7 @@ typedef struct {
 static inline void less_regression(const Model *model, const double *y, const Lanes *slopes,
                                    Lanes *x) {
     Index n = model->n;
-    if (model->fixed == 0) {
+    if (model->fixed == 0 || model->profiled) {
         for (Index t = 0; t < n; t++) x[t] = all_lanes(y[t]);
         return;
     }
@@ -76,6 +87,17 @@ static inline void less_regression(const Model *model, const double *y, const La
         const double *regressor = model->regressors + j * n;
         slope = slopes[j];
         for (Index t = 0; t < n; t++) x[t] -= slope * regressor[t];
+    }
+}
+
+/* What a family that can be profiled is to filter. The tail of a filtered pulse would sink to
+ * subnormal numbers, which are slow, so the columns get a floor that no result can see. */
+static inline void filter_input(const Pass *pass, const Lanes *slopes, Lanes *x) {
+    if (!pass->columns) return less_regression(pass->model, pass->series, slopes, x);
+    for (Index t = 0; t < pass->model->n; t++) {
+        Lanes row;
+        for (int lane = 0; lane < WIDTH; lane++) row[lane] = pass->columns[lane][t];
+        x[t] = row + 1e-100;
     }
 }
 

@@ -16,7 +16,7 @@
 #endif
 
 /* Raise it, here and in library.py, when a signature or the meaning of an argument changes. */
-#define INTERFACE_VERSION 1
+#define INTERFACE_VERSION 2
 
 typedef int64_t Index;
 
@@ -29,6 +29,7 @@ typedef struct {
     Index count;              /* parameters */
     Index k, n;               /* components and length of a member */
     Index fixed;              /* regressors */
+    Index profiled;           /* whether slopes.c finds their slopes, which `count` then omits */
     const double *series;     /* (members, k, n) */
     const double *regressors; /* (fixed, n) */
     const Index *settings;    /* orders and switches; the family says which */

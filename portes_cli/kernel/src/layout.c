@@ -13,7 +13,7 @@ EXPORTED Index portes_layout(const char *name) {
     IF_NAMED("version", INTERFACE_VERSION);
     IF_NAMED("Model", sizeof(Model));
     IF_NAMED("Search", sizeof(Search));
-    MODEL(family); MODEL(count); MODEL(k); MODEL(n); MODEL(fixed);
+    MODEL(family); MODEL(count); MODEL(k); MODEL(n); MODEL(fixed); MODEL(profiled);
     MODEL(series); MODEL(regressors); MODEL(settings); MODEL(constants);
     SEARCH(jobs); SEARCH(tries); SEARCH(iterations); SEARCH(member); SEARCH(member_step);
     SEARCH(tolerance); SEARCH(lower); SEARCH(upper); SEARCH(starts); SEARCH(points); SEARCH(values);

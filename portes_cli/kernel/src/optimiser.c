@@ -3,6 +3,9 @@
  * Far from its optimum a search takes Gauss–Newton steps with Levenberg–Marquardt damping. Near it,
  * it takes BFGS steps, which learn the curvature that Gauss–Newton misses at a boundary or on a
  * ridge. The starts take turns, and one that cannot catch up with the best is pruned.
+ *
+ * The slopes of a profiled model cost more than all else. So a start first nears its optimum with
+ * the slopes held at zero, and only then goes on to that of the profile likelihood.
  */
 #include "family.h"
 
@@ -20,6 +23,8 @@
 #define FAST_CONVERGENCE 10
 /* A start is pruned if this many times its predicted gain would not reach the best value. */
 #define PRUNING_FACTOR 3
+/* The slopes are held until a step would gain less than this. */
+#define HELD_TOLERANCE 0.05
 /* Rows times variants after which control goes back to Python: some hundredths of a second. */
 #define WORK_BEFORE_PAUSE (1 << 23)
 
@@ -32,11 +37,13 @@ typedef struct {
     double value, damping;
     double gain; /* of the last step, if the quadratic model held */
     State state;
+    bool holds_slopes;
 } Start;
 
 typedef struct {
     Search *search;
     Stencil stencil;
+    Regression regression;
     Box box;
     Start *starts;
     double *arrays; /* those of the starts */
@@ -51,7 +58,7 @@ static Index multistart_doubles(Index count, Index tries) {
 static Index multistart_workspace(const Model *model, Index tries) {
     return lanes_for((size_t)tries * sizeof(Start)) + model->count +
            lanes_for((size_t)multistart_doubles(model->count, tries) * sizeof(double)) +
-           stencil_workspace(model);
+           stencil_workspace(model) + regression_workspace(model);
 }
 
 static Multistart multistart_in(const Model *model, Search *search, Workspace workspace) {
@@ -69,7 +76,35 @@ static Multistart multistart_in(const Model *model, Search *search, Workspace wo
     multi.spare = multi.gradient + count;
     multi.arrays = multi.spare + count;
     multi.stencil = stencil_in(model, &workspace);
+    multi.regression = regression_in(model, &workspace);
     return multi;
+}
+
+static double evaluate(Multistart *multi, const Start *start, const double *point, double to_beat,
+                       double *gradient) {
+    Stencil *stencil = &multi->stencil;
+    const double *series = multi->series;
+    if (stencil->model->profiled && !start->holds_slopes)
+        series =
+            less_best_regression(stencil->model, multi->regression, series, point, stencil->first);
+    return value_and_gradient(stencil, series, point, multi->box.upper, to_beat, gradient);
+}
+
+/* Takes the value, the gradient and the curvature afresh. */
+static void set_out(Multistart *multi, Start *start) {
+    Index count = multi->box.count;
+    start->damping = FIRST_DAMPING;
+    start->gain = 0;
+    start->value = evaluate(multi, start, start->point, INFINITY, start->gradient);
+    if (!isfinite(start->value)) {
+        memset(start->curvature, 0, (size_t)(count * count) * sizeof(double));
+        start->state = STOPPED;
+        return;
+    }
+    start->state = count > 0 ? RUNNING : CONVERGED;
+    gauss_newton(&multi->stencil, start->curvature);
+    for (Index i = 0; i < count; i++)
+        start->scales[i] = within(start->curvature[i * count + i], 1, INFINITY);
 }
 
 static void begin(Multistart *multi, Index which) {
@@ -78,19 +113,10 @@ static void begin(Multistart *multi, Index which) {
     const double *given = search->starts + (search->job * search->tries + which) * count;
     double *own = multi->arrays + which * count * (count + 3);
     Start *start = multi->starts + which;
-    *start =
-        (Start){own, own + count, own + 3 * count, own + 2 * count, 0, FIRST_DAMPING, 0, STOPPED};
+    *start = (Start){own, own + count, own + 3 * count, own + 2 * count, 0, 0, 0, STOPPED,
+                     multi->stencil.model->profiled && count > 0};
     for (Index i = 0; i < count; i++) own[i] = within(given[i], search->lower[i], search->upper[i]);
-    start->value = value_and_gradient(&multi->stencil, multi->series, own, search->upper, INFINITY,
-                                      start->gradient);
-    if (!isfinite(start->value)) {
-        memset(start->curvature, 0, (size_t)(count * count) * sizeof(double));
-        return;
-    }
-    start->state = count > 0 ? RUNNING : CONVERGED;
-    gauss_newton(&multi->stencil, start->curvature);
-    for (Index i = 0; i < count; i++)
-        start->scales[i] = within(start->curvature[i * count + i], 1, INFINITY);
+    set_out(multi, start);
 }
 
 static Start *best_of(const Multistart *multi) {
@@ -108,8 +134,7 @@ static void move_to_trial(Multistart *multi, Start *start, double value) {
 /* `slope` and `curvature` are those of the quadratic model along the step. */
 static void try_step(Multistart *multi, Start *start, double slope, double curvature) {
     Index count = multi->box.count;
-    double value = value_and_gradient(&multi->stencil, multi->series, multi->trial,
-                                      multi->box.upper, start->value, multi->gradient);
+    double value = evaluate(multi, start, multi->trial, start->value, multi->gradient);
     double gain = start->value - value;
     start->gain = fabs(gain + slope + curvature / 2) < MODEL_TOLERANCE * gain ? gain : 0;
     if (!(gain > 0)) {
@@ -146,7 +171,13 @@ static void advance(Multistart *multi, Start *start) {
     double slope = dot(start->gradient, multi->step, count),
            curvature = dot(multi->step, multi->spare, count);
     double predicted = -slope - curvature / 2, fast = start->gain / FAST_CONVERGENCE;
-    if (predicted > 0 && predicted < fast && predicted * predicted < tolerance * fast) {
+    if (start->holds_slopes) {
+        bool has_time = multi->search->turn <= multi->search->tries * multi->search->iterations / 2;
+        if (fabs(predicted) > HELD_TOLERANCE && has_time)
+            return try_step(multi, start, slope, curvature);
+        start->holds_slopes = false;
+        set_out(multi, start);
+    } else if (predicted > 0 && predicted < fast && predicted * predicted < tolerance * fast) {
         /* The step after this one would gain less than the tolerance, so this needs no checking. */
         move_to_trial(multi, start, start->value - predicted);
         start->state = EXTRAPOLATED;
@@ -183,8 +214,7 @@ static void resume_best(Multistart *multi) {
     Start *best = best_of(multi);
     if (best->state == EXTRAPOLATED) {
         best->gain = 0;
-        best->value = value_and_gradient(&multi->stencil, multi->series, best->point,
-                                         multi->box.upper, INFINITY, best->gradient);
+        best->value = evaluate(multi, best, best->point, INFINITY, best->gradient);
     }
     if (multi->box.count > 0) best->state = isfinite(best->value) ? RUNNING : STOPPED;
     multi->search->turn = multi->search->tries;
@@ -193,7 +223,8 @@ static void resume_best(Multistart *multi) {
 /* After PAUSED, the next call goes on. A pause changes no result. */
 APART Index run_search(const Model *model, Search *search, Workspace workspace) {
     Multistart multi = multistart_in(model, search, workspace);
-    Index tries = search->tries, cost = multi.stencil.each * (model->count + 1), work = 0;
+    Index tries = search->tries, work = 0;
+    Index cost = multi.stencil.each * (model->count + 1 + (model->profiled ? model->fixed : 0));
     while (search->job < search->jobs) {
         if (work > WORK_BEFORE_PAUSE) return PAUSED;
         multi.series = member_of(model, search->member + search->job * search->member_step);

@@ -63,8 +63,7 @@ class AutoFit(ArimaFit):
     def simulate(self, noise: Noise, size: int) -> Floats:
         """Levels, with the series' own first values and its fitted regression."""
         ((d, seasonal_d),) = self.model.differences(1)
-        slopes = self._maximum.point[self._orders.total :]
-        observed = self._scale * (self._data.standardised - slopes @ self._data.regressors)
+        observed = self._scale * (self._data.standardised - self._slopes @ self._data.regressors)
         changes = super().simulate(noise, size) - observed
         levels = filled(self._series.values, np.isnan(self._series.values[0]))
         return levels + undifference(changes, d, seasonal_d, self._asked.arma.period)

@@ -52,9 +52,9 @@ class Candidate:
         self._orders, self._data, self._simplest = orders, data, simplest
         self._scales: list[float] = scales.tolist()
         self._likelihood = data.likelihood(orders, series)
-        self._bounds = orders.bounds(data.n, OBSERVED_TOLERANCE, len(data.regressors))
+        self._bounds = orders.bounds(data.n, OBSERVED_TOLERANCE, data.searched_slopes)
         self._ma_places: list[int] = np.flatnonzero(orders.is_ma).tolist()
-        estimated = self._likelihood.count + 1
+        estimated = orders.total + len(data.regressors) + 1
         self._penalty = 2 * estimated * data.observations / (data.observations - estimated - 1)
         # Distant maxima mostly have roots near the unit circle, so start from white noise.
         self._search = self._search_from(np.zeros((1, self._likelihood.count)))
@@ -108,7 +108,7 @@ class Candidate:
 
     @cached_property
     def _multistart(self) -> Search:
-        return self._search_from(dispersed_starts(self._orders, len(self._data.regressors))[0])
+        return self._search_from(dispersed_starts(self._orders, self._data.searched_slopes)[0])
 
     def highest(self, member: int, trial: Trial) -> Floats:
         """The chosen model's point: that of a higher maximum, if there is an admissible one."""

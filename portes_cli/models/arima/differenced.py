@@ -18,6 +18,9 @@ from portes_cli.numerics.filters import difference
 from portes_cli.numerics.least_squares import Basis
 from portes_cli.series import Series
 
+# So few slopes ride in the optimiser's spare lanes. More are found by generalised least squares.
+_MOST_SEARCHED_SLOPES = 2
+
 
 class Differenced:
     """In these units every parameter is near 1 in size, whatever the units of the data.
@@ -63,6 +66,8 @@ class Differenced:
         self.scales: Floats = np.sqrt(np.vecdot(left, left) / self.n)
         self.standardised: Floats = left / self.scales[:, None]
         self.regressors: Floats = self._basis.vectors * math.sqrt(self.n)
+        self.is_profiled = k == 1 and len(fixed) > _MOST_SEARCHED_SLOPES
+        self.searched_slopes = 0 if self.is_profiled else len(fixed)
         cycles = range(0, self._period * orders.seasonal_p + 1, self._period)
         lags = sorted({cycle + lag for cycle in cycles for lag in range(orders.p + 1)} - {0})
         refuse_exact_recursion(left, lags, self.regressors, series, name)
@@ -98,20 +103,35 @@ class Differenced:
         state = orders.reach if self.gaps is None else (orders.reach + self.lost) ** 2
         return (orders.total + len(self.regressors) + 1) * (self.n + state)
 
-    def likelihood(self, orders: Orders, standardised: Floats) -> Likelihood:
-        """For replicates (batch, n) of one series."""
-        if self.gaps is None:
-            return exact_likelihood(orders, standardised, self.regressors)
-        return self.gaps.likelihood(orders, standardised, self.regressors)
+    def likelihood(
+        self, orders: Orders, standardised: Floats, with_regressors: bool = True
+    ) -> Likelihood:
+        """For replicates (batch, n) of one series. A point ends in the `searched_slopes`."""
+        build = exact_likelihood if self.gaps is None else self.gaps.likelihood
+        if not with_regressors:
+            return build(orders, standardised, self.regressors[:0])
+        return build(orders, standardised, self.regressors, self.is_profiled)
 
     def residuals(
         self, likelihood: Likelihood, points: Floats, members: Ints | None = None
     ) -> Floats:
         """(batch, n), at each member's point. A gap leaves NaN."""
-        errors = likelihood.outputs(points, likelihood.n, members)
+        errors = likelihood.outputs(points, likelihood.n, members)[:, : likelihood.n]
         if self.gaps is None:
             return errors
-        return np.where(self.gaps.has_residual, errors[:, self.lost :], np.nan)
+        return np.where(self.gaps.has_residual, errors[:, -self.n :], np.nan)
+
+    def slopes(self, likelihood: Likelihood, points: Floats) -> Floats:
+        """Of the first member on `regressors`, at points (size, count)."""
+        if not self.is_profiled:
+            return points[:, likelihood.count - self.searched_slopes :]
+        return likelihood.outputs(points, likelihood.n)[:, likelihood.n :]
+
+    def whitened(self, orders: Orders, partials: Floats, differences: Floats) -> Floats:
+        """Rows (count, n) through the filter of this ARMA model. A gap leaves 0."""
+        likelihood = self.likelihood(orders, differences, with_regressors=False)
+        errors = self.residuals(likelihood, np.tile(partials, (len(differences), 1)))
+        return errors if self.gaps is None else np.where(self.gaps.has_residual, errors, 0.0)
 
     def log_likelihood(self, value: float, scale: float) -> float:
         """In the units of the data, from the value of `likelihood`."""

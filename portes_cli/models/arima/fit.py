@@ -1,5 +1,6 @@
 """`arima` for one series: a regression with seasonal ARIMA errors, by exact likelihood."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +18,7 @@ from portes_cli.models.common.arma_likelihood import Orders, stationary_series
 from portes_cli.models.common.refusals import no_convergence, require_memory
 from portes_cli.models.common.search import OBSERVED_TOLERANCE, REPLICATE_TOLERANCE
 from portes_cli.numerics.filters import difference
+from portes_cli.numerics.least_squares import triangle
 from portes_cli.numerics.standard_errors import standard_errors
 from portes_cli.series import Series
 
@@ -33,7 +35,7 @@ class ArimaFit(Fitted):
         """With a `start`, the fit is the local maximum nearest to it."""
         orders = self._orders = Orders.of(spec.arma)
         data = self._data = Differenced(spec, series)
-        self._n, self._fixed, self._scale = data.n, len(data.regressors), float(data.scales[0])
+        self._n, self._fixed, self._scale = data.n, data.searched_slopes, float(data.scales[0])
         self.coefficient_lags = orders.coefficient_lags
         size = data.size(orders)
         require_memory(size, "n × coefficients", "use less")
@@ -42,6 +44,7 @@ class ArimaFit(Fitted):
         if not self._maximum.converged:
             raise no_convergence(spec.name)
         self._innovations = self._scale * data.residuals(likelihood, self._maximum.point[None])
+        self._slopes = data.slopes(likelihood, self._maximum.point[None])[0]
         self._ar = orders.polynomials(self._maximum.point[:, None])[0][:, 0]
         self.model = self._fitted_spec(spec)
         self._start_up = self._diffuse_start(series) if spec.residuals == "diffuse" else np.zeros(0)
@@ -79,14 +82,18 @@ class ArimaFit(Fitted):
         of_noise = likelihood.values(np.zeros((1, likelihood.count)))
         return bool(of_noise[0] - self._maximum.value < _GAIN_BY_CHANCE)
 
-    def _reported(self, points: Floats) -> Floats:
-        """The coefficients in the data's units, from parameters (count, variants)."""
-        regression = self._data.coefficients(points[self._orders.total :, None])[:, 0]
+    def _reported(self, points: Floats, slopes: Floats) -> Floats:
+        """The coefficients in the data's units, from parameters and slopes (count, variants)."""
+        regression = self._data.coefficients(slopes[:, None])[:, 0]
         return np.concatenate([*self._orders.factors(points), regression])
+
+    @property
+    def _coefficients(self) -> Floats:
+        return self._reported(self._maximum.point[:, None], self._slopes[:, None])
 
     def _fitted_spec(self, spec: ArimaSpec) -> ArimaSpec:
         arma = self._orders.with_factors(self._orders.factors(self._maximum.point[:, None, None]))
-        coefficients = self._reported(self._maximum.point[:, None])[self._orders.total :]
+        coefficients = self._coefficients[self._orders.total :]
         regression = spec.regression.fitted_as_mean(coefficients, self._ar[:, None, None])
         return replace(
             spec, model="arima", k=1, arma=arma, regression=regression, cov=self.covariance
@@ -101,7 +108,7 @@ class ArimaFit(Fitted):
             raise DataError(
                 "`residuals: diffuse` cannot take gaps", "remove that key from the spec"
             )
-        regression = self._reported(self._maximum.point[:, None])[self._orders.total :, 0]
+        regression = self._coefficients[self._orders.total :, 0]
         first = series.values[0, :lost]
         if (effect := spec.regression.effect(series.exog, *series.values.shape)) is not None:
             first = first - effect[0, :lost]
@@ -142,14 +149,27 @@ class ArimaFit(Fitted):
 
     def estimates(self) -> list[tuple[str, float]]:
         names = [*self._orders.names(), *self.model.regression.mean_function_names]
-        values = self._reported(self._maximum.point[:, None])
+        values = self._coefficients
         return estimates.named(names, values) + estimates.named_covariance(self.covariance)
 
     def standard_errors(self) -> Floats:
-        likelihood = self._data.likelihood(self._orders, self._data.standardised)
-        bounds = self._orders.bounds(self._n, OBSERVED_TOLERANCE, self._fixed)
+        data, orders = self._data, self._orders
+        likelihood = data.likelihood(orders, data.standardised)
+        bounds = orders.bounds(self._n, OBSERVED_TOLERANCE, self._fixed)
         point, curvature = self._maximum.point, self._maximum.curvature
-        return standard_errors(likelihood, point, curvature, bounds, self._reported)
+
+        def reported(points: Floats) -> Floats:
+            return self._reported(points, data.slopes(likelihood, points.T).T)
+
+        if not data.is_profiled:
+            return standard_errors(likelihood, point, curvature, bounds, reported)
+        # The inverse of the whole information, by blocks: to what the slopes take from the ARMA
+        # coefficients, add their variance when those are known.
+        upper = triangle(data.whitened(orders, self._partials, data.regressors))
+        moves = np.linalg.inv(upper) * math.sqrt(self.covariance.item()) / self._scale
+        known = self._reported(np.tile(point[:, None], len(moves)), self._slopes[:, None] + moves)
+        known -= self._coefficients
+        return standard_errors(likelihood, point, curvature, bounds, reported, profiled=known)
 
     def log_likelihood(self) -> tuple[float, int]:
         return self._data.log_likelihood(self._maximum.value, self._scale), self._data.observations

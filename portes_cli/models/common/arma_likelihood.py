@@ -95,13 +95,16 @@ class Orders(NamedTuple):
         return [f"{prefix}{lag}" for prefix, size in pairs for lag in range(1, size + 1)]
 
 
-def exact_likelihood(orders: Orders, series: Floats, regressors: Floats) -> Likelihood:
+def exact_likelihood(
+    orders: Orders, series: Floats, regressors: Floats, profiled: bool = False
+) -> Likelihood:
     """For series (batch, n), with the variance concentrated out and constants left off.
 
-    The parameters are those of the polynomials, then one for each regressor (count, n). The outputs
-    are the n one-step errors, each over the root of its relative variance.
+    The parameters are those of the polynomials, then one for each regressor (count, n) unless it is
+    `profiled`. The outputs are the n one-step errors, each over the root of its relative variance.
     """
-    return Likelihood("arma", orders.total + len(regressors), series, orders, regressors)
+    count = orders.total + (0 if profiled else len(regressors))
+    return Likelihood("arma", count, series, orders, regressors, profiled=profiled)
 
 
 def stationary_series(orders: Orders, partials: Floats, innovations: Floats) -> Floats:

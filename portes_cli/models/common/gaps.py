@@ -63,12 +63,14 @@ class Gaps:
         d, seasonal_d, period = self._differences
         return difference(difference(np.pad(values, (self._lost, 0)), 1, d), period, seasonal_d)
 
-    def likelihood(self, orders: Orders, series: Floats, regressors: Floats) -> Likelihood:
+    def likelihood(
+        self, orders: Orders, series: Floats, regressors: Floats, profiled: bool = False
+    ) -> Likelihood:
         """As `exact_likelihood`, but its outputs are for the rows of the levels."""
         levels = [undifference(part, *self._differences) for part in (series, regressors)]
         settings = np.concatenate([orders, [self._lost], self._kinds])
-        count = orders.total + len(regressors)
-        return Likelihood("gaps", count, levels[0], settings, levels[1], self._constants)
+        count = orders.total + (0 if profiled else len(regressors))
+        return Likelihood("gaps", count, levels[0], settings, levels[1], self._constants, profiled)
 
     def refuse_degenerate(
         self, differences: Floats, design: Floats, names: Sequence[str], series: Series, model: str

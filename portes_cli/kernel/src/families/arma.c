@@ -78,7 +78,7 @@ static void exact_likelihood(Pass *pass, Arma arma, const Lanes *slopes) {
     Index n = pass->model->n, spare = larger(arma.p, arma.q) + 1, t = 0;
     Lanes *w = take(&pass->workspace, n + spare), *first_logs = take(&pass->workspace, arma.p + 1);
     Gains gains = first_gains(arma, &pass->workspace);
-    less_regression(pass->model, pass->series, slopes, w);
+    filter_input(pass, slopes, w);
     clear(w + n, spare);
     multiply(w, n, -1, arma.ar, arma.p, pass->workspace);
     LogSum logs = no_logs();

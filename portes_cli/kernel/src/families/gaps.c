@@ -87,7 +87,7 @@ static void gaps_evaluate(Pass *pass) {
     Filter f = first_filter(arma, size, &pass->workspace);
     Lanes *y = take(&pass->workspace, n), *a = take(&pass->workspace, size + 1);
     Lanes *u = take(&pass->workspace, size + 1);
-    less_regression(model, pass->series, pass->point + arma_count(orders), y);
+    filter_input(pass, pass->point + arma_count(orders), y);
     minus_product(arma, model->constants, lost + 1, size, a, pass->workspace);
     LogSum logs = no_logs();
     for (Index t = 0; t < n; t++) {
