@@ -3,8 +3,12 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from portes_cli.arrays import Floats, Ints
 from portes_cli.messages import Message
+from portes_cli.time_labels import TimeLabels
+from portes_cli.timeline import Timeline
 
 
 class Series(NamedTuple):
@@ -35,6 +39,24 @@ class Series(NamedTuple):
     exog_transforms: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()  # what was read: the time, its span, and the columns left out
     forecast: str | None = None  # the forecast column, if the values are its errors
+    as_read: Timeline | None = None  # see `timeline`; None where `times` or 1..n say the same
+    lost: int = 0  # rows of `timeline` before the first value
+    in_batch: bool = False  # it shares its model's regressors with other series
+
+    @property
+    def timeline(self) -> Timeline:
+        """Its times before any transform, or else the numbers of its observations."""
+        if self.as_read is not None:
+            return self.as_read
+        if isinstance(self.times, TimeLabels):
+            return Timeline(self.times)
+        return Timeline.numbered(np.arange(1, self.values.shape[1] + 1))
+
+    @property
+    def differences(self) -> list[int]:
+        """The lag of each difference among its transforms."""
+        steps = (step.partition(":") for step in self.transforms)
+        return [int(lag or 1) for name, _, lag in steps if name == "diff"]
 
     def last_times(self, count: int) -> Sequence[str] | None:
         """The labels of residuals, which end where the series ends."""

@@ -7,8 +7,13 @@ from typing import Any, Literal, TypeAlias, Unpack, overload
 
 from portes_cli import defaults, limits
 from portes_cli.api.arguments import comma_separated, whole
-from portes_cli.api.inputs import load_model, load_series, paths_of, reading_keywords
-from portes_cli.api.keywords import FitKeywords, Names, PathName, Paths, Reading, Steps
+from portes_cli.api.inputs import event_keywords, (
+    load_model,
+    load_series,
+    paths_of,
+    reading_keywords,
+)
+from portes_cli.api.keywords import FitKeywords, Holidays, Names, PathName, Paths, Reading, Steps
 from portes_cli.api.other_libraries import unpack_fitted
 from portes_cli.api.planning import replicate_options
 from portes_cli.diagnostics.check import check_all, resolution_warning
@@ -84,6 +89,9 @@ def check(
     report: PathName | None = None,
     exog: Names | None = None,
     exog_transform: Steps | None = None,
+    outliers: Steps | None = None,
+    calendar: Steps | None = None,
+    holidays: Holidays | None = None,
     each: bool = False,
     by: Names | None = None,
     ncores: int = defaults.NCORES,
@@ -114,6 +122,8 @@ def check(
         The level of the verdict, and of each question.
     report : path, optional
         Write the HTML report to this file.
+    outliers, calendar, holidays : optional
+        Events that the model takes as regressors, as for `portest`.
     exog, exog_transform, each, by, ncores, scheduler, progress : optional
         As for `portest`.
     **reading
@@ -142,15 +152,16 @@ def check(
     >>> check(series, model="auto").reject
     False
     """
+    events = event_keywords(locals())
     if unknown := reading.keys() - reading_keywords(reading):
         raise TypeError(f"check() got an unexpected keyword argument {min(unknown)!r}")
     options = {**reading, "each": each, "by": by, "exog_transform": exog_transform}
     replicates = {"nrep": nrep, "early_stop": bool(early_stop), "seed": seed, "alpha": alpha}
-    others = {"period": period, "exog": exog, "ncores": ncores, "scheduler": scheduler}
+    others = {"period": period, "exog": exog, **events, "ncores": ncores, "scheduler": scheduler}
     invocation = _invocation(data, model, {**options, **replicates, **others})
     data, model, options = unpack_fitted(data, model, options)
     plan = CheckPlan(
-        model=load_model(model, exog),
+        model=load_model(model, exog, **events),
         periods=_periods(period),
         invocation=invocation,
         **replicate_options(nrep, early_stop, seed, alpha),

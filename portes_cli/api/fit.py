@@ -4,8 +4,8 @@ from functools import partial
 from typing import Any, Literal, Unpack, overload
 
 from portes_cli import defaults
-from portes_cli.api.inputs import load_model, load_series, reading_keywords
-from portes_cli.api.keywords import FitKeywords, Marks, Names, Paths, Steps
+from portes_cli.api.inputs import event_keywords, load_model, load_series, reading_keywords
+from portes_cli.api.keywords import FitKeywords, Holidays, Marks, Names, Paths, Steps
 from portes_cli.api.other_libraries import unpack_fitted
 from portes_cli.engine.fitting import fit_series
 from portes_cli.engine.pools import Progress, open_pool
@@ -60,6 +60,9 @@ def fit(
     *,
     exog: Names | None = None,
     exog_transform: Steps | None = None,
+    outliers: Steps | None = None,
+    calendar: Steps | None = None,
+    holidays: Holidays | None = None,
     columns: Names | None = None,
     each: bool = False,
     by: Names | None = None,
@@ -85,7 +88,7 @@ def fit(
 
     Parameters
     ----------
-    data, model, exog, exog_transform
+    data, model, exog, exog_transform, outliers, calendar, holidays
         The series and the model, as for `portest`. The model is needed, unless the data is a fitted
         one.
     columns, each, by, transform, time, missing, layout, table, forecast, time_format, na
@@ -116,8 +119,9 @@ def fit(
     >>> round(fitted.estimates[0].estimate, 1)
     0.5
     """
+    events = event_keywords(locals())
     data, model, reading = unpack_fitted(data, model, reading_keywords(locals()))
-    loaded = load_model(model, exog)
+    loaded = load_model(model, exog, **events)
     if loaded is None:
         raise UsageError("there is no model to fit", "add one, such as --model auto")
     with open_pool(ncores, scheduler, progress) as pool:

@@ -10,9 +10,12 @@ from portes_cli.errors import DataError, UsageError
 from portes_cli.io.reading import ReadOptions, read_series, series_from_data
 from portes_cli.io.reading.wording import blamed_on
 from portes_cli.messages import Message
-from portes_cli.models.base import Model
+from portes_cli.models.base import Model, Spec
+from portes_cli.models.events.terms import KEYS as EVENT_KEYS
+from portes_cli.models.events.terms import Events
 from portes_cli.results.base import One, Results
 from portes_cli.series import Series
+from portes_cli.spec.fields import Fields
 
 _READING_KEYWORDS = {*ReadOptions._fields, "transform", "exog_transform"} - {"exog"}
 
@@ -45,8 +48,29 @@ def reading_keywords(arguments: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in arguments.items() if name in _READING_KEYWORDS}
 
 
-def load_model(source: object, exog: object = None) -> Model | None:
-    """A spec in any form, or a user's own model."""
+def event_keywords(arguments: Mapping[str, Any]) -> dict[str, list[Any]]:
+    """Those of a public function's `outliers`, `calendar` and `holidays` that were given."""
+    given = {key: arguments[key] for key in EVENT_KEYS if arguments[key]}
+    return {
+        key: comma_separated(
+            [os.fspath(x) if isinstance(x, os.PathLike) else x for x in listed(items)]
+        )
+        for key, items in given.items()
+    }
+
+
+def load_model(source: object, exog: object = None, **events: list[Any]) -> Model | None:
+    """A spec in any form, or a user's own model. Events replace the spec's of the same key."""
+    if not events:
+        return _load_model(source, exog)
+    model = _load_model("regression" if source is None else source, exog)
+    assert model is not None
+    model = model.with_events(Events.read(Fields(model.events.values() | events)))
+    # Read again, so that the family's own rules hold.
+    return spec_from(model.document()) if isinstance(model, Spec) and model.events else model
+
+
+def _load_model(source: object, exog: object) -> Model | None:
     names = comma_separated(exog) or None
     if isinstance(source, Model) and not names:
         return source
@@ -103,6 +127,8 @@ def load_series(
     many = options.each or bool(options.by) or len(series) > 1
     source = paths[0] if paths and len(paths) == 1 and paths[0] != "-" else None
     series = [transformed(one, transforms, of_exog) for one in series]
+    if model is not None and len(series) > 1 and (model.exog or model.events):
+        series = [one._replace(in_batch=True) for one in series]
     return Inputs(series, many, source, _with_columns(model, series))
 
 

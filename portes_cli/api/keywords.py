@@ -12,6 +12,7 @@ Paths: TypeAlias = list[str] | list[Path] | list[PathName] | tuple[PathName, ...
 Names: TypeAlias = str | int | Sequence[str | int]
 Marks: TypeAlias = str | float | Sequence[str | float]
 Steps: TypeAlias = str | Sequence[str]
+Holidays: TypeAlias = PathName | Sequence[PathName]
 Tests: TypeAlias = str | Callable[..., Any] | Iterable[str | Callable[..., Any]]
 Lags: TypeAlias = int | str | Iterable[int | str]
 
@@ -45,6 +46,9 @@ class FitstableKeywords(Reading, total=False):
 class FitKeywords(FitstableKeywords, total=False):
     exog: Names | None
     exog_transform: Steps | None
+    outliers: Steps | None
+    calendar: Steps | None
+    holidays: Holidays | None
 
 
 class PortestKeywords(FitKeywords, total=False):

@@ -5,8 +5,17 @@ from typing import Any, Literal, Unpack, overload
 
 from portes_cli import defaults, limits
 from portes_cli.api.arguments import choice, lag_list, whole
-from portes_cli.api.inputs import load_model, load_series, reading_keywords
-from portes_cli.api.keywords import Lags, Marks, Names, Paths, PortestKeywords, Steps, Tests
+from portes_cli.api.inputs import event_keywords, load_model, load_series, reading_keywords
+from portes_cli.api.keywords import (
+    Holidays,
+    Lags,
+    Marks,
+    Names,
+    Paths,
+    PortestKeywords,
+    Steps,
+    Tests,
+)
 from portes_cli.api.other_libraries import unpack_fitted
 from portes_cli.api.planning import (
     METHODS,
@@ -82,6 +91,9 @@ def portest(
     diagnostics: bool = False,
     exog: Names | None = None,
     exog_transform: Steps | None = None,
+    outliers: Steps | None = None,
+    calendar: Steps | None = None,
+    holidays: Holidays | None = None,
     columns: Names | None = None,
     each: bool = False,
     by: Names | None = None,
@@ -142,6 +154,13 @@ def portest(
         Both fill the `diagnostics` of a lone series. `acf` also shows them under its table.
     exog : str or list, optional
         The columns that are the model's exogenous regressors.
+    outliers : str or list, optional
+        Such as ``"ao:2020-04"``, ``"ls:1983-02"``, ``"tc:2001-10"`` or ``"auto"``. With no model,
+        these and the next two make a regression on a constant.
+    calendar : str or list, optional
+        Of trading-day, working-day, leap-year, easter:8, day-of-week, month-start, month-end, auto.
+    holidays : str, path or list, optional
+        A country such as ``"US"`` or ``"DE-BY"``, a date such as ``"12-25"``, or a file of dates.
     exog_transform : str or list, optional
         As `transform`, for those columns.
     columns : str, int or list, optional
@@ -199,9 +218,10 @@ def portest(
     >>> result.reject, [row.lag for row in result.rows]
     (False, [5, 10])
     """
+    events = event_keywords(locals())
     data, model, reading = unpack_fitted(data, model, reading_keywords(locals()))
     monte_carlo = choice("--method", method, METHODS) == "monte-carlo"
-    loaded = load_model(model, exog)
+    loaded = load_model(model, exog, **events)
     innov, dft = innovations_named(innov, dft, loaded)
     statistics, optional = statistics_named(test, monte_carlo)
     plan = Plan(

@@ -50,6 +50,32 @@ ExogTransform = Annotated[
     list[str] | None,
     option("--exog-transform", value="STEPS", help="As --transform, for the regressors; or none."),
 ]
+Outliers = Annotated[
+    list[str] | None,
+    option(
+        "--outliers",
+        value="LIST",
+        help="Additive outliers, level shifts and temporary changes: ao:2020-04, ls:1983-02, "
+        "tc:2001-10, ao:2020-03..2020-12, or auto.",
+    ),
+]
+Calendar = Annotated[
+    list[str] | None,
+    option(
+        "--calendar",
+        value="LIST",
+        help="trading-day, working-day, leap-year, easter:8; for daily data day-of-week, "
+        "month-start, month-end; or auto.",
+    ),
+]
+Holidays = Annotated[
+    list[str] | None,
+    option(
+        "--holidays",
+        value="LIST",
+        help="A country such as US or DE-BY, a date such as 12-25, or a file of dates and names.",
+    ),
+]
 Ar = Annotated[
     str | None, option("--ar", value="LIST", help="AR coefficients: 0.7,-0.3 or [[.5,.1],[.4,.5]].")
 ]
@@ -103,7 +129,14 @@ OutputFile = Annotated[
 Quiet = Annotated[bool, option("-q", "--quiet", help="Show no warnings and no progress.")]
 
 
-def model(model: Model = None, exog: Exog = None, exog_transform: ExogTransform = None) -> None: ...
+def model(
+    model: Model = None,
+    exog: Exog = None,
+    exog_transform: ExogTransform = None,
+    outliers: Outliers = None,
+    calendar: Calendar = None,
+    holidays: Holidays = None,
+) -> None: ...
 def replicates(
     nrep: Nrep = defaults.NREP, seed: Seed = defaults.SEED, alpha: Alpha = defaults.ALPHA
 ) -> None: ...

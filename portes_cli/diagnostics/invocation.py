@@ -13,7 +13,8 @@ _OPPOSITES = {
     "day_first": "--month-first",
     "early_stop": "--no-early-stop",
 }
-_LAST = ("transform", "model", "exog")
+_COMMA_SEPARATED = ("outliers", "calendar", "holidays")
+_LAST = ("transform", "model", "exog", "calendar", "holidays", "outliers")
 
 
 class Invocation(NamedTuple):
@@ -43,6 +44,8 @@ def _words(name: str, value: object) -> Iterator[str]:
         yield flag if value else _OPPOSITES[name]
     elif isinstance(value, Mapping):
         yield from (flag, inline_yaml(value))
+    elif name in _COMMA_SEPARATED and isinstance(value, list):
+        yield from (flag, ",".join(map(str, value)))
     elif isinstance(value, Iterable) and not isinstance(value, str):
         for item in value:
             yield from (flag, str(item))

@@ -105,6 +105,8 @@ def _span(series: Series, kept: slice) -> Series:
         rows=series.rows[kept],
         times=None if series.times is None else series.times[kept],
         exog=None if series.exog is None else series.exog[:, kept],
+        as_read=series.timeline,
+        lost=series.lost + kept.indices(len(series.rows))[0],
     )
 
 

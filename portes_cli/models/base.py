@@ -14,6 +14,7 @@ import numpy as np
 from portes_cli.arrays import Floats
 from portes_cli.errors import DataError, UsageError
 from portes_cli.messages import Message
+from portes_cli.models.events.terms import Events
 from portes_cli.numerics.gaps import without_gaps
 from portes_cli.series import Series
 from portes_cli.spec.fields import SCHEMA, Document, Fields
@@ -141,6 +142,17 @@ class Model(ABC):
     def exog(self) -> tuple[str, ...]:
         """The columns of the data that it takes as regressors."""
         return ()
+
+    @property
+    def events(self) -> Events:
+        """Its outliers, calendar terms and holidays."""
+        return Events()
+
+    def with_events(self, events: Events) -> "Model":
+        """Itself with these in place of its own, and its slopes yet to be estimated."""
+        if events:
+            raise takes_no_regressors(self.name)
+        return self
 
     @property
     def periods(self) -> tuple[int, ...]:
@@ -275,6 +287,13 @@ class Spec(Model):
 
     def _lacks(self, lack: str) -> UsageError:
         return UsageError(f"model {self.model} {lack}", "use a model of another family")
+
+
+def takes_no_regressors(what: str) -> UsageError:
+    return UsageError(
+        f"{what} takes no regressors, so no outliers, calendar or holidays",
+        "use a model that does, such as auto, ar, structural or regression",
+    )
 
 
 def takes_one_series(what: str, k: int) -> DataError:

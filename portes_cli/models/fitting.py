@@ -5,6 +5,7 @@ import numpy as np
 from portes_cli.errors import DataError
 from portes_cli.models.base import Fitted, Model
 from portes_cli.models.common.perfect_fit import refuse_perfect_fit
+from portes_cli.models.common.redundant import fit_with_regressors
 from portes_cli.numerics.gaps import has_gaps, without_gaps
 from portes_cli.series import Series
 
@@ -13,8 +14,10 @@ def fit_model(model: Model, series: Series) -> Fitted:
     model.check_width(len(series.columns))
     if np.isnan(series.values).any() and not model.takes_gaps:
         raise _takes_no_gaps(model, series)
+    if model.events.automatic:
+        raise DataError(f"{min(model.events.automatic)}: auto is not available", "name the terms")
     try:
-        fitted = model.fit(series)
+        fitted = fit_with_regressors(model, series)
     except np.linalg.LinAlgError:
         raise DataError(
             "the fit met a singular matrix: some columns or lags are exact combinations of others",

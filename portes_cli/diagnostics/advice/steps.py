@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from portes_cli.diagnostics.advice.structure import Repair, Structure, is_new
+from portes_cli.diagnostics.advice.structure import Repair, Structure, events_after, is_new
 from portes_cli.diagnostics.case import Case
 from portes_cli.diagnostics.questions.base import Question
 from portes_cli.results.check_fields import OVERALL, Step
@@ -35,6 +35,8 @@ def _command(case: Case, repair: Repair) -> str:
     if repair.model is not None:
         model = repair.model.text(has_periods=bool(case.evidence.periods))
         call = call.changed(model=model, exog=list(series.exog_names) or None)
+    if repair.model is not None or repair.events:
+        call = call.changed(**events_after(case, repair).values())
     if repair.transform is not None:
         call = call.changed(transform=",".join([*series.transforms, repair.transform]))
         if repair.transform == "diff" and series.exog_names:

@@ -7,10 +7,11 @@ from portes_cli.diagnostics.case import Case
 from portes_cli.diagnostics.invocation import inline_yaml
 from portes_cli.errors import PortesError
 from portes_cli.models.base import Model
+from portes_cli.models.events.terms import Events
 from portes_cli.models.loading import load_spec
 
 LONGEST_AR = 12
-# What a fit estimates, and what --exog carries. The rest of a document is structure.
+# What a fit estimates, and what --exog and the events' flags carry. The rest of a document is structure.
 _STRUCTURE = (
     *("model", "p", "d", "q", "seasonal", "subset", "response_lags", "method", "arch", "garch"),
     *("variance", "errors", "family", "link", "deterministic", "fourier", "period"),
@@ -122,9 +123,15 @@ class Repair(NamedTuple):
     model: Structure | None = None  # None keeps the model
     transform: str | None = None
     also_for: tuple[str, ...] = ()  # the checks that it mends on the way
+    events: Events = Events()  # to add to those that the model has
 
 
 LOGARITHM = Repair("a logarithm", transform="log", also_for=("variance", "normality"))
+
+
+def events_after(case: Case, repair: Repair) -> Events:
+    """Those that were asked for, `auto` included, and the repair's."""
+    return (case.plan.model.events if case.plan.model else Events()).plus(repair.events)
 
 
 def is_new(case: Case, repair: Repair) -> bool:
@@ -134,10 +141,11 @@ def is_new(case: Case, repair: Repair) -> bool:
     exog = list(case.series.exog_names) or None
     try:
         model = case.plan.with_season(load_spec(repair.model.text(), exog=exog), case.series)
+        model = model.with_events(events_after(case, repair))
         model.check_width(len(case.residuals))
     except PortesError:
         return False
     if not model.takes_gaps and case.has_gaps:
         return False
     current = case.plan.model_for(case.series)
-    return current is None or Structure.of(model) != Structure.of(current)
+    return current is None or bool(repair.events) or Structure.of(model) != Structure.of(current)

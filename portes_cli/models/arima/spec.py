@@ -9,7 +9,12 @@ from portes_cli.messages import Message
 from portes_cli.models.base import takes_one_series
 from portes_cli.models.common import equation
 from portes_cli.models.common.arma import Arma, Lags, read_lags, read_sign
-from portes_cli.models.common.regression import Regression, SpecWithRegression, plain
+from portes_cli.models.common.regression import (
+    REGRESSOR_KEYS,
+    Regression,
+    SpecWithRegression,
+    plain,
+)
 from portes_cli.models.common.seasons import unused_period
 from portes_cli.series import Series
 from portes_cli.spec.fields import Document, Fields
@@ -41,7 +46,7 @@ class ArimaSpec(SpecWithRegression):
     @classmethod
     def keys(cls, model: str) -> tuple[str, ...]:
         return (
-            *("p", "d", "q", "residuals", "deterministic", "exog", "fourier"),
+            *("p", "d", "q", "residuals", "deterministic", *REGRESSOR_KEYS),
             *("ar", "ma", "ma_sign"),
             *("seasonal", "mean", "constant", "trend", "slopes", "cov"),
         )

@@ -15,12 +15,12 @@ class AutoregressionProcess(ArmaProcess):
     ) -> None:
         k, part = spec.k or 1, spec.regression
         slopes = np.zeros((0, k)) if part.slopes is None else part.slopes
-        columns = part._replace(fourier=Fourier(), slopes=slopes[: len(part.exog)])
+        columns = part._replace(fourier=Fourier(), slopes=slopes[: len(part.given_names)])
         super().__init__(spec.arma, part, spec.cov, k, n, burn_in, columns.effect(exog, k, n))
         self._season = None
         if part.fourier.seasons:
             ar = np.zeros((0, k, k)) if spec.ar is None else spec.ar
-            self._season = _steady_season(part.fourier, slopes[len(part.exog) :], ar, n)
+            self._season = _steady_season(part.fourier, slopes[len(part.given_names) :], ar, n)
 
     def __call__(self, noise: Noise, size: int) -> Floats:
         series = super().__call__(noise, size)

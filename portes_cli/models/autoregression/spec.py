@@ -8,7 +8,12 @@ from portes_cli.arrays import Floats
 from portes_cli.errors import UsageError
 from portes_cli.models.common import equation
 from portes_cli.models.common.arma import Arma, Lags, written
-from portes_cli.models.common.regression import Regression, SpecWithRegression, plain
+from portes_cli.models.common.regression import (
+    REGRESSOR_KEYS,
+    Regression,
+    SpecWithRegression,
+    plain,
+)
 from portes_cli.spec.fields import Document, Fields
 from portes_cli.spec.shorthand import read_call
 
@@ -34,7 +39,7 @@ class AutoregressionSpec(SpecWithRegression):
     @classmethod
     def keys(cls, model: str) -> tuple[str, ...]:
         levels = ("constant", "trend") if model == "regression" else ("mean", "constant", "trend")
-        fixed = ("deterministic", "exog", "fourier")
+        fixed = ("deterministic", *REGRESSOR_KEYS)
         return (*_STRUCTURE[model], *fixed, "ar", *levels, "slopes", "cov")
 
     @classmethod
@@ -49,9 +54,10 @@ class AutoregressionSpec(SpecWithRegression):
         )._with_lags(fields)
         if "max_p" in fields and spec.p is not None:
             raise UsageError("max_p bounds a search", "set p to aic, bic, hq or fpe, or drop max_p")
-        if not spec.is_least_squares and spec.regression.names not in ([], ["constant"]):
+        has_regressors = spec.events or spec.regression.names not in ([], ["constant"])
+        if has_regressors and not spec.is_least_squares:
             raise UsageError(
-                "fourier, exog and a trend need `method: ols` and `residuals: conditional`",
+                "regressors and a trend need `method: ols` and `residuals: conditional`",
                 "for a maximum-likelihood fit with them, use `model: arima`",
             )
         return spec

@@ -1,8 +1,8 @@
-"""The fixed part of a model: a mean, a constant, a trend, regressors and Fourier terms."""
+"""The fixed part of a model: a mean, a constant, a trend, regressors, events and Fourier terms."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -10,12 +10,24 @@ from portes_cli.arrays import Floats
 from portes_cli.errors import DataError, UsageError
 from portes_cli.models.base import Spec
 from portes_cli.models.common.fourier import Fourier
+from portes_cli.models.events.terms import KEYS, Events
 from portes_cli.numerics.least_squares import collinear
 from portes_cli.series import Series
 from portes_cli.spec.fields import Document, Fields
 
+REGRESSOR_KEYS = ("exog", "fourier", *KEYS)
 _DETERMINISTIC = ("constant", "none", "trend", "both")
 _DIFFERENCED_AWAY = "the model has that season already; drop it, or its Fourier terms"
+
+
+class Redundant(DataError):
+    """Regressors that are all zeros, or collinear."""
+
+    names: list[str]
+
+    def among(self, names: list[str]) -> Self:
+        self.names = names
+        return self
 
 
 class Regression(NamedTuple):
@@ -29,6 +41,7 @@ class Regression(NamedTuple):
     slopes: Floats | None = None  # (regressors, k)
     differenced: bool = False
     fourier: Fourier = Fourier()
+    events: Events = Events()
 
     @classmethod
     def read(cls, fields: Fields) -> "Regression":
@@ -38,8 +51,8 @@ class Regression(NamedTuple):
         if "deterministic" in fields:
             deterministic = fields.choice("deterministic", _DETERMINISTIC)
         part = cls(deterministic, fields.names("exog"))._replace(**levels)  # type: ignore[arg-type]
-        part = part._replace(fourier=Fourier.read(fields))
-        if taken := set(part.exog) & set(part.regressors[len(part.exog) :]):
+        part = part._replace(fourier=Fourier.read(fields), events=Events.read(fields))
+        if taken := set(part.exog) & {wave.name for wave in part.fourier.waves}:
             raise UsageError(f"exog: {min(taken)!r} is the name of a Fourier term", "rename it")
         return part._replace(slopes=_read_slopes(fields, part.regressors))
 
@@ -51,6 +64,7 @@ class Regression(NamedTuple):
             "deterministic": "both" if len(self.terms) == 2 else "".join(self.terms) or "none",
             "exog": list(self.exog) or None,
             "fourier": self.fourier.values(),
+            **self.events.values(),
             "mean": plain(self.mean),
             "constant": plain(self.constant),
             "trend": plain(self.trend),
@@ -58,7 +72,8 @@ class Regression(NamedTuple):
         }
 
     def missing(self) -> list[str]:
-        return ["slopes"] if self.regressors and self.slopes is None else []
+        is_open = self.events.automatic or (self.events.holidays and self.events.estimated is None)
+        return ["slopes"] if is_open or (self.regressors and self.slopes is None) else []
 
     @property
     def terms(self) -> tuple[str, ...]:
@@ -69,7 +84,27 @@ class Regression(NamedTuple):
     @property
     def regressors(self) -> tuple[str, ...]:
         """The names that have slopes."""
-        return (*self.exog, *(wave.name for wave in self.fourier.waves))
+        return (*self.given_names, *(wave.name for wave in self.fourier.waves))
+
+    @property
+    def given_names(self) -> tuple[str, ...]:
+        return (*self.exog, *self.events.names)
+
+    def given(self, series: Series) -> Floats | None:
+        """The regressors that depend on the data: its columns, and then the events at its times."""
+        exog = series.exog if self.exog else None
+        if exog is not None and set(self.exog) < set(series.exog_names):
+            exog = exog[[series.exog_names.index(name) for name in self.exog]]
+        if not self.events or not len(rows := self.events.rows(series)):
+            return exog
+        return rows if exog is None else np.concatenate([exog, rows])
+
+    def without(self, name: str) -> "Regression":
+        events = self.events._replace(
+            outliers=tuple(outlier for outlier in self.events.outliers if outlier.name != name),
+            estimated=tuple(x for x in self.events.estimated or () if x != name),
+        )
+        return self._replace(exog=tuple(x for x in self.exog if x != name), events=events)
 
     @property
     def names(self) -> list[str]:
@@ -87,7 +122,7 @@ class Regression(NamedTuple):
         terms = list(self.terms) if with_terms else []
         if self.differenced:
             terms = [term.replace("constant", "drift") for term in terms]
-        terms += self.exog
+        terms += [*self.exog, *self.events.descriptions]
         if self.fourier.seasons:
             terms.append(self.fourier.description)
         *others, last = terms or [""]
@@ -96,7 +131,7 @@ class Regression(NamedTuple):
         return f"{name} with {last}" if last else name
 
     def regressor_values(self, exog: Floats | None, n: int) -> Floats | None:
-        """(regressors, n), the data's columns and then the waves; None if there are none."""
+        """(regressors, n), those of `given` and then the waves; None if there are none."""
         if not self.fourier.seasons:
             return exog
         waves = self.fourier.rows(n)
@@ -135,15 +170,17 @@ class Regression(NamedTuple):
         after = " after differencing" if self.differenced else ""
         listed = ", ".join(map(repr, names))
         has_wave = any(wave.name in names for wave in self.fourier.waves)
+        has_outlier = any(outlier.name in names for outlier in self.events.outliers)
+        key = "outliers" if has_outlier else "exog"
         if len(names) == 1:
-            remedy = _DIFFERENCED_AWAY if has_wave and self.differenced else "take it out of exog"
-            raise DataError(f"the regressor {listed} is all zeros{after}", remedy)
-        remedy = "take one of them out of exog, or change `deterministic`"
+            remedy = _DIFFERENCED_AWAY if has_wave and self.differenced else f"take it out of {key}"
+            raise Redundant(f"the regressor {listed} is all zeros{after}", remedy).among(names)
+        remedy = f"take one of them out of {key}, or change `deterministic`"
         if has_wave and set(names) & set(self.exog):
             remedy = "take one of them out of exog, or use fewer harmonics"
         elif has_wave:
             remedy = "use fewer harmonics, and only periods that the series is long enough to show"
-        raise DataError(f"the regressors {listed} are collinear{after}", remedy)
+        raise Redundant(f"the regressors {listed} are collinear{after}", remedy).among(names)
 
     def fitted(self, coefficients: Floats) -> "Regression":
         """With coefficients (count, k) of its design, in place of any that it had."""
@@ -186,6 +223,14 @@ class SpecWithRegression(Spec):
         return self.regression.exog
 
     @property
+    def events(self) -> Events:
+        return self.regression.events
+
+    def with_events(self, events: Events) -> Self:
+        part = self.regression._replace(events=events._replace(estimated=None), slopes=None)
+        return replace(self, regression=part)
+
+    @property
     def description(self) -> str:
         return self.regression.describe(self.name)
 
@@ -195,7 +240,8 @@ class SpecWithRegression(Spec):
         return tuple(sorted({round(season.period) for season in self.regression.fourier.seasons}))
 
     def regressor_values(self, series: Series) -> Floats | None:
-        return self.regression.regressor_values(series.exog, series.values.shape[1])
+        part = self.regression
+        return part.regressor_values(part.given(series), series.values.shape[1])
 
     @property
     def has_constant(self) -> bool:
@@ -226,7 +272,7 @@ def _read_slopes(fields: Fields, names: tuple[str, ...]) -> Floats | None:
         return None
     if not isinstance(written, Mapping) or set(map(str, written)) != set(names):
         listed = ", ".join(names[:8]) + (", ..." if len(names) > 8 else "")
-        rule = "must map each column of exog and each Fourier term to its coefficient"
+        rule = "must map each column of exog, each event and each Fourier term to its coefficient"
         raise fields.fail("slopes", f"{rule} ({listed or 'the model has none'})")
     by_name = {str(name): value for name, value in written.items()}
     rows = [Fields({"slopes": by_name[x]}, sizes=fields.sizes).vector("slopes") for x in names]

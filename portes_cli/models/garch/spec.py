@@ -6,7 +6,7 @@ from typing import Self
 from portes_cli.arrays import Floats
 from portes_cli.models.common import equation
 from portes_cli.models.common.arma import Arma
-from portes_cli.models.common.regression import Regression, SpecWithRegression
+from portes_cli.models.common.regression import REGRESSOR_KEYS, Regression, SpecWithRegression
 from portes_cli.models.garch.variance import ERRORS, KINDS, Variance
 from portes_cli.spec.fields import Document, Fields
 from portes_cli.spec.innovations import InnovationSpec
@@ -25,7 +25,7 @@ class GarchSpec(SpecWithRegression):
     @classmethod
     def keys(cls, model: str) -> tuple[str, ...]:
         return (
-            *("p", "q", "arch", "garch", "variance", "errors", "deterministic", "exog", "fourier"),
+            *("p", "q", "arch", "garch", "variance", "errors", "deterministic", *REGRESSOR_KEYS),
             *("ar", "ma", "ma_sign", "constant", "trend", "slopes"),
             *("omega", "alpha", "gamma", "beta", "df"),
         )

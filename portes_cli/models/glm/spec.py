@@ -6,7 +6,7 @@ from typing import Self
 from portes_cli.arrays import Floats
 from portes_cli.models.common import equation
 from portes_cli.models.common.arma import Arma
-from portes_cli.models.common.regression import Regression, SpecWithRegression
+from portes_cli.models.common.regression import REGRESSOR_KEYS, Regression, SpecWithRegression
 from portes_cli.spec.fields import Document, Fields
 
 # The first link of each family is its default.
@@ -28,7 +28,7 @@ class GlmSpec(SpecWithRegression):
     @classmethod
     def keys(cls, model: str) -> tuple[str, ...]:
         return (
-            *("family", "link", "deterministic", "exog", "fourier"),
+            *("family", "link", "deterministic", *REGRESSOR_KEYS),
             *("constant", "trend", "slopes", "dispersion"),
         )
 

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 from portes_cli import limits
 from portes_cli.messages import Message
-from portes_cli.models.common.regression import Regression, SpecWithRegression
+from portes_cli.models.common.regression import REGRESSOR_KEYS, Regression, SpecWithRegression
 from portes_cli.models.common.seasons import unused_period
 from portes_cli.series import Series
 from portes_cli.spec.fields import Document, Fields
@@ -33,7 +33,7 @@ class StructuralSpec(SpecWithRegression):
 
     @classmethod
     def keys(cls, model: str) -> tuple[str, ...]:
-        return ("level", "period", "exog", "fourier", "variances", "initial", "slopes")
+        return ("level", "period", *REGRESSOR_KEYS, "variances", "initial", "slopes")
 
     @classmethod
     def read(cls, model: str, fields: Fields) -> Self:

@@ -10,10 +10,10 @@ from portes_cli.errors import DataError
 from portes_cli.io.reading.series.codes import code_warnings
 from portes_cli.io.reading.series.frame import Frame
 from portes_cli.io.reading.time.calendar import Rhythm, rhythms, share_times
-from portes_cli.io.reading.time.labels import TimeLabels
 from portes_cli.io.reading.wording import quote, span_note
 from portes_cli.messages import Message
 from portes_cli.series import Series
+from portes_cli.time_labels import TimeLabels
 
 
 def failed(name: str, columns: tuple[str, ...], error: Message) -> Series:

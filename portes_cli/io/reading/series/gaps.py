@@ -8,10 +8,11 @@ from portes_cli.arrays import Floats, Ints, Mask
 from portes_cli.errors import DataError
 from portes_cli.io.reading.numbers import is_number
 from portes_cli.io.reading.source import Source
-from portes_cli.io.reading.time.labels import TimeLabels
 from portes_cli.io.reading.wording import counted, quote, span_note, typed
 from portes_cli.messages import Message
 from portes_cli.series import Series
+from portes_cli.time_labels import TimeLabels
+from portes_cli.timeline import Timeline
 
 
 def mend(series: Series, typos: Sequence[Mapping[int, str]], source: Source) -> Series:
@@ -133,6 +134,8 @@ def _with_rows(series: Series, values: Floats, kept: slice | Ints) -> Series:
         rows = kept + rows.start if isinstance(rows, range) else rows[kept]
     if isinstance(times, TimeLabels):
         times = TimeLabels(times.ticks[kept], times.unit, times.utc)
+    else:  # the observations keep their numbers
+        series = series._replace(as_read=Timeline.numbered(series.timeline.labels.ticks[kept]))
     values = np.ascontiguousarray(values[:, kept])
     exog = None if series.exog is None else values[k:]
     notes = series.notes

@@ -16,9 +16,9 @@ from portes_cli.io.reading.time.calendar import (
     share_times,
     usual_steps,
 )
-from portes_cli.io.reading.time.labels import TimeLabels
 from portes_cli.io.reading.wording import counted, quote
 from portes_cli.messages import Message
+from portes_cli.time_labels import TimeLabels
 
 _CHUNK = 1 << 16
 _MOST_GAPS_A_VALUE = 10  # past this, a mistyped year is likelier than a gap

@@ -29,7 +29,7 @@ from portes_cli.io.reading.numbers import (
 )
 from portes_cli.io.reading.source import Source
 from portes_cli.io.reading.table import HEAD_ROWS, Line, Loaded, Reading, Table
-from portes_cli.io.reading.time.labels import TimeLabels
+from portes_cli.time_labels import TimeLabels
 
 # Gives these columns in full, as they are typed; None for a type that cannot be read.
 Fetch: TypeAlias = Callable[[Sequence[int]], Sequence[Column | None]]
