@@ -7,7 +7,8 @@ from typing import Any, Literal, TypeAlias, Unpack, overload
 
 from portes_cli import defaults, limits
 from portes_cli.api.arguments import comma_separated, whole
-from portes_cli.api.inputs import event_keywords, (
+from portes_cli.api.inputs import (
+    event_keywords,
     load_model,
     load_series,
     paths_of,

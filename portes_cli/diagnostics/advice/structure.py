@@ -11,7 +11,7 @@ from portes_cli.models.events.terms import Events
 from portes_cli.models.loading import load_spec
 
 LONGEST_AR = 12
-# What a fit estimates, and what --exog and the events' flags carry. The rest of a document is structure.
+# The keys of a document but for the estimates, and for what --exog and the flags of events carry.
 _STRUCTURE = (
     *("model", "p", "d", "q", "seasonal", "subset", "response_lags", "method", "arch", "garch"),
     *("variance", "errors", "family", "link", "deterministic", "fourier", "period"),
