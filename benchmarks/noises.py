@@ -39,3 +39,34 @@ def yearly_wave(rng, reps, n):
     """Weekly values: an AR(1) around a wave whose period is no whole number."""
     noise = portes_cli.simulate({"ar": [0.5]}, n, reps=reps, seed=int(rng.integers(1 << 30)))
     return (noise.values + 3 * np.sin(2 * np.pi * np.arange(n) / 52.18))[..., None]
+
+
+def autoregressive(coefficient, lag, rng, reps, n):
+    spec = {"ar": [0] * (lag - 1) + [coefficient]}
+    return np.array(
+        portes_cli.simulate(spec, n, reps=reps, seed=int(rng.integers(1 << 30))).values
+    ).reshape(reps, n, 1)
+
+
+def with_outliers(values):
+    """Two values are off by −60 and +20."""
+    n = values.shape[1]
+    values[:, [n // 2, 3 * n // 4], 0] += [-60, 20]
+    return values
+
+
+def centred_lognormal(rng, reps, n):
+    return rng.lognormal(size=(reps, n, 1)) - np.exp(0.5)
+
+
+def intermittent(share, rng, reps, n):
+    """Independent sales, which are other than zero at this share of the times."""
+    return (rng.random((reps, n, 1)) < share) * (1.0 + rng.poisson(2, (reps, n, 1)))
+
+
+def bunched(rng, reps, n):
+    """Sales at 2% of the times, but at 40% of those that follow a sale."""
+    chances, sold = rng.random((reps, n, 1)), np.zeros((reps, n, 1), dtype=bool)
+    for t in range(n):
+        sold[:, t] = chances[:, t] < np.where(sold[:, t - 1], 0.4, 0.02 * 0.6 / 0.98)
+    return sold * (1.0 + rng.poisson(2, (reps, n, 1)))

@@ -106,6 +106,8 @@ TESTS = {
         "Test its changes", "--transform"),
     "many-regressors": _kind("Fitting many exogenous regressors leaves autocorrelation of its own",
         "Use Monte Carlo p-values, which allow for it", "--method"),
+    "masked": _kind("The verdict of `test` passes only because outliers mask the autocorrelation",
+        "Model the outliers", "--outliers"),
     "negative-statistic": _kind("A statistic is negative, as its matrix is not positive definite",
         "Use smaller lags, another statistic or the wild bootstrap", "--lags --test --innov"),
     "no-verdict": _kind("No lag leaves enough degrees of freedom for an asymptotic verdict",
@@ -123,7 +125,7 @@ TESTS = {
     "skipped-lag": _kind("`durbin-watson` tests each lag alone, and the default lags skip lag 1",
         "Name the lags", "--lags"),
     "spike": _kind("A few outliers hold most of the variance, which can make any test pass",
-        "Remove them, or a differenced fit's start-up residuals"),
+        "Model them, or drop a differenced fit's start-up residuals", "--outliers"),
     "unanswered": _kind("A question outside the verdict of `check` could not be answered",
         "Follow the remedy of the error that it quotes"),
 }

@@ -42,6 +42,7 @@ class Series(NamedTuple):
     as_read: Timeline | None = None  # see `timeline`; None where `times` or 1..n say the same
     lost: int = 0  # rows of `timeline` before the first value
     in_batch: bool = False  # it shares its model's regressors with other series
+    has_sparse_actuals: bool = False  # most repeat the one before, which errors no longer show
 
     @property
     def timeline(self) -> Timeline:

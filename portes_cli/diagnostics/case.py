@@ -8,6 +8,7 @@ import numpy as np
 
 from portes_cli.arrays import Floats
 from portes_cli.diagnostics import features
+from portes_cli.diagnostics.masking import outlier_limits
 from portes_cli.diagnostics.plan import CheckPlan
 from portes_cli.engine.screening import looks_nonstationary
 from portes_cli.messages import Message
@@ -17,6 +18,7 @@ from portes_cli.results.estimates import Estimate
 from portes_cli.results.verdict import Diagnostics
 from portes_cli.series import Series
 from portes_cli.statistics.base import Statistic
+from portes_cli.statistics.clipping import clipped
 from portes_cli.statistics.normality import skewness_and_kurtosis
 from portes_cli.statistics.residuals import Residuals
 
@@ -58,6 +60,17 @@ class Case:
     def residuals(self) -> Floats:
         return self.evidence.pictures.residuals
 
+    @cached_property
+    def tested(self) -> Floats:
+        """The residuals as the questions on correlation saw them: with any outliers clipped."""
+        limits = outlier_limits(self.series, self.residuals)
+        return self.residuals if np.isinf(limits).all() else clipped(self.residuals, limits)
+
+    @property
+    def clipping(self) -> str:
+        """What to add to a correlation that a finding quotes."""
+        return "" if self.tested is self.residuals else ", once outliers are clipped"
+
     @property
     def length(self) -> int:
         return self.residuals.shape[1]
@@ -86,11 +99,11 @@ class Case:
     def short_lags(self) -> list[features.Lag]:
         lags = range(1, features.longest_short_lag(self.length) + 1)
         own = [lag for lag in lags if all(lag % period for period in self.evidence.periods)]
-        return features.lags_to_blame(self.residuals, own)
+        return features.lags_to_blame(self.tested, own)
 
     @cached_property
     def _peaked_periods(self) -> list[int]:
-        return [s for s in self.evidence.periods if features.has_seasonal_peak(self.residuals, s)]
+        return [s for s in self.evidence.periods if features.has_seasonal_peak(self.tested, s)]
 
     @cached_property
     def period(self) -> int:
@@ -102,7 +115,7 @@ class Case:
     @cached_property
     def seasonal_lags(self) -> list[features.Lag]:
         last = min(3 * self.period, self.length - 1)
-        return features.lags_to_blame(self.residuals, range(self.period, last + 1, self.period))
+        return features.lags_to_blame(self.tested, range(self.period, last + 1, self.period))
 
     def repeats_each_cycle(self, period: int) -> bool:
         """Whether the strongest sign of a season is the sum over this period's multiples."""

@@ -105,7 +105,7 @@ def _overlooked(case: Case) -> list[Message]:
     ]
     if found or evidence.model is None:
         return found
-    shown = residuals[: len(evidence.pictures.correlograms)]
+    shown = case.tested[: len(evidence.pictures.correlograms)]
     return overlooked_lag(shown, longest_short_lag(residuals.shape[1]), periods)
 
 

@@ -54,7 +54,7 @@ def gather(
             cause = f"{question.topic.name} is not checked: {error.message.cause}"
             warnings.append(Message("unanswered", cause, error.message.remedy))
     warnings += plan.period_warnings(series, periods)
-    warnings += dominant_outliers(fitted.residuals[None], group).values()
+    warnings += dominant_outliers(fitted.residuals[None], group, model).values()
     warnings += few_pairs(fitted.residuals, (1, *periods))
     evidence = Evidence(
         answers,

@@ -11,9 +11,12 @@ from portes_cli.messages import Message
 from portes_cli.models.base import Fitted
 from portes_cli.numerics.correlation import centre
 from portes_cli.numerics.gaps import carried_over_gaps, without_gaps
+from portes_cli.numerics.sparsity import is_intermittent, is_lopsided
 
 DISTRIBUTIONS = ("gaussian", "t", "stable", "bootstrap", "wild")
 Sampler: TypeAlias = Callable[["np.random.Generator", int, int], Floats]
+_SHUFFLED = "The values are intermittent, so replicates shuffle them, and do not change signs."
+_HALF_SHUFFLED = "The values are very skewed, so half the wild replicates are also shuffled."
 
 
 class Draws(NamedTuple):
@@ -104,6 +107,41 @@ def _wild(rows: Floats, rng: "np.random.Generator", size: int, length: int) -> F
     return draws
 
 
+def _shuffled(rows: Floats, rng: "np.random.Generator", size: int, length: int) -> Floats:
+    """The rows in random order; a burn-in before them is resampled."""
+    kept = min(length, rows.shape[1])
+    orders = rng.permuted(np.tile(np.arange(rows.shape[1]), (size, 1)), axis=1)[:, :kept]
+    burn_in = _bootstrap(rows, rng, size, length - kept)
+    return np.concatenate([burn_in, rows.take(orders, axis=1).swapaxes(0, 1)], axis=2)
+
+
+def _wild_or_shuffled(rows: Floats, rng: "np.random.Generator", size: int, length: int) -> Floats:
+    """The wild bootstrap, with the times of about half the replicates put in random order."""
+    draws = _wild(rows, rng, size, length)
+    shuffled = np.flatnonzero(rng.integers(2, size=size))
+    orders = rng.permuted(np.tile(np.arange(length), (len(shuffled), 1, 1)), axis=2)
+    draws[shuffled] = np.take_along_axis(draws[shuffled], orders, axis=2)
+    return draws
+
+
+def _wild_sampler(innovations: Floats) -> tuple[Sampler, list[str]]:
+    """Random signs, unless a few large values of one sign hold the variance.
+
+    Often no two of those meet at any lag. Signs then leave the sums next to no variance, and a
+    correlation of −0.02 looks significant; shuffling shows how often they meet by chance. The
+    variance of intermittent data follows its mean, and so is constant under the null hypothesis.
+    That of other skewed data need not be, so there half the replicates stay in their places.
+    """
+    # A model's recursion runs through a gap, so it needs an innovation of the local size.
+    rows = carried_over_gaps(innovations) - without_gaps(innovations).mean(axis=1, keepdims=True)
+    lopsided = is_lopsided(innovations)
+    if lopsided.all() and all(map(is_intermittent, innovations)):
+        return partial(_shuffled, rows), [_SHUFFLED]
+    if lopsided.any():
+        return partial(_wild_or_shuffled, rows), [_HALF_SHUFFLED]
+    return partial(_wild, rows), []
+
+
 def t_degrees(name: str, df: float | None, fitted: Fitted) -> float | None:
     """Those given, or else those that a model with t errors estimated."""
     if name == "t" and df is None and fitted.model is not None:
@@ -118,9 +156,7 @@ def sampler_of_fit(
     if name in ("gaussian", "t"):
         return elliptical(fitted.covariance, t_degrees(name, df, fitted)), []
     if name == "wild":
-        # A model's recursion runs through a gap, so it needs an innovation of the local size.
-        mean = without_gaps(fitted.innovations).mean(axis=1, keepdims=True)
-        return partial(_wild, carried_over_gaps(fitted.innovations) - mean), []
+        return _wild_sampler(fitted.innovations)
     rows = centre(without_gaps(fitted.innovations))
     if name == "stable":
         sampler, remarks = estimated_stable(rows, columns)

@@ -15,6 +15,7 @@ from portes_cli.engine.screening import looks_nonstationary
 from portes_cli.errors import DataError, UsageError, suggest
 from portes_cli.messages import Message
 from portes_cli.numerics.filters import difference
+from portes_cli.numerics.sparsity import mostly_repeats
 from portes_cli.series import Series
 
 _SCALES = ("log", "sqrt", "boxcox")
@@ -149,6 +150,7 @@ def _applied(series: Series, transforms: Sequence[Transform], flag: str) -> Seri
             columns=("-".join(series.columns),),
             values=series.values[:1] - series.values[1:],
             rounding=_rounding(series).sum(keepdims=True),
+            has_sparse_actuals=bool(mostly_repeats(series.values[0])),
         )
     for transform in transforms[len(scales) :]:
         if transform.name == "abs":

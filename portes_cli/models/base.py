@@ -155,6 +155,10 @@ class Model(ABC):
         return self
 
     @property
+    def takes_regressors(self) -> bool:
+        return False
+
+    @property
     def periods(self) -> tuple[int, ...]:
         return ()
 
@@ -245,6 +249,10 @@ class Spec(Model):
         values = self.values()
         kept = {key: values[key] for key in self.keys(self.model) if values[key] is not None}
         return {"schema": SCHEMA, "model": self.model} | kept
+
+    @property
+    def takes_regressors(self) -> bool:
+        return "exog" in self.keys(self.model)
 
     @property
     def multivariate(self) -> bool:

@@ -16,6 +16,7 @@ _CAVEATS = {
         "many-regressors": "the regressors alone may explain that",
     },
     False: {
+        "masked": "outliers mask an autocorrelation",
         "overlooked-season": "a seasonal autocorrelation is significant",
         "overlooked-lag": "one autocorrelation is significant",
     },

@@ -4,13 +4,34 @@ import numpy as np
 
 from portes_cli.arrays import Floats
 from portes_cli.numerics.gaps import without_gaps
+from portes_cli.statistics.normality import skewness_and_kurtosis
 from portes_cli.statistics.residuals import Residuals
+
+# Such a sample lacks most of its skewness too. This multiple keeps the level for lognormal errors,
+# down to the p-values of 0.001 that decide in a batch.
+_HIDDEN_SKEW = 2.5
+_TINY = 1e-300
 
 
 def squared_mean(residuals: Residuals) -> Floats:
-    """(Σe)²/Σe², summed over the k series. It assumes uncorrelated residuals."""
-    sums = np.nansum(residuals.values, axis=2)
-    return (sums**2 / np.nansum(residuals.values**2, axis=2)).sum(axis=1)
+    """(Σe)²/Σe², less what skew explains, summed over the k series of uncorrelated residuals."""
+    n, squares = residuals.n, residuals.centred**2
+    total = squares.sum(axis=2) + _TINY
+    ratios = np.nansum(residuals.values, axis=2) / np.sqrt(total)
+    skewness = n**0.5 * np.vecdot(squares, residuals.centred) / (total**1.5 + _TINY)
+    squared = _less_skew(ratios, skewness, n) ** 2
+    return (squared / (1 + squared / n)).sum(axis=1)
+
+
+def _less_skew(ratios: Floats, skewness: Floats, n: int) -> Floats:
+    """|t|, shrunk where the mean lies on the side of the short tail.
+
+    A skewed sample that lacks its large values has both a low mean and a low variance. The first
+    term of the Edgeworth expansion takes about γt²/(3√n) off |t|. So does this logarithm, which
+    unlike that keeps rising.
+    """
+    bend = 2 * _HIDDEN_SKEW * np.maximum(-np.sign(ratios) * skewness, 1e-9) / (3 * n**0.5)
+    return np.log1p(bend * np.abs(ratios)) / bend
 
 
 def long_run_squared_mean(values: Floats) -> tuple[float, int]:
@@ -24,4 +45,6 @@ def long_run_squared_mean(values: Floats) -> tuple[float, int]:
     df = max(int(0.4 * n ** (2 / 3)), 2)
     spectrum = np.fft.rfft(present, 2 * n)[1 : df + 1]
     cosines = (spectrum * np.exp(-0.5j * np.pi * np.arange(1, df + 1) / n)).real * (2 / n) ** 0.5
-    return float(n * present.mean() ** 2 / (cosines**2).mean()), df
+    ratio = present.mean() * np.sqrt(n / (cosines**2).mean())
+    skewness = skewness_and_kurtosis(Residuals(present[None, None], 0))[0]
+    return float(_less_skew(ratio, skewness, n).item() ** 2), df

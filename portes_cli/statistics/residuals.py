@@ -2,11 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
 from portes_cli.arrays import Floats, Ints, Mask
 from portes_cli.numerics import correlation, gaps
+
+_Found = TypeVar("_Found")
 
 
 class Residuals:
@@ -27,7 +30,7 @@ class Residuals:
         extras: Mapping[str, Callable[[], Floats]] | None = None,
     ) -> None:
         self._extras = extras or {}
-        self._known: dict[tuple[object, ...], Floats] = {}
+        self._known: dict[tuple[object, ...], Any] = {}
         self.values = values
         self.max_lag = max_lag
         self.season = season
@@ -36,11 +39,12 @@ class Residuals:
         self.n: int = values.shape[2] if self.present is None else int(self.present.sum())
         self.distances: Ints = season * np.arange(1, max_lag + 1)
 
-    def once(self, function: Callable[..., Floats], *arguments: int) -> Floats:
+    def once(self, function: Callable[..., _Found], *arguments: float) -> _Found:
         """`function(self, *arguments)`, computed once for all the statistics that need it."""
         if (key := (function, *arguments)) not in self._known:
             self._known[key] = function(self, *arguments)
-        return self._known[key]
+        found: _Found = self._known[key]
+        return found
 
     @cached_property
     def standardised(self) -> Floats:

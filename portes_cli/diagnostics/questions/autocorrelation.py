@@ -32,7 +32,7 @@ class Autocorrelation(Question):
         lags = np.arange(1, longest_short_lag(n) + 1)
         counted = np.array([all(lag % s for s in subject.periods) for lag in lags]) / (n - lags)
         spans = sorted({min(span, len(lags)) for span in _SPANS})
-        return [
+        sums = [
             measure(
                 f"the autocorrelation up to lag {span}",
                 partial(weighted_sum, np.maximum(span + 1 - lags, 0) * counted),
@@ -40,11 +40,11 @@ class Autocorrelation(Question):
             )
             for span in spans
         ]
+        return subject.resistant(sums)
 
     def finding(self, case: Case, has_step: bool) -> str:
-        text = (
-            f"The {case.subject} are autocorrelated, most of all at {lags_text(case.short_lags)}."
-        )
+        lags = lags_text(case.short_lags)
+        text = f"The {case.subject} are autocorrelated, most of all at {lags}{case.clipping}."
         if case.subject == "errors":
             return f"{text} For forecasts h steps ahead, that is natural only below lag h."
         if case.looks_nonstationary:

@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 from portes_cli.diagnostics.advice.structure import Repair, Structure
 from portes_cli.diagnostics.case import Case
+from portes_cli.diagnostics.masking import outlier_limits
 from portes_cli.models.base import Fitted, Model
 from portes_cli.results.check_fields import Topic
 from portes_cli.series import Series
 from portes_cli.statistics.base import Statistic
+from portes_cli.statistics.clipping import on_clipped
 
 
 class Subject(NamedTuple):
@@ -29,6 +31,10 @@ class Subject(NamedTuple):
     def was_searched(self) -> bool:
         chosen = self.fitted.model
         return bool(self.model and chosen and chosen.name != self.model.name)
+
+    def resistant(self, statistics: list[Statistic]) -> list[Statistic]:
+        """These statistics, of the clipped residuals if there are outliers to mask a pattern."""
+        return on_clipped(statistics, outlier_limits(self.series, self.fitted.residuals))
 
 
 class Question(ABC):

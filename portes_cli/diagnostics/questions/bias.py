@@ -13,6 +13,7 @@ from portes_cli.diagnostics.advice.mean import models_of_the_mean
 from portes_cli.diagnostics.advice.structure import Repair, Structure
 from portes_cli.diagnostics.case import Case
 from portes_cli.diagnostics.questions.base import Question, Subject
+from portes_cli.numerics.sparsity import is_lopsided
 from portes_cli.results.check_fields import Topic
 from portes_cli.statistics.base import Statistic, measure
 from portes_cli.statistics.mean import long_run_squared_mean, squared_mean
@@ -34,11 +35,13 @@ class Bias(Question):
             return [mean(partial(_known, value), draw_null=partial(_squared_t, df))]
         if series.forecast is None and (model is None or model.has_constant):
             return []
-        if not subject.was_searched:
-            return [mean(squared_mean)]
-        # A replicate with a large mean would be given a constant, and so hide it.
-        draw_null = partial(_squared_t, subject.length - 1) if len(series.values) == 1 else None
-        return [mean(squared_mean, weight=_WEIGHT_AFTER_SEARCH, draw_null=draw_null)]
+        # A search would give a replicate with a large mean a constant, and so hide that mean.
+        # Sparse replicates may be shuffled, which leaves them no mean at all.
+        residuals, draw_null = subject.fitted.residuals, None
+        if is_lopsided(residuals).all() or (subject.was_searched and len(residuals) == 1):
+            draw_null = partial(_squared_t, subject.length - 1, terms=len(residuals))
+        weight = _WEIGHT_AFTER_SEARCH if subject.was_searched else _WEIGHT
+        return [mean(squared_mean, weight=weight, draw_null=draw_null)]
 
     def finding(self, case: Case, has_step: bool) -> str:
         if case.series.forecast is not None:
@@ -67,5 +70,5 @@ def _known(value: float, residuals: Residuals) -> Floats:
     return np.full(len(residuals.values), value)
 
 
-def _squared_t(df: int, rng: "np.random.Generator", size: int) -> Floats:
-    return rng.standard_t(df, size) ** 2
+def _squared_t(df: int, rng: "np.random.Generator", size: int, terms: int = 1) -> Floats:
+    return (rng.standard_t(df, (size, terms)) ** 2).sum(axis=1)

@@ -45,7 +45,7 @@ class Seasonality(Question):
                 signed(FIXED_PATTERN, partial(summed_correlations, period), weight=_OF_PATTERN),
                 measure("the seasonal portmanteau", multiples, weight=_OF_MULTIPLES, period=period),
             ]
-        return found
+        return subject.resistant(found)
 
     def finding(self, case: Case, has_step: bool) -> str:
         lags = lags_text(case.seasonal_lags)
@@ -54,7 +54,7 @@ class Seasonality(Question):
         if case.has_fixed_pattern:
             return f"Faint but stable seasonality of period {case.period} is in the {case.subject}."
         kind = "Residual seasonality" if case.subject == "residuals" else "Seasonality"
-        return f"{kind} of period {case.period} shows at {lags}."
+        return f"{kind} of period {case.period} shows at {lags}{case.clipping}."
 
     def no_finding(self, case: Case) -> str:
         periods = listing(list(map(str, case.evidence.periods)), "or")

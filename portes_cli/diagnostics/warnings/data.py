@@ -10,6 +10,7 @@ import numpy as np
 from portes_cli.arrays import Floats
 from portes_cli.engine.screening import looks_nonstationary
 from portes_cli.messages import Message
+from portes_cli.models.base import Model
 from portes_cli.numerics.correlation import centre
 from portes_cli.numerics.gaps import present_times, without_gaps
 from portes_cli.series import Series
@@ -22,7 +23,15 @@ _FAR_FROM_ZERO = 0.5
 _FEWEST_PAIRS = 5
 
 
-def dominant_outliers(residuals: Floats, group: Sequence[Series]) -> dict[int, Message]:
+def outlier_remedy(model: Model | None) -> str:
+    if model is None or model.takes_regressors:
+        return "use --outliers auto"
+    return "correct the outliers, or use a model that takes regressors, such as arima"
+
+
+def dominant_outliers(
+    residuals: Floats, group: Sequence[Series], model: Model | None
+) -> dict[int, Message]:
     """One or two values that hold most of the variance pull every autocorrelation to zero."""
     length, times = residuals.shape[2], np.flatnonzero(present_times(residuals[0, 0]))
     residuals, n = without_gaps(residuals), len(times)
@@ -42,7 +51,7 @@ def dominant_outliers(residuals: Floats, group: Sequence[Series]) -> dict[int, M
                 f"{'rows' if len(far) > 1 else 'row'} {rows} of {series.columns[column]!r} "
                 f"{'hold' if len(far) > 1 else 'holds'} {share:.0%} of the variance, which can "
                 "make any test pass",
-                "remove outliers, or a differenced fit's start-up residuals",
+                f"{outlier_remedy(model)}, or drop them if they are a fit's start-up residuals",
             )
     return found
 

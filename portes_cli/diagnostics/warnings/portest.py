@@ -7,6 +7,7 @@ from itertools import chain
 import numpy as np
 
 from portes_cli.diagnostics.warnings import assumptions, asymptotic, data
+from portes_cli.diagnostics.warnings.masked import masked_correlation
 from portes_cli.diagnostics.warnings.overlooked import overlooked_lag, overlooked_season
 from portes_cli.engine.testing import Outcome
 from portes_cli.messages import Message
@@ -38,6 +39,7 @@ def warnings_by_row(outcome: Outcome) -> dict[int, list[Message]]:
         asymptotic.size_distortion(outcome),
         assumptions.heteroskedasticity(outcome, rejected),
         _overlooked(outcome, passed if plan.asks("autocorrelation") else []),
+        masked_correlation(outcome, passed if plan.asks("autocorrelation") else []),
         assumptions.heavy_tails(outcome),
         assumptions.autocorrelation(outcome, rejected),
     ):
@@ -51,7 +53,7 @@ def _on_the_values(outcome: Outcome) -> Iterator[tuple[int, Message]]:
         group = list(map(observed.series, rows))
         found: list[tuple[int, Message]] = []
         if plan.asks("autocorrelation") or plan.asks("variance"):
-            found += data.dominant_outliers(values, group).items()
+            found += data.dominant_outliers(values, group, plan.model).items()
         if plan.model is None:
             found += data.nonstationary(values, group).items()
         if plan.squared:
