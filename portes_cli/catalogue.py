@@ -68,6 +68,8 @@ MODELS = {
         "Transform the exogenous regressors too, or say not to", "--exog-transform"),
     "light-tails": _kind("The tails are no heavier than normal ones, so a stable alpha is set to 2",
         "Use the normal distribution"),
+    "many-outliers": _kind("The search for outliers stopped at its limit",
+        "Model what causes them", "--transform --calendar --holidays"),
     "not-invertible": _kind("A moving average is not invertible",
         "Try lower orders or fewer differences"),
     "not-positive": _kind("Relative errors are so large that a simulation may turn negative",

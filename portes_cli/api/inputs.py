@@ -63,11 +63,14 @@ def load_model(source: object, exog: object = None, **events: list[Any]) -> Mode
     """A spec in any form, or a user's own model. Events replace the spec's of the same key."""
     if not events:
         return _load_model(source, exog)
-    model = _load_model("regression" if source is None else source, exog)
+    source = "regression" if source is None else source
+    model = _load_model(source, exog)
     assert model is not None
     model = model.with_events(Events.read(Fields(model.events.values() | events)))
-    # Read again, so that the family's own rules hold.
-    return spec_from(model.document()) if isinstance(model, Spec) and model.events else model
+    # Only to apply the family's own rules: a document does not say what was left open.
+    if isinstance(model, Spec) and model.events and not isinstance(source, Model):
+        spec_from(model.document())
+    return model
 
 
 def _load_model(source: object, exog: object) -> Model | None:

@@ -14,6 +14,7 @@ import numpy as np
 from portes_cli.arrays import Floats
 from portes_cli.errors import DataError, UsageError
 from portes_cli.messages import Message
+from portes_cli.models.events.outliers import Detected
 from portes_cli.models.events.terms import Events
 from portes_cli.numerics.gaps import without_gaps
 from portes_cli.series import Series
@@ -42,6 +43,24 @@ class Refits(NamedTuple):
     residuals: Floats  # (batch, k, n)
     # What else the fits know, computed only if a statistic asks. See `Model.offers`.
     extras: Mapping[str, Callable[[], Floats]] = {}
+
+
+class ErrorModel(NamedTuple):
+    """The ARIMA errors under which events are sought. By default, an autoregression by BIC."""
+
+    orders: tuple[int, int, int, int] | None = None  # p, q, and the seasonal p and q
+    d: int = 0
+    seasonal_d: int = 0
+    period: int = 1
+    powers: tuple[int, ...] = (0,)  # of time, in the mean of the differences
+    in_logs: bool = False
+
+    @classmethod
+    def smoothing(cls, period: int, series: Series, in_logs: bool = False) -> "ErrorModel":
+        """The airline model, or with no season ARIMA(0,1,1) with drift, which suit most series."""
+        if period == 1 or series.values.shape[1] < 3 * period:
+            return cls((0, 1, 0, 0), 1, in_logs=in_logs)
+        return cls((0, 1, 0, 1), 1, 1, period, (), in_logs)
 
 
 class Process(ABC):
@@ -73,6 +92,7 @@ class Fitted(ABC):
     warnings: tuple[Message, ...] = ()
     # These bear on the estimates and not on the residuals, so a test gives them as notes.
     estimate_warnings: tuple[Message, ...] = ()
+    detected: tuple[Detected, ...] = ()  # the outliers that a search found
     notes: tuple[str, ...] = ()  # they call for no action
     replicate_notes: tuple[str, ...] = ()  # the same, of Monte Carlo p-values
     asymptotic_notes: tuple[str, ...] = ()  # and of asymptotic ones
@@ -153,6 +173,24 @@ class Model(ABC):
         if events:
             raise takes_no_regressors(self.name)
         return self
+
+    def error_model(self, series: Series) -> ErrorModel | None:
+        """The nearest ARIMA errors, if it has any."""
+        return None
+
+    @property
+    def chooses_errors(self) -> bool:
+        """Whether its fit may have other errors than `error_model`."""
+        return False
+
+    def with_differences_of(self, chosen: "Model") -> "Model":
+        """Itself with the differences that one of its fits chose."""
+        return self
+
+    @property
+    def response_lags(self) -> int:
+        """The longest lag of the series that may stand beside its regressors, in one equation."""
+        return 0
 
     @property
     def takes_regressors(self) -> bool:

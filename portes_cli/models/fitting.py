@@ -15,7 +15,9 @@ def fit_model(model: Model, series: Series) -> Fitted:
     if np.isnan(series.values).any() and not model.takes_gaps:
         raise _takes_no_gaps(model, series)
     if model.events.automatic:
-        raise DataError(f"{min(model.events.automatic)}: auto is not available", "name the terms")
+        from portes_cli.models.events.automatic import fit_with_search
+
+        return fit_with_search(model, series, fit_model)
     try:
         fitted = fit_with_regressors(model, series)
     except np.linalg.LinAlgError:

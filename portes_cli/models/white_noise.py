@@ -14,8 +14,6 @@ Mean: TypeAlias = Literal["removed", "kept", "tested"]
 
 
 class WhiteNoise(Fitted):
-    releases_gil = True
-
     def __init__(self, values: Floats, mean: Mean) -> None:
         self._mean = _mean(values) if mean == "kept" else None
         self._centres = mean == "removed"

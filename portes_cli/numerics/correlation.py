@@ -65,6 +65,19 @@ def partial_autocorrelations(correlations: Floats) -> Floats:
     return np.ascontiguousarray(partials.T)
 
 
+def burg_partials(y: Floats, order: int) -> Floats:
+    """Burg's partial autocorrelations (order, batch) of centred series (batch, n)."""
+    partials = np.empty((order, len(y)))
+    forward = backward = y
+    for partial in partials:
+        forward, backward = forward[:, 1:], backward[:, :-1]
+        energy = np.vecdot(forward, forward) + np.vecdot(backward, backward)
+        partial[:] = 2 * np.vecdot(forward, backward) / energy
+        weight = partial[:, None]
+        forward, backward = forward - weight * backward, backward - weight * forward
+    return partials
+
+
 def block_toeplitz_log_determinants(correlations: Floats) -> Floats:
     """log det T_m for every m, from the diagonal of one Cholesky factor; NaN once singular."""
     size, count, k, _ = correlations.shape

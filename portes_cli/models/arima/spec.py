@@ -6,7 +6,7 @@ from typing import Any, Self, TypeAlias
 from portes_cli import limits
 from portes_cli.arrays import Floats
 from portes_cli.messages import Message
-from portes_cli.models.base import takes_one_series
+from portes_cli.models.base import ErrorModel, Model, takes_one_series
 from portes_cli.models.common import equation
 from portes_cli.models.common.arma import Arma, Lags, read_lags, read_sign
 from portes_cli.models.common.regression import (
@@ -22,6 +22,8 @@ from portes_cli.spec.shorthand import read_call
 
 # One order for all the series or one for each; None is to be chosen from the data.
 Differences: TypeAlias = tuple[int, ...] | None
+
+_LONGEST_AIRLINE = 52  # past this period, the airline model is too slow a start
 
 # Each shorthand's model, and the keys that its arguments fill.
 _SHORTHANDS = {
@@ -125,6 +127,27 @@ class ArimaSpec(SpecWithRegression):
     @property
     def differenced_period(self) -> int | None:
         return self.arma.period if any(self.seasonal_d or ()) else None
+
+    def error_model(self, series: Series) -> ErrorModel | None:
+        period, (regular, seasonal, *_) = self.arma.period, self.arma
+        if len(series.values) > 1 or self.is_automatic:
+            is_seasonal = 1 < period <= _LONGEST_AIRLINE and self.seasonal_d != (0,)
+            return ErrorModel.smoothing(period, series) if is_seasonal else None
+        ((d, seasonal_d),) = self.differences(1)
+        orders = (regular.p or 0, regular.q or 0, seasonal.p or 0, seasonal.q or 0)
+        powers = tuple(("constant", "trend").index(term) for term in self.regression.terms)
+        # Too short an autoregression would leave persistence, which looks like a level shift.
+        is_plain = not (d or seasonal_d or any(orders[1:]))
+        return ErrorModel(None if is_plain else orders, d, seasonal_d, period, powers)
+
+    @property
+    def chooses_errors(self) -> bool:
+        return self.is_automatic
+
+    def with_differences_of(self, chosen: Model) -> Self:
+        assert isinstance(chosen, ArimaSpec)
+        regression = self.regression._replace(differenced=chosen.regression.differenced)
+        return replace(self, d=chosen.d, seasonal_d=chosen.seasonal_d, regression=regression)
 
     @property
     def _lacks_period(self) -> bool:

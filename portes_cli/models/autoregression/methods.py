@@ -10,7 +10,7 @@ from portes_cli.kernel.likelihood import Likelihood
 from portes_cli.kernel.optimiser import Bounds, minimise
 from portes_cli.models.common.arma_likelihood import Orders, exact_likelihood
 from portes_cli.models.common.search import OBSERVED_ITERATIONS, OBSERVED_TOLERANCE
-from portes_cli.numerics.correlation import lagged_products
+from portes_cli.numerics.correlation import burg_partials, lagged_products
 from portes_cli.numerics.least_squares import solve
 from portes_cli.numerics.polynomials import from_partials, step_down
 
@@ -20,20 +20,8 @@ def yule_walker(y: Floats, lags: Sequence[int]) -> Floats:
     return solve(sums[:, np.abs(index - index[:, None])], sums[:, index, None])[..., 0]
 
 
-def _burg_partials(y: Floats, order: int) -> Floats:
-    partials = np.empty((order, len(y)))
-    forward = backward = y
-    for partial in partials:
-        forward, backward = forward[:, 1:], backward[:, :-1]
-        energy = np.vecdot(forward, forward) + np.vecdot(backward, backward)
-        partial[:] = 2 * np.vecdot(forward, backward) / energy
-        weight = partial[:, None]
-        forward, backward = forward - weight * backward, backward - weight * forward
-    return partials
-
-
 def burg(y: Floats, lags: Sequence[int]) -> Floats:
-    return from_partials(_burg_partials(y, len(lags))).T
+    return from_partials(burg_partials(y, len(lags))).T
 
 
 def maximum_likelihood(y: Floats, lags: Sequence[int]) -> Floats:
@@ -41,7 +29,7 @@ def maximum_likelihood(y: Floats, lags: Sequence[int]) -> Floats:
     order, standardised = max(lags), y / y.std(axis=1, keepdims=True)
     if order == len(lags):
         likelihood = exact_likelihood(Orders(order), standardised, y[:0])
-        start = _burg_partials(y, order).T
+        start = burg_partials(y, order).T
         bounds = Orders(order).bounds(y.shape[1], OBSERVED_TOLERANCE)
     else:
         # A subset has no partial autocorrelations to bound; its likelihood bars the way instead.

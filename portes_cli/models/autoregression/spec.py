@@ -18,6 +18,7 @@ from portes_cli.spec.fields import Document, Fields
 from portes_cli.spec.shorthand import read_call
 
 _CRITERIA = ("aic", "bic", "hq", "fpe")
+_USUAL_MOST_LAGS = 24
 _STRUCTURE = {
     "ar": ("p", "max_p", "subset", "method", "residuals"),
     "var": ("p", "max_p"),
@@ -127,6 +128,10 @@ class AutoregressionSpec(SpecWithRegression):
     @property
     def multivariate(self) -> bool:
         return self.model == "var"
+
+    @property
+    def response_lags(self) -> int:
+        return self.p if self.p is not None else self.max_p or _USUAL_MOST_LAGS
 
     @property
     def arma(self) -> Arma:

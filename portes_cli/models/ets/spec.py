@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import Self
 
+import numpy as np
+
 from portes_cli import limits
 from portes_cli.arrays import Floats
 from portes_cli.errors import UsageError
 from portes_cli.messages import Message
-from portes_cli.models.base import Spec
+from portes_cli.models.base import ErrorModel, Spec
 from portes_cli.models.common.equation import arma_equation
 from portes_cli.models.common.seasons import unused_period
 from portes_cli.models.ets.form import ERRORS, SEASONS, TRENDS, Coefficients, Form, Initial
@@ -136,6 +138,10 @@ class EtsSpec(Spec):
     @property
     def _season_is_open(self) -> bool:
         return self.season == AUTO and not self.period_is_given
+
+    def error_model(self, series: Series) -> ErrorModel:
+        in_logs = "M" in (self.error, self.season) and bool(np.nanmin(series.values) > 0)
+        return ErrorModel.smoothing(self.period if self._may_have_season else 1, series, in_logs)
 
     def with_period(self, period: int) -> Self:
         return replace(self, period=period, period_is_given=True) if self._season_is_open else self

@@ -84,3 +84,11 @@ class Outlier(NamedTuple):
         elif places:
             values[places.start :] = decay(series) ** np.arange(len(values) - places.start)
         return values
+
+
+class Detected(NamedTuple):
+    outlier: Outlier
+    column: int
+    place: int  # in the series' values
+    size: float
+    ratio: float

@@ -5,6 +5,7 @@ from typing import NamedTuple, Self
 
 from portes_cli import limits
 from portes_cli.messages import Message
+from portes_cli.models.base import ErrorModel
 from portes_cli.models.common.regression import REGRESSOR_KEYS, Regression, SpecWithRegression
 from portes_cli.models.common.seasons import unused_period
 from portes_cli.series import Series
@@ -113,6 +114,9 @@ class StructuralSpec(SpecWithRegression):
     @property
     def _season_is_open(self) -> bool:
         return not (self.period_is_given or self.regression.fourier.seasons)
+
+    def error_model(self, series: Series) -> ErrorModel:
+        return ErrorModel.smoothing(self.period, series)
 
     def with_period(self, period: int) -> Self:
         if not self._season_is_open:

@@ -1,0 +1,48 @@
+"""The outliers that a fit lacks, for the check `outliers`."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from portes_cli.arrays import Floats
+from portes_cli.models.base import Fitted
+from portes_cli.models.events.detection import Place
+from portes_cli.models.events.outliers import KINDS, Detected
+from portes_cli.models.events.scan import Scan
+from portes_cli.models.events.search import column_searches
+from portes_cli.models.events.terms import Events
+from portes_cli.series import Series
+
+
+class OutlierReport(NamedTuple):
+    detected: list[Detected]  # in time order; if none passes the critical value, the likeliest
+    largest_ratio: float
+    scans: list[Scan]  # of each column, before any outlier is in
+    cleaned: Floats  # (k, n) the residuals once they are in; NaN where there is none
+    is_cut_short: bool
+
+    @classmethod
+    def of(cls, fitted: Fitted, series: Series) -> "OutlierReport":
+        searches = column_searches(fitted.model, series, fitted)
+        starts = [search.effects for search in searches]
+        scans = [search.outliers.scan_of(search.effects) for search in searches]
+        ratios = np.abs(
+            [scan.ratios(s.residuals[None])[0] for scan, s in zip(scans, starts, strict=True)]
+        )
+        for search in searches:
+            search.run(frozenset({"outliers"}), Events())
+        detected = [one for search in searches for one in search.detected()]
+        if not detected and ratios.any():
+            column, kind, at = map(int, np.unravel_index(ratios.argmax(), ratios.shape))
+            search, place = searches[column], Place(list(KINDS)[kind], at)
+            detected = search.detected(search.outliers.with_place(starts[column], place))
+        cleaned = [
+            np.where(s.effects.errors.present, s.effects.residuals, np.nan) for s in searches
+        ]
+        return cls(
+            sorted(detected, key=lambda one: one.place),
+            max(ratios.max(), *(search.outliers.shift_ratio for search in searches)),
+            scans,
+            np.array(cleaned),
+            any(len(search.detected()) >= search.outliers.most for search in searches),
+        )
