@@ -22,9 +22,7 @@ from tests.helpers import SAMPLES, wait_until
 NILE = SAMPLES / "nile.csv"
 BY_KIND = {
     "threads": {
-        "white noise": JOBS["white noise"],
         "arma": JOBS["arma"],
-        "shared null": JOBS["shared null"],
         "garch": partial(
             portes_cli.portest, SAMPLES / "eu_returns.csv", "garch(1,1)", columns="DAX", nrep=300
         ),
@@ -32,6 +30,7 @@ BY_KIND = {
     },
     "processes": {
         **{name: JOBS[name] for name in ("var", "many", "many that fail", "fits", "own code")},
+        **{name: JOBS[name] for name in ("white noise", "shared null")},
         "stable distributions": JOBS["stable laws"],
         "auto": partial(portes_cli.portest, NILE, "auto", nrep=300),
         "statsmodels": partial(portes_cli.portest, NILE, "structural", nrep=8),

@@ -41,7 +41,8 @@ class ColumnSearch:
         """For the keys that are `automatic`, beside the events that are `present`."""
         self._groups = candidates(self._series, present) if "calendar" in automatic else []
         terms = [
-            {one: one.rows(self._series)[:, self._lost :] for one in group} for group in self._groups
+            {one: one.rows(self._series)[:, self._lost :] for one in group}
+            for group in self._groups
         ]
         if "holidays" in automatic:
             month, day = self._series.timeline.month_and_day()
