@@ -8,6 +8,7 @@ MAX_ORDER = 100  # any one of p, q, arch, garch, ...
 MAX_AR_LAG = 1_000  # least squares needs no search, so it reaches further
 MAX_DIFFERENCES = 10
 MAX_PERIOD = 1_000
+MAX_SIMULATED_YEARS = 8000  # a date has four digits for its year
 MAX_OUTLIERS = 1000
 MAX_HARMONICS = 500  # in all the Fourier terms of a model
 MAX_DEGREE = 4_000  # columns × (p + period × seasonal p), and the same for q

@@ -41,6 +41,7 @@ class Series(NamedTuple):
     forecast: str | None = None  # the forecast column, if the values are its errors
     as_read: Timeline | None = None  # see `timeline`; None where `times` or 1..n say the same
     lost: int = 0  # rows of `timeline` before the first value
+    dummies: frozenset[str] = frozenset()  # those of `exog_names` that stand for a value of text
     in_batch: bool = False  # it shares its model's regressors with other series
     has_sparse_actuals: bool = False  # most repeat the one before, which errors no longer show
 

@@ -145,11 +145,11 @@ class Timeline:
     def extent(self) -> str:
         return f"{self.label(0)} to {self.label(len(self) - 1)}"
 
-    def places(self, time: str) -> range:
+    def places(self, time: str, or_covering: bool = True) -> range:
         """The rows within a time, or the one that covers it; else empty, where they would be."""
         ticks, unit = self.labels.ticks, self.labels.unit
         if self.is_dated and (span := parse_span(time)):
-            return self._places_in(span)
+            return self._places_in(span, or_covering)
         if unit == "number" and re.fullmatch(r"[-+]?\d+\.?\d*(e[-+]?\d+)?", time.strip()):
             # Labels have 15 digits, and a typed fraction of a year has few.
             slack = 0.02 if self.is_dated else 1e-14 * abs(float(time))
@@ -164,9 +164,9 @@ class Timeline:
             f"{time!r} is not a time like those of the series", f"write it like {self.label(0)}"
         )
 
-    def _places_in(self, span: Span) -> range:
+    def _places_in(self, span: Span, or_covering: bool) -> range:
         start, stop = np.searchsorted(self._stamps, span).tolist()
-        if start == stop and not self.is_daily_or_finer:
+        if start == stop and or_covering and not self.is_daily_or_finer:
             day = span[0].astype("M8[D]").astype(np.int64)
             first, after = self.periods
             at = int(np.searchsorted(after, day, side="right"))

@@ -5,7 +5,7 @@ from typing import Any, Literal, Unpack, overload
 
 from portes_cli import defaults
 from portes_cli.api.inputs import event_keywords, load_model, load_series, reading_keywords
-from portes_cli.api.keywords import FitKeywords, Holidays, Marks, Names, Paths, Steps
+from portes_cli.api.keywords import FitKeywords, Holidays, Marks, Names, Paths, Steps, Time
 from portes_cli.api.other_libraries import unpack_fitted
 from portes_cli.engine.fitting import fit_series
 from portes_cli.engine.pools import Progress, open_pool
@@ -80,6 +80,8 @@ def fit(
     forecast: Names | None = None,
     time_format: str | None = None,
     na: Marks | None = None,
+    start: Time | None = None,
+    end: Time | None = None,
     ncores: int = defaults.NCORES,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -91,6 +93,8 @@ def fit(
     data, model, exog, exog_transform, outliers, calendar, holidays
         The series and the model, as for `portest`. The model is needed, unless the data is a fitted
         one.
+    start, end
+        The span to take, as for `portest`.
     columns, each, by, transform, time, missing, layout, table, forecast, time_format, na
         Which series to take from the data, as for `portest`.
     delimiter, decimal, encoding, header, skip_rows, day_first

@@ -6,7 +6,7 @@ import numpy as np
 
 from portes_cli import defaults
 from portes_cli.api.inputs import load_series, reading_keywords
-from portes_cli.api.keywords import FitstableKeywords, Marks, Names, Paths, Steps
+from portes_cli.api.keywords import FitstableKeywords, Marks, Names, Paths, Steps, Time
 from portes_cli.engine.batch import attempt
 from portes_cli.engine.pools import Progress, open_pool
 from portes_cli.messages import Message
@@ -80,6 +80,8 @@ def fitstable(
     forecast: Names | None = None,
     time_format: str | None = None,
     na: Marks | None = None,
+    start: Time | None = None,
+    end: Time | None = None,
     ncores: int = defaults.NCORES,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -90,6 +92,8 @@ def fitstable(
     ----------
     data
         The values, as for `portest`.
+    start, end
+        The span to take, as for `portest`.
     columns, each, by, transform, time, missing, layout, table, forecast, time_format, na
         Which series to take from the data, as for `portest`.
     delimiter, decimal, encoding, header, skip_rows, day_first

@@ -10,14 +10,15 @@ from portes_cli.errors import DataError, UsageError
 from portes_cli.io.reading import ReadOptions, read_series, series_from_data
 from portes_cli.io.reading.wording import blamed_on
 from portes_cli.messages import Message
-from portes_cli.models.base import Model, Spec
+from portes_cli.models.base import Model
+from portes_cli.models.events.outliers import refuse_outliers_of_none
 from portes_cli.models.events.terms import KEYS as EVENT_KEYS
 from portes_cli.models.events.terms import Events
 from portes_cli.results.base import One, Results
 from portes_cli.series import Series
 from portes_cli.spec.fields import Fields
 
-_READING_KEYWORDS = {*ReadOptions._fields, "transform", "exog_transform"} - {"exog"}
+_READING_KEYWORDS = {*ReadOptions._fields, "transform", "exog_transform"} - {"exog", "only_exog"}
 
 
 class Inputs(NamedTuple):
@@ -66,11 +67,7 @@ def load_model(source: object, exog: object = None, **events: list[Any]) -> Mode
     source = "regression" if source is None else source
     model = _load_model(source, exog)
     assert model is not None
-    model = model.with_events(Events.read(Fields(model.events.values() | events)))
-    # Only to apply the family's own rules: a document does not say what was left open.
-    if isinstance(model, Spec) and model.events and not isinstance(source, Model):
-        spec_from(model.document())
-    return model
+    return model.with_events(Events.read(Fields(model.events.values() | events)))
 
 
 def _load_model(source: object, exog: object) -> Model | None:
@@ -113,9 +110,10 @@ def load_series(
     """Takes the fields of `ReadOptions` as keywords."""
     for name in ("columns", "by", "forecast", "na"):
         reading[name] = tuple(map(str, listed(reading.get(name))))
-    if reading.get("table") is not None:
-        reading["table"] = str(reading["table"])
-    options = ReadOptions(exog=model.exog if model else (), **reading)
+    for name in ("table", "start", "end"):
+        if reading.get(name) is not None:
+            reading[name] = str(reading[name])
+    options = ReadOptions(**{"exog": model.exog if model else (), **reading})
     transforms = _steps("--transform", transform)
     of_exog = _steps("--exog-transform", exog_transform) if exog_transform else None
     if of_exog and not options.exog:
@@ -132,12 +130,15 @@ def load_series(
     series = [transformed(one, transforms, of_exog) for one in series]
     if model is not None and len(series) > 1 and (model.exog or model.events):
         series = [one._replace(in_batch=True) for one in series]
+        refuse_outliers_of_none(model.events.outliers, series)
     return Inputs(series, many, source, _with_columns(model, series))
 
 
 def _with_columns(model: Model | None, series: Sequence[Series]) -> Model | None:
-    """Only the data can tell whether --exog a,b is two columns, or one with a comma in its name."""
-    names = next((one.exog_names for one in series if one.error is None), None)
-    if model is None or names is None or len(names) == len(model.exog):
+    """Only the data can tell whether --exog a,b is two columns, one with a comma, or dummies."""
+    first = next((one for one in series if one.error is None), None)
+    if model is None or first is None or first.exog_names == model.exog:
         return model
-    return spec_from(model.document(), exog=list(names))
+    if len(first.exog_names) == len(model.exog) and not first.dummies:
+        return model
+    return model.with_exog(first.exog_names)

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Sequence
+from datetime import date
 from pathlib import Path
 from typing import Any, TypeAlias, TypedDict
 
@@ -13,6 +14,7 @@ Names: TypeAlias = str | int | Sequence[str | int]
 Marks: TypeAlias = str | float | Sequence[str | float]
 Steps: TypeAlias = str | Sequence[str]
 Holidays: TypeAlias = PathName | Sequence[PathName]
+Time: TypeAlias = str | float | date
 Tests: TypeAlias = str | Callable[..., Any] | Iterable[str | Callable[..., Any]]
 Lags: TypeAlias = int | str | Iterable[int | str]
 
@@ -35,6 +37,8 @@ class Reading(TypedDict, total=False):
     forecast: Names | None
     time_format: str | None
     na: Marks | None
+    start: Time | None
+    end: Time | None
 
 
 class FitstableKeywords(Reading, total=False):

@@ -15,6 +15,7 @@ from portes_cli.api.keywords import (
     PortestKeywords,
     Steps,
     Tests,
+    Time,
 )
 from portes_cli.api.other_libraries import unpack_fitted
 from portes_cli.api.planning import (
@@ -111,6 +112,8 @@ def portest(
     forecast: Names | None = None,
     time_format: str | None = None,
     na: Marks | None = None,
+    start: Time | None = None,
+    end: Time | None = None,
     ncores: int = defaults.NCORES,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -186,6 +189,8 @@ def portest(
         Columns of forecasts. Each gives a series of errors: the tested column less this one.
     time_format : str, optional
         How the times are spelled, as for `strptime`.
+    start, end : str, number or date, optional
+        Take only this span, ends included. With no times, they are row numbers.
     na : str, number or list, optional
         Further marks of a missing value, such as ``-99.99`` or ``"***"``.
     ncores : int

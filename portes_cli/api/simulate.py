@@ -9,12 +9,12 @@ import numpy as np
 from portes_cli import defaults, limits
 from portes_cli.api.arguments import spec_from, whole
 from portes_cli.api.simulation_innovations import AS_GIVEN, choose_distribution, make_sampler
-from portes_cli.arrays import Floats
 from portes_cli.engine.pools import Progress, open_pool
 from portes_cli.engine.simulation import Simulation
 from portes_cli.errors import DataError, UsageError
 from portes_cli.messages import Message
 from portes_cli.models.base import Spec
+from portes_cli.models.events.times import Times
 from portes_cli.models.loading import require_coefficients
 from portes_cli.results.simulation import SimulationResult
 from portes_cli.series import Series
@@ -123,7 +123,8 @@ def prepare(
     rows = None if innov_file is None else _one_series(innov_file, "--innov-file")
     chosen = choose_distribution(model, innov, dft, rows is not None)
     model = _sized(model, k, rows)
-    regressors = _regressors(model, exog_file)
+    given = _regressors(model, exog_file)
+    regressors = None if given is None else given.values
     if chosen.dist == AS_GIVEN and rows is not None:
         burn_in = burn_in or 0
         n = _length_of_rows(rows, n, burn_in, reps)
@@ -133,6 +134,13 @@ def prepare(
     if regressors is not None and regressors.shape[1] < n:
         raise DataError(f"--exog-file has {regressors.shape[1]} rows, but -n is {n}", "lower -n")
     exog = None if regressors is None else regressors[:, :n]
+    columns = {} if exog is None else dict(zip(model.exog, exog, strict=True))
+    if model.events:
+        dated = _dated(model, given, n)
+        events = model.events.rows(dated)
+        exog = events if exog is None else np.concatenate([exog, events])
+        if dated.times is not None:
+            columns["time"] = np.array(list(dated.times))
     with np.errstate(all="ignore"):
         process = model.process(n, burn_in, exog)
     size = process.k * (n + process.burn_in)
@@ -143,7 +151,6 @@ def prepare(
         warnings.append(
             Message("unused-option", "cov is not applied: these innovations bring their own scale")
         )
-    columns = {} if exog is None else dict(zip(model.exog, exog, strict=True))
     warnings = [*(rows.warnings if rows else ()), *process.warnings, *warnings]
     return Simulation(process, draw, n, reps, seed, columns, tuple(warnings))
 
@@ -157,7 +164,7 @@ def _one_series(data: Any, flag: str, **reading: Any) -> Series:
     return inputs.series[0]
 
 
-def _regressors(spec: Spec, data: Any) -> Floats | None:
+def _regressors(spec: Spec, data: Any) -> Series | None:
     if not spec.exog and data is not None:
         raise UsageError("--exog-file is given, but the model has no exog", "drop it")
     if spec.exog and data is None:
@@ -167,9 +174,34 @@ def _regressors(spec: Spec, data: Any) -> Floats | None:
         )
     if data is None:
         return None
-    if taken := {"rep", *(f"y{i + 1}" for i in range(spec.k or 1))} & set(spec.exog):
+    if taken := {
+        "rep",
+        *["time"] * bool(spec.events),
+        *(f"y{i + 1}" for i in range(spec.k or 1)),
+    } & set(spec.exog):
         raise UsageError(f"exog: {taken.pop()!r} is the name of an output column", "rename it")
-    return _one_series(data, "--exog-file", columns=spec.exog).values
+    given = _one_series(data, "--exog-file", exog=spec.exog, only_exog=True)
+    if len(given.columns) != len(spec.exog):
+        names = ", ".join(given.columns)
+        raise DataError("--exog-file holds text, where exog names numbers", f"name {names} in exog")
+    if set(given.columns) == set(spec.exog):  # the dummies of a column are read together
+        return given._replace(values=given.values[list(map(given.columns.index, spec.exog))])
+    return given
+
+
+def _dated(spec: Spec, given: Series | None, n: int) -> Series:
+    """The times of the events: those of --exog-file if it has any, and else the spec's."""
+    times = spec.times or Times()
+    if given is not None and given.times is not None and not times.differences:
+        return given._replace(values=given.values[:, :n], times=given.times[:n])
+    dated = times.series(n)
+    is_numbered = all(x.time.replace(".", "").isdecimal() for x in spec.events.outliers)
+    if not dated.timeline.is_dated and not (is_numbered and not spec.events.needs_dates):
+        raise UsageError(
+            "the model has events, but does not say when the series starts",
+            "add a key such as `times: {start: 2020-01, step: month}`",
+        )
+    return dated
 
 
 def _sized(spec: Spec, k: int | None, rows: Series | None) -> Spec:

@@ -191,6 +191,13 @@ def reading(
         str | None,
         option("--time-format", value="FORMAT", help="How times are spelled, such as %d.%m.%Y."),
     ] = None,
+    start: Annotated[
+        str | None,
+        option("--start", value="TIME", help="The first time to take, or else a row number."),
+    ] = None,
+    end: Annotated[
+        str | None, option("--end", value="TIME", help="The last; 2019 means all of that year.")
+    ] = None,
     na: Annotated[
         list[str] | None,
         option("--na", value="TEXT", help="A mark of a missing value, such as -99.99; repeatable."),

@@ -17,7 +17,7 @@ from portes_cli.cli.output import Output
 from portes_cli.engine.pools import open_pool
 from portes_cli.io.plots.simulation import SHOWN_REPS
 from portes_cli.io.writing.columns import write_columns
-from portes_cli.results.simulation import long_columns
+from portes_cli.results.simulation import column_types, long_columns
 
 Length = Annotated[
     int | None,
@@ -98,7 +98,7 @@ def simulate(output: Output, ncores: options.Ncores = defaults.NCORES, **keyword
     with open_pool(ncores, None, progress) as pool:
         rest = tables(simulation.blocks(pool))
         first = next(rest)
-        fields = {name: int if name == "rep" else float for name in first}
+        fields = column_types(first)
         with output.destination.open() as file:
             blocks = (list(table.values()) for table in chain([first], rest))
             write_columns(file, output.format, fields, blocks)

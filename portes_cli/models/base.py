@@ -16,6 +16,7 @@ from portes_cli.errors import DataError, UsageError
 from portes_cli.messages import Message
 from portes_cli.models.events.outliers import Detected
 from portes_cli.models.events.terms import Events
+from portes_cli.models.events.times import Times
 from portes_cli.numerics.gaps import without_gaps
 from portes_cli.series import Series
 from portes_cli.spec.fields import SCHEMA, Document, Fields
@@ -163,6 +164,9 @@ class Model(ABC):
         """The columns of the data that it takes as regressors."""
         return ()
 
+    def with_exog(self, columns: tuple[str, ...]) -> "Model":
+        raise takes_no_regressors(self.name)
+
     @property
     def events(self) -> Events:
         """Its outliers, calendar terms and holidays."""
@@ -309,6 +313,11 @@ class Spec(Model):
     def check_size(self, k: int) -> None:
         """Refuse orders that are past the limits for k series."""
 
+    @property
+    def times(self) -> Times | None:
+        """Those at which its events are simulated."""
+        return None
+
     def missing_coefficients(self) -> list[str]:
         """The keys that `simulate` and `invertq` need, and the document lacks."""
         return []
@@ -337,7 +346,7 @@ class Spec(Model):
 
 def takes_no_regressors(what: str) -> UsageError:
     return UsageError(
-        f"{what} takes no regressors, so no outliers, calendar or holidays",
+        f"{what} takes no regressors, such as outliers, a calendar or holidays",
         "use a model that does, such as auto, ar, structural or regression",
     )
 

@@ -25,6 +25,11 @@ def long_columns(
     return columns | {name: np.tile(values, reps) for name, values in exog.items()}
 
 
+def column_types(columns: dict[str, Floats]) -> dict[str, type]:
+    kinds = {"i": int, "U": str}
+    return {name: kinds.get(values.dtype.kind, float) for name, values in columns.items()}
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class SimulationResult(Result):
     """Simulated series. `numpy.asarray` gives its values, and `portest` and `fit` take it whole.
@@ -40,7 +45,7 @@ class SimulationResult(Result):
     seed : int
         As given, or the fresh one that was drawn.
     exog : dict
-        The regressors, by name.
+        The regressors, by name; and `time`, if the model has dated events.
     warnings : tuple of str
         Warnings about the model.
     """
@@ -66,11 +71,9 @@ class SimulationResult(Result):
 
     def records(self) -> Records:
         columns = self.to_columns()
-        fields = {
-            name: int if values.dtype.kind == "i" else float for name, values in columns.items()
-        }
         return Records(
-            fields, list(zip(*(values.tolist() for values in columns.values()), strict=True))
+            column_types(columns),
+            list(zip(*(values.tolist() for values in columns.values()), strict=True)),
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -78,7 +81,10 @@ class SimulationResult(Result):
 
     def report(self) -> Report:
         (reps, k, n), columns = self.series.shape, self.to_columns()
-        first = [map(number, values[:_SHOWN_ROWS].tolist()) for values in columns.values()]
+        first = [
+            map(str if values.dtype.kind == "U" else number, values[:_SHOWN_ROWS].tolist())
+            for values in columns.values()
+        ]
         table = Table(list(columns), list(zip(*first, strict=True)), ">" * len(columns))
         facts = [("Size", f"{reps} × n = {n}, k = {k}"), ("Seed", str(self.seed))]
         more = [f"... and {reps * n - _SHOWN_ROWS} more rows"] if reps * n > _SHOWN_ROWS else []

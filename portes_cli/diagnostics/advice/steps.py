@@ -34,7 +34,8 @@ def _command(case: Case, repair: Repair) -> str:
     series, call = case.series, case.plan.invocation
     if repair.model is not None:
         model = repair.model.text(has_periods=bool(case.evidence.periods))
-        call = call.changed(model=model, exog=list(series.exog_names) or None)
+        exog = call.keywords.get("exog") or list(series.exog_names) or None
+        call = call.changed(model=model, exog=exog)
     if repair.model is not None or repair.events:
         call = call.changed(**events_after(case, repair).values())
     if repair.transform is not None:

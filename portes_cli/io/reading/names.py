@@ -113,6 +113,9 @@ class ColumnFinder:
             )
         return int(text) - 1
 
+    def knows(self, name: str) -> bool:
+        return bool(self._matches(name))
+
     def _matches(self, name: str) -> list[int]:
         return (
             self._exact.get(name)

@@ -48,6 +48,15 @@ class ReadOptions(NamedTuple):
     forecast: tuple[str, ...] = ()  # as typed, like `columns`
     time_format: str | None = None
     na: tuple[str, ...] = ()
+    start: str | None = None
+    end: str | None = None
+    only_exog: bool = False  # the regressors are the series, as `simulate` reads them
+
+    @property
+    def span(self) -> dict[str, str]:
+        """Those of --start and --end that are given."""
+        ends = {"--start": self.start, "--end": self.end}
+        return {flag: time for flag, time in ends.items() if time is not None}
 
     @property
     def no_time(self) -> bool:

@@ -22,6 +22,7 @@ class Source:
         self.options = options
         self.warnings: list[Message] = []
         self.notes: list[str] = []
+        self.dummies: set[str] = set()  # the regressors that were made from text
         self.wish = options.table  # the part of --table that no stage has used yet
         self._chosen = ""  # the choices so far, as --table spells them
 

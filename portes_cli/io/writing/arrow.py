@@ -10,7 +10,7 @@ _TYPES = {str: pa.string(), int: pa.int64(), float: pa.float64(), bool: pa.bool_
 
 
 def _array(values: Sequence[Any], kind: type) -> Any:
-    if isinstance(values, np.ndarray):
+    if isinstance(values, np.ndarray) and kind is not str:
         # pa.array would import pandas, which takes longer than the writing.
         data = pa.py_buffer(np.ascontiguousarray(values, dtype=np.int64 if kind is int else float))
         return pa.Array.from_buffers(_TYPES[kind], len(values), [None, data])
@@ -47,6 +47,8 @@ def write_numbers_as_csv(
     import pyarrow.csv
 
     buffer = pa.BufferOutputStream()
-    options = pyarrow.csv.WriteOptions(include_header=False, batch_size=1 << 14)
+    options = pyarrow.csv.WriteOptions(
+        include_header=False, batch_size=1 << 14, quoting_style="none"
+    )
     pyarrow.csv.write_csv(_table(fields, columns), buffer, options)
     file.write(buffer.getvalue())

@@ -14,6 +14,7 @@ from portes_cli.models.common.regression import (
     SpecWithRegression,
     plain,
 )
+from portes_cli.models.events.terms import Events
 from portes_cli.spec.fields import Document, Fields
 from portes_cli.spec.shorthand import read_call
 
@@ -55,13 +56,19 @@ class AutoregressionSpec(SpecWithRegression):
         )._with_lags(fields)
         if "max_p" in fields and spec.p is not None:
             raise UsageError("max_p bounds a search", "set p to aic, bic, hq or fpe, or drop max_p")
-        has_regressors = spec.events or spec.regression.names not in ([], ["constant"])
-        if has_regressors and not spec.is_least_squares:
+        return spec._checked()
+
+    def with_events(self, events: Events) -> Self:
+        return super().with_events(events)._checked()
+
+    def _checked(self) -> Self:
+        has_regressors = self.events or self.regression.names not in ([], ["constant"])
+        if has_regressors and not self.is_least_squares:
             raise UsageError(
                 "regressors and a trend need `method: ols` and `residuals: conditional`",
                 "for a maximum-likelihood fit with them, use `model: arima`",
             )
-        return spec
+        return self
 
     def _with_lags(self, fields: Fields) -> Self:
         if self.model == "regression" or "subset" in fields:

@@ -10,10 +10,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from portes_cli.arrays import Floats, Mask
-from portes_cli.errors import DataError
 from portes_cli.kernel.likelihood import Likelihood
 from portes_cli.models.common.arma_likelihood import Orders
 from portes_cli.models.common.perfect_fit import refuse_perfect_fit
+from portes_cli.models.common.regression import Redundant
 from portes_cli.numerics.filters import difference, undifference
 from portes_cli.numerics.least_squares import Basis, collinear
 from portes_cli.series import Series
@@ -87,9 +87,9 @@ class Gaps:
         y, seen = errors[:1], errors[1:]
         seen[np.vecdot(seen, seen) < _UNSEEN**2 * np.vecdot(design, design)] = 0
         if len(seen) and (hidden := collinear(seen, names, _UNSEEN)):
-            raise DataError(
+            raise Redundant(
                 f"on the values present, {model} cannot tell the effect of "
                 f"{', '.join(map(repr, hidden))} from its level, its season or another regressor",
-                "take it out of exog or fourier",
-            )
+                "take it out of exog, outliers or fourier",
+            ).among(hidden)
         refuse_perfect_fit(Basis(seen).remove(y), series, model)

@@ -1,5 +1,6 @@
 """A fit with the regressors that this series can tell apart, and a note on the others."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from portes_cli.errors import DataError
 from portes_cli.models.base import Fitted, Model
 from portes_cli.models.common.regression import Redundant, Regression, SpecWithRegression
 from portes_cli.models.events.outliers import Outlier
+from portes_cli.models.events.times import Times
 from portes_cli.series import Series
 
 _MOST_LISTED = 8
@@ -17,8 +19,8 @@ _MOST_LISTED = 8
 def fit_with_regressors(model: Model, series: Series) -> Fitted:
     """The family sees its events as further columns of `series.exog`.
 
-    A user names a calendar or a country, and not each regressor in it, so those that add nothing
-    are always left out. A column or an outlier is left out only in a batch, and if it is constant.
+    A user names a calendar, a country or a column of text, and not each regressor in it, so those
+    that add nothing are always left out. Any other is left out only in a batch, if it is constant.
     """
     if not isinstance(model, SpecWithRegression) or not (model.events or model.exog):
         return model.fit(series)
@@ -44,7 +46,21 @@ def fit_with_regressors(model: Model, series: Series) -> Fitted:
         listed = ", ".join(left_out[:_MOST_LISTED]) + (f" and {more} more" if more > 0 else "")
         why = "as they are constant in this series or follow from the model's other terms"
         fitted.notes = (*fitted.notes, f"Regressors dropped, {why}: {listed}.")
+    fitted.notes = (*fitted.notes, *_conventions(part, series))
     return fitted
+
+
+def _conventions(part: Regression, series: Series) -> Iterator[str]:
+    """Where the times can be taken in two ways."""
+    events, timeline = part.events, series.timeline
+    if series.times is None and events.outliers:
+        outlier = events.outliers[-1]
+        row = series.rows[max(outlier.places(timeline).start - series.lost, 0)]
+        if str(row) != outlier.time:
+            yield f"Observations count from 1, so {outlier.name} is at row {row} of the source."
+    if events.estimated and not (timeline.months or timeline.is_daily_or_finer):
+        side = "start" if timeline.periods[0][0] == timeline.days[0] else "end"
+        yield f"For the calendar, each row's period is taken to {side} on its date."
 
 
 def _for_series(part: Regression, series: Series) -> tuple[Regression, list[str]]:
@@ -53,9 +69,9 @@ def _for_series(part: Regression, series: Series) -> tuple[Regression, list[str]
     outliers: dict[Outlier, None] = {}
     absent = []
     for outlier in events.outliers:
+        if not (series.in_batch or outlier.is_within(timeline)):
+            raise outlier.outside(timeline)
         if not (found := outlier.resolved(timeline)):
-            if not series.in_batch:
-                raise outlier.outside(timeline)
             absent.append(outlier.name)
         outliers |= dict.fromkeys(found)
     limits.within(len(outliers), limits.MAX_OUTLIERS, "the number of outliers", "name fewer")
@@ -63,14 +79,17 @@ def _for_series(part: Regression, series: Series) -> tuple[Regression, list[str]
     events = events._replace(outliers=tuple(outliers), estimated=dated)
     if taken := set(events.names) & set(part.exog):
         raise DataError(f"exog: {min(taken)!r} is the name of a calendar term", "rename the column")
-    exog = series.exog_names if series.in_batch and part.exog else part.exog
-    return part._replace(events=events, exog=exog, slopes=None), absent
+    # The files of a batch may differ in their dummies.
+    exog = series.exog_names if part.exog and (series.in_batch or series.dummies) else part.exog
+    times = Times.of(series) if events else None
+    return part._replace(events=events, exog=exog, slopes=None, times=times), absent
 
 
 def _dispensable(names: list[str], part: Regression, series: Series) -> str | None:
     """Which of these collinear regressors to leave out, if any."""
-    if dated := [name for name in part.events.estimated or () if name in names]:
-        return dated[-1]
+    optional = {*series.dummies, *(part.events.estimated or ())}
+    if found := [name for name in names if name in optional]:
+        return found[-1]
     others = [name for name in names if name != "constant"]
     is_constant = len(others) == 1 and others[0] in part.given_names
     return others[0] if series.in_batch and is_constant else None

@@ -11,11 +11,12 @@ from portes_cli.errors import DataError, UsageError
 from portes_cli.models.base import Spec
 from portes_cli.models.common.fourier import Fourier
 from portes_cli.models.events.terms import KEYS, Events
+from portes_cli.models.events.times import Times
 from portes_cli.numerics.least_squares import collinear
 from portes_cli.series import Series
 from portes_cli.spec.fields import Document, Fields
 
-REGRESSOR_KEYS = ("exog", "fourier", *KEYS)
+REGRESSOR_KEYS = ("exog", "fourier", *KEYS, "times")
 _DETERMINISTIC = ("constant", "none", "trend", "both")
 _DIFFERENCED_AWAY = "the model has that season already; drop it, or its Fourier terms"
 
@@ -42,6 +43,7 @@ class Regression(NamedTuple):
     differenced: bool = False
     fourier: Fourier = Fourier()
     events: Events = Events()
+    times: Times | None = None  # of the series that the events were fitted to
 
     @classmethod
     def read(cls, fields: Fields) -> "Regression":
@@ -52,6 +54,7 @@ class Regression(NamedTuple):
             deterministic = fields.choice("deterministic", _DETERMINISTIC)
         part = cls(deterministic, fields.names("exog"))._replace(**levels)  # type: ignore[arg-type]
         part = part._replace(fourier=Fourier.read(fields), events=Events.read(fields))
+        part = part._replace(times=Times.read(fields))
         if taken := set(part.exog) & {wave.name for wave in part.fourier.waves}:
             raise UsageError(f"exog: {min(taken)!r} is the name of a Fourier term", "rename it")
         return part._replace(slopes=_read_slopes(fields, part.regressors))
@@ -65,6 +68,7 @@ class Regression(NamedTuple):
             "exog": list(self.exog) or None,
             "fourier": self.fourier.values(),
             **self.events.values(),
+            "times": self.times.values() if self.times and self.events else None,
             "mean": plain(self.mean),
             "constant": plain(self.constant),
             "trend": plain(self.trend),
@@ -222,9 +226,16 @@ class SpecWithRegression(Spec):
     def exog(self) -> tuple[str, ...]:
         return self.regression.exog
 
+    def with_exog(self, columns: tuple[str, ...]) -> Self:
+        return replace(self, regression=self.regression._replace(exog=columns, slopes=None))
+
     @property
     def events(self) -> Events:
         return self.regression.events
+
+    @property
+    def times(self) -> Times | None:
+        return self.regression.times
 
     def with_events(self, events: Events) -> Self:
         part = self.regression._replace(events=events._replace(estimated=None), slopes=None)

@@ -3,6 +3,8 @@
 Its level shift is −1 before the time and 0 after; ours is that plus 1, with the same coefficient.
 """
 
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -66,17 +68,28 @@ class Outlier(NamedTuple):
         """One for each of its rows, in the spelling of the series."""
         return [Outlier(self.kind, timeline.label(place)) for place in self.places(timeline)]
 
+    def is_within(self, timeline: Timeline) -> bool:
+        """Whether it has a row, and neither end of a range is past an end of the series."""
+        first, _, last = self.time.partition(_RANGE)
+        if not self.places(timeline):
+            return False
+        return timeline.places(first).stop > 0 and timeline.places(last or first).start < len(
+            timeline
+        )
+
     def outside(self, timeline: Timeline) -> DataError:
         return DataError(
-            f"the outlier {self.name} is at no time of the series, which runs from "
+            f"the outlier {self.name} is not within the times of the series, which runs from "
             f"{timeline.extent}",
             "correct the time, or take it out of --outliers or the spec",
         )
 
     def values(self, series: Series) -> Floats:
-        """Over the whole timeline. One that came before it has left its shift, and nothing else."""
+        """Over the whole timeline. It may lie outside, unless its decay would reach in."""
         timeline = series.timeline
         places, values = self.places(timeline), np.zeros(len(timeline))
+        if self.kind == "tc" and not places and places.start < len(values):
+            raise self.outside(timeline)
         if self.kind == "ls":
             values[places.start :] = 1
         elif self.kind == "ao":
@@ -92,3 +105,14 @@ class Detected(NamedTuple):
     place: int  # in the series' values
     size: float
     ratio: float
+
+
+def refuse_outliers_of_none(outliers: Iterable[Outlier], batch: Sequence[Series]) -> None:
+    """In a batch, a time may lie outside some of the series, but not outside all."""
+    read = [series for series in batch if series.error is None]
+    for outlier in outliers if read else ():
+        is_placed = True
+        with suppress(DataError):  # a time that is misspelled is each series' own error
+            is_placed = any(outlier.places(series.timeline) for series in read)
+        if not is_placed:
+            raise outlier.outside(read[0].timeline)

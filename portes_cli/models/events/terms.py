@@ -108,7 +108,8 @@ class Events(NamedTuple):
         if self.estimated is None:
             return self.regressors(series)[1]
         found, absent = self._levels(series), np.zeros(len(series.timeline))
-        return _as_transformed([found.get(name, absent) for name in self.names], series)
+        rows = [found.get(name, absent) for name in self.names]
+        return _as_transformed(rows, series)
 
     def _levels(self, series: Series) -> dict[str, Floats]:
         timeline, found = series.timeline, dict[str, Floats]()
@@ -119,9 +120,13 @@ class Events(NamedTuple):
             found |= holiday_values(self.holidays, timeline)
         return found | {outlier.name: outlier.values(series) for outlier in self.outliers}
 
+    @property
+    def needs_dates(self) -> list[str]:
+        """Those of its keys that do."""
+        return [key for key, items in self.values().items() if items and key != "outliers"]
+
     def require_dates(self, series: Series) -> None:
-        needing = [key for key, items in self.values().items() if items and key != "outliers"]
-        if needing and not series.timeline.is_dated:
+        if (needing := self.needs_dates) and not series.timeline.is_dated:
             has = "no time column" if series.times is None else "times that are not dates"
             raise DataError(
                 f"--{needing[0]} needs dates, and the series has {has}",

@@ -11,6 +11,7 @@ from portes_cli.errors import UsageError
 from portes_cli.io.reading.columns import Column, Numbers, Text, absent, array_of
 from portes_cli.io.reading.names import ColumnFinder, names_a_key, words_of
 from portes_cli.io.reading.numbers import is_missing, is_number
+from portes_cli.io.reading.roles.dummies import split_dummies
 from portes_cli.io.reading.roles.forecasts import actual_column, cutoff_column, point_to_forecast
 from portes_cli.io.reading.table import Reading, Table
 from portes_cli.io.reading.time.detection import TimeColumns, detect_time
@@ -30,6 +31,7 @@ class Roles(NamedTuple):
     row_number: tuple[int, ...]  # at most one; it tells an empty row from a row of gaps
     possible_keys: tuple[int, ...]
     left_out: Mapping[int, str]  # and why, of those that the user might have expected tested
+    text_exog: Mapping[int, Sequence[str]] = {}  # with the values that exog names of each
 
     @property
     def time(self) -> tuple[int, ...]:
@@ -44,7 +46,7 @@ class Roles(NamedTuple):
             dict.fromkeys(self.time, "text" if table.source.options.time_format else "time")
         )
         data = self.tested + self.forecasts + self.exog + self.row_number
-        return wanted | dict.fromkeys(data, "numbers")
+        return wanted | {at: "text" if at in self.text_exog else "numbers" for at in data}
 
 
 def assign_roles(table: Table, *, bare: bool = False) -> Roles:
@@ -52,7 +54,8 @@ def assign_roles(table: Table, *, bare: bool = False) -> Roles:
     options, finder = table.source.options, ColumnFinder(table)
     tested = finder.find_all(options.columns, "--column")
     forecasts = finder.find_all(options.forecast, "--forecast")
-    exog = finder.find_all([",".join(options.exog)] if options.exog else [], "exog")
+    regressors, values = split_dummies(table, finder)
+    exog = finder.find_all([",".join(regressors)] if regressors else [], "exog")
     keys = finder.find_all(options.by, "--by")
     time = (
         () if options.time is None or options.no_time else finder.find_all([options.time], "--time")
@@ -90,9 +93,9 @@ def assign_roles(table: Table, *, bare: bool = False) -> Roles:
     rest = [at for at in free if at not in left_out and at not in times.chosen]
     if not (times.chosen or options.no_time or bare):
         _warn_of_unread_dates(table, rest)
-    if bare:
+    if bare and not options.only_exog:
         tested = tested or tuple(free)
-    if not tested:
+    if not tested and not options.only_exog:
         left_out |= {at: why for at in rest if not is_lone and (why := _why_not_data(table, at))}
         tested = _default_columns(table, [at for at in rest if at not in left_out], rest)
     if forecasts:
@@ -113,6 +116,12 @@ def assign_roles(table: Table, *, bare: bool = False) -> Roles:
         row_number=() if times.chosen or keys else row_numbers[:1],
         possible_keys=(),
         left_out={at: why for at, why in sorted(left_out.items()) if at not in used},
+        text_exog={
+            at: values.get(table.shown[at], ())
+            for at in exog
+            if table.shown[at] in values
+            or (isinstance(table.heads[at], Text) and not _nearly_numeric(table, at))
+        },
     )
     if options.no_time or bare:
         return roles

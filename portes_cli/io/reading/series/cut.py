@@ -9,6 +9,7 @@ from portes_cli.arrays import Mask
 from portes_cli.errors import DataError
 from portes_cli.io.reading.series.codes import code_warnings
 from portes_cli.io.reading.series.frame import Frame
+from portes_cli.io.reading.series.span import renumbered, within_span
 from portes_cli.io.reading.time.calendar import Rhythm, rhythms, share_times
 from portes_cli.io.reading.wording import quote, span_note
 from portes_cli.messages import Message
@@ -25,6 +26,8 @@ def cut_series(frames: Sequence[Frame]) -> list[Series]:
     ordered = []
     for frame in frames:
         options = frame.source.options
+        if options.span:
+            frame = within_span(frame)
         if frame.times is not None:
             from portes_cli.io.reading.series.order import order_by_time
 
@@ -33,6 +36,8 @@ def cut_series(frames: Sequence[Frame]) -> list[Series]:
             frame = _without_counters(frame)
         ordered.append(frame)
     found = [series for frame in ordered for series in _cut(frame)]
+    if (start := frames[0].source.options.start) is not None:
+        found = [renumbered(series, start) for series in found]
     if len(frames) > 1:
         starts = [np.minimum.reduceat(np.asarray(f.rows), f.bounds[:-1]) for f in ordered]
         firsts = np.concatenate(starts)
@@ -91,7 +96,7 @@ def _cut(frame: Frame) -> list[Series]:
     clean = np.array([finite[one.span].all(axis=0) for one in selections]).T.tolist()
     names_columns = options.each or len(selections) > 1
     shared, exog_names, time_name = tuple(source.warnings), frame.names[k:], frame.time_name or None
-    found = []
+    dummies, found = frozenset(source.dummies), []
     for group, (periods, notes) in enumerate(_descriptions(frame)):
         within = slice(edges[group], edges[group + 1])
         rows, exog = frame.rows[within], values[k:, within] if frame.regressors else None
@@ -113,6 +118,7 @@ def _cut(frame: Frame) -> list[Series]:
                 (*warnings, *(coded[at] for at in used if at in coded)) if coded else warnings,
                 periods=periods,
                 notes=notes,
+                dummies=dummies,
                 forecast=columns[1] if options.forecast else None,
             )
             if not is_clean or group in frame.errors:

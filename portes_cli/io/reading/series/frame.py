@@ -10,6 +10,7 @@ from portes_cli.arrays import Floats, Ints, Mask
 from portes_cli.io.reading.columns import Column, Numbers, Text, Times, absent
 from portes_cli.io.reading.numbers import parse_number
 from portes_cli.io.reading.roles.assign import Roles
+from portes_cli.io.reading.roles.dummies import dummies
 from portes_cli.io.reading.roles.keys import advice_on_repeats, check_for_keys, group_rows
 from portes_cli.io.reading.source import Source
 from portes_cli.io.reading.table import Table
@@ -61,20 +62,26 @@ def load_frames(table: Table, roles: Roles, *, bare: bool) -> list[Frame]:
     if not len(rows):
         raise source.error("holds no rows of data")
     numbers = {at: column for at, column in columns.items() if isinstance(column, Numbers)}
-    for at in roles.tested + roles.forecasts + roles.exog:
+    for at in numbers.keys() & (roles.tested + roles.forecasts + roles.exog):
         _blank_codes(numbers[at].values, source.options.na)
     keys = [column for at in roles.keys if isinstance(column := columns[at], Text)]
     if not bare:
-        if not source.options.columns:
+        if not source.options.columns and roles.tested:
             roles = _without_empty(table, roles, numbers)
         check_for_keys(table, roles, columns, rows)
         source.leave_out({names[at]: why for at, why in roles.left_out.items() if why})
-    used = roles.tested + roles.forecasts + roles.exog
-    data = [numbers[at] for at in used]
+    used = {names[at]: numbers[at] for at in roles.tested + roles.forecasts}
+    k = len(used)
+    for at in roles.exog:
+        if isinstance(column := columns[at], Text):
+            used |= dummies(names[at], column, roles.text_exog[at], source)
+        else:
+            used[names[at]] = numbers[at]
+    data = list(used.values())
     frame = Frame(
         source,
-        tuple(names[at] for at in used),
-        len(roles.exog),
+        tuple(used),
+        0 if source.options.only_exog else len(used) - k,
         np.stack([column.values for column in data]) if len(data) > 1 else data[0].values[None],
         [_by_row(column.typos, rows) for column in data],
         rows,
