@@ -15,7 +15,7 @@ PERSISTENT_GARCH = {
 
 def tripled_spread(rng, reps, n):
     """Three times the deviation in the last quarter."""
-    return rng.standard_normal((reps, n, 1)) * np.where(np.arange(n) < 0.75 * n, 1, 3)[:, None]
+    return rng.standard_normal((reps, n, 1)) * tripled_in_last_quarter(n)
 
 
 def common_volatility(rng, reps, n):
@@ -70,3 +70,14 @@ def bunched(rng, reps, n):
     for t in range(n):
         sold[:, t] = chances[:, t] < np.where(sold[:, t - 1], 0.4, 0.02 * 0.6 / 0.98)
     return sold * (1.0 + rng.poisson(2, (reps, n, 1)))
+
+
+def tripled_in_last_quarter(n):
+    return np.where(np.arange(n) < 0.75 * n, 1, 3)[:, None]
+
+
+def tripled_dispersion(counts, rng, reps, n):
+    """Gamma values whose coefficient of variation triples, or Poisson counts with those means."""
+    squared = (0.3 * tripled_in_last_quarter(n)) ** 2
+    values = rng.gamma(1 / squared, 20 * squared, (reps, n, 1))
+    return rng.poisson(values).astype(float) if counts else values

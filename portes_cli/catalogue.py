@@ -79,7 +79,7 @@ MODELS = {
     "overdispersed": _kind("Overdispersion: the counts vary more than Poisson counts do",
         "Use `family: negative-binomial`"),
     "refitted": _kind("The given estimates were not at the maximum likelihood, and were replaced",
-        "Get the new ones from `portes_cli.fit`"),
+        "Get the new ones from `portes_cli.fit`, or test the residuals of the given ones"),
     "rival-peak": _kind("The likelihood of ARFIMA has a second local maximum, nearly as high",
         "Bound d with `d_range`"),
     "short-for-season": _kind("The series is too short for `ets` to try a seasonal model",

@@ -51,4 +51,5 @@ def unpack(result: Any) -> Unpacked:
         exog = np.asarray(model.x, dtype=float).reshape(len(model.y), -1)[rows]
         names = model.parameter_names()[-exog.shape[1] :]
     name = getattr(model.y, "name", None) or getattr(model.y, "columns", ["y"])[0]
-    return assemble(spec, name, y, names, exog)
+    index = model.y.index[rows] if hasattr(model.y, "iloc") else None
+    return assemble(spec, name, y, names, exog)._replace(index=index)

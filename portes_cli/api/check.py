@@ -156,7 +156,7 @@ def check(
     events = event_keywords(locals())
     if unknown := reading.keys() - reading_keywords(reading):
         raise TypeError(f"check() got an unexpected keyword argument {min(unknown)!r}")
-    options = {**reading, "each": each, "by": by, "exog_transform": exog_transform}
+    options: dict[str, Any] = {**reading, "each": each, "by": by, "exog_transform": exog_transform}
     replicates = {"nrep": nrep, "early_stop": bool(early_stop), "seed": seed, "alpha": alpha}
     others = {"period": period, "exog": exog, **events, "ncores": ncores, "scheduler": scheduler}
     invocation = _invocation(data, model, {**options, **replicates, **others})

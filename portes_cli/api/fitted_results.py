@@ -15,6 +15,8 @@ class Unpacked(NamedTuple):
     columns: dict[str, Floats]
     responses: list[str]  # the other columns are regressors
     model: Document | Model
+    index: Any = None  # pandas' labels of the rows
+    errors: Floats | None = None  # one step ahead, where the estimates may come from other data
 
 
 class NoCounterpartError(UsageError):

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from portes_cli.api.arguments import comma_separated, listed, spec_from
+from portes_cli.arrays import Floats
 from portes_cli.engine.transforms import Transform, parse_transform, transformed
 from portes_cli.errors import DataError, UsageError
 from portes_cli.io.reading import ReadOptions, read_series, series_from_data
@@ -105,9 +106,10 @@ def load_series(
     model: Model | None = None,
     transform: object = None,
     exog_transform: object = None,
+    given_errors: Floats | None = None,
     **reading: Any,
 ) -> Inputs:
-    """Takes the fields of `ReadOptions` as keywords."""
+    """Takes the fields of `ReadOptions` as keywords. `given_errors` are another library's."""
     for name in ("columns", "by", "forecast", "na"):
         reading[name] = tuple(map(str, listed(reading.get(name))))
     for name in ("table", "start", "end"):
@@ -131,6 +133,13 @@ def load_series(
     if model is not None and len(series) > 1 and (model.exog or model.events):
         series = [one._replace(in_batch=True) for one in series]
         refuse_outliers_of_none(model.events.outliers, series)
+    if model and given_errors is not None and not (transforms or options.end or model.events):
+        from portes_cli.diagnostics.warnings.refitted import distant_estimates
+
+        series = [
+            one._replace(warnings=(*one.warnings, *distant_estimates(model, one, given_errors)))
+            for one in series
+        ]
     return Inputs(series, many, source, _with_columns(model, series))
 
 

@@ -16,7 +16,10 @@ def _library_of(value: object) -> str | None:
 def unpack_fitted(
     data: Any, model: object, reading: dict[str, Any]
 ) -> tuple[object, object, dict[str, Any]]:
-    """The data, the model and the reading keywords, which a fitted result all supplies."""
+    """The data, the model and the reading keywords, which a fitted result all supplies.
+
+    A model that is given beside it takes the place of its own.
+    """
     library = _library_of(model)
     # A user's own model may derive from one of these libraries, and has no estimates yet.
     if library and (hasattr(model, "params") or type(model).__module__.startswith(library)):
@@ -25,17 +28,30 @@ def unpack_fitted(
         )
     if (library := _library_of(data)) is None:
         return data, model, reading
-    if model is not None:
-        raise UsageError(f"a fitted {library} result brings its own model", "leave `model` out")
     if not hasattr(data, "params") or not hasattr(data, "model"):
         raise UsageError(f"this {type(data).__name__} is not fitted", "pass what its fit() returns")
     if library == "arch":
         from portes_cli.api.arch_results import unpack
     else:
         from portes_cli.api.statsmodels_results import unpack
-    columns, responses, model = unpack(data)
+    columns, responses, own_model, index, errors = unpack(data)
+    if model is None:
+        model = own_model
+        reading = reading if errors is None else reading | {"given_errors": errors}
     if reading.get("missing", "error") == "error" and np.isnan(columns[responses[0]]).any():
         # The other library has fitted around them.
         reading = reading | {"missing": "keep"}
     # A response called `year` is still the response, and no regressor may reorder the rows.
-    return columns, model, reading | {"columns": responses, "time": "none"}
+    time = "none"
+    if _is_in_time_order(index, len(columns[responses[0]])):
+        time = str(index.name or "time")
+        while time in (*columns, "none"):
+            time += "_"
+        columns = columns | {time: index}
+    return columns, model, reading | {"columns": responses, "time": time}
+
+
+def _is_in_time_order(index: Any, n: int) -> bool:
+    """Whether these are dates that would leave the rows as the other library took them."""
+    are_dates = type(index).__name__ in ("DatetimeIndex", "PeriodIndex")
+    return are_dates and len(index) == n and index.is_monotonic_increasing and index.is_unique

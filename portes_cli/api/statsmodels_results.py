@@ -65,7 +65,11 @@ def _sarimax(result: Any, owner: str) -> Unpacked:
     # Under simple_differencing, statsmodels renames the series after its differences.
     own_name = getattr(model.orig_endog, "name", None) if model.orig_endog.ndim == 1 else None
     name = own_name or model.endog_names
-    return assemble(spec, name, model.orig_endog, model.exog_names or [], exog)
+    variance = result.scale if model.concentrate_scale else np.asarray(result.params)[-1]
+    errors = result.standardized_forecasts_error
+    return assemble(spec, name, model.orig_endog, model.exog_names or [], exog)._replace(
+        errors=None if errors is None else errors[0] * variance**0.5
+    )
 
 
 def _autoreg(result: Any, owner: str) -> Unpacked:
@@ -81,7 +85,8 @@ def _autoreg(result: Any, owner: str) -> Unpacked:
     )
     spec: Document = {"model": "ar", "deterministic": _deterministic(owner, model.trend)}
     spec |= {"p": len(lags)} if max(lags, default=0) == len(lags) else {"subset": lags}
-    return assemble(spec, model.endog_names, model.endog, model.exog_names, model.exog)
+    unpacked = assemble(spec, model.endog_names, model.endog, model.exog_names, model.exog)
+    return unpacked._replace(errors=np.asarray(result.resid))
 
 
 def _var(result: Any, owner: str) -> Unpacked:
@@ -106,6 +111,16 @@ def _with_design(spec: Document, model: Any) -> Unpacked:
 
 def _ols(result: Any, owner: str) -> Unpacked:
     refuse(owner, {"a penalty": not hasattr(result, "ssr")})
+    return _with_design({"model": "regression"}, result.model)
+
+
+def _recursive(result: Any, owner: str) -> Unpacked:
+    """Its last estimates are those of least squares."""
+    if result.model.k_constraints:
+        raise UsageError(
+            f"portes cannot represent this {owner} fit, because it has constraints",
+            "fit it without, or test its residuals",
+        )
     return _with_design({"model": "regression"}, result.model)
 
 
@@ -170,7 +185,7 @@ def _ets(result: Any, owner: str) -> Unpacked:
         "season": _COMPONENTS[model.seasonal],
         "period": model.seasonal_periods if model.seasonal else 1,
     }
-    return assemble(spec, model.endog_names, model.endog)
+    return assemble(spec, model.endog_names, model.endog)._replace(errors=np.asarray(result.resid))
 
 
 def _state_space(result: Any, owner: str) -> Unpacked:
@@ -196,6 +211,7 @@ _READERS = {
     "AutoReg": _autoreg,
     "VAR": _var,
     "OLS": _ols,
+    "RecursiveLS": _recursive,
     "GLM": _glm,
     **dict.fromkeys(_DISCRETE, _discrete),
     "ETSModel": _ets,
@@ -203,6 +219,14 @@ _READERS = {
 
 
 def unpack(result: Any) -> Unpacked:
+    unpacked = _unpack(result)
+    # Under simple_differencing, only the model keeps the rows that were differenced away.
+    original: Any = getattr(result.model, "orig_endog", None)
+    index = original.index if hasattr(original, "iloc") else result.model.data.row_labels
+    return unpacked._replace(index=index)
+
+
+def _unpack(result: Any) -> Unpacked:
     model, owner = result.model, type(result.model).__name__
     # A user's subclass may bear the name of its base, and be another model.
     reader = _READERS.get(owner) if type(model).__module__.startswith("statsmodels.") else None

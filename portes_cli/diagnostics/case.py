@@ -99,7 +99,8 @@ class Case:
     def short_lags(self) -> list[features.Lag]:
         lags = range(1, features.longest_short_lag(self.length) + 1)
         own = [lag for lag in lags if all(lag % period for period in self.evidence.periods)]
-        return features.lags_to_blame(self.tested, own)
+        weights = self.evidence.answers["autocorrelation"].strongest.weights
+        return features.lags_to_blame(self.tested, own, weights(len(lags)) if weights else None)
 
     @cached_property
     def _peaked_periods(self) -> list[int]:
@@ -166,6 +167,12 @@ class Case:
         """Whether normality fails, and the kurtosis is two standard errors above the normal 3."""
         excess = self.shape[2] - 3 if "normality" in self.rejected else 0
         return excess > 2 * (24 / self.length) ** 0.5
+
+    @property
+    def forecast_factor(self) -> float | None:
+        """The ratio of actual values to forecasts, where the errors are its logarithm."""
+        is_ratio = self.series.transforms == ("log",)
+        return float(np.exp(np.nanmean(self.series.values[0]))) if is_ratio else None
 
     def of(self, column: int) -> str:
         return f" of {self.series.columns[column]!r}" if len(self.residuals) > 1 else ""

@@ -93,8 +93,11 @@ def _test(
     if questions[0].topic.in_verdict:
         hypotheses[OVERALL] = tuple(range(len(names)))
     own = replace(plan, statistics=statistics, hypotheses=(*hypotheses.values(),), innov=innov)
+    fitted = subject.fitted
+    if innov == "wild" and (stand_in := fitted.for_wild_bootstrap()):
+        own, fitted = replace(own, model=None), stand_in
     try:
-        p_values = test_fit(own, subject.fitted, subject.series, pool).p_values
+        p_values = test_fit(own, fitted, subject.series, pool).p_values
     except DataError as error:
         if _FLAGS_OF_TEST_ALONE.isdisjoint(error.message.flags):
             raise

@@ -34,20 +34,32 @@ class Lag(NamedTuple):
     correlation: float  # of k series, the largest in size over all pairs
 
 
-def lags_to_blame(residuals: Floats, lags: Sequence[int]) -> list[Lag]:
-    """Up to three of these lags that stand out, or else the strongest; the largest first."""
+def lags_to_blame(
+    residuals: Floats, lags: Sequence[int], weights: Floats | None = None
+) -> list[Lag]:
+    """Up to three of these lags, the largest first.
+
+    One adds most to the sum of squares that has these weights, for lags 1, 2, ... The others stand
+    out both under a constant variance and under heteroskedasticity.
+    """
     k, values = len(residuals), standardised(residuals[None])
     apart = standardised(residuals[:, None])[:, 0]
     lengths = (values[0] ** 2).mean(axis=0)
-    n, found = len(lengths), []
+    n, found, terms = len(lengths), [], []
     for lag in lags:
         pairs = (apart[:, lag:] @ apart[:, :-lag].T).ravel() / n
         squares = (autocorrelations(values, 1, lag) ** 2).sum()
-        strength = n * n * squares / (k * k * lengths[lag:] @ lengths[:-lag] + 1e-12)
+        strength = n * n * squares / (k * k * max(lengths[lag:] @ lengths[:-lag], n - lag))
+        terms.append(squares * (1 if weights is None else weights[lag - 1]))
         found.append((float(strength), Lag(lag, float(pairs[np.abs(pairs).argmax()]))))
     # Under white noise a strength has the mean 1 and the deviation √2/k.
-    strong = [lag for strength, lag in found if strength > 1 + 2 * 2**0.5 / k] or [max(found)[1]]
-    return sorted(strong, key=lambda lag: -abs(lag.correlation))[:_NAMED]
+    _, chief = found.pop(int(np.argmax(terms)))
+    strong = [lag for strength, lag in found if strength > 1 + 2 * 2**0.5 / k]
+    return _largest_first([chief, *_largest_first(strong)[: _NAMED - 1]])
+
+
+def _largest_first(lags: Sequence[Lag]) -> list[Lag]:
+    return sorted(lags, key=lambda lag: -abs(lag.correlation))
 
 
 def lags_text(lags: Sequence[Lag]) -> str:

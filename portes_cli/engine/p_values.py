@@ -30,13 +30,15 @@ class PValues(NamedTuple):
 class Weights(NamedTuple):
     logs: Floats  # (rows, columns); −∞ leaves a column out of that row's hypothesis
     is_square: Mask  # (columns,)
+    known: Floats | float = np.nan  # (columns,): the p-values that need no replicates
 
     @classmethod
     def of(cls, statistics: Sequence[Statistic], hypotheses: Sequence[Sequence[int]]) -> "Weights":
         logs = np.full((len(hypotheses), len(statistics)), -np.inf)
         for row, places in zip(logs, hypotheses, strict=True):
             row[list(places)] = np.log([statistics[place].weight for place in places])
-        return cls(logs, np.array([statistic.is_square for statistic in statistics]))
+        known = np.array([statistic.p_value for statistic in statistics], dtype=float)
+        return cls(logs, np.array([statistic.is_square for statistic in statistics]), known)
 
     def of_rows(self, rows: Ints) -> "Weights":
         return self._replace(logs=self.logs[rows])
@@ -66,9 +68,14 @@ def _by_weighted_tail(observed: Floats, simulated: Floats, weights: Weights) -> 
     means, deviations = values.mean(axis=0), values.std(axis=0)
     # A statistic that only rounding moves has nothing to say.
     deviations = np.where(deviations > _SCORE_TIE * (1 + np.abs(means)), deviations, np.inf)
-    tails = rough_log_tail((values - means) / deviations)
+    is_ranked = np.isnan(weights.known)
+    tails = np.where(is_ranked, rough_log_tail((values - means) / deviations), np.inf)
     least = np.array([(tails - logs).min(axis=1) for logs in weights.logs])
-    return tails[0] - weights.logs, (least <= least[:, :1] + _SCORE_TIE).sum(axis=1)
+    known = np.where(is_ranked | np.isinf(weights.logs), 1, weights.known).min(axis=1)
+    as_extreme = np.minimum(
+        (least <= least[:, :1] + _SCORE_TIE).sum(axis=1), np.ceil(known * len(rows)).astype(int)
+    )
+    return np.where(is_ranked, tails[0], np.log(weights.known)) - weights.logs, as_extreme
 
 
 def _lowered(values: Floats) -> Floats:

@@ -38,6 +38,11 @@ class Plan:
         """That of the replicates."""
         return (self.model and self.model.own_distribution) or self.innov
 
+    @property
+    def can_reject(self) -> bool:
+        """Whether the smallest p-value that the replicates allow is significant."""
+        return not self.monte_carlo or 1 / (self.nrep + 1) <= self.alpha
+
     def shares_null(self, k: int) -> bool:
         """Whether series of k columns, one length and the same gaps have one null distribution."""
         if self.model is not None:

@@ -107,6 +107,10 @@ class Fitted(ABC):
     def refit(self, batch: Floats) -> list[Refits]:
         """The refits that succeed, in any order."""
 
+    def for_wild_bootstrap(self) -> "Fitted | None":
+        """A stand-in that takes innovations, if its own distribution assumes one dispersion."""
+        return None
+
     def observed(self) -> Refits:
         """This fit, as a batch of one."""
         return Refits(np.ascontiguousarray(self.residuals[None]))

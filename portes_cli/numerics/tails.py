@@ -61,6 +61,18 @@ def _upper_fraction(a: Floats, x: Floats) -> Floats:
     return value
 
 
+def student_tails(ratio: float, df: int) -> float:
+    """P(|T| > |ratio|), by the finite series for whole degrees of freedom; exact to 1e-15."""
+    angle = math.atan(abs(ratio) / math.sqrt(df))
+    cosine, is_odd = math.cos(angle), df % 2
+    term, total = cosine**is_odd, 0.0
+    for power in range(is_odd, df - 1, 2):
+        total += term
+        term *= cosine**2 * (power + 1) / (power + 2)
+    inside = math.sin(angle) * total
+    return max(1 - (2 / math.pi * (angle + inside) if is_odd else inside), SMALLEST_P)
+
+
 def fisher_tail(share: float, ordinates: int) -> float:
     """P(the largest of so many periodogram ordinates of Gaussian noise holds this share)."""
     if ordinates == 1:

@@ -21,15 +21,25 @@ def caveat(result: CheckFields) -> str | None:
     return verdict.caveat(result.warnings, result.reject)
 
 
+def is_inconclusive(result: CheckFields) -> bool:
+    row = result.get(OVERALL)
+    alpha = result.run.alpha
+    return row is not None and verdict.is_inconclusive(row.p_value, row.nrep, row.reject, alpha)
+
+
 def verdict_word(result: CheckFields) -> str:
     if result.error is not None:
         return "error"
+    if is_inconclusive(result):
+        return "inconclusive"
     return ("fails" if result.reject else "passes") + ("?" if caveat(result) else "")
 
 
 def verdict_text(result: CheckFields) -> str:
     level = verdict.at_level(result.run.alpha, "p-value", result.p_value, result.q_value)
     ending, subject = f", but {caveat(result)}." if caveat(result) else ".", result.run.subject
+    if is_inconclusive(result):
+        return verdict.inconclusive_text(level)
     if not result.reject:
         return f"Passes {level}: the {subject} look like white noise{ending}"
     found = [t for t in result.run.topics if t.in_verdict and t.name in result.problems]
@@ -76,7 +86,7 @@ def one_series(result: CheckFields) -> Report:
     flagged = frozenset(place for place, row in enumerate(rows) if row[2] == "fails")
     table = Table(("check", "p-value", "result", "finding"), rows, "<><<", flagged)
     text = " ".join([verdict_text(result), *map(invitation, result.steps[:1])])
-    good = None if caveat(result) else not result.reject
+    good = None if caveat(result) or is_inconclusive(result) else not result.reject
     return Report("Check", shown, [table], result.notes, text, good, result.next_command or "")
 
 
@@ -102,7 +112,10 @@ def counts_table(results: Sequence[CheckFields]) -> Table:
 
 def batch_verdict(results: Sequence[CheckFields]) -> str:
     rejects = [result.reject for result in results]
-    return verdict.batch_verdict(results, rejects, results[0].run.alpha, "fail")
+    text = verdict.batch_verdict(results, rejects, results[0].run.alpha, "fail")
+    if count := sum(map(is_inconclusive, results)):
+        return f"{text} With so few replicates, the verdict on {count} is inconclusive."
+    return text
 
 
 def commonest_step(results: Sequence[CheckFields]) -> tuple[str, str] | None:

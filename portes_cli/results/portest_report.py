@@ -12,6 +12,8 @@ from portes_cli.results.verdict import (
     batch_verdict,
     caveat,
     estimates_facts,
+    inconclusive_text,
+    is_inconclusive,
     monte_carlo_text,
     percent,
 )
@@ -74,10 +76,16 @@ def _rows_table(result: PortestFields) -> Table:
     return Table(list(columns), cells, "<" + ">" * (len(columns) - 1), frozenset(flagged))
 
 
+def _is_inconclusive(result: PortestFields) -> bool:
+    return is_inconclusive(result.joint_p_value, result.nrep, result.reject, result.context.alpha)
+
+
 def verdict_text(result: PortestFields) -> str:
     if result.joint_p_value is None:
         return "No verdict: none of the lags has a usable p-value."
     level = at_level(result.context.alpha, "joint p-value", result.joint_p_value, result.q_value)
+    if _is_inconclusive(result):
+        return inconclusive_text(level)
     ending = f", but {text}." if (text := caveat(result.warnings, result.reject)) else "."
     words = f"Consistent with {hypotheses.null_words(result)}"
     if result.reject:
@@ -98,7 +106,9 @@ def one_series(result: PortestFields) -> Report:
         notes.append("† left out of the verdict.")
     good = (
         None
-        if result.reject is None or caveat(result.warnings, result.reject)
+        if result.reject is None
+        or _is_inconclusive(result)
+        or caveat(result.warnings, result.reject)
         else not result.reject
     )
     tables = [table]

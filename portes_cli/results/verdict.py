@@ -17,6 +17,7 @@ _CAVEATS = {
     },
     False: {
         "masked": "outliers mask an autocorrelation",
+        "refitted": "that is for new estimates, and not the given ones",
         "overlooked-season": "a seasonal autocorrelation is significant",
         "overlooked-lag": "one autocorrelation is significant",
     },
@@ -64,6 +65,19 @@ def caveat(warnings: Iterable[Message], reject: bool | None) -> str | None:
     words = _CAVEATS[bool(reject)]
     found = (one for one in warnings if getattr(one, "kind", "") in words)
     return next((f"{words[one.kind]}: {one.remedy}" for one in found), None)
+
+
+def is_inconclusive(
+    p_value: float | None, nrep: int | None, reject: bool | None, alpha: float
+) -> bool:
+    """Whether only too few replicates kept a series from failing, alone or among many."""
+    if reject or p_value is None or nrep is None:
+        return False
+    return 1 / (nrep + 1) > alpha or p_value == 1 / (nrep + 1)
+
+
+def inconclusive_text(level: str) -> str:
+    return f"Inconclusive {level}: there are too few replicates to reject."
 
 
 def percent(share: float) -> str:

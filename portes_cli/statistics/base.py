@@ -95,6 +95,8 @@ class Statistic(NamedTuple):
     period: int = 1  # the season that it looks at
     # Draws from its null distribution, where the replicates would not follow that.
     draw_null: Callable[["np.random.Generator", int], Floats] | None = None
+    # One that needs no replicates. It must seldom be small, as the joint p-value is no larger.
+    p_value: float | None = None
 
     @property
     def has_reference(self) -> bool:
@@ -104,6 +106,15 @@ class Statistic(NamedTuple):
 def measure(name: str, compute: Callable[[Residuals], Floats], **fields: Any) -> Statistic:
     """A statistic that sets its own lags, and gives one value for each series of the batch."""
     return Statistic(name, partial(_one_row, compute), rows="no-lag", **fields)
+
+
+def with_p_value(name: str, p_value: float) -> Statistic:
+    """For a test that has been made already."""
+    return measure(name, _nothing, p_value=p_value)
+
+
+def _nothing(residuals: Residuals) -> Floats:
+    return np.zeros(len(residuals.values))
 
 
 def _one_row(compute: Callable[[Residuals], Floats], residuals: Residuals, lags: Ints) -> Floats:

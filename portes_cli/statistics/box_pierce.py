@@ -53,6 +53,11 @@ def weighted_sum(weights: Floats, residuals: Residuals) -> Floats:
     return residuals.once(squared_correlations, len(weights), 1) @ weights
 
 
+def weighted_maximum(weights: Floats, residuals: Residuals) -> Floats:
+    """The largest w_l q_l."""
+    return (residuals.once(squared_correlations, len(weights), 1) * weights).max(axis=1)
+
+
 def distribution(setting: Setting) -> Gamma:
     return chi_square(setting.k**2 * (setting.lags - float(setting.order)))
 

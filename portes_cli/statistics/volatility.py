@@ -45,3 +45,13 @@ def variance_shift(residuals: Residuals) -> Floats:
 def squared_cusum(deviations: Floats) -> Floats:
     """The squared running sums over n, which are largest on the last row before a shift."""
     return deviations.cumsum(axis=-1) ** 2 / deviations.shape[-1]
+
+
+def seasonal_variance(period: int, residuals: Residuals) -> Floats:
+    """The share of the sizes' variance that lies between the seasons, as in Levene's test."""
+    deviations = residuals.once(_deviations, 1)
+    size, n = deviations.shape
+    padded = np.zeros((size, n + -n % period))
+    padded[:, :n] = deviations
+    sums = padded.reshape(size, -1, period).sum(axis=1)
+    return np.vecdot(sums, sums) * period / n / (np.vecdot(deviations, deviations) + _TINY)

@@ -106,3 +106,15 @@ def test_the_true_mean_of_skewed_data_is_not_called_biased(rng):
 
 def test_a_bias_against_the_skew_is_still_found(rng):
     assert np.mean(bias_p_values(rng.exponential(size=(30, 60)) - 1.55) <= 0.05) > 0.6
+
+
+@pytest.mark.parametrize("family", ["gamma", "negative-binomial", "poisson"])
+def test_a_glm_whose_dispersion_changes_passes(rng, family):
+    values = noises.tripled_dispersion(family != "gamma", rng, 40, 200)
+    assert failures(values, {"model": "glm", "family": family}) < 0.16
+
+
+def test_a_glm_that_leaves_autocorrelation_fails(rng):
+    counts = rng.poisson(np.exp(2 + 0.5 * noises.autoregressive(0.6, 1, rng, 1, 200)[0]))
+    result = check(counts, {"model": "glm", "family": "negative-binomial"}, nrep=99)
+    assert result.reject and result.get("overall").innov == "wild"

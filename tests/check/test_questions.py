@@ -22,7 +22,7 @@ def dated(values, step):
 
 def test_white_noise_passes_and_is_asked_only_what_applies(noise):
     result = check(noise)
-    assert asked(result) == ["autocorrelation", "overall", "variance", "normality"]
+    assert asked(result) == ["autocorrelation", "overall", "variance", "normality", "break"]
     assert (result.reject, result.problems, result.next_command) == (False, [], None)
 
 
@@ -130,7 +130,7 @@ def test_refits_may_have_fewer_residuals_than_the_series():
 def test_a_question_that_cannot_be_answered_leaves_the_verdict_standing():
     """A third of the bootstrap's draws miss the one value that is not zero."""
     result = check(np.eye(40)[20])
-    assert asked(result) == ["autocorrelation", "overall", "normality"]
+    assert asked(result) == ["autocorrelation", "overall", "normality", "break"]
     assert "variance is not checked" in " ".join(result.warnings)
 
 

@@ -12,7 +12,7 @@ from portes_cli.diagnostics.questions.base import Question
 from portes_cli.results.check_fields import Topic
 from portes_cli.statistics.base import measure
 
-OLD = ["autocorrelation", "overall", "variance", "normality"]
+OLD = ["autocorrelation", "overall", "variance", "normality", "break"]
 
 
 def first_half(residuals):

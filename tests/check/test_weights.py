@@ -113,6 +113,11 @@ def test_a_seasonal_lag_is_not_blamed_on_the_short_lags(lag):
     assert found["season"] < ALPHA < found["autocorrelation"]
 
 
+def test_a_lone_late_lag_is_found_at_little_cost_to_the_first():
+    assert p_values(series_with({23: 4.8}))["overall"] < ALPHA
+    assert p_values(series_with({1: 2.8}))["overall"] < ALPHA
+
+
 def test_a_bias_is_found():
     assert p_values(series_with({}, mean_z=2.5), ZERO_MEAN)["overall"] < ALPHA
 
@@ -125,7 +130,7 @@ def test_asking_about_bias_leaves_power_for_the_short_lags():
 
 def test_after_a_search_bias_takes_less_power_from_the_short_lags():
     """The search would have fitted a constant to a large mean, so there is little left to find."""
-    values = series_with({8: 5.2})
+    values = series_with(dict.fromkeys(range(5, 9), 2.3))
     search = {"model": "arima", "p": "auto", "d": 0, "q": 0}
     searched, given = (p_values(values, model, nrep=1999) for model in (search, ZERO_MEAN))
     searched_cost, given_cost = (p["overall"] / p["autocorrelation"] for p in (searched, given))

@@ -9,17 +9,23 @@ from functools import partial
 
 import numpy as np
 
+from portes_cli.arrays import Floats
 from portes_cli.diagnostics.advice.mean import models_of_the_mean
 from portes_cli.diagnostics.advice.structure import Repair, Structure
 from portes_cli.diagnostics.case import Case
 from portes_cli.diagnostics.features import SHORT_LAGS, lags_text, longest_short_lag
 from portes_cli.diagnostics.questions.base import Question, Subject
+from portes_cli.diagnostics.warnings.overlooked import lone_lag
 from portes_cli.results.check_fields import Topic
 from portes_cli.statistics.base import Statistic, measure
-from portes_cli.statistics.box_pierce import weighted_sum
+from portes_cli.statistics.box_pierce import weighted_maximum, weighted_sum
 
 # A fault at the first lags drowns in a long sum, and one at a late lag is past a short one.
 _SPANS = (2, 8, SHORT_LAGS)
+# Every sum gives the last lags next to no weight. This share finds a strong one of them.
+_OF_LONE_LAG = 0.02
+# White noise has a lag beyond this many standard errors in about one series in forty.
+_NOTABLE_ERRORS = 3.0
 
 
 class Autocorrelation(Question):
@@ -35,12 +41,15 @@ class Autocorrelation(Question):
         sums = [
             measure(
                 f"the autocorrelation up to lag {span}",
-                partial(weighted_sum, np.maximum(span + 1 - lags, 0) * counted),
+                partial(weighted_sum, _falling(span, len(lags)) * counted),
                 weight=1 / len(spans),
+                weights=partial(_falling, span),
             )
             for span in spans
         ]
-        return subject.resistant(sums)
+        largest = partial(weighted_maximum, counted)
+        lone = measure("the largest autocorrelation", largest, weight=_OF_LONE_LAG)
+        return subject.resistant([*sums, lone])
 
     def finding(self, case: Case, has_step: bool) -> str:
         lags = lags_text(case.short_lags)
@@ -52,7 +61,15 @@ class Autocorrelation(Question):
         return text
 
     def no_finding(self, case: Case) -> str:
-        return f"No sign of autocorrelation up to lag {longest_short_lag(case.length)}."
+        count = longest_short_lag(case.length)
+        shown = case.tested[: len(case.evidence.pictures.correlograms)]
+        if lone := lone_lag(shown, count, case.evidence.periods, _NOTABLE_ERRORS):
+            return f"Within chance over {count} lags, though {lags_text([lone])} stands out."
+        return f"No sign of autocorrelation up to lag {count}."
 
     def repairs(self, case: Case, now: Structure) -> Iterable[Repair]:
         return models_of_the_mean(case, now)
+
+
+def _falling(span: int, count: int) -> Floats:
+    return np.maximum(span - np.arange(count, dtype=float), 0)

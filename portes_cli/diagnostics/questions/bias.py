@@ -47,7 +47,12 @@ class Bias(Question):
         if case.series.forecast is not None:
             mean = float(np.nanmean(case.series.values[0]))
             side = "low" if mean > 0 else "high"
-            text = f"The forecasts are too {side}, by {abs(mean):.3g} on average."
+            amount = f"{abs(mean):.3g}"
+            if factor := case.forecast_factor:
+                amount = f"{100 * abs(1 / factor - 1):.3g}%"
+            elif case.series.transforms:
+                amount += f" after {', '.join(case.series.transforms)}"
+            text = f"The forecasts are too {side}, by {amount} on average."
         else:
             means = np.nanmean(case.residuals, axis=1)
             worst = int(np.abs(means / np.nanstd(case.residuals, axis=1)).argmax())

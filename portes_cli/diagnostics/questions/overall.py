@@ -18,14 +18,28 @@ class Overall(Question):
     def finding(self, case: Case, has_step: bool) -> str:
         causes = [name for name in case.causes if name != "season" or not case.season_is_spurious]
         if case.series.forecast is not None and causes == ["bias"]:
-            return f"The forecasts are biased; add {np.nanmean(case.series.values[0]):.3g} to each."
+            return f"The forecasts are biased{_correction(case)}."
         faults = listing([topic.fault for topic in case.topics if topic.name in causes])
         better = "forecast" if case.subject == "errors" else "model"
         text = f"The {case.subject} hold {faults}, so a better {better} exists."
+        if "break" in causes:
+            return f"{text} Find out what changed at the end."
         return text if has_step else f"{text} Look for a break, outliers or a missing regressor."
 
     def no_finding(self, case: Case) -> str:
         if hints := [t.fault for t in case.topics if t.in_verdict and t.name in case.rejected]:
             faults = listing(hints)
             return f"The sign of {faults} is within chance once all the questions are weighed."
-        return f"Nothing predictable was found in the {case.subject}."
+        if not case.plan.can_reject:
+            return "There are too few replicates to find anything."
+        asked = [t for t in case.topics if t.in_verdict and t.name in case.evidence.answers]
+        return f"No sign of {listing([t.fault for t in asked if t.name != OVERALL], 'or')}."
+
+
+def _correction(case: Case) -> str:
+    """Only a plain or a logarithmic error says what to do to the forecasts themselves."""
+    if factor := case.forecast_factor:
+        return f"; multiply each by {factor:.4g}"
+    if case.series.transforms:
+        return ""
+    return f"; add {np.nanmean(case.series.values[0]):.3g} to each"

@@ -21,7 +21,13 @@ from portes_cli.numerics.gaps import centre_present
 from portes_cli.results.check_fields import Topic
 from portes_cli.statistics.base import Statistic, measure
 from portes_cli.statistics.residuals import Residuals
-from portes_cli.statistics.volatility import clustering, sizes, squared_cusum, variance_shift
+from portes_cli.statistics.volatility import (
+    clustering,
+    seasonal_variance,
+    sizes,
+    squared_cusum,
+    variance_shift,
+)
 
 _LAGS = 10
 # The square of Kolmogorov's 10% point.
@@ -39,6 +45,10 @@ class Variance(Question):
             measure("the clustering of the squares", partial(clustering, 2, count)),
             measure("the clustering of the sizes", partial(clustering, 1, count), is_square=False),
             measure("the shift of the variance", variance_shift),
+            *(
+                measure("the seasonal variance", partial(seasonal_variance, period), period=period)
+                for period in subject.periods
+            ),
         ]
 
     def innov(self, subject: Subject) -> str:
@@ -46,7 +56,9 @@ class Variance(Question):
 
     def finding(self, case: Case, has_step: bool) -> str:
         lengths = sizes(Residuals(case.residuals[None], 1))[0]
-        if shift := _shift(lengths):
+        if (period := case.evidence.answers[self.topic.name].strongest.period) > 1:
+            text = _seasonal_finding(case, lengths, period)
+        elif shift := _shift(lengths):
             place, ratio = shift
             text = (
                 f"Heteroskedasticity: from {case.when(place)} on, the standard deviation is "
@@ -65,12 +77,24 @@ class Variance(Question):
         return f"{text} Forecast intervals may mislead."
 
     def no_finding(self, case: Case) -> str:
-        return "No sign of heteroskedasticity (a variance that shifts or clusters)."
+        ways = "shifts, clusters or is seasonal" if case.evidence.periods else "shifts or clusters"
+        return f"No sign of heteroskedasticity (a variance that {ways})."
 
     def repairs(self, case: Case, now: Structure) -> Iterator[Repair]:
         if case.takes_logarithm:
             yield LOGARITHM
         yield from models_of_the_variance(case, now)
+
+
+def _seasonal_finding(case: Case, lengths: Floats, period: int) -> str:
+    by_season = np.append(lengths, np.full(-len(lengths) % period, np.nan)).reshape(-1, period)
+    sums, counts = np.nansum(by_season, axis=0), np.isfinite(by_season).sum(axis=0)
+    place = int((sums / np.maximum(counts, 1)).argmax())
+    ratio = sums[place] / counts[place] / np.nanmean(np.delete(by_season, place, axis=1))
+    return (
+        f"Seasonal heteroskedasticity: at {case.when(place)} and every {period} rows after it, the "
+        f"standard deviation is {ratio:.2g} times that of the rest."
+    )
 
 
 def _shift(lengths: Floats) -> tuple[int, float] | None:

@@ -10,6 +10,7 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from portes_cli.arrays import Floats
+from portes_cli.diagnostics.features import Lag
 from portes_cli.messages import Message
 from portes_cli.numerics.correlation import lagged_products
 from portes_cli.statistics.base import chi_square
@@ -49,15 +50,23 @@ def overlooked_lag(
     residuals: Floats, count: int, periods: Collection[int], season: int = 1
 ) -> list[Message]:
     """For one series (k, n), column by column. Its periods have a warning of their own."""
-    correlations, errors = robust_correlations(residuals, count, season)
-    lags = season * np.arange(1, count + 1)
-    least = _ERRORS_AT_ANY_LAG * np.maximum(errors, residuals.shape[1] ** -0.5)
-    sizes = np.abs(correlations) * (np.abs(correlations) > least) * ~np.isin(lags, list(periods))
-    if not sizes.any():
+    if not (found := lone_lag(residuals, count, periods, _ERRORS_AT_ANY_LAG, season)):
         return []
-    lag, value = lags[sizes.argmax() % count], correlations.flat[sizes.argmax()]
+    lag, value = found
     cause = f"the autocorrelation at lag {lag} is {value:.2f}, which the verdict overlooks"
     return [Message("overlooked-lag", cause, f"try a model with a term at lag {lag}")]
+
+
+def lone_lag(
+    residuals: Floats, count: int, periods: Collection[int], beyond: float, season: int = 1
+) -> Lag | None:
+    """The largest autocorrelation, off the periods, that is beyond so many standard errors."""
+    correlations, errors = robust_correlations(residuals, count, season)
+    lags = season * np.arange(1, count + 1)
+    least = beyond * np.maximum(errors, residuals.shape[1] ** -0.5)
+    sizes = np.abs(correlations) * (np.abs(correlations) > least) * ~np.isin(lags, list(periods))
+    at = int(sizes.argmax())
+    return Lag(int(lags[at % count]), float(correlations.flat[at])) if sizes.any() else None
 
 
 def robust_correlations(residuals: Floats, count: int, season: int = 1) -> tuple[Floats, Floats]:

@@ -13,7 +13,8 @@ from portes_cli.models.common import estimates
 from portes_cli.models.common.perfect_fit import refuse_perfect_fit
 from portes_cli.models.common.refusals import no_convergence, require_observations
 from portes_cli.models.glm import negative_binomial
-from portes_cli.models.glm.families import FAMILIES
+from portes_cli.models.glm.families import FAMILIES, LINKS
+from portes_cli.models.glm.linearised import Linearised
 from portes_cli.models.glm.process import draw_responses
 from portes_cli.models.glm.reweighting import Reweighting
 from portes_cli.models.glm.spec import GlmSpec
@@ -122,6 +123,16 @@ class GlmFit(Fitted):
     def refit(self, batch: Floats) -> list[Refits]:
         weights, dispersions, kept = self._search.maximise(batch[:, 0], self._refit_start)
         return [Refits(self._search.pearson(batch[kept, 0], weights[kept], dispersions[kept]))]
+
+    def for_wild_bootstrap(self) -> Fitted | None:
+        """Binary responses and Poisson counts have no dispersion that could change."""
+        family, link = self.model.family, LINKS[self.model.link]
+        is_overdispersed = any(warning.kind == "overdispersed" for warning in self.warnings)
+        if family not in ("gamma", "negative-binomial") and not is_overdispersed:
+            return None
+        slopes = link.slope(self._solution.weights[0] @ self._basis.vectors, self._means)
+        variances = FAMILIES[family].variance(self._means, float(self._solution.dispersions[0]))
+        return Linearised(self.residuals, self._basis.vectors * slopes / np.sqrt(variances))
 
     def estimates(self) -> list[tuple[str, float]]:
         values = self._basis.to_coefficients @ self._solution.weights[0]

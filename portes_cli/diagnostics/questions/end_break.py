@@ -1,0 +1,57 @@
+"""A break at the end. The null hypothesis is that the last few residuals have the earlier mean.
+
+Its p-value needs no replicates. Stable data next to never gives a small one, so it takes no share
+of the level from the other questions.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from portes_cli.arrays import Floats
+from portes_cli.diagnostics.case import Case
+from portes_cli.diagnostics.questions.base import Question, Subject
+from portes_cli.models.base import Model
+from portes_cli.numerics.gaps import without_gaps
+from portes_cli.results.check_fields import Topic
+from portes_cli.series import Series
+from portes_cli.statistics.base import Statistic, with_p_value
+from portes_cli.statistics.end_break import Break, end_break, longest_break
+
+
+class EndBreak(Question):
+    topic = Topic(
+        "break", "Has the mean just shifted?", "a break at the end", True, about_white_noise=False
+    )
+
+    def statistics(self, subject: Subject) -> list[Statistic]:
+        residuals = subject.fitted.residuals
+        found, _ = _clearest(subject.series, residuals, subject.model, subject.periods)
+        return [with_p_value("the shift at the end", min(len(residuals) * found.p_value, 1.0))]
+
+    def finding(self, case: Case, has_step: bool) -> str:
+        evidence = case.evidence
+        found, column = _clearest(case.series, case.residuals, evidence.model, evidence.periods)
+        subject = "values" if found.in_series and case.series.forecast is None else case.subject
+        scale = f" after {', '.join(case.series.transforms)}" if case.series.transforms else ""
+        size = f" ({abs(found.deviations):.1f} sd)" if abs(found.deviations) < 1e6 else ""
+        return (
+            f"From {case.when(case.length - found.length)} on, the {subject}{case.of(column)} have "
+            f"shifted by {found.shift:+.3g}{scale}{size}."
+        )
+
+    def no_finding(self, case: Case) -> str:
+        longest = longest_break(without_gaps(case.residuals).shape[1])
+        return f"No sign of a large shift within the last {longest} {case.subject}."
+
+
+def _clearest(
+    series: Series, residuals: Floats, model: Model | None, periods: Sequence[int]
+) -> tuple[Break, int]:
+    """The break, and its column."""
+    regressors = [] if series.exog is None else list(series.exog)
+    found = [
+        end_break(own, np.array([values, *regressors]) if model else None, periods)
+        for own, values in zip(residuals, series.values, strict=True)
+    ]
+    return min(found), found.index(min(found))
