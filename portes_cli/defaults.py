@@ -11,5 +11,6 @@ NREP: Final = 1000
 SEED: Final = 123
 ALPHA: Final = 0.05
 NCORES: Final = 1
+DUPLICATES: Final = "error"
 MISSING: Final = "error"
 LENGTH: Final = 100

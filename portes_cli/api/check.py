@@ -197,7 +197,10 @@ def _periods(value: Periods | None) -> tuple[int, ...] | None:
 
 def _invocation(data: object, model: Any, keywords: Mapping[str, Any]) -> Invocation:
     """A keyword that has its default value is left out."""
-    usual = (check.__kwdefaults__ or {}) | {"missing": defaults.MISSING}
+    usual = (check.__kwdefaults__ or {}) | {
+        "missing": defaults.MISSING,
+        "duplicates": defaults.DUPLICATES,
+    }
     given = {key: x for key, x in keywords.items() if usual.get(key) is None or x != usual[key]}
     if hasattr(model, "to_spec"):
         model = model.to_spec()

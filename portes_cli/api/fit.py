@@ -82,6 +82,7 @@ def fit(
     na: Marks | None = None,
     start: Time | None = None,
     end: Time | None = None,
+    duplicates: str = defaults.DUPLICATES,
     ncores: int = defaults.NCORES,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -97,7 +98,7 @@ def fit(
         The span to take, as for `portest`.
     columns, each, by, transform, time, missing, layout, table, forecast, time_format, na
         Which series to take from the data, as for `portest`.
-    delimiter, decimal, encoding, header, skip_rows, day_first
+    delimiter, decimal, encoding, header, skip_rows, day_first, duplicates
         How to read a file, as for `portest`.
     ncores, scheduler, progress
         Where to run, as for `portest`.

@@ -39,6 +39,7 @@ class Reading(TypedDict, total=False):
     na: Marks | None
     start: Time | None
     end: Time | None
+    duplicates: str
 
 
 class FitstableKeywords(Reading, total=False):

@@ -114,6 +114,7 @@ def portest(
     na: Marks | None = None,
     start: Time | None = None,
     end: Time | None = None,
+    duplicates: str = defaults.DUPLICATES,
     ncores: int = defaults.NCORES,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -176,8 +177,9 @@ def portest(
         Steps applied in order, such as ``"log,diff"``: log, sqrt, boxcox:λ, diff, diff:s and abs.
     time : str, optional
         The time column, or ``"none"``, where detection is wrong.
-    missing : {"error", "keep", "drop", "interpolate"}
+    missing : {"error", "keep", "drop", "interpolate", "zero"}
         What to do with gaps inside a series. ``"keep"`` works with no model and with arima.
+        ``"zero"`` also fills the periods that have no row.
     delimiter, decimal, encoding, header, skip_rows, day_first : optional
         Overrides for what is detected in a text file.
     layout : {"columns", "rows", "grid"}, optional
@@ -185,6 +187,7 @@ def portest(
         what the header proves, or else columns.
     table : str or int, optional
         A workbook's sheet, or one of several tables in a file. The default is the longest.
+        ``"all"`` joins them in time.
     forecast : str, int or list, optional
         Columns of forecasts. Each gives a series of errors: the tested column less this one.
     time_format : str, optional
@@ -193,6 +196,8 @@ def portest(
         Take only this span, ends included. With no times, they are row numbers.
     na : str, number or list, optional
         Further marks of a missing value, such as ``-99.99`` or ``"***"``.
+    duplicates : {"error", "first", "last", "mean", "sum"}
+        What to do with rows that share a time. By default only exact copies are dropped.
     ncores : int
         The cores to use, or -1 for all. No result depends on it.
     scheduler : str, optional

@@ -181,7 +181,7 @@ def reading(
     ] = None,
     table: Annotated[
         str | None,
-        option("--table", value="NAME|N", help="A sheet, or one of several tables in a file."),
+        option("--table", value="NAME|N", help="A sheet or a table of the file; all joins them."),
     ] = None,
     time: Annotated[
         str | None,
@@ -207,10 +207,19 @@ def reading(
         option(
             "--missing",
             value="RULE",
-            help="For gaps inside a series: error, keep, drop or interpolate.",
-            autocompletion=completing("error", "keep", "drop", "interpolate"),
+            help="For gaps inside a series: error, keep, drop, interpolate or zero.",
+            autocompletion=completing("error", "keep", "drop", "interpolate", "zero"),
         ),
     ] = defaults.MISSING,
+    duplicates: Annotated[
+        str,
+        option(
+            "--duplicates",
+            value="RULE",
+            help="For rows that share a time: error, first, last, mean or sum.",
+            autocompletion=completing("error", "first", "last", "mean", "sum"),
+        ),
+    ] = defaults.DUPLICATES,
     delimiter: Annotated[
         str | None,
         option("--delimiter", value="MARK", help="The separator; also tab, space or none."),

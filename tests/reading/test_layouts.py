@@ -95,7 +95,7 @@ def test_a_month_can_still_be_named(read):
 
 
 def test_a_typo_in_a_grid_names_its_row(refusal):
-    assert "row 4, column 'value': 'x1'" in refusal(PAGE.replace(f" {GRID[2, 5]}", " x1", 1))
+    assert "row 4: 'x1'" in refusal(PAGE.replace(f" {GRID[2, 5]}", " x1", 1))
 
 
 def wrapped(width, values=FLAT):
@@ -274,4 +274,4 @@ def test_flags_on_values_and_on_marks(follow):
     found = follow(rows(["geo", *PERIODS], [first, *ROWS[1:]], delimiter="\t"), "--na")
     assert contents(found)[:2] == [("S1", ROWS[0][2:]), ("S2", ROWS[1])]
     assert [warning.kind for warning in found[0].warnings] == ["flags", "trimmed"]
-    assert found[0].notes[:2] == ("Time: 'period', yearly.", "Span: 1982 to 2019.")
+    assert found[0].notes[:2] == ("Time: yearly.", "Span: 1982 to 2019.")

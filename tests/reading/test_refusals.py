@@ -109,7 +109,8 @@ def test_missing_file_and_folder(tmp_path):
 @pytest.mark.parametrize(
     ("options", "flag"),
     [
-        ({"missing": "zero"}, "--missing"),
+        ({"missing": "mean"}, "--missing"),
+        ({"duplicates": "max"}, "--duplicates"),
         ({"delimiter": "ab"}, "--delimiter"),
         ({"decimal": ";"}, "--decimal"),
         ({"encoding": "klingon"}, "--encoding"),

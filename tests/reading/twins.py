@@ -42,6 +42,7 @@ def facts(series):
     return series._replace(
         values=series.values.tolist(),
         rows=list(series.rows),
+        as_read=series.as_read and list(series.as_read.labels),
         exog=None if series.exog is None else series.exog.tolist(),
         times=None if series.times is None else list(series.times),
     )

@@ -45,10 +45,15 @@ def dominant_outliers(
         far = largest[np.abs(values[largest] - others.mean()) > _EXTREME * others.std()]
         if n >= 10 and len(far) and (share := own[far].sum() / own.sum()) > 0.5:
             first = len(series.rows) - length
-            rows = " and ".join(str(series.rows[max(first + at, 0)]) for at in sorted(times[far]))
+            places, noun = [max(first + at, 0) for at in sorted(times[far])], "row"
+            names = [str(series.rows[at]) for at in places]
+            where = f" of {series.columns[column]!r}"
+            if len(set(series.rows)) < len(series.rows):  # a row of the file holds many values
+                noun, where = "value" if series.times is None else "period", ""
+                names = [series.times[at] if series.times else str(at + 1) for at in places]
             found[index] = Message(
                 "spike",
-                f"{'rows' if len(far) > 1 else 'row'} {rows} of {series.columns[column]!r} "
+                f"{noun}{'s' if len(far) > 1 else ''} {' and '.join(names)}{where} "
                 f"{'hold' if len(far) > 1 else 'holds'} {share:.0%} of the variance, which can "
                 "make any test pass",
                 f"{outlier_remedy(model)}, or drop them if they are a fit's start-up residuals",

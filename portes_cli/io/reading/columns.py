@@ -12,7 +12,7 @@ NO_TIME = -(2**63)  # NumPy's NaT
 
 class Numbers(NamedTuple):
     values: Floats  # NaN where missing or unreadable
-    typos: Mapping[int, str] = {}  # the unreadable cells, by position
+    typos: Mapping[int, str] = {}  # by position: unreadable cells, and values with a flag
 
 
 class Times(NamedTuple):

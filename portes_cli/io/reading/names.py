@@ -14,6 +14,10 @@ _KEY_WORDS = frozenset(
     | {"ticker", "symbol", "sensor", "station", "site", "country", "region", "firm", "subject"}
     | {"variable", "entity", "device", "permno"}
 )
+_TOTALS = frozenset(
+    {"total", "totals", "subtotal", "sum", "mean", "average", "avg", "annual", "ann", "year"}
+    | {"gesamt", "insgesamt", "summe", "totale", "totaal"}
+)
 
 
 def words_of(name: str) -> list[str]:
@@ -24,6 +28,10 @@ def words_of(name: str) -> list[str]:
 
 def names_a_key(name: str) -> bool:
     return not _KEY_WORDS.isdisjoint(words_of(name)[-1:])
+
+
+def names_a_total(name: str) -> bool:
+    return len(words := words_of(name)) <= 3 and not _TOTALS.isdisjoint(words)
 
 
 def joined_names(

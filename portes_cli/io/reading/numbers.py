@@ -1,7 +1,7 @@
 """Numbers as people write them: decimal commas, thousands, currency, percent and gaps."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from math import nan
 
@@ -11,11 +11,18 @@ from portes_cli.errors import DataError
 from portes_cli.io.reading.columns import Column, Numbers, encode
 from portes_cli.io.reading.wording import quote
 
+DASHES = ("-", "--", "–", "—")
 MISSING = frozenset(
-    {"", ".", "..", "-", "--", "–", "—", "?", "\\n"}
+    {"", ".", "..", *DASHES, "?", "\\n"}
     | {"na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "nat", "null", "none"}
 )
 _CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹₩₽₺₪¢]|USD|EUR|GBP|JPY|CHF|CAD|AUD|CNY|INR|SEK|NOK|DKK|kr\.?|zł)"
+# The letters are those of statistics offices, and none is a multiplier such as k, m or bn.
+_FLAG = (
+    r"(?<=[^\s*#])(?: ?(?:\*{1,3}|[#†‡]|[(\[](?:[^\W\d]+|\d)[)\]])| (?!bn)[b-finprsuvxz]{1,3}"
+    r"|(?<=\d) ?[AEFPRepr]| (?i:prov|prelim|est|rev)[a-z]*\.?)$"
+)
+_MOST_MARKS = 5  # of a gap, in one column
 _GLANCE = 20  # cells enough to tell a column of text
 _PLAIN_SIGNS = str.maketrans("−–‐‑\u00a0\u202f\u2009’", "----   '", "\u200b\u200e\u200f\ufeff")
 
@@ -24,9 +31,24 @@ def is_missing(cell: str) -> bool:
     return cell.strip().lower() in MISSING
 
 
-def without_marks(cells: Sequence[str], marks: Sequence[str]) -> Sequence[str]:
-    """The cells with the user's own marks of a missing value made empty."""
-    return ["" if cell.strip() in marks else cell for cell in cells] if marks else cells
+def unflagged(cell: str) -> str:
+    """Without a flag or a remark after its value, as in 125.2*, 5.1 p or 7 (est)."""
+    cell = cell.strip()
+    return cell if cell[-1:].isdigit() or cell.isalpha() else re.sub(_FLAG, "", cell)
+
+
+def gap_mark(cell: str, unreadable: set[str]) -> str | None:
+    """What to give --na, if a cell may mark a gap: not one of many words, nor a truth value."""
+    marks = {unflagged(other).lower() for other in unreadable}
+    is_mark = len(marks) <= _MOST_MARKS and marks.isdisjoint(("true", "false", "yes", "no"))
+    return unflagged(cell) if is_mark and not re.match(r"[^#]*\d", cell) else None
+
+
+def without_marks(cells: Sequence[str], marks: Mapping[str, str]) -> Sequence[str]:
+    """The cells with the user's own marks replaced."""
+    if not marks:
+        return cells
+    return [marks.get(cell.strip(), marks.get(unflagged(cell), cell)) for cell in cells]
 
 
 @cache
@@ -81,6 +103,8 @@ def parse_numbers(cells: Sequence[str], decimal: str) -> Numbers:
             pass
     parsed = [parse_number(cell, decimal) for cell in cells]
     typos = {at: cells[at].strip() for at, value in enumerate(parsed) if value is None}
+    for at, cell in typos.items():
+        parsed[at] = parse_number(unflagged(cell), decimal)
     return Numbers(np.array(parsed, dtype=np.float64), typos)
 
 
@@ -91,9 +115,14 @@ def is_number(cell: str) -> bool:
     return parse_number(cell, ".") is not None or parse_number(cell, ",") is not None
 
 
+def is_remarked_number(cell: str) -> bool:
+    """Also one with a flag, or below a limit, as <1 is."""
+    return is_number(unflagged(cell).removeprefix("<"))
+
+
 def _may_be_number(cell: str) -> bool:
     is_iso_date = cell[4:5] == "-" and cell[:4].isdigit() and cell[5:6].isdigit()
-    return not is_iso_date and (is_missing(cell) or is_number(cell))
+    return not is_iso_date and (is_missing(cell) or is_remarked_number(cell))
 
 
 def numbers_or_text(cells: Sequence[str], decimal: str) -> Column:
@@ -101,9 +130,8 @@ def numbers_or_text(cells: Sequence[str], decimal: str) -> Column:
     if len(cells) > _GLANCE and not any(map(_may_be_number, cells[:: len(cells) // _GLANCE])):
         return encode(cells)
     numbers = parse_numbers(cells, decimal)
-    if numbers.typos and len(numbers.typos) > np.count_nonzero(~np.isnan(numbers.values)):
-        return encode(cells)
-    return numbers
+    words = [at for at, cell in numbers.typos.items() if not is_remarked_number(cell)]
+    return encode(cells) if len(words) > np.count_nonzero(~np.isnan(numbers.values)) else numbers
 
 
 def decimal_marks(columns: Sequence[Sequence[str]], delimiter: str) -> list[str | None]:
@@ -132,7 +160,7 @@ def _weigh_marks(cells: Sequence[str]) -> tuple[str | None, list[str]]:
         if len(telling) * 20 > len(marked[:100]) and all(map(_is_float, telling[:10])):
             return ".", []
     lead, ambiguous = 0, []
-    for cell in marked:
+    for cell in map(unflagged, marked):
         as_point, as_comma = parse_number(cell, "."), parse_number(cell, ",")
         lead += (as_point is not None) - (as_comma is not None)
         if as_point is not None and as_comma is not None and not is_missing(cell):
@@ -167,9 +195,9 @@ def _customary_mark(cells: Sequence[str], ambiguous: list[str], delimiter: str) 
     return None if delimiter == ";" else "."
 
 
-def unsettled_mark(label: str, name: str, cells: Sequence[str]) -> DataError:
+def unsettled_mark(place: str, cells: Sequence[str]) -> DataError:
     example = _weigh_marks(cells)[1][0].strip()
     return DataError(
-        f"{label}, column {quote(name)}: {quote(example)} may hold decimals or thousands",
+        f"{place}: {quote(example)} may hold decimals or thousands",
         "name the decimal mark with --decimal . or --decimal ,",
     )

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 from portes_cli import defaults
 from portes_cli.errors import UsageError, suggest
-from portes_cli.io.reading.numbers import is_number
+from portes_cli.io.reading.numbers import DASHES, is_number
 from portes_cli.io.reading.wording import quote
 
 SPACES = " "  # as a delimiter: any run of spaces and tabs
 NO_DELIMITER = "\x1f"  # a single column
 _CHOICES = {
-    "missing": ("error", "keep", "drop", "interpolate"),
+    "missing": ("error", "keep", "drop", "interpolate", "zero"),
+    "duplicates": ("error", "first", "last", "mean", "sum"),
     "layout": ("columns", "rows", "grid"),
 }
 _DELIMITER_NAMES = {
@@ -50,6 +51,7 @@ class ReadOptions(NamedTuple):
     na: tuple[str, ...] = ()
     start: str | None = None
     end: str | None = None
+    duplicates: str = defaults.DUPLICATES
     only_exog: bool = False  # the regressors are the series, as `simulate` reads them
 
     @property
@@ -63,9 +65,10 @@ class ReadOptions(NamedTuple):
         return (self.time or "").strip().lower() == "none"
 
     @property
-    def text_marks(self) -> tuple[str, ...]:
-        """Those of `na` that match a cell's text. The others match a value of the data."""
-        return tuple(mark for mark in self.na if not is_number(mark))
+    def text_marks(self) -> dict[str, str]:
+        """What stands for each mark in a cell's text. A number in `na` matches a value instead."""
+        zeros = dict.fromkeys(DASHES if self.missing == "zero" else (), "0")
+        return zeros | {mark: "" for mark in self.na if not is_number(mark)}
 
 
 def checked(options: ReadOptions) -> ReadOptions:

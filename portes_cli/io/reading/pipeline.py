@@ -1,5 +1,6 @@
 """The two ways in, files and data in memory, and the stages that both go through."""
 
+import io
 import os
 from collections.abc import Sequence
 from typing import BinaryIO
@@ -7,13 +8,14 @@ from typing import BinaryIO
 from portes_cli.errors import DataError, UsageError
 from portes_cli.io.reading.layouts.detection import laid_out, layout_warning
 from portes_cli.io.reading.options import ReadOptions, checked
-from portes_cli.io.reading.roles.assign import assign_roles
+from portes_cli.io.reading.roles.assign import Roles, assign_roles
 from portes_cli.io.reading.series.cut import cut_series, failed
-from portes_cli.io.reading.series.frame import load_frames
-from portes_cli.io.reading.source import Source
-from portes_cli.io.reading.sources.stream import format_of, label_of, open_stream
+from portes_cli.io.reading.series.frame import Frame, load_frames
+from portes_cli.io.reading.source import Several, Source
+from portes_cli.io.reading.sources.stream import format_of, label_of, open_stream, unpacked
 from portes_cli.io.reading.table import Table
 from portes_cli.io.reading.wording import blamed_on, quote
+from portes_cli.messages import Message
 from portes_cli.series import Series
 
 
@@ -53,9 +55,11 @@ def _read_path(path: str, options: ReadOptions) -> list[Series]:
         from portes_cli.io.reading.typed.files import open_folder
 
         return _series_of(open_folder(path, source))
-    with open_stream(path, source) as (start, stream):
+    with open_stream(path, source) as stream:
+        if options.table and options.table.rpartition(":")[2] == "all":
+            return _all_tables(path, stream.read(), source)
         try:
-            return _series_of(_table_in(path, start, stream, source))
+            return _series_of(_table_in(path, stream, source))
         except DataError as fault:
             # The wrong table may have been read, and a warning is not shown beside an error.
             if (choice := source.warning("several-tables")) is None:
@@ -66,7 +70,33 @@ def _read_path(path: str, options: ReadOptions) -> list[Series]:
             raise DataError(f"{error.cause} {aside}") from None
 
 
-def _table_in(path: str, start: bytes, stream: BinaryIO, source: Source) -> Table:
+def _all_tables(path: str, content: bytes, source: Source) -> list[Series]:
+    """Each table is read as if --table named it. One that cannot be is left out, with a warning."""
+    from portes_cli.io.reading.series.joining import joined
+
+    pending, frames, faults = [source.options.table or ""], {}, []
+    while pending:
+        wish = pending.pop(0)
+        own, name = Source(source.label, source.options._replace(table=wish)), wish[:-4]
+        try:
+            table = _table_in(path, io.BytesIO(content), own)
+            if not name or own.wish != "all":  # the only table, or one that is named so
+                return _series_of(table)
+            frames[name] = load_frames(*_with_roles(table)[:2], bare=False)[0]
+        except Several as choice:
+            pending[:0] = [f"{handle}:all" for handle in choice.args]
+        except DataError as fault:
+            faults.append((name, fault))
+    if not frames:
+        raise faults[0][1]
+    whole = joined(frames)
+    for name, error in faults:
+        whole.source.warn("several-tables", f"left out the table {quote(name)} ({error})")
+    return _cut([whole])
+
+
+def _table_in(path: str, packed: BinaryIO, source: Source) -> Table:
+    start, stream = unpacked(packed, source)
     form = format_of(start, path, source)
     if form in ("Parquet", "Arrow"):
         from portes_cli.io.reading.typed.files import open_arrow, open_parquet
@@ -89,27 +119,35 @@ def _table_in(path: str, start: bytes, stream: BinaryIO, source: Source) -> Tabl
     return TextTable(lines)
 
 
-def _series_of(table: Table, *, bare: bool = False) -> list[Series]:
-    """The table's series. In a `bare` array every column is data."""
-    source, read = table.source, table
-    if not bare:
-        table = laid_out(table)
-    roles = assign_roles(table, bare=bare)
-    warning = None if bare else layout_warning(table, roles)
+def _with_roles(table: Table, *, bare: bool = False) -> tuple[Table, Roles, Message | None]:
+    """The table with time down its rows, its roles, and any doubt about its layout."""
+    source, laid = table.source, table if bare else laid_out(table)
+    roles = assign_roles(laid, bare=bare)
+    warning = None if bare else layout_warning(laid, roles)
     if warning is not None:
         source.warnings.append(warning)
-    if not (bare or roles.time or table is not read):
+    if not (bare or roles.time or laid is not table):
         source.notes.insert(0, "Time: none; the rows keep their order.")
+    return laid, roles, warning
+
+
+def _cut(frames: Sequence[Frame]) -> list[Series]:
+    found = cut_series(frames)
+    if len(found) == 1 and found[0].error and not (frames[0].keys or frames[0].source.options.each):
+        raise DataError(found[0].error)
+    return found
+
+
+def _series_of(table: Table, *, bare: bool = False) -> list[Series]:
+    """The table's series. In a `bare` array every column is data."""
+    source, (table, roles, warning) = table.source, _with_roles(table, bare=bare)
     try:
-        frames = load_frames(table, roles, bare=bare)
-        found = cut_series(frames)
-        if len(found) == 1 and found[0].error and not (roles.keys or source.options.each):
-            raise DataError(found[0].error)
+        found = _cut(load_frames(table, roles, bare=bare))
     except DataError as fault:
         if warning is None:
             raise
         raise blamed_on(warning, fault.message, source.label) from None
-    if source.wish not in (None, "1"):
+    if source.wish not in (None, "1", "all"):
         raise source.error(
             f"holds one table, so there is no {quote(source.wish or '')}", "drop --table"
         )

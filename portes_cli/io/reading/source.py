@@ -16,6 +16,10 @@ class Place(TypedDict, total=False):
     column: str | None
 
 
+class Several(Exception):
+    """Under --table all, a choice was met. Its arguments spell each option as --table does."""
+
+
 class Source:
     def __init__(self, label: str, options: ReadOptions) -> None:
         self.label = label
@@ -24,11 +28,14 @@ class Source:
         self.notes: list[str] = []
         self.dummies: set[str] = set()  # the regressors that were made from text
         self.wish = options.table  # the part of --table that no stage has used yet
+        self.has_columns = True  # not once a layout is melted: their names are then our own
         self._chosen = ""  # the choices so far, as --table spells them
 
     def place(self, row: int | None = None, column: str | None = None) -> str:
         where = self.label if row is None else f"{self.label}, row {row}"
-        return where if column is None else f"{where}, column {quote(column)}"
+        return (
+            where if column is None or not self.has_columns else f"{where}, column {quote(column)}"
+        )
 
     def error(self, cause: str, remedy: str = "", **place: Unpack[Place]) -> DataError:
         return DataError(f"{self.place(**place)}: {cause}", remedy)
@@ -68,10 +75,15 @@ class Source:
             + (f" ({quote(name)})" if name and name != handle else "")
             for handle, name in zip(handles, names, strict=True)
         ]
-        chosen = self.wished(names)
+        is_all = self.wish == "all" and "all" not in map(str.casefold, names)
+        if is_all and len(names) > 1 and noun != "frequency" and any(sizes):
+            raise Several(
+                *(self._chosen + h for h, size in zip(handles, sizes, strict=True) if size)
+            )
+        chosen = None if is_all else self.wished(names)
         if len(names) == 1:
             return 0
-        if chosen is None and self.wish is not None:
+        if chosen is None and self.wish is not None and not is_all:
             shown = ", ".join(choices[:_MOST_CHOICES_SHOWN])
             raise self.error(f"has no {noun} {quote(self.wish)}", f"choose from {shown}")
         if chosen is None:
@@ -81,7 +93,12 @@ class Source:
                     "several-tables",
                     f"holds {counted(len(others) + 1, noun)}, and the longest was read",
                     f"use {choices[chosen]} to accept that, or else "
-                    + ", ".join(others[:_MOST_CHOICES_SHOWN]),
+                    + ", ".join(others[:_MOST_CHOICES_SHOWN])
+                    + (
+                        ""
+                        if noun == "frequency"
+                        else f"; use --table {shlex.quote(self._chosen + 'all')} to join them"
+                    ),
                 )
         self._chosen += f"{handles[chosen]}:"
         title = f", {quote(names[chosen])}" if names[chosen] else ""

@@ -10,6 +10,7 @@ from portes_cli.io.reading.layouts.headers import Periods, numbered, parts_of_a_
 from portes_cli.io.reading.roles.assign import Roles
 from portes_cli.io.reading.table import Table
 from portes_cli.io.reading.time.detection import detect_time
+from portes_cli.io.reading.time.parts import part_of
 from portes_cli.io.reading.time.signs import holds_times, holds_years
 from portes_cli.messages import Message
 
@@ -32,8 +33,8 @@ def laid_out(table: Table) -> Table:
 
     if layout == "rows":
         return rows.series_a_row(table, periods)
-    if periods and (parts := _parts_down(table, periods)):
-        return grids.years_across(table, periods, parts)
+    if periods and (down := _parts_down(table, periods)):
+        return grids.years_across(table, periods, *down)
     return grids.across_then_down(table, periods)
 
 
@@ -57,20 +58,20 @@ def _proven_layout(table: Table, periods: Periods | None) -> str | None:
     return "rows" if not runs_down and (heads or _height(table) < len(periods.columns)) else None
 
 
-def _parts_down(table: Table, across: Periods) -> Periods | None:
-    """The months or quarters that name the rows, under years."""
+def _parts_down(table: Table, across: Periods) -> tuple[int, list[str], Periods] | None:
+    """Under years: the column that names months or quarters, its labels, and their places."""
     if not across.labels or not all(len(year) == 4 and year.isdigit() for year in across.labels):
         return None
-    at = min(table.index, default=0)
-    head = table.heads[at]
-    if isinstance(head, Text):
-        cells = head.cells()
-    elif isinstance(head, Numbers) and table.names[at].lower() == "month":
-        cells = [f"{value:g}" for value in head.values.tolist()]
-    else:
-        return None
-    parts = parts_of_a_year(cells)
-    return parts if parts and len(cells) < 2 * len(parts.columns) else None
+    for at in sorted({*range(across.columns[0]), *table.index}):
+        head = table.heads[at]
+        labels = head.labels if isinstance(head, Text) else []
+        if isinstance(head, Numbers) and (part := part_of(table.names[at], head)):
+            labels = [
+                f"{'Q' * (part == 'quarter')}{n:g}" for n in dict.fromkeys(head.values.tolist())
+            ]
+        if (parts := parts_of_a_year(labels[:40])) and len(labels) < 2 * len(parts.columns):
+            return at, labels, parts
+    return None
 
 
 def _height(table: Table) -> int:
@@ -177,14 +178,14 @@ def _is_calendar_grid(table: Table, roles: Roles) -> bool:
         return _is_unnamed(table) and (_runs_on(hours) or _are_alike(hours))
     if (
         len(roles.time) > 1
-        or k not in (4, 5, 12, 13)
+        or k not in (4, 5, 11, 12, 13)
         or not holds_years(table.heads[roles.time[0]])
     ):
         return False
-    values = _stacked(table, roles.tested[: 4 if k < 12 else 12])
+    values = _stacked(table, roles.tested[: 4 if k < 11 else 12])
     if is_headless:
         return k >= 12 or _are_alike(values)
-    return k >= 12 and _are_alike(values) and _runs_on(values)
+    return k >= 11 and _are_alike(values) and _runs_on(values)
 
 
 def _ends_short(table: Table) -> bool:

@@ -1,70 +1,108 @@
 """One series in a grid: years by months or quarters, or clearly wrapped over lines."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeAlias
 
 import numpy as np
 
 from portes_cli.arrays import Ints
 from portes_cli.io.reading.columns import Numbers, Times, absent, encode
-from portes_cli.io.reading.layouts.headers import Periods
+from portes_cli.io.reading.layouts.headers import Periods, year_in
 from portes_cli.io.reading.layouts.melting import (
     Melted,
+    chosen_lines,
     line_names,
     long_table,
     melt,
     tell_left_out,
 )
-from portes_cli.io.reading.names import words_of
+from portes_cli.io.reading.names import names_a_total
+from portes_cli.io.reading.numbers import is_number
 from portes_cli.io.reading.table import Line, Table
 from portes_cli.io.reading.time.dates import parse_times
 from portes_cli.io.reading.time.detection import detect_time
 from portes_cli.io.reading.time.signs import holds_years
 from portes_cli.io.reading.wording import quote
 
+Start: TypeAlias = Callable[[str], int | None]
 _UNITS = {12: ("M", "month"), 4: ("Q", "quarter")}
-_TOTALS = frozenset({"total", "sum", "annual", "ann", "year", "mean", "average", "avg"})
 
 
 def across_then_down(table: Table, periods: Periods | None) -> Table:
     if periods and not periods.labels:
-        columns, places = periods.columns, periods.places
-        labels = sorted({*range(columns.start), *table.index})
-        candidates = [*labels, *range(columns.stop, len(table.names))]
+        columns, _, places, size = periods
+        labels = sorted({*range(columns[0]), *table.index})
+        candidates = [at for at in range(len(table.names)) if at not in columns]
     else:
         candidates = labels = _labels(table)
         columns = _without_totals(table, [at for at in range(len(table.names)) if at not in labels])
-        places = range(len(columns))
+        places, size = range(len(columns)), len(columns)
     year = next((at for at in candidates if holds_years(table.heads[at])), None)
-    if year is None or len(columns) not in _UNITS or _is_dated_finer(table, labels):
+    if year is None or size not in _UNITS or _is_dated_finer(table, labels):
         return _wrapped(table, labels, columns)
-    others = [at for at in labels if at != year]
-    lines = _year_lines(table, year)
-    melted = melt(table, lines, [*others, year], slice(columns.start, columns.stop), padded=False)
-    years = [own[-1][:4] for own in melted.labels]
-    keys = line_names(table, others, melted, years)
-    unit, part = _UNITS[len(columns)]
-    table.source.notes.append(f"Layout: one series, a year a row and a {part} a column.")
-    tell_left_out(table, [year, *(others if any(keys) else ()), *columns], f"not a {part}")
-    ticks = np.repeat(_since_1970(years) * len(columns), melted.sizes)
-    ticks += np.array(places)[melted.offsets]
-    order = np.lexsort((ticks, np.repeat(melted.rows, melted.sizes)))
-    named = np.repeat(keys, melted.sizes).tolist() if any(keys) else None
-    return long_table(table, _taken(melted, order), Times(ticks[order], unit), named)
+
+    def start(cell: str) -> int | None:
+        return (found := year_in(cell)) and found * size
+
+    return _dated(
+        table, labels, year, start, Periods(columns, [], places, size), ("year", _UNITS[size][1])
+    )
 
 
-def years_across(table: Table, years: Periods, parts: Periods) -> Table:
-    """The same grid on its side."""
-    lines = (line for at, line in enumerate(table.grid()) if at in parts.columns)
-    values = slice(years.columns.start, years.columns.stop, years.columns.step)
-    melted = melt(table, lines, [0], values, padded=False)
-    unit, part = _UNITS[len(parts.columns)]
-    table.source.notes.append(f"Layout: one series, a year a column and a {part} a row.")
-    tell_left_out(table, [0, *table.index, *years.columns], "not a year")
-    ticks = (_since_1970(years.labels) * len(parts.columns))[melted.offsets]
-    ticks += np.repeat(np.array(parts.places)[: len(melted.sizes)], melted.sizes)
-    order = np.argsort(ticks, kind="stable")
-    return long_table(table, _taken(melted, order), Times(ticks[order], unit), None)
+def years_across(
+    table: Table, years: Periods, down: int, names: list[str], parts: Periods
+) -> Table:
+    """The same grid on its side. Column `down` holds the `names` of the months or quarters."""
+    places = {
+        names[at].lstrip("Q0"): place for at, place in zip(parts.columns, parts.places, strict=True)
+    }
+    across = years._replace(
+        places=[int(year) * parts.size for year in years.labels], size=parts.size
+    )
+    labels = sorted({*range(years.columns[0]), *table.index})
+    return _dated(
+        table,
+        labels,
+        down,
+        lambda cell: places.get(cell.lstrip("Q0")),
+        across,
+        (_UNITS[parts.size][1], "year"),
+    )
+
+
+def _dated(
+    table: Table,
+    labels: Sequence[int],
+    down: int,
+    start: Start,
+    across: Periods,
+    nouns: Sequence[str],
+) -> Table:
+    """A cell's time is the `start` of its row's label in `down`, plus the place of its column."""
+    others = [at for at in labels if at != down]
+    lines = chosen_lines(table.source, _dated_lines(table, others, down, start, nouns[0]), others)
+    melted = melt(table, lines, [*others, down], across.columns, padded=False)
+    keys = line_names(table, others, melted, [own[-1] for own in melted.labels])
+    how_many = "a series for each label" if any(keys) else "one series"
+    table.source.notes.append(f"Layout: {how_many}, a {nouns[0]} a row and a {nouns[1]} a column.")
+    tell_left_out(
+        table, [down, *(others if any(keys) else ())], across.columns, f"not a {nouns[1]}"
+    )
+    starts = np.array([start(own[-1]) for own in melted.labels], dtype=np.int64)
+    ticks = np.repeat(starts - 1970 * across.size, melted.sizes)
+    ticks += np.array(across.places)[melted.offsets]
+    if (
+        melted.sizes[starts < starts.max(initial=0)] < len(across.columns)
+    ).any() and not across.labels:
+        table.source.warn("short-row", "a year lacks cells, which were taken to be its last ones")
+    order = np.lexsort(
+        (ticks, np.repeat(encode(keys).codes if across.labels else melted.rows, melted.sizes))
+    )
+    named = np.repeat(keys, melted.sizes)[order].tolist() if any(keys) else None
+    return long_table(
+        table, _taken(melted, order), Times(ticks[order], _UNITS[across.size][0]), named
+    )
 
 
 def _taken(melted: Melted, order: Ints) -> Melted:
@@ -75,19 +113,18 @@ def _taken(melted: Melted, order: Ints) -> Melted:
     return Melted(numbers, np.ones_like(order), np.repeat(melted.rows, melted.sizes)[order], [])
 
 
-def _since_1970(years: Sequence[str]) -> Ints:
-    return np.array([int(year[:4]) - 1970 for year in years], dtype=np.int64)
-
-
-def _year_lines(table: Table, year: int) -> Iterator[Line]:
+def _dated_lines(
+    table: Table, keys: Sequence[int], down: int, start: Start, noun: str
+) -> Iterator[Line]:
     """Without repeated headers, the line of first and last years that NOAA adds, and summaries."""
-    skipped = []
+    skipped, above = [], dict.fromkeys(keys, "")
     for at, (row, cells) in enumerate(table.grid()):
-        label = cells[year].strip() if year < len(cells) else ""
         if at == 0 and re.fullmatch(r"\d{4} \d{4}", " ".join(cells)):
             continue
-        if re.match(r"[0-9]{4}(?!\d)", label):  # also 2010-11, or 2020* for provisional
-            if any(cell.strip() for cell in cells[len(table.names) :]):
+        for key in keys if len(cells) > max(keys, default=0) else ():  # as in merged cells
+            above[key] = cells[key] = cells[key].strip() or above[key]
+        if down < len(cells) and start(cells[down].strip()) is not None:
+            if any(map(is_number, cells[len(table.names) :])):
                 raise table.source.error(
                     "has more cells than the other years", "correct it", row=row
                 )
@@ -97,7 +134,7 @@ def _year_lines(table: Table, year: int) -> Iterator[Line]:
     if skipped:
         row, cells = skipped[0]
         more = f", nor do {len(skipped) - 1:,} more rows" if len(skipped) > 1 else ""
-        text = f"{quote(' '.join(cells).strip())} was skipped: it has no year{more}"
+        text = f"{quote(' '.join(cells).strip())} was skipped: it has no {noun}{more}"
         table.source.warn("closing-note", text, row=row)
 
 
@@ -119,9 +156,9 @@ def _is_dated_finer(table: Table, labels: Sequence[int]) -> bool:
     return len(detect_time(table, labels, grouped=False).chosen) > 1
 
 
-def _without_totals(table: Table, columns: list[int]) -> range:
+def _without_totals(table: Table, columns: list[int]) -> list[int]:
     """A total is known by its name, or as the sum or mean of the months or quarters before it."""
-    while len(columns) > 1 and not _TOTALS.isdisjoint(words_of(table.names[columns[-1]])):
+    while len(columns) > 1 and names_a_total(table.names[columns[-1]]):
         columns.pop()
     heads = [head.values for at in columns if isinstance(head := table.heads[at], Numbers)]
     if len(heads) == len(columns) and len(columns) - 1 in _UNITS and holds_years(table.heads[0]):
@@ -132,20 +169,18 @@ def _without_totals(table: Table, columns: list[int]) -> range:
                 columns.pop()
     if not columns:
         raise table.source.error("has no columns of numbers to read across", "check --delimiter")
-    return range(columns[0], columns[-1] + 1)
+    return columns
 
 
-def _wrapped(table: Table, labels: Sequence[int], columns: range) -> Table:
+def _wrapped(table: Table, labels: Sequence[int], columns: list[int]) -> Table:
     source = table.source
     if source.options.by or source.options.columns:
         raise source.error("--layout grid reads one series here", "leave out --by and --column")
-    is_cut = columns.stop < len(table.names)
-    values = slice(columns.start, columns.stop if is_cut else None)
+    is_cut = columns[-1] + 1 < len(table.names)
+    values = columns if is_cut else columns[0]
     melted = melt(table, table.grid(), labels, values, padded=not labels and not any(table.names))
     source.notes.append("Layout: one series, read across and then down.")
-    tell_left_out(table, columns, "a label or a total")
-    if is_cut and not any(table.names):
-        source.notes.append("Left out: the last column (a total).")
+    tell_left_out(table, (), columns, "a label or a total")
     if labels and melted.labels:
         times = parse_times(
             encode([own[0] for own in melted.labels]), source, table.names[labels[0]]

@@ -61,7 +61,7 @@ class _Attributes(Table):
 def read_tsf(lines: Lines) -> Table:
     table = _Attributes(lines)
     count = len(table.names)
-    melted, names = named_rows(table, range(count), slice(count, None), has_periods=False)
+    melted, names = named_rows(table, range(count), count, has_periods=False)
     return long_table(table, melted, _times(table, melted), names)
 
 

@@ -10,12 +10,12 @@ import numpy as np
 from portes_cli.errors import UsageError
 from portes_cli.io.reading.columns import Column, Numbers, Text, absent, array_of
 from portes_cli.io.reading.names import ColumnFinder, names_a_key, words_of
-from portes_cli.io.reading.numbers import is_missing, is_number
+from portes_cli.io.reading.numbers import gap_mark, is_missing, is_number
 from portes_cli.io.reading.roles.dummies import split_dummies
 from portes_cli.io.reading.roles.forecasts import actual_column, cutoff_column, point_to_forecast
 from portes_cli.io.reading.table import Reading, Table
 from portes_cli.io.reading.time.detection import TimeColumns, detect_time
-from portes_cli.io.reading.time.signs import holds_times, names_a_date
+from portes_cli.io.reading.time.signs import looks_like_times
 from portes_cli.io.reading.wording import listing, quote, typed
 
 
@@ -224,7 +224,7 @@ def _could_be_key(table: Table, at: int) -> bool:
         return bool(
             np.isfinite(head.values).any() and not (head.values > np.floor(head.values)).any()
         )
-    return isinstance(head, Text) and not holds_times(head)
+    return isinstance(head, Text) and not looks_like_times(table.names[at], head)
 
 
 def _filled_cells(table: Table, at: int) -> list[str]:
@@ -235,23 +235,21 @@ def _filled_cells(table: Table, at: int) -> list[str]:
 
 def _warn_of_unread_dates(table: Table, columns: Sequence[int]) -> None:
     for at in columns:
-        if (
-            isinstance(table.heads[at], Text)
-            and names_a_date(table.names[at])
-            and (cells := _filled_cells(table, at))
+        if looks_like_times(table.names[at], table.heads[at]) and (
+            cells := _filled_cells(table, at)
         ):
             table.source.warn(
                 "unread-time",
                 f"{quote(cells[0])} is not a known form of time, so the rows keep the file's order",
                 "spell it with --time-format, or use --time none if they run oldest first",
-                column=table.names[at],
+                column=table.shown[at],
             )
 
 
 def _nearly_numeric(table: Table, at: int) -> tuple[str, str] | None:
     """The cause and remedy for a column of text that was perhaps meant to be numbers."""
     cells, head = _filled_cells(table, at), table.heads[at]
-    if not isinstance(head, Text) or holds_times(head) or names_a_date(table.names[at]):
+    if not isinstance(head, Text) or looks_like_times(table.names[at], head):
         return None
     words = {label for label in head.labels if not is_number(label)}
     others = [cell for cell in cells if cell in words]
@@ -261,6 +259,6 @@ def _nearly_numeric(table: Table, at: int) -> tuple[str, str] | None:
         return None
     example = (others or cells)[0]
     remedy = "correct them, check --decimal, or name the columns with --column"
-    if len(set(others)) == 1 and not any(map(str.isdigit, example)):
+    if len(set(others)) == 1 and gap_mark(example, set(others)):
         remedy = f"if that marks a missing value, use --na={typed(example)}"
     return f"left out, because most of its cells, such as {quote(example)}, are not numbers", remedy

@@ -1,5 +1,6 @@
 """Long format: rows grouped by their key, and keys that the user did not mention."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -10,7 +11,8 @@ from portes_cli.io.reading.names import names_a_key, words_of
 from portes_cli.io.reading.roles.assign import Roles
 from portes_cli.io.reading.roles.forecasts import cutoff_column
 from portes_cli.io.reading.table import Table
-from portes_cli.io.reading.time.signs import holds_times
+from portes_cli.io.reading.time.months import part_numbers
+from portes_cli.io.reading.time.signs import looks_like_times
 from portes_cli.io.reading.wording import listing, typed
 
 _FEWEST_ROWS_A_KEY = 5
@@ -45,7 +47,7 @@ def check_for_keys(
 ) -> None:
     """Refuse long format without --by. Naming the time or columns shows intent: a warning."""
     source, options, names = table.source, table.source.options, table.shown
-    if options.no_time:
+    if options.no_time or (roles.time and options.duplicates != "error"):
         return
     unasked = roles.tested if len(roles.tested) > 1 and not options.columns else ()
     unasked = tuple(
@@ -83,6 +85,14 @@ def check_for_keys(
             )
 
 
+def untimed(table: Table, roles: Roles) -> str:
+    """The flags that keep the file's order. Without a time, a column of years would be data."""
+    is_numeric = any(isinstance(table.heads[at], Numbers) for at in roles.time + roles.times.others)
+    if is_numeric and not table.source.options.columns:
+        return f"--time none --column {typed(table.joined(roles.tested))}"
+    return "--time none"
+
+
 def advice_on_repeats(table: Table, roles: Roles) -> str:
     """What would tell apart rows of one time, as far as the first rows show."""
     names = table.shown
@@ -98,7 +108,7 @@ def advice_on_repeats(table: Table, roles: Roles) -> str:
         for at in range(len(names))
         if isinstance(head := table.heads[at], Text) and at not in roles.keys + roles.time
     }
-    codes = {at: head.codes for at, head in texts.items() if not holds_times(head)}
+    codes = {at: head.codes for at, head in texts.items() if not looks_like_times(names[at], head)}
     stamps = [
         array_of(head).tolist() for at in roles.keys + roles.time if (head := table.heads[at])
     ]
@@ -106,12 +116,16 @@ def advice_on_repeats(table: Table, roles: Roles) -> str:
     for at, own in codes.items():
         if (finer_count := len(set(zip(*stamps, own.tolist(), strict=False)))) > 1.2 * distinct:
             needed, stamps, distinct = [*needed, at], [*stamps, own.tolist()], finer_count
+    merge = "use --duplicates mean (or sum, first or last) to merge them"
     if any(_are_attributes(texts[at].labels) for at in needed):
-        return "if the rows are one series, oldest first, use --time none and name it with --column"
-    if needed:
-        return f"use --by {typed(table.joined((*roles.keys, *needed)))}"
+        return f"if the rows are one series, oldest first, use {untimed(table, roles)}; or {merge}"
+    if needed := needed or sorted(table.partitions - {*roles.keys, *roles.time}):
+        return f"use --by {typed(table.joined((*roles.keys, *needed)))}, or {merge}"
     among = f", which may be among {listing([names[at] for at in codes])}," if codes else ""
-    return f"remove the repeat, or name the keys of the series{among} with --by"
+    return (
+        f"{merge}; use {untimed(table, roles)} if the clock is coarse and the rows run oldest "
+        f"first; or name the keys of the series{among} with --by"
+    )
 
 
 def _unmentioned_key(
@@ -172,8 +186,21 @@ def _may_be_codes(values: Ints, is_named: bool) -> bool:
 
 def _are_attributes(labels: Sequence[str]) -> bool:
     """Whether the labels describe a row, as a weekday or a flag does, rather than name a series."""
-    from portes_cli.io.reading.time.spellings import MONTHS, WEEKDAYS
+    from portes_cli.io.reading.time.spellings import WEEKDAYS
 
-    seasons = {*MONTHS, *WEEKDAYS, "q1", "q2", "q3", "q4"}
-    seasons |= {"spring", "summer", "autumn", "fall", "winter", "true", "false", "yes", "no"}
-    return all(label.lower() in seasons for label in labels)
+    seasons = {
+        *WEEKDAYS,
+        "spring",
+        "summer",
+        "autumn",
+        "fall",
+        "winter",
+        "true",
+        "false",
+        "yes",
+        "no",
+    }
+    parts = zip(labels, part_numbers(labels), strict=True)
+    return all(
+        word.lower() in seasons or (part and not re.match(r"[mM]?\d", word)) for word, part in parts
+    )

@@ -144,8 +144,13 @@ def _descriptions(frame: Frame) -> list[tuple[tuple[int, ...], tuple[str, ...]]]
     labels = list(TimeLabels(ends, times.unit, times.utc))
     described = {}
     for span, first, last in zip(distinct, labels[::2], labels[1::2], strict=True):
-        time = ", ".join(filter(None, (quote(frame.time_name), span[2].words)))
-        described[span] = span[2].periods, (f"Time: {time}.", span_note(first, last), *notes)
+        time = ", ".join(
+            filter(None, (quote(frame.time_name) * frame.source.has_columns, span[2].words))
+        )
+        described[span] = (
+            span[2].periods,
+            (f"Time: {time or 'one period'}.", span_note(first, last), *notes),
+        )
     return [described[span] for span in spans]
 
 

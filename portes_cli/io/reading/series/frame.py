@@ -8,12 +8,13 @@ import numpy as np
 
 from portes_cli.arrays import Floats, Ints, Mask
 from portes_cli.io.reading.columns import Column, Numbers, Text, Times, absent
-from portes_cli.io.reading.numbers import parse_number
+from portes_cli.io.reading.numbers import is_number, parse_number
 from portes_cli.io.reading.roles.assign import Roles
 from portes_cli.io.reading.roles.dummies import dummies
-from portes_cli.io.reading.roles.keys import advice_on_repeats, check_for_keys, group_rows
+from portes_cli.io.reading.roles.keys import advice_on_repeats, check_for_keys, group_rows, untimed
 from portes_cli.io.reading.source import Source
 from portes_cli.io.reading.table import Table
+from portes_cli.io.reading.wording import counted, quote
 from portes_cli.messages import Message
 
 
@@ -28,6 +29,7 @@ class Frame(NamedTuple):
     time_name: str = ""
     times: Times | None = None  # its typos by row number too
     on_repeats: Callable[[], str] = str  # the remedy for a time that repeats
+    untimed: str = ""  # the flags that keep the rows as they stand
     keys: Sequence[str] | None = None  # of each series, in long format
     errors: Mapping[int, Message] = {}  # by series
     warnings: Mapping[int, tuple[Message, ...]] = {}  # by series
@@ -50,6 +52,9 @@ class Frame(NamedTuple):
             horizons=None if self.horizons is None else self.horizons[chosen],
         )
 
+    def fault(self, cause: str, remedy: str, row: int) -> Message:
+        return self.source.error(cause, remedy, row=row, column=self.time_name).message
+
     def warned(self, more: Mapping[int, Message]) -> "Frame":
         added = {series: (*self.warnings.get(series, ()), text) for series, text in more.items()}
         return self._replace(warnings={**self.warnings, **added})
@@ -61,7 +66,12 @@ def load_frames(table: Table, roles: Roles, *, bare: bool) -> list[Frame]:
     columns, rows = table.load(roles.readings(table))
     if not len(rows):
         raise source.error("holds no rows of data")
-    numbers = {at: column for at, column in columns.items() if isinstance(column, Numbers)}
+    numbers = {
+        at: _without_flags(column, source, rows, names[at])
+        for at, column in columns.items()
+        if isinstance(column, Numbers)
+    }
+    columns |= numbers
     for at in numbers.keys() & (roles.tested + roles.forecasts + roles.exog):
         _blank_codes(numbers[at].values, source.options.na)
     keys = [column for at in roles.keys if isinstance(column := columns[at], Text)]
@@ -93,12 +103,19 @@ def load_frames(table: Table, roles: Roles, *, bare: bool) -> list[Frame]:
         raise source.error("holds no rows of data")
     key_name = table.joined(roles.keys)
     if not roles.time:
-        return [_grouped(frame, keys, key_name, kept)]
+        return [grouped(frame, keys, key_name, kept)]
     from portes_cli.io.reading.time.loading import load_times
 
     frequencies = load_times(table, roles.times, columns)
+    if absent(frequencies[0]).any():
+        from portes_cli.io.reading.series.undated import summary_rows
+
+        kept = np.ones(len(rows), dtype=bool) if kept is None else kept
+        kept &= ~summary_rows(source, frequencies, kept, rows)
     frame = frame._replace(
-        time_name=table.joined(roles.time), on_repeats=partial(advice_on_repeats, table, roles)
+        time_name=table.joined(roles.time),
+        on_repeats=partial(advice_on_repeats, table, roles),
+        untimed=untimed(table, roles),
     )
     chosen: Sequence[tuple[Times, Mask | None]] = [(frequencies[0], kept)]
     if len(frequencies) > 1 or roles.cutoff:
@@ -114,11 +131,11 @@ def load_frames(table: Table, roles: Roles, *, bare: bool) -> list[Frame]:
     frames = []
     for times, own in chosen:
         dated = frame._replace(times=times._replace(typos=_by_row(times.typos, rows)))
-        frames.append(_grouped(dated, keys, key_name, own))
+        frames.append(grouped(dated, keys, key_name, own))
     return frames
 
 
-def _grouped(frame: Frame, keys: Sequence[Text], key_name: str, kept: Mask | None) -> Frame:
+def grouped(frame: Frame, keys: Sequence[Text], key_name: str, kept: Mask | None) -> Frame:
     """The kept rows, series by series."""
     if kept is not None:
         frame = frame.take(np.flatnonzero(kept))
@@ -143,6 +160,19 @@ def _grouped(frame: Frame, keys: Sequence[Text], key_name: str, kept: Mask | Non
     from portes_cli.io.reading.series.splits import horizon_warnings
 
     return frame.warned(horizon_warnings(frame.source, frame.horizons, frame.bounds))
+
+
+def _without_flags(column: Numbers, source: Source, rows: range | Ints, name: str) -> Numbers:
+    """Tell of the cells that were read in spite of a flag, which are then no typos."""
+    values, typos = column
+    for at, cell in typos.items() if source.options.missing == "zero" else ():
+        if cell.startswith("<") and is_number(cell[1:]):
+            values[at] = 0
+    if read := [at for at in typos if values[at] == values[at]]:
+        cause = f"{quote(typos[read[0]])} was read as {values[read[0]]:.15g}"
+        more = f", and {counted(len(read) - 1, 'more cell')} like it" if len(read) > 1 else ""
+        source.warn("flags", cause + more, row=rows[read[0]], column=name)
+    return Numbers(values, {at: cell for at, cell in typos.items() if values[at] != values[at]})
 
 
 def _blank_codes(values: Floats, marks: Sequence[str]) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from portes_cli.arrays import Floats, Ints, Mask
 from portes_cli.errors import DataError
-from portes_cli.io.reading.numbers import is_number
+from portes_cli.io.reading.numbers import gap_mark, is_number
 from portes_cli.io.reading.source import Source
 from portes_cli.io.reading.wording import counted, quote, span_note, typed
 from portes_cli.messages import Message
@@ -45,12 +45,19 @@ def mend(series: Series, typos: Sequence[Mapping[int, str]], source: Source) -> 
             raise DataError(
                 f"{where}: the value is missing{more}",
                 "use --missing keep, which works with no model and with arima, or else --missing "
-                "drop or --missing interpolate",
+                "drop or --missing interpolate; use --missing zero if it means 0",
             )
         if missing == "keep":
             _refuse_lacking_regressor(series, gaps[:, kept], rows[first : last + 1], source)
             note = f"Gaps: {inside:,} of {last + 1 - first:,} periods."
             series = series._replace(notes=(*series.notes, note))
+        elif missing == "zero":
+            values, count = (
+                np.nan_to_num(values),
+                counted(int(gaps[:, kept].sum()), "missing value"),
+            )
+            also = ", in the regressors too" if gaps[len(series.columns) :, kept].any() else ""
+            warnings.append(Message("zeros", f"{where}: took {count} as 0, from this one on{also}"))
         elif missing == "drop":
             kept = complete
             cause = (
@@ -92,13 +99,7 @@ def _refuse_bad_cells(
     for column, name, unreadable in zip(values, names, typos, strict=True):
         for at in np.flatnonzero(np.isnan(column)).tolist() if unreadable else ():
             if (cell := unreadable.get(int(rows[at]))) is not None:
-                remedy = "correct it, or choose other columns with --column"
-                if cell == name:
-                    remedy = "it repeats the header, so remove the row, or split the file there"
-                elif is_number(cell):
-                    remedy = "correct it, or name the decimal mark with --decimal"
-                elif cell.startswith("#") or not any(map(str.isdigit, cell)):
-                    remedy = f"if it marks a gap, use --na={typed(cell[:40])}; or else correct it"
+                remedy = _remedy(cell, name, set(unreadable.values()), source)
                 raise source.error(
                     f"{quote(cell)} is not a number", remedy, row=rows[at], column=name
                 )
@@ -106,6 +107,18 @@ def _refuse_bad_cells(
             at = int(np.argmax(infinite))
             remedy = f"correct it, or use --na={column[at]} if it marks a gap"
             raise source.error("the value is infinite", remedy, row=rows[at], column=name)
+
+
+def _remedy(cell: str, name: str, others: set[str], source: Source) -> str:
+    if cell == name:
+        return "it repeats the header, so remove the row, or split the file there"
+    if is_number(cell):
+        return "correct it, or name the decimal mark with --decimal"
+    if cell.startswith("<") and is_number(cell[1:]):
+        return f"use --missing zero to take it as 0, or --na={typed(cell)} for a gap"
+    if mark := gap_mark(cell, others):
+        return f"if it marks a gap, use --na={typed(mark)}; or else correct it"
+    return "correct it, or choose other columns with --column"
 
 
 def _nothing_complete(gaps: Mask, names: Sequence[str], source: Source) -> DataError:

@@ -1,17 +1,17 @@
 """Each series' rows put in time order, with the faults of its times."""
 
-from collections.abc import Iterable, Mapping
-
 import numpy as np
 
-from portes_cli.arrays import Floats, Ints
+from portes_cli.arrays import Floats, Ints, Mask
 from portes_cli.errors import DataError
 from portes_cli.io.reading.columns import absent, stable_order
 from portes_cli.io.reading.series.frame import Frame
+from portes_cli.io.reading.series.repeats import merged
 from portes_cli.io.reading.time.calendar import (
     TICKS_A_DAY,
     Flaws,
     find_flaws,
+    finest_steps,
     missing_times,
     share_times,
     usual_steps,
@@ -21,7 +21,8 @@ from portes_cli.messages import Message
 from portes_cli.time_labels import TimeLabels
 
 _CHUNK = 1 << 16
-_MOST_GAPS_A_VALUE = 10  # past this, a mistyped year is likelier than a gap
+# For each value, by --missing. Past this, a mistyped year is likelier than a gap.
+_MOST_GAPS = {"keep": 10, "zero": 100}
 
 
 def order_by_time(frame: Frame) -> Frame:
@@ -30,13 +31,17 @@ def order_by_time(frame: Frame) -> Frame:
         return frame
     frame = frame._replace(errors={**_unknown_times(frame), **frame.errors})
     ordered, steps, disorder = _sorted(frame)
-    if (repeats := _repeats(ordered, steps)) and (changed := _in_standard_time(frame, repeats)):
+    again = _again(ordered, steps)
+    is_asked = frame.source.options.duplicates != "error"
+    if again.any() and not is_asked and (changed := _in_standard_time(frame, again)):
         ordered, steps, disorder = _sorted(changed)
-        repeats = _repeats(ordered, steps)
+        again = _again(ordered, steps)
     if disorder:
-        frame.source.warn("sorted", disorder)
-    if repeats:
-        ordered = ordered._replace(errors={**_repeat_errors(ordered, repeats), **ordered.errors})
+        frame.source.warn("sorted", *disorder)
+    if again.any():
+        ordered = merged(ordered, again)
+        errors = {} if is_asked else _repeat_errors(ordered, _again(ordered, _steps(ordered)))
+        ordered = ordered._replace(errors={**errors, **ordered.errors})
         steps = _steps(ordered)
     return _on_calendar(ordered, steps) if len(steps) else ordered
 
@@ -70,73 +75,73 @@ def _first_in_each(positions: Ints, bounds: Ints) -> list[tuple[int, int]]:
 
 def _unknown_times(frame: Frame) -> dict[int, Message]:
     errors, unknown = {}, absent(frame.dates)
-    remedy = "correct or remove that row"
+    remedy = f"correct or remove that row, or use {frame.untimed} if the rows run oldest first"
     if frame.source.options.time_format:
-        remedy += ", or correct --time-format"
+        remedy = f"correct --time-format, or else {remedy}"
     elif 2 * np.count_nonzero(unknown) > len(unknown):
         remedy = "give the spelling with --time-format, or name another --time"
     for series, at in _first_in_each(np.flatnonzero(unknown), frame.bounds):
         row = int(frame.rows[at])
         cell = frame.dates.typos.get(row)
         fault = f"{quote(cell)} is not a time like the others" if cell else "has no valid time"
-        errors[series] = frame.source.error(fault, remedy, row=row, column=frame.time_name).message
+        errors[series] = frame.fault(fault, remedy, row)
     return errors
 
 
-def _sorted(frame: Frame) -> tuple[Frame, Floats, str | None]:
+def _sorted(frame: Frame) -> tuple[Frame, Floats, tuple[str, str] | None]:
     """The frame in order, its steps, and the warning if it was not in order before."""
     steps, bounds = _steps(frame), frame.bounds
     if not (steps < 0).any():
         return frame, steps, None
     ticks, sizes = frame.dates.ticks, np.diff(bounds)
-    if not (steps > 0).any():
+    # Rows of one time keep their order, which --duplicates goes by.
+    is_asked, remedy = frame.source.options.duplicates != "error", ""
+    if not (steps > 0).any() and not is_asked:
         order = np.repeat(bounds[:-1] + bounds[1:] - 1, sizes) - np.arange(len(ticks))
         found = "run newest first"
     else:
         found = f"are out of time order at row {frame.rows[int(np.argmax(steps < 0)) + 1]}"
-        if sizes.min() == sizes.max():
+        remedy = f"use {frame.untimed} if the file's order is right, as in a typical year"
+        if sizes.min() == sizes.max() and not is_asked:
             order = (np.argsort(ticks.reshape(len(sizes), -1), axis=1) + bounds[:-1, None]).ravel()
         else:
-            order = np.argsort(ticks)
+            order = np.argsort(ticks, kind="stable" if is_asked else None)
             order = order[stable_order(np.repeat(np.arange(len(sizes)), sizes)[order])]
     frame = frame.take(order)._replace(bounds=bounds)
-    return frame, _steps(frame), f"the rows {found}, and were sorted by {quote(frame.time_name)}"
+    by = f" by {quote(frame.time_name)}" if frame.source.has_columns else ""
+    return frame, _steps(frame), (f"the rows {found}, and were sorted{by}", remedy)
 
 
 def _labels(frame: Frame, start: int, stop: int) -> TimeLabels:
     return TimeLabels(frame.dates.ticks[start:stop], frame.dates.unit, frame.dates.utc)
 
 
-def _repeats(frame: Frame, steps: Floats) -> dict[int, int]:
-    """For each series in which a time repeats, the position of the first such."""
-    bounds = frame.bounds
-    if len(steps) - np.count_nonzero(steps) <= len(bounds) - 2:
-        return {}
-    repeats = steps == 0
-    repeats[bounds[1:-1] - 1] = False
-    found = _first_in_each(np.flatnonzero(repeats), bounds)
-    return {series: at for series, at in found if series not in frame.errors}
+def _again(frame: Frame, steps: Floats) -> Mask:
+    """The rows that have the time of the row before, in the series that have not failed."""
+    again, bounds = np.append(False, steps == 0), frame.bounds
+    again[bounds[:-1]] = False
+    for series in frame.errors:
+        again[bounds[series] : bounds[series + 1]] = False
+    return again
 
 
-def _repeat_errors(frame: Frame, repeats: Mapping[int, int]) -> dict[int, Message]:
-    errors, remedy = {}, frame.on_repeats()
-    for series, at in repeats.items():
-        earlier, later = sorted(frame.rows[at : at + 2])
+def _repeat_errors(frame: Frame, again: Mask) -> dict[int, Message]:
+    errors, remedy = {}, frame.on_repeats() if again.any() else ""
+    for series, at in _first_in_each(np.flatnonzero(again), frame.bounds):
+        earlier, later = sorted(frame.rows[at - 1 : at + 1])
         cause = f"the time {_labels(frame, at, at + 1)[0]} repeats that of row {earlier}"
-        errors[series] = frame.source.error(
-            cause, remedy, row=later, column=frame.time_name
-        ).message
+        errors[series] = frame.fault(cause, remedy, later)
     return errors
 
 
-def _in_standard_time(frame: Frame, repeating: Iterable[int]) -> Frame | None:
+def _in_standard_time(frame: Frame, again: Mask) -> Frame | None:
     from portes_cli.io.reading.time.clock_change import in_standard_time
 
     day = int(TICKS_A_DAY.get(frame.dates.unit, 1))
     if day == 1 or frame.dates.utc:
         return None
     ticks, warnings = frame.dates.ticks.copy(), {}
-    for series in repeating:
+    for series, _ in _first_in_each(np.flatnonzero(again), frame.bounds):
         start, stop = frame.bounds[series : series + 2]
         if found := in_standard_time(ticks[start:stop], day):
             at = start + found[1]
@@ -154,26 +159,30 @@ def _in_standard_time(frame: Frame, repeating: Iterable[int]) -> Frame | None:
 
 
 def _on_calendar(frame: Frame, steps: Floats) -> Frame:
-    """Warn of uneven steps and missing periods. Under `--missing keep` the latter become gaps."""
-    bounds = frame.bounds
+    """Warn of uneven steps and missing periods. --missing keep and zero make the latter gaps."""
+    bounds, missing = frame.bounds, frame.source.options.missing
+    usual = usual_steps(frame.dates.ticks, bounds)
     with np.errstate(over="ignore", invalid="ignore"):
-        flaws = find_flaws(frame.dates, steps, bounds)
+        usual = finest_steps(steps, usual, bounds) if missing == "zero" else usual
+        flaws = find_flaws(frame.dates, steps, usual, bounds, sparse=missing == "zero")
     uneven = frame.source.message(
         "uneven-times",
         "the times are unevenly spaced, so a lag is a count of rows and no fixed span of time",
-        "resample to a regular step if that matters",
+        "resample to a regular step if that matters"
+        + ("" if missing == "zero" else ", or use --missing zero if a period with no row is 0"),
         column=frame.time_name,
     )
     warnings = dict.fromkeys(np.flatnonzero(flaws.uneven).tolist(), uneven)
-    if frame.source.options.missing == "keep" and len(flaws.skips):
-        return _with_missing_periods(frame.warned(warnings), flaws)
+    if missing in _MOST_GAPS and len(flaws.skips):
+        return _with_missing_periods(frame.warned(warnings), flaws, usual)
     counts = np.diff(np.searchsorted(flaws.skips, bounds))
     for series, at in _first_in_each(flaws.skips, bounds):
         more = f", and in {counted(counts[series] - 1, 'more place')}" if counts[series] > 1 else ""
         warnings[series] = Message(
             "missing-periods",
             f"{_lack(frame, at)}{more}, so lags across them are misaligned",
-            "use --missing keep, with no model or with arima, to hold their places",
+            "use --missing keep, with no model or with arima, to hold their places, or "
+            "--missing zero if they are 0",
         )
     return frame.warned(warnings)
 
@@ -184,23 +193,25 @@ def _lack(frame: Frame, at: int) -> str:
     return f"{where}: periods are missing between {before} and {after}"
 
 
-def _with_missing_periods(frame: Frame, flaws: Flaws) -> Frame:
+def _with_missing_periods(frame: Frame, flaws: Flaws, usual: Floats) -> Frame:
     """A gap for each missing period, under the number of the row that follows it."""
     times, bounds, errors = frame.dates, frame.bounds, dict(frame.errors)
-    usual, edges = usual_steps(times.ticks, bounds), np.searchsorted(flaws.skips, bounds)
+    missing, edges = frame.source.options.missing, np.searchsorted(flaws.skips, bounds)
     places, ticks = [flaws.skips[:0]], [times.ticks[:0]]
     for series in np.flatnonzero(np.diff(edges)).tolist():
         start, stop = bounds[series : series + 2]
         skips = flaws.skips[edges[series] : edges[series + 1]]
         lengths = (times.ticks[skips + 1] - times.ticks[skips]) / usual[series]
-        if lengths.sum() > _MOST_GAPS_A_VALUE * (stop - start):
+        if lengths.sum() > _MOST_GAPS[missing] * (stop - start):
             cause = f"{_lack(frame, skips[np.argmax(lengths)])}, far more than there are values"
             errors[series] = DataError(
                 cause, "correct the time, or test the stretches apart"
             ).message
             continue
         own = times._replace(ticks=times.ticks[start:stop])
-        before, lacking = missing_times(own, skips - start, usual[series], flaws.closes[series])
+        before, lacking = missing_times(
+            own, skips - start, usual[series], flaws.closes[series], sparse=missing == "zero"
+        )
         places.append(before + start + 1)
         ticks.append(lacking)
     at = np.concatenate(places)

@@ -10,7 +10,7 @@ from typing import Any, BinaryIO
 
 from portes_cli.errors import DataError
 from portes_cli.io.reading import limits
-from portes_cli.io.reading.source import Source
+from portes_cli.io.reading.source import Several, Source
 from portes_cli.io.reading.wording import reason
 
 _MAGIC_BYTES = 24
@@ -68,18 +68,17 @@ def format_of(start: bytes, path: str, source: Source) -> str:
 
 
 @contextmanager
-def open_stream(path: str, source: Source) -> Iterator[tuple[bytes, BinaryIO]]:
-    """The content's first bytes, which tell its format, and a stream of the rest."""
+def open_stream(path: str, source: Source) -> Iterator[BinaryIO]:
     try:
         if path != "-":
             if "\0" in path:
                 raise FileNotFoundError
             with open(path, "rb") as stream:
-                yield _unpacked(stream, source)
+                yield stream
         elif sys.stdin is None:
             raise DataError("standard input is closed", "name a file")
         else:
-            yield _unpacked(sys.stdin.buffer, source)
+            yield sys.stdin.buffer
     except FileNotFoundError:
         raise source.error("no such file", _nearest_file(path)) from None
     except OSError as error:
@@ -97,7 +96,8 @@ def _nearest_file(path: str) -> str:
     return f"did you mean {os.path.join(folder, nearest[0])!r}?" if nearest else "check the path"
 
 
-def _unpacked(stream: BinaryIO, source: Source) -> tuple[bytes, BinaryIO]:
+def unpacked(stream: BinaryIO, source: Source) -> tuple[bytes, BinaryIO]:
+    """The content's first bytes, which tell its format, and a stream of the rest."""
     start = stream.read(_MAGIC_BYTES)
     packing = next((name for magic, name in _PACKINGS.items() if start.startswith(magic)), None)
     if start.startswith(b"BZh") and start[4:10] in (b"1AY&SY", b"\x17rE8P\x90"):
@@ -112,7 +112,7 @@ def _unpacked(stream: BinaryIO, source: Source) -> tuple[bytes, BinaryIO]:
         with unpacking:
             while content.tell() <= allowed and (chunk := unpacking.read(1 << 20)):
                 content.write(chunk)
-    except (DataError, MemoryError):
+    except (DataError, Several, MemoryError):
         raise
     except Exception as error:  # each codec has exceptions of its own
         damage = f"the {packing} data is damaged or cut short ({reason(error)})"

@@ -30,18 +30,19 @@ class ArrowParser:
         shape: Shape,
         forms: Mapping[int, str],
         head_cells: Sequence[Sequence[str]],
-        na: Sequence[str],
+        marked: Mapping[str, str],
     ) -> None:
         self._delimiter = shape.delimiter
         self._wanted = list(forms)
         marks = {form for form in forms.values() if form in ".,"}
         self._usable = len(marks) <= 1 and shape.delimiter.isascii()
+        nulls = [*MISSING, *map(str.upper, MISSING), "NaN", "NaT", "None", *marked]
         names = [str(at) for at in range(len(shape.names))]
         self._read = csv.ReadOptions(column_names=names, use_threads=False, block_size=64 << 20)
         self._convert = csv.ConvertOptions(
             column_types={str(at): _type(form, head_cells[at]) for at, form in forms.items()},
             include_columns=[str(at) for at in forms],
-            null_values=[*MISSING, *map(str.upper, MISSING), "NaN", "NaT", "None", *na],
+            null_values=[mark for mark in nulls if not marked.get(mark)],
             decimal_point=min(marks, default="."),
         )
         self._skips_empty_lines = len(names) > 1

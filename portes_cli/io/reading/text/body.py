@@ -21,6 +21,9 @@ class Body:
         sample = rows[:: len(rows) // JUDGED_ROWS + 1]
         sample = [c for c in sample if any(map(is_value, c[-1:] + c[:JUDGED_COLUMNS]))] or sample
         self.width = Counter(map(len, reversed(sample))).most_common(1)[0][0] if sample else 1
+        while delimiter == SPACES and _is_remark(sample, self.width):
+            self.width -= 1
+            rows, sample = ([cells[: self.width] for cells in own] for own in (rows, sample))
         self.rows = [cells for cells in rows if len(cells) == self.width]
         sample = [cells for cells in sample if len(cells) == self.width]
         self.valued = [
@@ -56,6 +59,7 @@ class Body:
     def fits(self, record: Record) -> bool:
         cells = self.under_values(record)
         complete = len(cells) == len(self.valued)
+        complete = complete and (self.dated is None or bool(record.cells[self.dated].strip()))
         return complete and any(map(is_value, cells)) and not any(map(is_word, cells))
 
     def repeats_a_key(self, record: Record) -> bool:
@@ -73,6 +77,13 @@ class Body:
             return True  # the years of a printed ts
         counts = first.cells[0].strip() in ("0", "1") and all(map(str.isdigit, starts))
         return (counts or first.line.startswith('"')) and len(set(starts)) == len(starts)
+
+
+def _is_remark(sample: Sequence[list[str]], width: int) -> bool:
+    """Whether the last cell is a word, which other rows of values do without."""
+    lasts = [cells[-1] for cells in sample if len(cells) == width]
+    shorter = [cells for cells in sample if 1 < len(cells) < width and all(map(is_value, cells))]
+    return len(shorter) > 1 and all(map(is_word, lasts))
 
 
 def _are_times(cells: Sequence[str]) -> bool:

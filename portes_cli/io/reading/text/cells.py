@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
-from itertools import repeat
+from itertools import pairwise, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -12,12 +12,12 @@ from portes_cli.arrays import Ints
 from portes_cli.io.reading.options import SPACES
 from portes_cli.io.reading.source import Source
 from portes_cli.io.reading.table import Line
-from portes_cli.io.reading.text.records import Record, is_comment, split_records
+from portes_cli.io.reading.text.records import Record, is_comment, is_value, is_word, split_records
 from portes_cli.io.reading.text.shape import Shape
 from portes_cli.io.reading.wording import counted, quote
 
 _JUDGED_LINES = 50
-_RUN_TOGETHER = re.compile(r"(?<=\d)-(?=\d+\.\d)")  # -10.5-11.2, in columns of fixed width
+_RUN_TOGETHER = r"(?<=\d)(?=-\d+\.\d|\*{4})"  # -10.5-11.2 or 36*****, in columns of fixed width
 
 
 class Cells(NamedTuple):
@@ -34,7 +34,7 @@ def split_columns(
     if (columns := _split_regular(lines, shape.delimiter, width)) is not None:
         return Cells(columns, range(first_row, first_row + len(lines)))
     kept, rows, lengths = [], [], []
-    for record in _records(lines, shape):
+    for record in _records(lines, shape, first_row, source):
         cells, row = record.cells, first_row + record.start
         lengths.append(len(cells))
         if len(cells) != width or record.unclosed:
@@ -53,34 +53,49 @@ def split_columns(
 def split_rows(
     lines: Sequence[str], shape: Shape, first_row: int, source: Source
 ) -> Iterator[Line]:
-    """Rows of any length. Between spaces, a short row's cells are placed as they line up."""
-    width, ends = len(shape.names), None
-    if shape.delimiter == SPACES:
-        full = {tuple(_ends(line)) for line in lines[:_JUDGED_LINES]}
-        full = {ends for ends in full if len(ends) == width}
-        ends = full.pop() if len(full) == 1 else None
-    for record in _records(lines, shape):
-        cells, row = record.cells, first_row + record.start
+    """Rows of any length."""
+    for record in _records(lines, shape, first_row, source):
         if record.unclosed:
-            _tell(record, _flaw(record, shape), shape, row, source)
-        if shape.delimiter == SPACES and _RUN_TOGETHER.search(record.line):
-            cells = _RUN_TOGETHER.sub(" -", record.line).split()
-        elif ends and len(cells) < width and (own := _ends(record.line)) and set(own) <= set(ends):
-            placed = dict(zip(own, record.line.split(), strict=True))
-            cells = [placed.get(end, "") for end in ends if end <= own[-1]]
-        if record.line.strip() or width == 1:
-            yield Line(row, cells)
+            _tell(record, _flaw(record, shape), shape, first_row + record.start, source)
+        if record.line.strip() or len(shape.names) == 1:
+            yield Line(first_row + record.start, record.cells)
 
 
-def _ends(line: str) -> list[int]:
-    return [match.end() for match in re.finditer(r"\S+", line)]
+def _ends(line: str) -> tuple[int, ...]:
+    return tuple(match.end() for match in re.finditer(r"\S+", line))
 
 
-def _records(lines: Sequence[str], shape: Shape) -> Iterator[Record]:
-    width = len(shape.names)
+def _records(
+    lines: Sequence[str], shape: Shape, first_row: int, source: Source | None
+) -> Iterator[Record]:
+    """Without remarks past the last cell. Between spaces, a short row is cut as others line up."""
+    width, is_spaced = len(shape.names), shape.delimiter == SPACES
+    full = {ends for ends in map(_ends, lines[: _JUDGED_LINES * is_spaced]) if len(ends) == width}
+    ends, is_told = full.pop() if len(full) == 1 else (), source is None
     for record in split_records(lines, shape.delimiter):
-        if (width == 1 or record.line.strip(" ")) and not is_comment(record, width):
-            yield record
+        line, cells = record.line, record.cells
+        if not (width == 1 or line.strip(" ")) or is_comment(record, width):
+            continue
+        if is_spaced and len(cells) < width:
+            cells = re.sub(_RUN_TOGETHER, " ", line).split() if '"' not in line else cells
+            if (own := _ends(line)) and set(own) <= set(ends):
+                cells = [line[a:b].strip() for a, b in pairwise((0, *ends)) if b <= own[-1]]
+        elif len(cells) > width and _ends_in_a_remark(cells, shape):
+            if source and not is_told:
+                remark = quote(" ".join(cells[width:]).strip())
+                cause = f"remarks after the last value, such as {remark}, were ignored"
+                source.warn("flags", cause, row=first_row + record.start)
+            cells, is_told = cells[:width], True
+        yield record if cells is record.cells else record._replace(cells=cells)
+
+
+def _ends_in_a_remark(cells: Sequence[str], shape: Shape) -> bool:
+    extra, is_shifted = (
+        cells[len(shape.names) :],
+        any(is_word(cells[at]) for at in shape.valued if at < len(cells)),
+    )
+    is_worded = any(map(is_word, extra)) and not any(map(is_value, extra))
+    return is_worded and len(shape.names) - 1 in shape.valued and not is_shifted
 
 
 def _tell(

@@ -68,7 +68,7 @@ def _fit(delimiter: str, body: Sequence[str], lines: Sequence[str]) -> _Fit | No
             if has_header or not is_word(cells[0]):
                 has_header = has_header or not cells[0]  # pandas writes ",0"
                 break
-            if len(rows) > 1 and is_word(rows[-1][0]):
+            if (len(rows) > 1 or line is lines[-1]) and is_word(rows[-1][0]):
                 break  # a row that opens with its key
         has_header = len(cells) == width and not is_value(line) and any(map(is_word, cells))
     return _Fit(has_header, -words[len(words) // 2], -_BY_PREFERENCE.index(delimiter), delimiter)

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Sequence
 
+from portes_cli.io.reading.names import names_a_total
 from portes_cli.io.reading.numbers import is_missing
 from portes_cli.io.reading.options import SPACES
 from portes_cli.io.reading.text.records import Record, is_comment, is_value, is_word, split_cells
 from portes_cli.io.reading.text.shape import Shape
 
 _NOTE_OPENINGS = ("source", "note", "footnote", "copyright", "quelle", "last updated")
-_SUMMARIES = frozenset({"total", "totals", "grand total", "sum", "mean", "average"})
 
 
 def end_of_data(lines: Sequence[str], shape: Shape) -> tuple[int, Record | None]:
@@ -36,7 +36,7 @@ def end_of_data(lines: Sequence[str], shape: Shape) -> tuple[int, Record | None]
 
 
 def _is_summary(record: Record) -> bool:
-    return record.cells[0].strip(" :").lower() in _SUMMARIES
+    return names_a_total(record.cells[0])
 
 
 def _is_prose(record: Record) -> bool:
@@ -66,7 +66,7 @@ def _is_data(record: Record, shape: Shape, lines: Sequence[str]) -> bool:
         opens_with_words = re.match(r"\W*[^\W\d]{3}|\S+ [^\W\d]{3}", cells[0].strip())
         return not opens_with_words and any(map(is_value, cells[1:]))
     if shape.delimiter == SPACES and len(record.cells) != len(shape.names):
-        return not _is_prose(record)
+        return all(map(is_value, cells or [""])) or not _is_prose(record)
     if any(map(is_value, cells)):
         once = record.start > 0 and not lines[record.start - 1].startswith(record.cells[0])
         return not (_is_summary(record) and once and any(map(is_missing, cells)))

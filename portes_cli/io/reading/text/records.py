@@ -4,7 +4,7 @@ import csv
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from portes_cli.io.reading.numbers import is_missing, is_number
+from portes_cli.io.reading.numbers import is_missing, is_remarked_number
 from portes_cli.io.reading.options import SPACES
 from portes_cli.io.reading.time.dates import is_iso_time, is_time
 
@@ -74,7 +74,7 @@ def is_value(cell: str) -> bool:
     """Whether the cell is a number or a time."""
     if cell.strip().isalpha():
         return False  # not even "inf", which also names inflation
-    return is_iso_time(cell) or is_number(cell) or is_time(cell)
+    return is_iso_time(cell) or is_remarked_number(cell) or is_time(cell)
 
 
 def is_word(cell: str) -> bool:

@@ -106,8 +106,7 @@ class TextTable(Table):
         if reading == "time" and isinstance(head, Text):
             return "iso" if is_iso_instant(head.labels[0]) else "text"
         if (mark := self._marks[at]) is None:
-            name = self.names[at] or f"column{at + 1}"
-            raise unsettled_mark(self.source.label, name, self._head_cells[at])
+            raise unsettled_mark(self.source.place(column=self.shown[at]), self._head_cells[at])
         return mark
 
     def _pieces(self, forms: Mapping[int, str]) -> Iterator[Loaded]:

@@ -17,9 +17,10 @@ _DAYS_A_TICK = {"Y": 365.25, "Q": 91.3, "M": 30.44, "number": 365.25}
 _CALENDARS = ((365.25, "yearly", ()), (91.3, "quarterly", (4,)), (30.44, "monthly", (12,)))
 _REGULAR_SHARE = 0.7
 _STRAY_SHARE = 0.05  # of steps that are neither the usual one nor a skip
-_STEP_TOLERANCE = 0.15  # months, and month-end trading days, differ by about this much
+STEP_TOLERANCE = 0.15  # months, and month-end trading days, differ by about this much
 _SKIP = 1.6
 _LONGEST_HOLIDAY_DAYS = 11
+_ROWS_A_SLOT = 5  # with as many on each weekday or hour, one with none is closed, and not unlucky
 _JUDGED_STEPS = 31
 # Multiples of the golden ratio fall in step with no week or year.
 _PROBES = np.arange(1, _JUDGED_STEPS + 1) * 0.6180339887 % 1
@@ -43,6 +44,14 @@ def usual_steps(ticks: Floats, bounds: Ints) -> Floats:
     with np.errstate(all="ignore"):
         steps = ticks[np.minimum(places + 1, bounds[1:, None] - 1)] - ticks[places]
     return np.nan_to_num(np.sort(steps, axis=1)[:, _JUDGED_STEPS // 2])
+
+
+def finest_steps(steps: Floats, usual: Floats, bounds: Ints) -> Floats:
+    """Where most periods have no row, the usual step is a multiple of the shortest."""
+    steps, starts = np.append(steps, 0), bounds[:-1]
+    shortest = np.minimum.reduceat(np.where(steps > 0, steps, np.inf), starts)
+    rough = np.repeat(usual / np.maximum(np.rint(usual / shortest), 1), np.diff(bounds))
+    return np.add.reduceat(steps, starts) / np.add.reduceat(np.rint(steps / rough), starts)
 
 
 def share_times(ticks: Floats, bounds: Ints) -> bool:
@@ -95,15 +104,14 @@ def _rhythm(unit: str, step: float, special: bool) -> Rhythm:
     return Rhythm(words, (a_day, 7 * a_day) if divides_a_day else ())
 
 
-def find_flaws(times: Times, steps: Floats, bounds: Ints) -> Flaws:
-    """`steps` is np.diff(ticks), with zero from one series to the next."""
+def find_flaws(times: Times, steps: Floats, usual: Floats, bounds: Ints, *, sparse: bool) -> Flaws:
+    """`steps` is np.diff(ticks), zero between series. A `sparse` series skips even its pauses."""
     ticks, starts, counts = times.ticks, bounds[:-1], np.diff(bounds) - 1
-    usual = usual_steps(ticks, bounds)
     usual = np.where((counts >= 3) & (usual > 0), usual, np.inf)
     usual_at = usual[0] if (usual == usual[0]).all() else np.repeat(usual, counts + 1)[:-1]
     off = np.flatnonzero(
-        (steps > (1 + _STEP_TOLERANCE) * usual_at)
-        | ((steps < (1 - _STEP_TOLERANCE) * usual_at) & (steps > 0))
+        (steps > (1 + STEP_TOLERANCE) * usual_at)
+        | ((steps < (1 - STEP_TOLERANCE) * usual_at) & (steps > 0))
     )
     series = np.searchsorted(bounds, off, side="right") - 1
     ratios = steps[off] / usual[series]
@@ -114,7 +122,7 @@ def find_flaws(times: Times, steps: Floats, bounds: Ints) -> Flaws:
     is_skip = ratios > _SKIP
     is_pause = np.zeros(len(off), dtype=bool)
     if (day := TICKS_A_DAY.get(times.unit)) and is_skip.any():
-        is_daily = is_skip & (abs(usual / day - 1) < _STEP_TOLERANCE)[series]
+        is_daily = is_skip & (abs(usual / day - 1) < STEP_TOLERANCE)[series]
         if is_daily.any():
             is_pause |= is_daily & _rests_weekly(ticks, starts, int(day))[series]
         is_intraday = is_skip & (usual < day / 2)[series]
@@ -123,13 +131,13 @@ def find_flaws(times: Times, steps: Floats, bounds: Ints) -> Flaws:
                 ticks, off[is_intraday], series[is_intraday], starts, day
             )
         is_pause &= steps[off] <= _LONGEST_HOLIDAY_DAYS * day
-    is_whole = is_skip & (abs(ratios - np.rint(ratios)) < _STEP_TOLERANCE)
+    is_whole = is_skip & (abs(ratios - np.rint(ratios)) < STEP_TOLERANCE)
     uneven = tally(~is_skip) > np.maximum(_STRAY_SHARE * counts, 1)
     uneven |= (tally(~is_pause) > (1 - _REGULAR_SHARE) * counts) & (
         tally(~is_pause & ~is_whole) > 0
     )
     uneven &= np.isfinite(usual)
-    return Flaws(off[is_skip & ~is_pause & ~uneven[series]], uneven, tally(is_pause) > 0)
+    return Flaws(off[is_skip & (sparse | ~is_pause) & ~uneven[series]], uneven, tally(is_pause) > 0)
 
 
 def _rests_weekly(ticks: Ints, starts: Ints, day: int) -> Mask:
@@ -155,7 +163,9 @@ def _is_closure(ticks: Ints, skips: Ints, series: Ints, starts: Ints, day: float
     return (is_habit & (length >= 60 * minute)) | is_night
 
 
-def missing_times(times: Times, skips: Ints, step: float, closes: bool) -> tuple[Ints, Floats]:
+def missing_times(
+    times: Times, skips: Ints, step: float, closes: bool, *, sparse: bool
+) -> tuple[Ints, Floats]:
     """Of one series: the position before each period that it lacks, and that period's time."""
     ticks, day = times.ticks, int(TICKS_A_DAY.get(times.unit, 0))
     months = round(step / day / _DAYS_A_TICK["M"]) if day and step > 27 * day else 0
@@ -183,7 +193,8 @@ def missing_times(times: Times, skips: Ints, step: float, closes: bool) -> tuple
     if not closes:
         return before, lacking
     weekdays = np.bincount(ticks // day % 7, minlength=7)
-    is_open = (weekdays * 4 >= weekdays.max())[lacking // day % 7]
-    if step < day / 2:
+    is_open = (weekdays > 0 if sparse else weekdays * 4 >= weekdays.max())[lacking // day % 7]
+    is_open |= sparse and len(ticks) < _ROWS_A_SLOT * np.count_nonzero(weekdays)
+    if step < day / 2 and not (sparse and len(ticks) < _ROWS_A_SLOT * len(set(ticks % day))):
         is_open &= np.isin(lacking % day, ticks % day)
     return before[is_open], lacking[is_open]

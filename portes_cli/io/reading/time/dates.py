@@ -1,5 +1,6 @@
 """A column of written times as ticks."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -9,10 +10,12 @@ from portes_cli.arrays import Ints
 from portes_cli.io.reading.columns import NO_TIME, Text, Times, spread_typos
 from portes_cli.io.reading.numbers import is_missing
 from portes_cli.io.reading.source import Source
+from portes_cli.io.reading.time.calendar import STEP_TOLERANCE
 from portes_cli.io.reading.wording import quote
 
 DAY_MICROS = 86_400_000_000
 _LAST_SHORT_YEAR = 2040
+_FEWEST_TO_JUDGE = 6  # fewer times can be in order by chance
 _ZEROED = str.maketrans("123456789T", "000000000 ")
 # NumPy parses these itself, far faster than the general patterns can even be compiled.
 _ISO_UNITS = {"0000-00": "M"} | {
@@ -41,7 +44,7 @@ def is_iso_instant(cell: str) -> bool:
 
 
 def has_zone(cell: str) -> bool:
-    return any(mark in cell.strip()[10:] for mark in "Z+-")
+    return bool(re.search(r"[T ]\d\d[\d:.,]* ?(Z|[-+]\d\d(:?\d\d)?)$", cell.strip()))
 
 
 def days_since_1970(year: Ints, month: Ints, day: Ints) -> Ints:
@@ -128,27 +131,35 @@ def _parse_any(labels: Sequence[str], source: Source, name: str, unit: str | Non
         return Times(ticks, unit)
     _, *fields, separators = zip(*(split[at] or () for at in known), strict=True)
     year, month, day, micros, zoned, short_year = (np.array(field) for field in fields)
-    year = with_century(year, short_year)
-    days = days_since_1970(year, month, day)
-    if any(separators):
-        either = np.array(separators) != ""
-        swapped = np.where(either, days_since_1970(year, day, month), days)
-        if day_first is None:
-            day_first = _is_day_first(swapped, days, dotted="." in separators)
-        if day_first is None:
-            example = labels[known[int(np.argmax(swapped != days))]]
-            raise source.error(
-                f"{quote(example)} may have the day or the month first, and the order of the rows "
-                "depends on it",
-                "use --day-first or --month-first",
-                column=name,
-            )
-        days = swapped if day_first else days
+    written, year = year, with_century(year, short_year)
+
+    def stamps(year: Ints, month: Ints, day: Ints) -> Ints:
+        days = days_since_1970(year, month, day)
+        return np.where(days == NO_TIME, NO_TIME, days * DAY_MICROS + micros)
+
+    either = np.array(separators) != ""
+    swapped = np.where(either, day, month), np.where(either, month, day)
+    counts = month_first = stamps(year, month, day)
+    other = stamps(year, *swapped) if either.any() else counts
+    if day_first is None and either.any():
+        day_first = _is_day_first(other, counts, dotted="." in separators)
+    counts = other if day_first else counts
+    if unit == "us" and short_year.all() and source.options.day_first is None:
+        year_first = stamps(with_century(swapped[1], short_year), swapped[0], written)
+        if _is_better(year_first, counts) and _is_better(year_first, other):
+            source.notes.append(f"Dates such as {quote(labels[known[0]])} have the year first.")
+            counts, day_first = year_first, False
+    if day_first is None and either.any():
+        raise source.error(
+            f"{quote(labels[known[int(np.argmax(other != month_first))]])} may have the day or the "
+            "month first, and the order of the rows depends on it",
+            "use --day-first or --month-first",
+            column=name,
+        )
     if unit in ("Y", "Q", "M"):
-        counts = ((year - 1970) * 12 + month - 1) // {"Y": 12, "Q": 3, "M": 1}[unit]
-    else:
-        counts = days * DAY_MICROS + micros
-    ticks[known] = np.where(days == NO_TIME, NO_TIME, counts)
+        periods = ((year - 1970) * 12 + month - 1) // {"Y": 12, "Q": 3, "M": 1}[unit]
+        counts = np.where(counts == NO_TIME, NO_TIME, periods)
+    ticks[known] = counts
     return Times(ticks, unit, utc=bool(zoned.any()))
 
 
@@ -162,6 +173,25 @@ def with_century(year: Ints, is_short: Ints) -> Ints:
     return np.where(is_short, last_in_full - (last - year) % 100, year)
 
 
+def _faults(ticks: Ints) -> tuple[int, int]:
+    """How many times are out of order, and how many steps uneven. An invalid time is both."""
+    known = ticks[ticks != NO_TIME]
+    steps, spans, invalid = np.diff(known), np.diff(np.sort(known)), len(ticks) - len(known)
+    usual = np.sort(spans)[len(spans) // 2] if len(spans) else 0
+    turns = min(np.sum(steps < 0), np.sum(steps > 0))
+    return invalid + int(turns), invalid + int(np.sum(abs(spans - usual) > STEP_TOLERANCE * usual))
+
+
+def _is_better(one: Ints, other: Ints) -> bool:
+    """The time axis judges two readings: far more in order and as regular, or else more regular."""
+    (turns, uneven), (other_turns, other_uneven) = _faults(one), _faults(other)
+    if len(one) < _FEWEST_TO_JUDGE:
+        return False
+    if turns == other_turns == 0:
+        return uneven < other_uneven
+    return 2 * turns < other_turns and uneven <= other_uneven
+
+
 def _is_day_first(day_first: Ints, month_first: Ints, *, dotted: bool) -> bool | None:
     """Which reading of the dates is right; None if both are possible and order them differently."""
     lead = np.count_nonzero(day_first != NO_TIME) - np.count_nonzero(month_first != NO_TIME)
@@ -173,6 +203,7 @@ def _is_day_first(day_first: Ints, month_first: Ints, *, dotted: bool) -> bool |
     order = np.argsort(day_first[valid], kind="stable")
     day_steps, month_steps = np.diff(day_first[valid][order]), np.diff(month_first[valid][order])
     if (month_steps < 0).any():
-        return None
+        is_better = _is_better(day_first, month_first)
+        return is_better if is_better or _is_better(month_first, day_first) else None
     # The firsts of twelve months are likelier than twelve days of each January.
     return bool(day_steps.max(initial=0) <= month_steps.max(initial=0))

@@ -7,11 +7,14 @@ from portes_cli.io.reading.columns import NO_TIME, Numbers, Times
 from portes_cli.io.reading.time.dates import days_since_1970
 
 _SPREADSHEET_DAY_OF_1970 = 25_569
+# The digits of each packed form. Ten digits before 1900 are epoch seconds.
+PACKED = {"ym": 6, "ymd": 8, "ymdh": 10, "ymdhm": 12, "ymdhms": 14}
+_ROUNDING = 0.07  # of a period, in a fraction of a year with two decimals
 _EPOCH_SCALES = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
 
 
 def numeric_form(values: Floats, *, named_date: bool = False) -> str:
-    """The form: "ymd", "ym", "sheet", an epoch's unit, "Y", or else "number"."""
+    """The form: one of PACKED, "sheet", an epoch's unit, "Y", or else "number"."""
     sample = values[:: len(values) // 997 + 1]
     sample = sample[np.isfinite(sample)]
     if not len(sample):
@@ -21,10 +24,15 @@ def numeric_form(values: Floats, *, named_date: bool = False) -> str:
     def mostly_within(low: float, high: float) -> bool:
         return bool(np.mean((sample >= low) & (sample <= high)) >= 0.9)
 
-    for form, scale in (("ymd", 10_000), ("ym", 100)):
-        in_range = is_whole and mostly_within(1600 * scale, 2200 * scale)
-        if in_range and np.mean(_unpack(sample, form) != NO_TIME) >= 0.9:
-            return form
+    for form, digits in PACKED.items():
+        scale = 10 ** (digits - 4)
+        if is_whole and mostly_within((1900 if digits == 10 else 1600) * scale, 2200 * scale):
+            valid = _unpack(sample, form) != NO_TIME
+            totals = (form == "ym") & (sample % 100 == 13) | (sample % 100 % 99 == 0) & (
+                digits < 10
+            )
+            if valid.mean() > 0.3 and np.mean(valid | totals) >= 0.9:
+                return form
     if is_whole and mostly_within(1000, 2200):
         return "Y"
     if named_date and mostly_within(3000, 80_000):
@@ -40,12 +48,14 @@ def times_from_numbers(numbers: Numbers, *, named_date: bool = False) -> Times:
     form = numeric_form(values, named_date=named_date)
     if form == "number" and _is_year_point_month(values):
         values, form = np.rint(100 * values), "ym"
+    if form == "number" and (periods := _from_fractions(values)):
+        return periods._replace(typos=numbers.typos)
     if form == "number":
         infinite = np.isinf(values)
         ticks = np.where(infinite, np.nan, values) if infinite.any() else values
         return Times(ticks, "number", numbers.typos)
-    unit = {"ymd": "D", "ym": "M", "sheet": "s"}.get(form, form)
-    if form in ("ymd", "ym"):
+    unit = {"ymd": "D", "ym": "M", "sheet": "s"}.get(form, "s" if form in PACKED else form)
+    if form in PACKED:
         ticks = _unpack(values, form)
     elif form == "sheet":
         ticks = _whole((values.clip(-1e9, 1e9) - _SPREADSHEET_DAY_OF_1970) * 86_400)
@@ -70,16 +80,35 @@ def _is_year_point_month(values: Floats) -> bool:
     )
 
 
+def _from_fractions(values: Floats) -> Times | None:
+    """Quarters or months as R writes them, 1974.833, or by their middles, 1974.875."""
+    known = values[~np.isnan(values)]
+    if len(known) and 1600 <= known[0] <= 2200 and np.ptp(known) < 600 and (known % 1).any():
+        for unit, size, middle in (("Q", 4, 0), ("M", 12, 0), ("Q", 4, 0.5), ("M", 12, 0.5)):
+            periods = (known - 1970) * size - middle
+            if np.ptp(periods) > 0.5 and (abs(periods - np.rint(periods)) < _ROUNDING).all():
+                return Times(_whole((values - 1970) * size - middle), unit)
+    return None
+
+
 def _whole(values: Floats) -> Ints:
     ticks = np.full(len(values), NO_TIME)
     return np.rint(values, out=ticks, where=(values > -9e18) & (values < 9e18), casting="unsafe")
 
 
 def _unpack(values: Floats, form: str) -> Ints:
-    low, high = (1e7, 1e8) if form == "ymd" else (1e5, 1e6)
-    valid = (values >= low) & (values < high) & (values == np.floor(values))
+    digits = PACKED[form]
+    valid = (values >= 10 ** (digits - 1)) & (values < 10**digits) & (values == np.floor(values))
     packed = np.where(valid, values, 0).astype(np.int64)
+    if form == "ym":
+        month = packed % 100
+        return np.where(
+            (month >= 1) & (month <= 12), (packed // 100 - 1970) * 12 + month - 1, NO_TIME
+        )
+    date, clock = np.divmod(packed * 10 ** (14 - digits), 10**6)
+    days = days_since_1970(date // 10_000, date // 100 % 100, date % 100)
     if form == "ymd":
-        return days_since_1970(packed // 10_000, packed // 100 % 100, packed % 100)
-    month = packed % 100
-    return np.where((month >= 1) & (month <= 12), (packed // 100 - 1970) * 12 + month - 1, NO_TIME)
+        return days
+    hour, minute, second = clock // 10_000, clock // 100 % 100, clock % 100
+    valid = (days != NO_TIME) & (hour <= 24) & (minute < 60) & (second < 60)
+    return np.where(valid, ((days * 24 + hour) * 60 + minute) * 60 + second, NO_TIME)

@@ -9,6 +9,7 @@ from portes_cli.arrays import Floats, Ints
 from portes_cli.io.reading.columns import NO_TIME, Column, Numbers, Text, Times, absent
 from portes_cli.io.reading.source import Source
 from portes_cli.io.reading.time.dates import DAY_MICROS, days_since_1970, is_time, parse_times
+from portes_cli.io.reading.time.months import month_numbers, part_numbers
 
 PART_RANGES = {
     "quarter": (1, 4),
@@ -39,10 +40,10 @@ def part_of(name: str, head: Column | None) -> str | None:
             return "clock"
         if word == "period" and cells:  # as statistics offices write it: M01, Q01
             word = {"M": "month", "Q": "quarter"}.get(cells[0][0], word)
-        elif len(cells) == 12 and all(cell.isalpha() and part_number(cell) for cell in cells):
-            word = "month"
-        is_named = word in ("month", "quarter") and all(map(part_number, cells[:2]))
-        return word if is_named and cells else None
+        elif 12 <= len(cells) <= 14 and "".join(cells).replace(".", "").isalpha():
+            word = "month" if set(month_numbers(cells)) >= set(range(1, 13)) else word
+        is_named = word in ("month", "quarter") and 2 * part_numbers(cells).count(None) < len(cells)
+        return word if is_named else None
     if head is None or word not in PART_RANGES:
         return None
     return word if _fits(head.values[np.isfinite(head.values)], word) else None
@@ -56,27 +57,18 @@ def _is_dotted(cells: Sequence[str]) -> bool:
 
 
 def _fits(values: Floats, part: str) -> bool:
+    """One code past the range, such as month 13 or week 99, may stand for the whole year."""
     low, high = PART_RANGES[part]
-    return bool(
-        len(values) and ((values >= low) & (values <= high) & (values == np.floor(values))).all()
-    )
-
-
-def part_number(label: str) -> int | None:
-    """The number of a month or quarter such as "Jan", "M01", "Q1", or "DJF" around January."""
-    from portes_cli.io.reading.time.spellings import MONTHS
-
-    digits = label.lower().lstrip("qm")
-    if digits.isdecimal():
-        return int(digits) if len(digits) < 3 else None
-    season = "DJFMAMJJASONDJ".find(label) + 1 if len(label) == 3 else 0
-    return MONTHS.get(label.lower(), season or None)
+    outside = values[~((values >= low) & (values <= high) & (values == np.floor(values)))]
+    if part in ("quarter", "month", "week") and 0 < 3 * len(outside) < len(values):
+        return set(outside.tolist()) in ({0}, {high + 1}, {99})
+    return len(values) > 0 == len(outside)
 
 
 def _as_numbers(column: Numbers | Text) -> Floats:
     if isinstance(column, Numbers):
         return column.values
-    return np.array(list(map(part_number, column.labels)), dtype=float)[column.codes]
+    return np.array(part_numbers(column.labels), dtype=float)[column.codes]
 
 
 def proven_parts(years: Floats, heads: Sequence[Column | None]) -> list[str]:
@@ -101,7 +93,7 @@ def proven_parts(years: Floats, heads: Sequence[Column | None]) -> list[str]:
 def _next_part(parts: Sequence[str], values: Floats, *, has_turned: bool) -> str | None:
     if parts:
         return {"month": "day", "day": "hour", "hour": "minute"}.get(parts[-1])
-    most = values.max()
+    most = 12 if values.max() == 13 else values.max()
     if has_turned:  # a whole year is there, so the greatest value tells
         return (
             "day" if most > 300 else {4: "quarter", 12: "month", 52: "week", 53: "week"}.get(most)
@@ -133,10 +125,17 @@ def combined(base: Times, parts: Mapping[str, Column], source: Source) -> Times:
         source.notes.append("An empty year or date was taken from the row above.")
     for part, values in numbers.items():
         unknown |= values == NO_TIME
-        if part == "month" and isinstance(column := parts[part], Text) and "M13" in column.labels:
-            # The annual average, in the files of the US Bureau of Labor Statistics.
-            annual = np.flatnonzero(column.codes == column.labels.index("M13")).tolist()
-            typos |= {at: str(1970 + base.ticks[at]) for at in annual}
+        column, failed = parts[part], np.flatnonzero(values == NO_TIME).tolist()
+        for at in failed if part in ("quarter", "month", "week") else ():
+            cell = (
+                column.labels[column.codes[at]]
+                if isinstance(column, Text)
+                else f"{column[0][at]:02g}"
+            )
+            # In the files of the US Bureau of Labor Statistics, M13 is a yearly series.
+            typos[at] = (
+                str(1970 + base.ticks[at]) if cell == "M13" else "" if "nan" in cell else cell
+            )
     numbers = {part: np.where(unknown, 1, values) for part, values in numbers.items()}
     ticks, unit = np.where(unknown, 0, base.ticks), base.unit
     if unit in ("Y", "number"):

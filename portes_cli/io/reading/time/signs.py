@@ -1,5 +1,7 @@
 """What one column's name and first values say of it: a time, a year, or a row number."""
 
+import re
+
 import numpy as np
 
 from portes_cli.arrays import Floats
@@ -7,7 +9,7 @@ from portes_cli.io.reading.columns import Column, Text, Times
 from portes_cli.io.reading.names import words_of
 from portes_cli.io.reading.numbers import is_missing
 from portes_cli.io.reading.time.dates import is_time
-from portes_cli.io.reading.time.numeric import numeric_form
+from portes_cli.io.reading.time.numeric import PACKED, numeric_form
 
 YEAR_NAMES = frozenset({"year", "yr", "yyyy", "jahr", "année", "annee", "año", "ano", "anno"})
 DATE_NAMES = frozenset({"date", "datetime", "timestamp", "datum", "fecha", "ds", "dt", "yyyymm"})
@@ -17,6 +19,7 @@ _STEP_NAMES = frozenset(
     {"time", "t", "ts", "period", "step", "epoch", "zeit", "month", "quarter", "week", "day"}
     | {"hour", "minute", "second", "seconds", "years", "months", "weeks", "days", "hours"}
 )
+_DATED = r"(?<![\d.,])(19|20)\d\d(?![\d,])|\d:\d\d|\d([./-])\w+\2\d|^(19|20)\d{6}\D"
 _ROW_NAMES = frozenset({"index", "idx", "obs", "row", "rownames", "id", "n", "i", "no", "#"})
 
 
@@ -38,6 +41,16 @@ def holds_times(head: Text) -> bool:
     cells = [label for label in head.labels if not is_missing(label)]
     sample = cells[:: len(cells) // 20 + 1]
     return 2 * sum(map(is_time, sample)) > len(sample)
+
+
+def looks_like_times(name: str, head: Column | None) -> bool:
+    """Text that may be times, whether or not they can be read."""
+    if not isinstance(head, Text):
+        return False
+    sample = head.labels[:30]
+    dated = sum(bool(re.search(_DATED, label)) for label in sample)
+    is_named = names_a_date(name) or (names_a_time(name) and any(map(str.isdigit, sample[0])))
+    return is_named or holds_times(head) or dated > max(0.8 * len(sample), 5)
 
 
 def holds_years(head: Column | None) -> bool:
@@ -62,7 +75,7 @@ def is_numeric_time(name: str, values: Floats, is_leading: bool, grouped: bool) 
     words = words_of(name)
     is_date, is_year = not DATE_NAMES.isdisjoint(words), names_a_year(name)
     is_step = len(words) <= 2 and not _STEP_NAMES.isdisjoint(words[:1])
-    if not len(values) or not (is_leading or is_date or is_year or is_step):
+    if not len(values) or not (is_leading or is_date or is_year or is_step or values[0] > 160_000):
         return False
     values = values.clip(-1e300, 1e300)
     steps = np.diff(values)
@@ -78,10 +91,12 @@ def is_numeric_time(name: str, values: Floats, is_leading: bool, grouped: bool) 
             return True
         if _mostly_equal(steps, 0.05):
             return True
+    if form in PACKED and len(values) >= 8:  # in any column, if they run one way
+        return is_leading or bool(max(np.mean(steps > 0), np.mean(steps < 0)) >= 0.9)
     if not is_leading or len(values) < 4:
         return False
-    if form in ("ymd", "ym"):
-        return len(values) >= 8 or bool((steps > 0).all())
+    if form in PACKED:
+        return bool((steps > 0).all())
     if form == "Y":
         is_shuffled = bool((np.diff(np.sort(values)) == 1).all())
         return is_shuffled or max(np.mean(steps == 1), np.mean(steps == -1)) >= 0.9

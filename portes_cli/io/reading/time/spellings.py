@@ -5,27 +5,9 @@ from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
 
-_MONTH_NAMES = (
-    "january januar janvier enero ene",
-    "february februar février febrero",
-    "march märz mrz mars marzo",
-    "april avril abril",
-    "may mai mayo",
-    "june juni juin junio",
-    "july juli juillet julio",
-    "august août agosto",
-    "september septembre septiembre",
-    "october oktober octobre octubre",
-    "november novembre noviembre",
-    "december dezember décembre diciembre",
-)
-MONTHS = {
-    name[:length]: number
-    for number, names in enumerate(_MONTH_NAMES, 1)
-    for name in names.split()
-    for length in (3, 4, None)
-    if name[:length] != "jui"
-}
+from portes_cli.io.reading.numbers import unflagged
+from portes_cli.io.reading.time.months import MONTHS, foreign_months
+
 WEEKDAYS = frozenset(
     name[:length]
     for name in ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -33,9 +15,14 @@ WEEKDAYS = frozenset(
 )
 _CLOCK = re.compile(
     r"(?:^|(?<=\d)t|[ _])(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)? ?([ap]m)? ?"
-    r"(z|utc|gmt|([-+])(\d\d):?(\d\d)?)?$",
+    r"(z|utc|gmt|[a-z]{1,3}t|([-+])(\d\d):?(\d\d)?)?$",
     re.ASCII,
 )
+_INTERVAL = re.compile(
+    r" (?:[-–~]|to|bis) |(?<=\d)[–~]|(?<=-\d\d)/(?=\d{4}-)|(?<=:\d\d)/|(?<=^..:..)-"
+)
+_PACKED_CLOCK = re.compile(r"^(\d{8})[:t _](\d\d)(\d\d)(\d\d)?(?=z?$)")
+_IGNORED = WEEKDAYS | {"st", "nd", "rd", "th", "of", "de", "г", "年", "月", "日"}
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
 _ONLY_DATE_CHARACTERS = re.compile(r"\w(?:[\w\s./:'-]|, )*(?<![-/:])")
 
@@ -53,9 +40,15 @@ class Stamp(NamedTuple):
 
 def split_stamp(cell: str) -> Stamp | None:
     """The fields as written, not yet checked against the calendar; None if it is not a time."""
-    text = cell.strip().lower()
-    if len(text) > 60:
+    text = unflagged(cell).lower()
+    if len(text) > 80:
         return None
+    start, *end = _INTERVAL.split(text, 1)
+    if end and (first := split_stamp(start)):  # an interval is dated by its start
+        last = split_stamp(end[0].partition(" (")[0])
+        return first if last and last.unit in (first.unit, "clock") else None
+    if packed := _PACKED_CLOCK.match(text):
+        text = "{} {}:{}:{}".format(*packed.groups("00")) + text[packed.end() :]
     if (
         text[10:11] == "t" and text[11:13].isdigit() and text[13:14] in ("", "z", "+", "-")
     ):  # ISO allows a bare hour
@@ -77,17 +70,18 @@ def split_stamp(cell: str) -> Stamp | None:
     day = _split_date(text[: clock.start()].strip(", "))
     if day is None or day.unit != "us":
         return None
-    return Stamp("us", day.year, day.month, day.day, micros, bool(zone), *day[6:])
+    is_zoned = bool(sign) or zone in ("z", "utc", "gmt")  # a name such as CET is local time
+    return Stamp("us", day.year, day.month, day.day, micros, is_zoned, *day[6:])
 
 
 @lru_cache(maxsize=4096)
 def _split_date(text: str) -> Stamp | None:
     if not _ONLY_DATE_CHARACTERS.fullmatch(text):
         return None
-    ignored = ("st", "nd", "rd", "th", "年", "月", "日")
-    tokens = [t for t in _TOKEN.findall(text) if t not in WEEKDAYS and t not in ignored]
-    shape = " ".join(map(_shape_of, tokens))
-    fields = [MONTHS.get(t) or int(t) for t in tokens if t in MONTHS or _is_digits(t)]
+    tokens = [token for token in _TOKEN.findall(text) if token not in _IGNORED]
+    months = foreign_months() if _may_be_foreign(text, tokens) else MONTHS
+    shape = " ".join("mon" if token in months else _shape_of(token) for token in tokens)
+    fields = [months.get(t) or int(t) for t in tokens if t in months or _is_digits(t)]
     separator = text.strip("0123456789")[:1]
     match shape, fields:
         case "yyyy", [year] if text.isdigit():
@@ -96,6 +90,8 @@ def _split_date(text: str) -> Stamp | None:
             return Stamp("Y", year)
         case "yyyymmdd", [packed] if text.isdigit():
             return Stamp("us", packed // 10_000, packed // 100 % 100, packed % 100)
+        case "yyyymm", [packed] if text.isdigit():
+            return Stamp("M", packed // 100, packed % 100)
         case ("yyyy q n", [year, quarter]) | ("q n yyyy" | "n q yyyy", [quarter, year]):
             return Stamp("Q", year, 3 * quarter - 2)
         case ("yyyy n", [year, month]) | ("n yyyy", [month, year]) if separator in "-/年":
@@ -122,6 +118,15 @@ def _split_date(text: str) -> Stamp | None:
     return None
 
 
+def _may_be_foreign(text: str, tokens: list[str]) -> bool:
+    """Whether an unknown word stands as a month would, and not as in "Store 12" or "naics_4453"."""
+    words = [token for token in tokens if not token.isdigit()]
+    if len(words) != 1 or words[0] in MONTHS or len(words[0]) < 3 or "_" in text:
+        return False
+    dated = re.search(r"\b(1[6-9]|2[01])\d\d\b|(^\w{3} |[./-] ?)\d\d$|^\d\d?[./-]", text)
+    return len(tokens) == 3 or (len(tokens) == 2 and bool(dated))
+
+
 def _is_digits(token: str) -> bool:
     return token.isascii() and token.isdigit()
 
@@ -133,8 +138,8 @@ def _is_even(text: str, separator: str) -> bool:
 
 def _shape_of(token: str) -> str:
     if _is_digits(token):
-        return {1: "n", 2: "n", 4: "yyyy", 8: "yyyymmdd"}.get(len(token), "?")
-    return "mon" if token in MONTHS else token if token in ("q", "m", "w") else "?"
+        return {1: "n", 2: "n", 4: "yyyy", 6: "yyyymm", 8: "yyyymmdd"}.get(len(token), "?")
+    return token if token in ("q", "m", "w") else "?"
 
 
 def _monday_of(year: int, week: int) -> Stamp | None:

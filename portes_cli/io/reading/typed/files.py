@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
+from pathlib import Path
 from typing import Any, BinaryIO
 from urllib.parse import unquote
 
@@ -55,13 +56,21 @@ def open_folder(path: str, source: Source) -> Table:
     except (pa.ArrowInvalid, pa.ArrowTypeError) as error:
         raise source.error(f"its parts disagree ({reason(error)})", "name each as a file") from None
     folders = [os.path.relpath(part, path).split(os.sep)[:-1] for part in paths]
-    hive = [dict(name.split("=", 1) for name in names if "=" in name) for names in folders]
+    # A folder that is not named key=value is a key too: folder1, or folder2 within it.
+    named = (
+        [name if "=" in name else f"folder{at}={name}" for at, name in enumerate(own, 1)]
+        for own in folders
+    )
+    hive = [dict(name.split("=", 1) for name in own) for own in named]
     keys = [key for key in dict.fromkeys(k for own in hive for k in own) if key not in schema.names]
+    bare = [key for key in keys if not any(f"{key}=" in part for part in paths)]
+    names = [key for key in keys if key not in bare] + schema.names
+    names += [key for key in bare if len({own.get(key) for own in hive}) > 1]
     sizes = [footer.num_rows for footer in footers]
 
     def read(wanted: Sequence[int], count: int = len(paths)) -> list[Column | None]:
         """These columns, from the first `count` parts."""
-        fields = [schema.field(at - len(keys)) for at in wanted if at >= len(keys)]
+        fields = [schema.field(names[at]) for at in wanted if names[at] not in keys]
         pieces: dict[str, list[Any]] = {field.name: [] for field in fields}
         for part, footer, own in zip(paths[:count], footers, schemas, strict=False):
             with _refusing_damage(part), ParquetFile(part, metadata=footer) as file:
@@ -73,26 +82,26 @@ def open_folder(path: str, source: Source) -> Table:
                         column if column.type == field.type else column.cast(field.type)
                     ).chunks
         stored = (to_readable(pa.chunked_array(pieces[f.name], f.type), f) for f in fields)
-        return [key(keys[at], count) if at < len(keys) else next(stored) for at in wanted]
+        return [key(names[at], count) if names[at] in keys else next(stored) for at in wanted]
 
     def key(name: str, count: int) -> Text:
         text = encode([unquote(own.get(name, "")).replace(_HIVE_NULL, "") for own in hive[:count]])
         return Text(text.labels, np.repeat(text.codes, sizes[:count]))
 
-    names = [*map(unquote, keys), *schema.names]
     first = read(range(len(names)), int(np.searchsorted(np.cumsum(sizes), HEAD_ROWS)) + 1)
-    unasked = [False] * len(keys) + [pa.types.is_boolean(field.type) for field in schema]
+    unasked = {field.name for field in schema if pa.types.is_boolean(field.type)}
     heads = [
-        None if skip or not column else head_of(column)
-        for column, skip in zip(first, unasked, strict=True)
+        None if name in unasked or not one else head_of(one)
+        for name, one in zip(names, first, strict=True)
     ]
     source.notes.append(f"Read {counted(len(paths), 'Parquet part')}, in the order of their names.")
-    index = frozenset(len(keys) + at for at in pandas_index(schema))
-    table = TypedTable(source, names, heads, range(1, sum(sizes) + 1), read, index)
-    for at, name in enumerate(keys):  # one key in words makes them all text, wherever it comes
-        if not all(map(is_number, filter(None, key(name, len(paths)).labels))):
+    index = frozenset(names.index(schema.names[at]) for at in pandas_index(schema))
+    shown = [unquote(name) if name in keys else name for name in names]
+    table = TypedTable(source, shown, heads, range(1, sum(sizes) + 1), read, index)
+    table.partitions = frozenset(at for at, name in enumerate(names) if name in keys)
+    for at in table.partitions:  # one key in words makes them all text, wherever it comes
+        if not all(map(is_number, filter(None, key(names[at], len(paths)).labels))):
             table.heads[at] = heads[at]
-    table.partitions = frozenset(range(len(keys)))
     return table
 
 
@@ -103,9 +112,15 @@ def _parts(path: str, source: Source) -> list[str]:
         raise source.error(f"cannot be read: {reason(error)}")
 
     parts = []
-    for folder, folders, names in os.walk(path, onerror=refuse):
+    for folder, folders, names in os.walk(path, onerror=refuse, followlinks=True):
         folders[:] = [name for name in folders if name[0] not in "._" or "=" in name]
+        above = {
+            up.resolve() for up in Path(folder, "_").absolute().parents
+        }  # a link may lead back
+        folders[:] = [name for name in folders if Path(folder, name).resolve() not in above]
         parts += [os.path.join(folder, name) for name in names if name[0] not in "._"]
+    if broken := [part for part in parts if not os.path.exists(part)]:
+        raise source.error(f"the link {broken[0]!r} leads nowhere", "mend or remove it")
     parts = [part for part in parts if _is_parquet(part)]
     if not parts:
         raise source.error("is a folder with no Parquet parts", "name the files in it")

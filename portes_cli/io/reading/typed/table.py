@@ -92,7 +92,7 @@ class TypedTable(Table):
         ):
             labels = without_marks(column.labels, self.source.options.text_marks)
             if (mark := self._mark(labels)) is None:
-                raise unsettled_mark(self.source.label, self.names[at], labels)
+                raise unsettled_mark(self.source.place(column=self.names[at]), labels)
             values, typos = parse_numbers(labels, mark)
             return Numbers(values[column.codes], spread_typos(column, list(typos)))
         return column
