@@ -64,6 +64,17 @@ class Timeline:
     def __len__(self) -> int:
         return len(self.labels)
 
+    def __eq__(self, other: object) -> bool:
+        """By its times, so that the series of a batch can share what follows from those."""
+        return isinstance(other, Timeline) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    @property
+    def _key(self) -> tuple[str, bytes]:
+        return self.labels.unit, self.labels.ticks.tobytes()
+
     @cached_property
     def step(self) -> float:
         """The usual days from a row to the next; 0 if the times are no dates."""

@@ -27,3 +27,11 @@ def rough_log_tail(scores: Floats) -> Floats:
     size = np.abs(scores)
     upper = 0.5 * np.log(2 / np.pi) - size**2 / 2 - np.log(size + np.sqrt(size**2 + 8 / np.pi))
     return np.where(scores > 0, upper, np.log1p(-np.exp(upper)))
+
+
+def normal_quantiles(shares: Floats) -> Floats:
+    """To within 0.0005, by formula 26.2.23 of Abramowitz and Stegun."""
+    root = np.sqrt(-2 * np.log(np.minimum(shares, 1 - shares)))
+    above = np.polyval([0.010328, 0.802853, 2.515517], root)
+    below = np.polyval([0.001308, 0.189269, 1.432788, 1], root)
+    return np.sign(shares - 0.5) * (root - above / below)

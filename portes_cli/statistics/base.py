@@ -110,11 +110,12 @@ def measure(name: str, compute: Callable[[Residuals], Floats], **fields: Any) ->
 
 def with_p_value(name: str, p_value: float) -> Statistic:
     """For a test that has been made already."""
-    return measure(name, _nothing, p_value=p_value)
+    return measure(name, partial(known, 0.0), p_value=p_value)
 
 
-def _nothing(residuals: Residuals) -> Floats:
-    return np.zeros(len(residuals.values))
+def known(value: float, residuals: Residuals) -> Floats:
+    """For a statistic that is computed once, and not for each replicate."""
+    return np.full(len(residuals.values), value)
 
 
 def _one_row(compute: Callable[[Residuals], Floats], residuals: Residuals, lags: Ints) -> Floats:

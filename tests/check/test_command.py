@@ -30,7 +30,16 @@ def test_csv_and_json_hold_the_same_rows(portes):
     assert out.startswith("series,check,p_value,q_value,reject,finding,n,model,error\n")
     rows = list(csv.DictReader(out.splitlines()))
     (result,) = json.loads(portes(*arguments, "json").out)["results"]
-    names = ["autocorrelation", "season", "bias", "overall", "variance", "normality", "break"]
+    names = [
+        "autocorrelation",
+        "season",
+        "bias",
+        "overall",
+        "variance",
+        "normality",
+        "break",
+        "calendar",
+    ]
     assert [row["check"] for row in rows] == names
     assert [float(row["p_value"]) for row in rows] == [row["p_value"] for row in result["checks"]]
 

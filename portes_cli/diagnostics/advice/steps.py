@@ -12,7 +12,8 @@ def next_steps(case: Case, questions: Mapping[str, Question]) -> tuple[Step, ...
     """The verdict comes first: until it passes, the other questions may only reflect it."""
     now = Structure.of(case.evidence.model)
     if case.causes:
-        repairs = (repair for name in case.causes for repair in questions[name].repairs(case, now))
+        causes = sorted(case.causes, key=lambda name: not questions[name].is_mended_first)
+        repairs = (repair for name in causes for repair in questions[name].repairs(case, now))
         return _first_new(case, repairs, OVERALL, *case.causes)
     steps: tuple[Step, ...] = ()
     for name, question in questions.items():

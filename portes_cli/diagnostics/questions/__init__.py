@@ -3,6 +3,7 @@
 from portes_cli.diagnostics.questions.autocorrelation import Autocorrelation
 from portes_cli.diagnostics.questions.base import Question
 from portes_cli.diagnostics.questions.bias import Bias
+from portes_cli.diagnostics.questions.calendar import Calendar
 from portes_cli.diagnostics.questions.end_break import EndBreak
 from portes_cli.diagnostics.questions.normality import Normality
 from portes_cli.diagnostics.questions.overall import Overall
@@ -17,4 +18,5 @@ QUESTIONS: list[Question] = [
     Variance(),
     Normality(),
     EndBreak(),
+    Calendar(),
 ]

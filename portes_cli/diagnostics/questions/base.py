@@ -39,6 +39,7 @@ class Subject(NamedTuple):
 
 class Question(ABC):
     topic: Topic
+    is_mended_first = False  # its fault also shows as the others', so its repairs go before theirs
 
     @abstractmethod
     def statistics(self, subject: Subject) -> list[Statistic]:

@@ -15,9 +15,8 @@ from portes_cli.diagnostics.case import Case
 from portes_cli.diagnostics.questions.base import Question, Subject
 from portes_cli.numerics.sparsity import is_lopsided
 from portes_cli.results.check_fields import Topic
-from portes_cli.statistics.base import Statistic, measure
+from portes_cli.statistics.base import Statistic, known, measure
 from portes_cli.statistics.mean import long_run_squared_mean, squared_mean
-from portes_cli.statistics.residuals import Residuals
 
 # A search has already weighed a constant, so there the mean gets little of the level.
 _WEIGHT, _WEIGHT_AFTER_SEARCH = 0.5, 0.1
@@ -32,7 +31,7 @@ class Bias(Question):
         if series.forecast is not None and model is not None:
             # A constant, a level or a difference hides the bias, so the errors must show it.
             value, df = long_run_squared_mean(series.values[0])
-            return [mean(partial(_known, value), draw_null=partial(_squared_t, df))]
+            return [mean(partial(known, value), draw_null=partial(_squared_t, df))]
         if series.forecast is None and (model is None or model.has_constant):
             return []
         # A search would give a replicate with a large mean a constant, and so hide that mean.
@@ -69,10 +68,6 @@ class Bias(Question):
             if with_constant := now.with_constant():
                 yield Repair("drift" if now.is_differenced else "a constant", with_constant)
             yield from models_of_the_mean(case, now)
-
-
-def _known(value: float, residuals: Residuals) -> Floats:
-    return np.full(len(residuals.values), value)
 
 
 def _squared_t(df: int, rng: "np.random.Generator", size: int, terms: int = 1) -> Floats:

@@ -1,6 +1,6 @@
 """Calendar regressors. Each is a value for every day, summed over the days that a row covers.
 
-Source: U.S. Census Bureau, X-13ARIMA-SEATS Reference Manual, table 4.1.
+Those for months and quarters are the regressors of X-13ARIMA-SEATS.
 """
 
 from collections.abc import Callable
@@ -19,7 +19,7 @@ EASTER_WINDOWS = ("easter:1", "easter:8", "easter:15")  # those that X-13's aict
 
 
 def easter_sundays(years: Ints) -> Ints:
-    """Days since 1970, by the Gregorian rule in Meeus, Astronomical Algorithms, chapter 8."""
+    """Days since 1970, by the Gregorian computus."""
     golden, (century, year) = years % 19, np.divmod(years, 100)
     lunar = (century - (century + 8) // 25 + 1) // 3
     to_full_moon = (19 * golden + century - century // 4 - lunar + 15) % 30

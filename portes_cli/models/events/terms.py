@@ -101,7 +101,7 @@ class Events(NamedTuple):
     def regressors(self, series: Series) -> tuple[tuple[str, ...], Floats]:
         """The names and values (count, n) of all that its terms give for this series."""
         found = self._levels(series)
-        return tuple(found), _as_transformed(list(found.values()), series)
+        return tuple(found), as_transformed(list(found.values()), series)
 
     def rows(self, series: Series) -> Floats:
         """The values (count, n) of those in `names`."""
@@ -109,7 +109,7 @@ class Events(NamedTuple):
             return self.regressors(series)[1]
         found, absent = self._levels(series), np.zeros(len(series.timeline))
         rows = [found.get(name, absent) for name in self.names]
-        return _as_transformed(rows, series)
+        return as_transformed(rows, series)
 
     def _levels(self, series: Series) -> dict[str, Floats]:
         timeline, found = series.timeline, dict[str, Floats]()
@@ -146,7 +146,7 @@ def candidates(series: Series, events: Events) -> list[list[Events]]:
     return [group for group in varying if group]
 
 
-def _as_transformed(levels: list[Floats], series: Series) -> Floats:
+def as_transformed(levels: Floats | list[Floats], series: Series) -> Floats:
     """Differenced as --transform differenced the series, and cut to its rows."""
     values = np.array(levels).reshape(len(levels), len(series.timeline))
     for lag in series.differences:
