@@ -154,6 +154,11 @@ def test_holidays_come_from_a_region_or_a_file(tmp_path):
     assert np.flatnonzero(hourly["holiday:Fair"]).tolist() == list(range(24, 48))
 
 
+def test_a_file_of_holidays_that_has_run_out_is_noted(tmp_path):
+    (path := tmp_path / "h.csv").write_text("2023-01-02,Fair\n")
+    assert fit(noise("2023", 730, "D"), holidays=path).notes[-1].endswith("no dates after 2023.")
+
+
 def test_the_edges_of_a_month_are_open_days_where_weekends_are_off():
     data = noise("2023-04-03", 64, "B")  # 1 April was a Saturday, and 30 April a Sunday
     found = regressors(data, calendar=("month-start", "month-end"))
@@ -188,6 +193,8 @@ def test_a_regressor_that_is_constant_in_one_series_of_a_batch_is_dropped_there(
     [
         ({"outliers": "ao:1999-01"}, DataError, "runs from 1949-01 to 1960-12"),
         ({"outliers": "ao:1960-06..1961-06"}, DataError, "not within"),
+        ({"outliers": "ao:1956-06..1955-06"}, DataError, "ends before it starts"),
+        ({"outliers": "ao:1949-01", "model": "ar(2)"}, DataError, "rows that start the model"),
         ({"outliers": "ao:1955"}, DataError, "covers 12 rows"),
         ({"outliers": "ao:57"}, DataError, "write it like 1949-01"),
         ({"outliers": "io:1955-01"}, UsageError, "not a type and a time"),

@@ -9,6 +9,7 @@ from portes_cli import limits
 from portes_cli.errors import DataError
 from portes_cli.models.base import Fitted, Model
 from portes_cli.models.common.regression import Redundant, Regression, SpecWithRegression
+from portes_cli.models.events.holidays import coverage_notes
 from portes_cli.models.events.outliers import Outlier
 from portes_cli.models.events.times import Times
 from portes_cli.series import Series
@@ -25,6 +26,7 @@ def fit_with_regressors(model: Model, series: Series) -> Fitted:
     if not isinstance(model, SpecWithRegression) or not (model.events or model.exog):
         return model.fit(series)
     part, left_out = _for_series(model.regression, series)
+    notes = [note for source in part.events.holidays for note in coverage_notes(source, series)]
     values = part.given(series)
     rows = dict(zip(part.given_names, () if values is None else values, strict=True))
     while True:
@@ -46,7 +48,7 @@ def fit_with_regressors(model: Model, series: Series) -> Fitted:
         listed = ", ".join(left_out[:_MOST_LISTED]) + (f" and {more} more" if more > 0 else "")
         why = "as they are constant in this series or follow from the model's other terms"
         fitted.notes = (*fitted.notes, f"Regressors dropped, {why}: {listed}.")
-    fitted.notes = (*fitted.notes, *_conventions(part, series))
+    fitted.notes = (*fitted.notes, *notes, *_conventions(part, series))
     return fitted
 
 

@@ -176,8 +176,11 @@ class Regression(NamedTuple):
         has_wave = any(wave.name in names for wave in self.fourier.waves)
         has_outlier = any(outlier.name in names for outlier in self.events.outliers)
         key = "outliers" if has_outlier else "exog"
+        if len(names) == 1 and has_outlier:
+            cause = f"{listed} leaves no trace: it is in a gap, or in rows that start the model"
+            raise Redundant(cause, "take it out of outliers, or skip it with --start").among(names)
         if len(names) == 1:
-            remedy = _DIFFERENCED_AWAY if has_wave and self.differenced else f"take it out of {key}"
+            remedy = _DIFFERENCED_AWAY if has_wave and self.differenced else "take it out of exog"
             raise Redundant(f"the regressor {listed} is all zeros{after}", remedy).among(names)
         remedy = f"take one of them out of {key}, or change `deterministic`"
         if has_wave and set(names) & set(self.exog):

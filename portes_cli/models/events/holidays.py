@@ -12,6 +12,7 @@ import numpy as np
 from portes_cli.arrays import Floats
 from portes_cli.errors import DataError, UsageError, suggest
 from portes_cli.models.events.calendar import days_covered, per_row
+from portes_cli.series import Series
 from portes_cli.timeline import Timeline, months_of
 
 PREFIX = "holiday:"
@@ -41,7 +42,7 @@ def parse_source(text: str) -> str:
 def holiday_values(sources: Iterable[str], timeline: Timeline) -> dict[str, Floats]:
     """For each holiday within the timeline, its days in each row."""
     days = days_covered(timeline)
-    first, last = np.clip(months_of(days[[0, -1]]) // 12 + 1970, 1, 9999).tolist()
+    first, last = _years(timeline)
     marked: dict[str, Floats] = {}
     for source in sources:
         for day, name in _days(source, first, last):
@@ -49,11 +50,27 @@ def holiday_values(sources: Iterable[str], timeline: Timeline) -> dict[str, Floa
                 if PREFIX + name not in marked:
                     marked[PREFIX + name] = np.zeros((1, len(days)))
                 marked[PREFIX + name][0, at] = 1
-        if not (marked or is_fixed_date(source)) and not _days(source, first - 1, last + 1):
-            raise DataError(
-                f"--holidays {source} has no dates for {timeline.extent}", "give a file"
-            )
     return {name: per_row(daily, timeline)[0] for name, daily in marked.items()}
+
+
+def coverage_notes(source: str, series: Series) -> list[str]:
+    """A country's calendar starts in some year, and a file ends in one."""
+    if is_fixed_date(source):
+        return []
+    first, last = _years(series.timeline)
+    years = [day.year for day, _ in _days(source, first, last) if first <= day.year <= last]
+    if not years:
+        cause = f"--holidays {source} has no dates for {series.timeline.extent}"
+        if series.in_batch:
+            return [f"{cause}, and is dropped."]
+        raise DataError(cause, "give a file with the holidays of those years")
+    ends = [f"before {years[0]}"] * (years[0] > first) + [f"after {years[-1]}"] * (years[-1] < last)
+    return [f"--holidays {source} has no dates {' or '.join(ends)}."] if ends else []
+
+
+def _years(timeline: Timeline) -> list[int]:
+    first, after = timeline.periods
+    return np.clip(months_of(np.array([first[0], after[-1] - 1])) // 12 + 1970, 1, 9999).tolist()
 
 
 def _days(source: str, first_year: int, last_year: int) -> Days:

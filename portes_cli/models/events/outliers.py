@@ -78,6 +78,8 @@ class Outlier(NamedTuple):
         )
 
     def outside(self, timeline: Timeline) -> DataError:
+        if (places := self.places(timeline)).start > places.stop:
+            return DataError(f"the range {self.name} ends before it starts", "swap its ends")
         return DataError(
             f"the outlier {self.name} is not within the times of the series, which runs from "
             f"{timeline.extent}",
