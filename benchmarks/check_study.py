@@ -19,10 +19,6 @@ def _lognormal(rng, reps, n):
     return rng.lognormal(size=(reps, n, 1))
 
 
-def _intermittent(rng, reps, n):
-    return (rng.random((reps, n, 1)) < 0.2) * (1.0 + rng.poisson(2, (reps, n, 1)))
-
-
 def _ar_with_tripled_spread(rng, reps, n):
     values = noises.tripled_spread(rng, reps, n)
     for t in range(1, n):
@@ -46,7 +42,7 @@ NULLS = [
     (_null("Gaussian noise", {}, 120), ()),
     (_null("t(3) noise", HEAVY, 120), TAILS),
     (_null("Lognormal noise", _lognormal, 120), TAILS),
-    (_null("Counts that are 80% zeros", _intermittent, 120), TAILS),
+    (_null("Counts that are 80% zeros", partial(noises.intermittent, 0.2), 120), TAILS),
     (_null("Standard deviation tripled in the last quarter", noises.tripled_spread, 200), BOTH),
     (_null("GARCH with t(5), daily", noises.PERSISTENT_GARCH, 500, step="D"), BOTH),
     (_null("3 series with a common volatility", noises.common_volatility, 200), BOTH),

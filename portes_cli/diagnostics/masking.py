@@ -21,6 +21,6 @@ def outlier_limits(series: Series, residuals: Floats) -> Floats:
     if np.isinf(limits).all():
         return limits
     beyond = (np.abs(deviations(residuals)) > limits).sum(axis=1)
-    is_sparse = is_lopsided(residuals) & (beyond > _LONE_OUTLIERS)
-    is_sparse |= series.has_sparse_actuals or mostly_repeats(series.values)
-    return np.where(is_sparse[:, None], np.inf, limits)
+    are_sparse = is_lopsided(residuals) & (beyond > _LONE_OUTLIERS)
+    are_sparse |= series.has_sparse_actuals or mostly_repeats(series.values)
+    return np.where(are_sparse[:, None], np.inf, limits)

@@ -11,12 +11,12 @@ from portes_cli.messages import Message
 from portes_cli.models.base import Fitted
 from portes_cli.numerics.correlation import centre
 from portes_cli.numerics.gaps import carried_over_gaps, without_gaps
-from portes_cli.numerics.sparsity import is_intermittent, is_lopsided
+from portes_cli.numerics.sparsity import active_span, is_intermittent, is_sparse
 
 DISTRIBUTIONS = ("gaussian", "t", "stable", "bootstrap", "wild")
 Sampler: TypeAlias = Callable[["np.random.Generator", int, int], Floats]
 _SHUFFLED = "The values are intermittent, so replicates shuffle them, and do not change signs."
-_HALF_SHUFFLED = "The values are very skewed, so half the wild replicates are also shuffled."
+_HALF_SHUFFLED = "The values are very skewed, so half the replicates shuffle them."
 
 
 class Draws(NamedTuple):
@@ -116,11 +116,12 @@ def _shuffled(rows: Floats, rng: "np.random.Generator", size: int, length: int) 
 
 
 def _wild_or_shuffled(rows: Floats, rng: "np.random.Generator", size: int, length: int) -> Floats:
-    """The wild bootstrap, with the times of about half the replicates put in random order."""
-    draws = _wild(rows, rng, size, length)
-    shuffled = np.flatnonzero(rng.integers(2, size=size))
-    orders = rng.permuted(np.tile(np.arange(length), (len(shuffled), 1, 1)), axis=2)
-    draws[shuffled] = np.take_along_axis(draws[shuffled], orders, axis=2)
+    """The wild bootstrap, but about half the replicates shuffle the active span instead."""
+    draws, span = _wild(rows, rng, size, length), active_span(rows)
+    offset = length - rows.shape[1]
+    first, end = max(span.start + offset, 0), max(span.stop + offset, 0)
+    chosen = np.flatnonzero(rng.integers(2, size=size))
+    draws[chosen, :, first:end] = _shuffled(rows[:, span], rng, len(chosen), end - first)
     return draws
 
 
@@ -134,12 +135,11 @@ def _wild_sampler(innovations: Floats) -> tuple[Sampler, list[str]]:
     """
     # A model's recursion runs through a gap, so it needs an innovation of the local size.
     rows = carried_over_gaps(innovations) - without_gaps(innovations).mean(axis=1, keepdims=True)
-    lopsided = is_lopsided(innovations)
-    if lopsided.all() and all(map(is_intermittent, innovations)):
+    if not is_sparse(innovations):
+        return partial(_wild, rows), []
+    if all(map(is_intermittent, innovations)):
         return partial(_shuffled, rows), [_SHUFFLED]
-    if lopsided.any():
-        return partial(_wild_or_shuffled, rows), [_HALF_SHUFFLED]
-    return partial(_wild, rows), []
+    return partial(_wild_or_shuffled, rows), [_HALF_SHUFFLED]
 
 
 def t_degrees(name: str, df: float | None, fitted: Fitted) -> float | None:

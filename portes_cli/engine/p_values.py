@@ -69,13 +69,29 @@ def _by_weighted_tail(observed: Floats, simulated: Floats, weights: Weights) -> 
     # A statistic that only rounding moves has nothing to say.
     deviations = np.where(deviations > _SCORE_TIE * (1 + np.abs(means)), deviations, np.inf)
     is_ranked = np.isnan(weights.known)
-    tails = np.where(is_ranked, rough_log_tail((values - means) / deviations), np.inf)
+    tails = np.maximum(rough_log_tail((values - means) / deviations), _least_log_tails(values))
+    tails = np.where(is_ranked, tails, np.inf)
     least = np.array([(tails - logs).min(axis=1) for logs in weights.logs])
     known = np.where(is_ranked | np.isinf(weights.logs), 1, weights.known).min(axis=1)
     as_extreme = np.minimum(
         (least <= least[:, :1] + _SCORE_TIE).sum(axis=1), np.ceil(known * len(rows)).astype(int)
     )
     return np.where(is_ranked, tails[0], np.log(weights.known)) - weights.logs, as_extreme
+
+
+def _least_log_tails(values: Floats) -> Floats:
+    """Half the share of rows that are larger.
+
+    In sparse data a statistic has a far heavier tail than the normal one, and would otherwise take
+    the level from all the others.
+    """
+    ordered = np.sort(values, axis=0)
+    larger = [
+        len(values) - _lowered(own).searchsorted(column, "right")
+        for own, column in zip(ordered.T, values.T, strict=True)
+    ]
+    with np.errstate(divide="ignore"):
+        return np.log(np.transpose(larger) / (2 * len(values)))
 
 
 def _lowered(values: Floats) -> Floats:

@@ -8,31 +8,47 @@ from portes_cli.numerics.gaps import without_gaps
 
 # Lognormal values have 69% below their mean, and random signs still serve for those.
 _ONE_SIDE = 0.75
-# A run of zeros among symmetric errors lies on one side of the mean too, but is not skewed.
-_SKEWED = 1.0
 # Residuals within this share of the range count as equal: a moving average only decays to its mean.
 _EQUAL = 1e-3
+# Of the long tail's sum of squares. An AR(1) of up to 0.3 leaves this much on the other side.
+_ECHO = 0.1
 
 
 def is_lopsided(values: Floats) -> Mask:
-    """For (..., n): whether most lie on one side of the mean, and a long tail on the other."""
+    """For (..., n): whether most lie on one side of the mean, and the variance on the other."""
     centred = centre(without_gaps(values))
-    squares = centred**2
-    third = (squares * centred).mean(axis=-1, keepdims=True)
-    is_skewed = np.abs(third[..., 0]) > _SKEWED * squares.mean(axis=-1) ** 1.5
-    return np.asarray(is_skewed & ((centred * np.sign(third) < 0).mean(axis=-1) > _ONE_SIDE))
+    squares, below = centred**2, centred < 0
+    by_count = below.mean(axis=-1) - 0.5
+    by_variance = np.vecdot(squares, ~below) / (squares.sum(axis=-1) + 1e-300) - 0.5
+    is_uneven = np.minimum(np.abs(by_count), np.abs(by_variance)) > _ONE_SIDE - 0.5
+    return np.asarray(is_uneven & (by_count * by_variance > 0))
 
 
 def is_intermittent(values: Floats) -> bool:
-    """For (n,): whether most are equal, and the rest lie mainly in the long tail.
+    """For (n,): whether most are equal, and the rest lie on one side of them, but for echoes.
 
     The errors of a product that is launched late are mostly zero too, but lie on both sides.
     """
     present = without_gaps(values)
     rises = (present - np.sort(present)[len(present) // 2]) / np.ptp(present)
     rises *= np.sign(rises.sum())
-    above, below = np.mean(rises > _EQUAL), np.mean(rises < -_EQUAL)
-    return bool(below <= above and 1 - above - below > _ONE_SIDE)
+    above, below = rises[rises > _EQUAL], rises[rises < -_EQUAL]
+    is_one_sided = len(below) <= len(above) and below @ below <= _ECHO * (above @ above)
+    return bool(is_one_sided and 1 - (len(above) + len(below)) / len(rises) > _ONE_SIDE)
+
+
+def active_span(values: Floats) -> slice:
+    """Of (k, n), without the runs of equal rows at the ends, as before a product's launch."""
+    changes = np.flatnonzero((values[:, 1:] != values[:, :-1]).any(axis=0))
+    return slice(changes[0], changes[-1] + 2) if len(changes) else slice(0, values.shape[1])
+
+
+def is_sparse(values: Floats) -> bool:
+    """For (k, n): whether a few large values of one sign hold the variance of some series."""
+    values = without_gaps(values)
+    return bool(is_lopsided(values[:, active_span(values)]).any()) or all(
+        map(is_intermittent, values)
+    )
 
 
 def mostly_repeats(values: Floats) -> Mask:

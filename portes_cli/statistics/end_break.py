@@ -20,6 +20,8 @@ LONGEST = 12
 # A standard deviation that triples in the last quarter ends at this multiple of the overall one.
 _WIDENING = 1.75
 _MOST_DEGREES = 30
+# A variance that has been growing is judged by this many of the latest values before the break.
+_RECENT = 24
 # Values that are equal by rounding are taken to scatter by this share of the earlier deviation.
 _LEAST_SCATTER = 0.5
 # In standard errors. Below this, the p-value is 1 anyway.
@@ -77,7 +79,8 @@ def _tested(earlier: Floats, window: Floats, shape: Floats) -> Break:
     # One wild value is no break, and autocorrelated values stray further than independent ones.
     others = np.delete(window, np.abs(window).argmax()).mean()
     sums = np.convolve(earlier, np.ones(length), "valid")
-    error = max(deviation * length**0.5, np.sqrt(np.mean(sums**2))) / length
+    recent = np.sqrt(np.mean(earlier[-_RECENT:] ** 2))
+    error = max(max(deviation, recent) * length**0.5, np.sqrt(np.mean(sums**2))) / length
     size = max(others * np.sign(shift), 0) / (_WIDENING * error)
     tails = max(
         student_tails(closeness, length - 1),

@@ -72,3 +72,9 @@ def test_two_equal_sales_at_the_end_are_no_break():
 def test_it_takes_no_level_from_the_other_questions(errors):
     result = check(errors[0], nrep=199, early_stop=False)
     assert result.p_value == result.get("autocorrelation").p_value
+
+
+def test_skewed_errors_whose_variance_keeps_growing_are_no_break():
+    """Their small values lie close together, and far below the mean by the early deviation."""
+    errors = np.random.default_rng(0).exponential(size=(300, 150)) - 1
+    assert found_share(errors * 40 ** (np.arange(150) / 150)) < 0.02

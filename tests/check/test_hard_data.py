@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks import noises
 from portes_cli import check, portest
-from portes_cli.numerics.sparsity import is_intermittent, is_lopsided
+from portes_cli.numerics.sparsity import is_intermittent, is_lopsided, is_sparse
 from portes_cli.statistics.clipping import clipping_limits
 
 
@@ -84,7 +84,8 @@ def test_what_counts_as_sparse(rng):
     assert not is_intermittent(demand + 0.05 * rng.normal(size=2000))
     assert not is_lopsided(rng.lognormal(size=2000))
     late[1600:] = rng.normal(size=400)
-    assert not is_lopsided(late)
+    assert not is_sparse(late[None])
+    assert is_intermittent(demand[1:] * (demand[1:] > 5) - 0.25 * demand[:-1] * (demand[:-1] > 5))
     late[1600:] = rng.lognormal(size=400) - np.exp(0.5)
     assert not is_intermittent(late)
 
@@ -118,3 +119,18 @@ def test_a_glm_that_leaves_autocorrelation_fails(rng):
     counts = rng.poisson(np.exp(2 + 0.5 * noises.autoregressive(0.6, 1, rng, 1, 200)[0]))
     result = check(counts, {"model": "glm", "family": "negative-binomial"}, nrep=99)
     assert result.reject and result.get("overall").innov == "wild"
+
+
+def test_errors_that_start_late_pass(rng):
+    """The zeros all lie on one side of the mean, but are no reason to shuffle."""
+    active = np.arange(365)[:, None] >= 280
+    assert failures(rng.normal(size=(40, 365, 1)) * active) < 0.13
+    assert failures((rng.poisson(0.1, (60, 365, 1)) - 0.1) * active, period=7) < 0.11
+
+
+def test_heavy_tailed_statistics_leave_level_for_the_bias():
+    """Ten sales, and a forecast of none: the t-ratio is 3.2."""
+    actual = np.zeros(400)
+    actual[np.arange(10) * 37 + 5] = 1
+    result = check({"y": actual, "f": 0 * actual}, forecast="f", nrep=399)
+    assert result.reject and result.p_value < 0.025

@@ -13,7 +13,7 @@ from portes_cli.diagnostics.advice.mean import models_of_the_mean
 from portes_cli.diagnostics.advice.structure import Repair, Structure
 from portes_cli.diagnostics.case import Case
 from portes_cli.diagnostics.questions.base import Question, Subject
-from portes_cli.numerics.sparsity import is_lopsided
+from portes_cli.numerics.sparsity import is_sparse
 from portes_cli.results.check_fields import Topic
 from portes_cli.statistics.base import Statistic, known, measure
 from portes_cli.statistics.mean import long_run_squared_mean, squared_mean
@@ -37,7 +37,7 @@ class Bias(Question):
         # A search would give a replicate with a large mean a constant, and so hide that mean.
         # Sparse replicates may be shuffled, which leaves them no mean at all.
         residuals, draw_null = subject.fitted.residuals, None
-        if is_lopsided(residuals).all() or (subject.was_searched and len(residuals) == 1):
+        if is_sparse(subject.fitted.innovations) or (subject.was_searched and len(residuals) == 1):
             draw_null = partial(_squared_t, subject.length - 1, terms=len(residuals))
         weight = _WEIGHT_AFTER_SEARCH if subject.was_searched else _WEIGHT
         return [mean(squared_mean, weight=weight, draw_null=draw_null)]
