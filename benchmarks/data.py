@@ -27,6 +27,16 @@ _TRIVARIATE = {
     "ar": [[[0.5, 0.1, 0], [0.2, 0.3, 0.1], [0, 0.2, 0.4]]],
     "ma": [[[0.3, 0, 0.1], [0, 0.2, 0], [0.1, 0, 0.4]]],
 }
+_AUTO = dict.fromkeys("pdq", "auto")
+_DAILY_MODEL = _AUTO | {
+    "seasonal": _AUTO | {"period": 7},
+    "fourier": [{"period": 365.25, "harmonics": 28}],
+}
+
+
+def _drifting(period: int) -> dict[str, Any]:
+    """Errors with a season that changes slowly."""
+    return {"ar": [0.8], "ma": [0.2], "seasonal": {"period": period, "d": 1, "ma": [-0.8]}}
 
 
 def _write(path: Path, columns: dict[str, Any]) -> None:
@@ -70,6 +80,36 @@ def _five(path: Path) -> None:
     _simulated({"ar": [ar], "ma": [ma]}, 2000, path)
 
 
+def _seasonal(n: int, step: str, waves: dict[float, int], errors: Any, path: Path) -> None:
+    """So many harmonics of each period, about ARIMA errors."""
+    rng, t = np.random.default_rng(1), np.arange(n)
+    y = 200 + portes_cli.simulate(errors, n, seed=1).values.ravel()
+    for period, harmonics in waves.items():
+        for j in range(1, harmonics + 1):
+            y = y + 12 / j * np.sin(2 * np.pi * (j * t / period + rng.random()))
+    times = np.datetime64("1994-01-03T00:00") + t.astype(f"m8[{step}]")
+    rows = (f"{time},{value:.6g}\n" for time, value in zip(times.astype(str), y, strict=True))
+    path.write_text("time,y\n" + "".join(rows))
+
+
+def _year_of_five_minutes(gap: bool, path: Path) -> None:
+    spec = {"ar": [0.7], "seasonal": {"period": 288, "d": 1}}
+    y = np.array(portes_cli.simulate(spec, 105_120, seed=1).values).ravel()
+    y[50_000] = np.nan if gap else y[50_000]
+    _write(path, {"y": y})
+
+
+def _retail_sales(path: Path) -> None:
+    """Like the logarithm of retail sales: the airline model, with a calendar that it lacks."""
+    spec = {"d": 1, "ma": [-0.5], "seasonal": {"period": 12, "d": 1, "ma": [-0.7]}, "cov": 2e-4}
+    months = np.datetime64("1992-01") + np.arange(349)
+    days = months.astype("M8[D]")
+    weekends = np.busday_count(days[:-1], days[1:], weekmask="Fri Sat")
+    y = np.exp(7 + 0.02 * weekends + portes_cli.simulate(spec, 348, seed=1).values.ravel())
+    rows = (f"{month},{value:.6g}\n" for month, value in zip(months, y, strict=False))
+    path.write_text("month,sales\n" + "".join(rows))
+
+
 def _spec(document: dict[str, Any], path: Path) -> None:
     path.write_text(json.dumps(document))
 
@@ -81,6 +121,15 @@ _MAKERS: dict[str, Callable[[Path], None]] = {
     "arma.csv": partial(_simulated, ARMA, 1000),
     "regression.csv": _regression,
     "air_gaps.csv": _air_with_gaps,
+    "days.csv": partial(_seasonal, 2191, "D", {7: 3, 365.25: 28}, _drifting(7)),
+    "days.yaml": partial(_spec, _DAILY_MODEL),
+    "weeks.csv": partial(_seasonal, 1565, "W", {52.18: 6}, {"d": 1, "ma": [-0.6]}),
+    "half_hours.csv": partial(_seasonal, 4032, "30m", {48: 6, 336: 5}, _drifting(48)),
+    "year_of_half_hours.csv": partial(_seasonal, 17_520, "30m", {48: 6, 336: 5}, _drifting(48)),
+    "minutes.csv": partial(_seasonal, 43_200, "m", {1440: 8, 10_080: 3}, {"ar": [0.6, 0.3]}),
+    "sales.csv": _retail_sales,
+    "no_gap.csv": partial(_year_of_five_minutes, False),
+    "one_gap.csv": partial(_year_of_five_minutes, True),
     "five.csv": _five,
     "garch.csv": partial(_simulated, _GARCH, 253),
     "tar.csv": partial(_simulated, _TAR, 57),

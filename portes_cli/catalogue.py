@@ -136,6 +136,8 @@ TESTS = {
         "Follow the remedy of the error that it quotes"),
 }
 OPTIONS = {
+    "long-run": _kind("At the pace of its first seconds, the run may take over a minute",
+        "Use fewer replicates, more cores or a simpler model", "--nrep --ncores --model"),
     "missing-font": _kind("No installed font has some characters of a picture",
         "Install one that does, and delete matplotlib's list of fonts"),
     "unused-option": _kind("An option or a key has no effect in this run",

@@ -31,7 +31,7 @@ Periods: TypeAlias = int | str | Iterable[int | str]
 
 class CheckKeywords(FitKeywords, total=False):
     period: Periods | None
-    nrep: int
+    nrep: int | None
     early_stop: bool
     seed: int
     alpha: float
@@ -83,7 +83,7 @@ def check(
     model: Any = None,
     *,
     period: Periods | None = None,
-    nrep: int = defaults.NREP,
+    nrep: int | None = None,
     early_stop: bool = True,
     seed: int = defaults.SEED,
     alpha: float = defaults.ALPHA,
@@ -116,9 +116,10 @@ def check(
         The seasons to check, in steps; 1 for none. The default is those that the dates give. The
         model's own are always checked.
     nrep, seed : int
-        The most replicates for a question, and their seed.
+        The most replicates for a question, and their seed. By default there are up to 1000, and a
+        question that has clearly failed stops sooner, with an upper bound for its p-value.
     early_stop : bool
-        Stop drawing replicates for a question once it is clearly not significant.
+        Stop drawing replicates for a question once its answer is clear.
     alpha : float
         The level of the verdict, and of each question.
     report : path, optional
@@ -165,7 +166,7 @@ def check(
         model=load_model(model, exog, **events),
         periods=_periods(period),
         invocation=invocation,
-        **replicate_options(nrep, early_stop, seed, alpha),
+        **replicate_options(defaults.NREP if nrep is None else nrep, early_stop, seed, alpha),
     )
     destination = None if report is None else Destination(os.fspath(report), "report")
     if destination and any(map(destination.replaces, invocation.files or ())):
@@ -173,6 +174,8 @@ def check(
     with open_pool(ncores, scheduler, progress) as pool:
         inputs = load_series(data, plan.model, **options)
         plan = replace(plan, model=inputs.model, standard_errors=not inputs.many)
+        if nrep is None:
+            plan = plan.stopping_on_failure(len(inputs.series))
         results = check_all(plan, inputs.series, pool)
     delivered = inputs.deliver(results, resolution_warning(plan, results))
     if destination is not None:

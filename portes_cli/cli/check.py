@@ -20,14 +20,24 @@ Periods = Annotated[
     ),
 ]
 
+Nrep = Annotated[
+    int | None,
+    option(
+        "--nrep",
+        value="N",
+        help="Monte Carlo replicates, at most. Default: 1000, but a clear failure stops sooner.",
+    ),
+]
+
 
 @command(
-    options.model, options.replicates, options.plot, options.workers, options.reading, also=["html"]
+    options.model, options.level, options.plot, options.workers, options.reading, also=["html"]
 )
 def check(
     output: Output,
     files: options.Files = None,
     period: Periods = None,
+    nrep: Nrep = None,
     early_stop: options.EarlyStop = True,
     fail_on_reject: options.FailOnReject = False,
     **keywords: Any,
@@ -44,7 +54,12 @@ def check(
       portes check backtest.csv --column actual --forecast predicted
       portes check sales.csv --by store --model auto --fail-on-reject -o out.csv
     """
-    keywords |= {"period": period, "early_stop": early_stop, "progress": output.progress}
+    keywords |= {
+        "period": period,
+        "nrep": nrep,
+        "early_stop": early_stop,
+        "progress": output.progress,
+    }
     result: Result = run_checks(files, **keywords)
     status = output.finish(result, drawing="check.draw_checks")
     rejected = fail_on_reject and any(one.reject for one in each_result(result))

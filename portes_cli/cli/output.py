@@ -11,6 +11,7 @@ from portes_cli.errors import DataError, UsageError
 from portes_cli.io.plots import PlotFile
 from portes_cli.io.writing.destination import Destination
 from portes_cli.io.writing.formats import FORMATS, choose_format
+from portes_cli.io.writing.long_run import LongRun
 from portes_cli.io.writing.progress import PROGRESS
 from portes_cli.io.writing.results import each_result, write_result
 from portes_cli.results.base import Result, Results
@@ -61,11 +62,16 @@ class Output:
         plot: str | None,
         inputs: Sequence[str],
     ) -> None:
-        self._quiet, self._inputs, self.progress = quiet, inputs, PROGRESS.report
+        self._quiet, self._inputs = quiet, inputs
+        self._long_run = LongRun(lambda warning: self.warn([warning]))
         self._files: list[Destination] = []
         self.destination = self.claim(Destination(path))
         self.format = choose_format(form, self.destination, default, (*FORMATS, *also))
         self.picture = None if plot is None else self.claim(PlotFile(plot))
+
+    def progress(self, unit: str, done: int, total: int) -> None:
+        self._long_run.report(unit, done, total)
+        PROGRESS.report(unit, done, total)
 
     def claim(self, file: File) -> File:
         """No output may replace an input of the same run, or another output."""

@@ -84,7 +84,13 @@ def _testing(
 
 
 @command(
-    options.model, _testing, options.replicates, options.plot, options.workers, options.reading
+    options.model,
+    _testing,
+    options.replicates,
+    options.level,
+    options.plot,
+    options.workers,
+    options.reading,
 )
 def test(
     output: Output,

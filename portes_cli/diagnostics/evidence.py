@@ -45,7 +45,7 @@ def gather(
     if subject.was_searched:
         # A search for orders bends the autocorrelations, but hardly the variance or the tails.
         with suppress(DataError):
-            subject = subject._replace(fitted=fit(fitted.model, series))
+            subject = subject._replace(fitted=fitted.as_chosen() or fit(fitted.model, series))
     for question in (question for question in questions if not question.topic.in_verdict):
         try:
             found, redrawn = _test(plan, subject, [question], question.innov(subject), pool)

@@ -1,7 +1,8 @@
 """p-values by rank among the replicates, with early stopping after Besag and Clifford (1991).
 
 Stopping is valid at every level: a p-value of at most α implies one at the first look B with
-10/(B + 1) ≤ α, which is a test of fixed size.
+10/(B + 1) ≤ α, which is a test of fixed size. To stop also where none of B replicates is as extreme
+adds (1 − α)^(B+1)/(B + 1) to the level, which is 2e-7 for B = 199 and α = 0.05.
 """
 
 import numpy as np
@@ -61,8 +62,12 @@ def rank_among_replicates(
             extremes[going], simulated[:, :columns], weights and weights.of_rows(going)
         )
         replicates[going] = len(simulated), failed
-        going = going[~(np.rint(joint[going] * (len(simulated) + 1)) > _ENOUGH_EXTREMES)]
+        as_extreme = np.rint(joint[going] * (len(simulated) + 1))
+        has_failed = (as_extreme == 1) & (plan.small_enough * (len(simulated) + 1) > 1 - 1e-9)
+        going = going[~((as_extreme > _ENOUGH_EXTREMES) | has_failed)]
         if not len(going):
             break
+    if len(simulated) < plan.nrep:
+        pool.report("replicates", plan.nrep, plan.nrep)
     correlations = simulated[:, columns:].reshape(len(simulated), scorer.curves, scorer.max_lag)
     return PValues(each, joint, replicates.tolist(), correlations)

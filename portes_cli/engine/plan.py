@@ -19,6 +19,7 @@ class Plan:
     seed: int
     alpha: float
     early_stop: bool
+    small_enough: float = 0.0  # a p-value at which early stopping need not look for a smaller one
     statistics: tuple[Statistic, ...] = ()
     optional: frozenset[str] = frozenset()  # brought in by `all`; left out where they do not apply
     # Sets of the statistics, by place, that each get a weighted joint p-value of their own.

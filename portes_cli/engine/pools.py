@@ -38,13 +38,14 @@ class Pool:
         self,
         function: Callable[[Item], Value],
         items: Sequence[Item],
-        unit: str,
+        unit: str | None,
         threads: bool = False,
     ) -> Iterator[Value]:
         """The values in order. The function is pickled for worker processes, or for a cluster.
 
-        With `threads`, local workers call it in several threads at once instead. That is for large
-        items whose time goes to NumPy or the kernel, and never for users' code or statsmodels.
+        With no `unit`, the caller reports the progress. With `threads`, local workers call the
+        function in several threads at once instead. That is for large items whose time goes to
+        NumPy or the kernel, and never for users' code or statsmodels.
         """
         if self._workers is None:
             values = (run_item(function, item) for item in items)
@@ -60,10 +61,14 @@ class Pool:
         values = (run_item(lambda item: function(item, self), item) for item in items)
         return self._counted(values, unit, len(items))
 
-    def _counted(self, values: Iterator[Value], unit: str, total: int) -> Iterator[Value]:
+    def report(self, unit: str, done: int, total: int) -> None:
+        if self._progress is not None and total > 1:
+            self._progress(unit, done, total)
+
+    def _counted(self, values: Iterator[Value], unit: str | None, total: int) -> Iterator[Value]:
         for done, value in enumerate(values, 1):
-            if self._progress is not None and total > 1:
-                self._progress(unit, done, total)
+            if unit is not None:
+                self.report(unit, done, total)
             yield value
 
 

@@ -94,7 +94,7 @@ def replicates_by_look(
         done = len(earlier)
         simulated[:done] = earlier
         blocks = [(next(numbers), min(size, look - start)) for start in range(done, look, size)]
-        for scores, redrawn in pool.map(null.score_block, blocks, "replicates", threads):
+        for scores, redrawn in pool.map(null.score_block, blocks, None, threads):
             failed += redrawn
             if failed > _MOST_FAILURES * nrep:
                 raise DataError(
@@ -105,6 +105,7 @@ def replicates_by_look(
                 )
             simulated[done : done + len(scores)] = scores
             done += len(scores)
+            pool.report("replicates", done, nrep)
         # With too many failures so far, only more replicates tell whether that was chance.
         if failed <= _MOST_FAILURES * look:
             yield simulated, failed

@@ -10,7 +10,8 @@ from typing import Any
 from portes_cli.errors import PortesError, UsageError
 
 _NAME = "libportes.dll" if os.name == "nt" else "libportes.so"
-_INTERFACE_VERSION = 2  # as in src/kernel.h
+_INTERFACE_VERSION = 3  # as in src/kernel.h
+PAUSED = 1  # what an entry returns to be called again, so that Python can see a Ctrl-C
 _REBUILD = "install portes again with pip, or run `make kernel` in a checkout"
 _REPORT = "this is a bug in portes, so please report it with the model and the length of the series"
 # By the codes of src/kernel.h.
@@ -46,12 +47,28 @@ class SearchStruct(ctypes.Structure):
     )
 
 
+class StepwiseStruct(ctypes.Structure):
+    """`Stepwise` of src/kernel.h."""
+
+    _fields_ = (
+        *_fields("d seasonal_d iterations", c_int64),
+        *_fields("coarse_tolerance fine_tolerance ar_bound ma_bound surcharge", c_double),
+        *_fields("members most", c_int64),
+        *_fields("without_constant with_constant ranges penalties offsets", c_void_p),
+        *_fields("criteria terms values points curvatures", c_void_p),
+        *_fields("member has_begun is_due", c_int64),
+    )
+
+
 # The functions of src/entries.c, and a namespace of them at one width.
 Entries = SimpleNamespace
 _ARGUMENTS: dict[str, tuple[Any, ...]] = {
     "family": (c_char_p,),
     "workspace": (c_void_p, c_int64),
     "minimise": (c_void_p, c_void_p),
+    "stepwise_workspace": (c_void_p,),
+    "stepwise": (c_void_p, c_void_p, c_int64),
+    "roots": (c_void_p, c_void_p, c_void_p, c_void_p),
     "values": (c_void_p, c_void_p, c_int64, c_void_p, c_void_p),
     "outputs": (c_void_p, c_void_p, c_void_p, c_int64, c_void_p, c_int64, c_void_p),
     "generate": (c_void_p, c_void_p, c_void_p, c_int64, c_void_p),
@@ -63,7 +80,8 @@ def _matches(library: ctypes.CDLL) -> bool:
     if not hasattr(library, "portes_layout"):
         return False
     ours = {"version": _INTERFACE_VERSION}
-    for name, struct in (("Model", ModelStruct), ("Search", SearchStruct)):
+    for struct in (ModelStruct, SearchStruct, StepwiseStruct):
+        name = struct.__name__.removesuffix("Struct")
         ours[name] = ctypes.sizeof(struct)
         ours |= {f"{name}.{key}": getattr(struct, key).offset for key, *_ in struct._fields_}
     theirs = ctypes.CFUNCTYPE(c_int64, c_char_p)(("portes_layout", library))

@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from portes_cli.arrays import Floats, Mask
-from portes_cli.kernel.library import SearchStruct, entries_for
+from portes_cli.kernel.library import PAUSED, SearchStruct, entries_for
 from portes_cli.kernel.likelihood import Likelihood, address, doubles
 
 _START, _REFINE = 0, -1  # values of `turn` in src/kernel.h
-_PAUSED = 1
 
 
 class Bounds(NamedTuple):
@@ -74,8 +73,7 @@ class Search:
 
     def _go_on(self, tolerance: float, turn: int) -> None:
         self._struct.tolerance, self._struct.turn = tolerance, turn
-        # The kernel pauses every so often, which lets Python see a Ctrl-C.
-        while self._entries.minimise(self._likelihood.pointer, self._pointer) == _PAUSED:
+        while self._entries.minimise(self._likelihood.pointer, self._pointer) == PAUSED:
             pass
 
 

@@ -5,7 +5,7 @@ A `Spec` is a model that a document can hold. With its coefficients, it also giv
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol, Self
 
@@ -114,6 +114,10 @@ class Fitted(ABC):
     def observed(self) -> Refits:
         """This fit, as a batch of one."""
         return Refits(np.ascontiguousarray(self.residuals[None]))
+
+    def as_chosen(self) -> "Fitted | None":
+        """After a search: this fit with replicates that skip it, if a new fit would cost much."""
+        return None
 
     @property
     def fewest_residuals(self) -> int:
@@ -249,6 +253,10 @@ class Model(ABC):
 
     def with_period(self, period: int) -> "Model":
         """Itself with this season, if it chooses its own structure and was given no period."""
+        return self
+
+    def with_long_periods(self, periods: Sequence[float]) -> "Model":
+        """The same for periods that only Fourier terms should take, if it can have those."""
         return self
 
     @property

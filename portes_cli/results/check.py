@@ -17,6 +17,7 @@ _FIELDS = {
     "n": int,
     "model": str,
     "error": str,
+    "upper_bound": bool,
 }
 _KEYS = "series n k model description periods seed failed_reps checks p_value q_value reject"
 
@@ -37,7 +38,8 @@ class CheckResult(CheckFields, SeriesResult):
     seed, failed_reps : int
         The replicates' seed, and how many of them were drawn again.
     checks : tuple of Check
-        One for each question asked, with ``check, p_value, q_value, reject, finding, nrep, innov``.
+        One for each question asked, with ``check, p_value, q_value, reject, finding, nrep, innov``,
+        and ``upper_bound``, which says that it stopped early on a clear failure.
         ``result.get("season")`` picks one by name.
     p_value, q_value, reject : float, float, bool
         The verdict, which is the check ``overall``.
@@ -73,9 +75,9 @@ class CheckResult(CheckFields, SeriesResult):
     def tabulate(cls, results: Sequence[Self]) -> Records:
         rows = []
         for one in results:
-            answers: list[Any] = [row[:5] for row in one.checks] or [(None,) * 5]
+            answers: list[Any] = list(one.checks) or [(None,) * 6]
             shared = (one.n, one.description, plain_error(one))
-            rows += [(one.series, *answer, *shared) for answer in answers]
+            rows += [(one.series, *answer[:5], *shared, answer[-1]) for answer in answers]
         return Records(_FIELDS, rows)
 
     @classmethod

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from portes_cli.results.estimates import Estimate
+from portes_cli.results.report import probability
 from portes_cli.results.verdict import Diagnostics, VerdictFields
 
 OVERALL = "overall"
@@ -30,6 +31,15 @@ class Check(NamedTuple):
     finding: str
     nrep: int
     innov: str
+    upper_bound: bool = False  # it stopped on a clear failure: more replicates could give a lower p
+
+    @property
+    def relation(self) -> str:
+        return "≤" if self.upper_bound else "="
+
+    @property
+    def p_text(self) -> str:
+        return ("≤ " if self.upper_bound else "") + probability(self.p_value)
 
 
 class Step(NamedTuple):
@@ -76,6 +86,10 @@ class CheckFields(VerdictFields):
     @property
     def p_value(self) -> float | None:
         return overall.p_value if (overall := self.get(OVERALL)) else None
+
+    @property
+    def upper_bound(self) -> bool | None:
+        return overall.upper_bound if (overall := self.get(OVERALL)) else None
 
     @property
     def q_value(self) -> float | None:

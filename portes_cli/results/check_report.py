@@ -36,7 +36,9 @@ def verdict_word(result: CheckFields) -> str:
 
 
 def verdict_text(result: CheckFields) -> str:
-    level = verdict.at_level(result.run.alpha, "p-value", result.p_value, result.q_value)
+    level = verdict.at_level(
+        result.run.alpha, "p-value", result.p_value, result.q_value, result.upper_bound
+    )
     ending, subject = f", but {caveat(result)}." if caveat(result) else ".", result.run.subject
     if is_inconclusive(result):
         return verdict.inconclusive_text(level)
@@ -80,7 +82,7 @@ def one_series(result: CheckFields) -> Report:
     shown = facts(result)
     shown[2:2] = verdict.estimates_facts(result.estimates)
     rows = [
-        (row.check, probability(row.p_value), status(topic, row, result), result.without_step(row))
+        (row.check, row.p_text, status(topic, row, result), result.without_step(row))
         for topic, row in result.answered()
     ]
     flagged = frozenset(place for place, row in enumerate(rows) if row[2] == "fails")
@@ -152,7 +154,11 @@ def many_series(results: Sequence[CheckFields]) -> Report:
         worst = worst_first(checked)[:_WORST_SHOWN]
         rows = [
             (
-                *(r.series, probability(r.p_value), probability(r.q_value)),
+                *(
+                    r.series,
+                    "≤ " * bool(r.upper_bound) + probability(r.p_value),
+                    probability(r.q_value),
+                ),
                 verdict_word(r),
                 ", ".join(r.problems),
             )

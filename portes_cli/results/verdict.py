@@ -84,9 +84,16 @@ def percent(share: float) -> str:
     return f"{100 * share:g}%"
 
 
-def at_level(alpha: float, name: str, p_value: float | None, q_value: float | None) -> str:
-    adjusted = f", q-value {probability(q_value)}" if q_value != p_value else ""
-    return f"at the {percent(alpha)} level ({name} {probability(p_value)}{adjusted})"
+def at_level(
+    alpha: float,
+    name: str,
+    p_value: float | None,
+    q_value: float | None,
+    is_bound: bool | None = False,
+) -> str:
+    bound = "at most " if is_bound else ""
+    adjusted = f", q-value {bound}{probability(q_value)}" if q_value != p_value else ""
+    return f"at the {percent(alpha)} level ({name} {bound}{probability(p_value)}{adjusted})"
 
 
 def estimates_facts(estimates: Sequence[Sequence[Any]]) -> list[tuple[str, str]]:

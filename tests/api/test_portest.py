@@ -80,7 +80,7 @@ def test_an_unknown_keyword_is_refused(noise):
 def test_progress_is_reported_and_nothing_is_printed(noise, capfd):
     calls = []
     portest(noise.cumsum(), nrep=2000, progress=lambda *call: calls.append(call))
-    assert [done for _, done, _ in calls] == list(range(1, calls[0][2] + 1))
+    assert calls == [("replicates", done, 2000) for done in (500, 1000, 1500, 2000)]
     assert capfd.readouterr() == ("", "")
 
 

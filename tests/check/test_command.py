@@ -27,7 +27,7 @@ def test_csv_and_json_hold_the_same_rows(portes):
     arguments = ("check", AIR, "--transform", "log", "-m", "arima(0,1,1)(0,1,1)[12]", "-f")
     status, out, err = portes(*arguments, "csv")
     assert (status, err) == (0, "")
-    assert out.startswith("series,check,p_value,q_value,reject,finding,n,model,error\n")
+    assert out.startswith("series,check,p_value,q_value,reject,finding,n,model,error,upper_bound\n")
     rows = list(csv.DictReader(out.splitlines()))
     (result,) = json.loads(portes(*arguments, "json").out)["results"]
     names = [

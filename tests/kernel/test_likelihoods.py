@@ -76,8 +76,10 @@ def test_a_subset_autoregression_that_is_not_stationary_spoils_only_its_own_lane
 
 @pytest.mark.parametrize("differences", [(0, 0), (1, 0), (2, 0), (1, 1)])
 @pytest.mark.parametrize(("orders", "partials"), [*MODELS[3:6], (Orders(1, 1, 1, 1, 4), [0.3] * 4)])
-def test_gaps(rng, orders, partials, differences):
+@pytest.mark.parametrize("are_few", [False, True])
+def test_gaps(rng, monkeypatch, orders, partials, differences, are_few):
     """The twin removes the free start by contrasts of the rows present, which are proper."""
+    monkeypatch.setattr(Gaps, "_are_few", lambda *_: are_few)
     n, differences = 40, (*differences, max(orders.period, 3))
     summing = undifference(np.eye(n), *differences).T
     lost = len(summing) - n
@@ -96,7 +98,7 @@ def test_gaps(rng, orders, partials, differences):
     errors = np.linalg.solve(root, weights @ w[0])
     gaps, point = Gaps(missing, *differences), np.array([partials])
     likelihood = gaps.likelihood(orders, w, w[:0])
-    found = likelihood.outputs(point, n + lost)[0, lost:][gaps.has_residual]
+    found = likelihood.outputs(point, likelihood.n)[0, -n:][gaps.has_residual]
     np.testing.assert_allclose(found, errors, atol=1e-8)
     assert likelihood.values(point)[0] == pytest.approx(concentrated(errors, root))
 

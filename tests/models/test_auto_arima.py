@@ -96,3 +96,18 @@ def test_default_lags_leave_room_for_a_replicate_that_is_differenced_under_diffu
 
 def test_asymptotic_p_values_say_that_they_ignore_the_choice():
     assert "much too large" in " ".join(portest(NILE, "auto", method="asymptotic").notes)
+
+
+def test_a_fixed_trend_is_written_as_one_and_not_as_a_difference():
+    y = np.ravel(simulate(ar=[0.5], n=400, seed=1).values) + 0.05 * np.arange(400)
+    assert fit(y, "auto").description == "ARMA(1,0) with constant and trend"
+    # A given difference stays, beside the root that cancels it.
+    kept = fit(y, {"p": "auto", "d": 1, "q": "auto"}).model
+    assert kept["d"] == 1 and sum(kept["ma"]) == pytest.approx(-1, abs=0.01)
+
+
+@pytest.mark.parametrize("height", [0.4, 2])
+def test_a_fixed_season_is_written_as_fourier_terms(height):
+    y = noise(364) + height * np.tile([0, 1, -1, 2, 0, -3, 1], 52)
+    model = fit(y, "auto[7]").model
+    assert (model["seasonal"]["d"], model["fourier"]) == (0, [{"period": 7, "harmonics": 3}])

@@ -10,13 +10,10 @@ from portes_cli.diagnostics import features
 from portes_cli.diagnostics.advice.structure import LOGARITHM, LONGEST_AR, Repair, Structure, is_new
 from portes_cli.diagnostics.advice.variance import suits_garch
 from portes_cli.diagnostics.case import Case
+from portes_cli.models.common.seasons import LONGEST_PERIOD, most_harmonics
 
-# Past this period, seasonal ARIMA terms are slow and noisy, and Fourier terms come first.
-_LONGEST_ARIMA_PERIOD = 52
 # Up to this period, a mean for each season costs few terms.
 _SHORT_PERIOD = 12
-# A year is no whole number of weeks or days.
-_YEARS = {52: 52.18, 365: 365.25}
 # An ARIMA with this many coefficients is past what a new search would mend.
 _MANY_TERMS = 3
 _VALUES_A_TERM = 5
@@ -63,7 +60,7 @@ def _is_like_returns(case: Case) -> bool:
 
 
 def _automatic(case: Case, now: Structure) -> Iterator[Repair]:
-    periods = [s for s in case.evidence.periods if s <= _LONGEST_ARIMA_PERIOD]
+    periods = [s for s in case.evidence.periods if s <= LONGEST_PERIOD]
     period = next((s for s in periods if not now.harmonics(s)), 1)
     if now.family == "arima":
         lacks_season = _has_season(case) and period == case.period != now.season["period"]
@@ -90,10 +87,8 @@ def _fourier_terms(case: Case, now: Structure, periods: Iterable[int]) -> Iterat
     for period in periods if _has_season(case) else ():
         if now.season["d"] and now.season["period"] % period == 0:
             continue  # the seasonal difference has removed any fixed pattern
-        exact = _YEARS.get(period, period) if case.plan.periods is None else period
-        # A harmonic that a shorter period shares would be fitted twice, or differenced away.
-        shorter = [s for s in case.evidence.periods if s < period and period % s == 0]
-        most = min([period // 2, *(period // s - 1 for s in shorter)])
+        exact = case.plan.exact_period(period)
+        most = most_harmonics(period, [s for s in case.evidence.periods if period % s == 0])
         harmonics = features.highest_harmonic(case.residuals, exact, most)
         if period == case.period and case.has_fixed_pattern and now.harmonics(exact):
             harmonics = max(harmonics, min(2 * now.harmonics(exact), most))
@@ -109,7 +104,7 @@ def _fourier_terms(case: Case, now: Structure, periods: Iterable[int]) -> Iterat
 
 
 def _long_periods(case: Case) -> list[int]:
-    return [period for period in case.evidence.periods if period > _LONGEST_ARIMA_PERIOD]
+    return [period for period in case.evidence.periods if period > LONGEST_PERIOD]
 
 
 def _more_terms(case: Case, now: Structure) -> Iterator[Repair]:

@@ -6,7 +6,7 @@ from portes_cli.io.report.series import badge, banner, facts_html, series_html, 
 from portes_cli.results import check_report
 from portes_cli.results.check_fields import OVERALL, CheckFields
 from portes_cli.results.markup import text
-from portes_cli.results.report import probability, sentence
+from portes_cli.results.report import sentence
 
 _PICTURED = 10
 
@@ -95,7 +95,7 @@ def _row(result: CheckFields, anchor: str | None, checks: Sequence[str], has_mod
     ]
     for row in map(result.get, checks):
         kind = "number found" if row and row.reject else "number"
-        cells.append(f'<td class="{kind}">{probability(row and row.p_value)}</td>')
+        cells.append(f'<td class="{kind}">{row.p_text if row else ""}</td>')
     cells.append(f'<td class="number">{result.n or ""}</td>')
     if has_models:
         cells.append(f'<td class="model">{text(result.description or "")}</td>')

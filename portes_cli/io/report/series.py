@@ -60,7 +60,7 @@ def series_html(result: CheckFields, level: int) -> str:
 def _findings(result: CheckFields) -> str:
     rows = []
     for topic, row in result.answered():
-        figure = f"p = {probability(row.p_value)}"
+        figure = f"p {row.relation} {probability(row.p_value)}"
         if row.q_value != row.p_value:
             figure += f"<br>q = {probability(row.q_value)}"
         rows.append(

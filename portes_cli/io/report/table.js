@@ -22,7 +22,7 @@
     for (const other of header.parentNode.cells) other.removeAttribute("aria-sort");
     header.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
     const compare = header.classList.contains("number")
-      ? (a, b) => a - b
+      ? (a, b) => a.replace("≤", "") - b.replace("≤", "")
       : new Intl.Collator(undefined, { numeric: true }).compare;
     const keyed = rows.map((row) => [words(row.cells[header.cellIndex]), row]);
     // Empty cells go last, whichever the direction.

@@ -15,6 +15,8 @@
 
 #include "optimiser.c"
 
+#include "stepwise.c"
+
 #define JOINED(name, width) portes_##name##_##width
 #define WITH_WIDTH(name, width) JOINED(name, width)
 #define ENTRY(name) WITH_WIDTH(name, WIDTH)
@@ -38,9 +40,13 @@ EXPORTED Index ENTRY(workspace)(const Model *model, Index tries) {
     return (workspace_for(model, tries) + 1) * (Index)sizeof(Lanes);
 }
 
-static Workspace aligned(char *bytes, const Model *model, Index tries, jmp_buf *overflow) {
+EXPORTED Index ENTRY(stepwise_workspace)(const Stepwise *stepwise) {
+    return (stepwise_workspace(stepwise) + 1) * (Index)sizeof(Lanes);
+}
+
+static Workspace aligned(char *bytes, Index lanes, jmp_buf *overflow) {
     Lanes *start = (Lanes *)(bytes + -(uintptr_t)bytes % sizeof(Lanes));
-    return (Workspace){start, start + workspace_for(model, tries), overflow};
+    return (Workspace){start, start + lanes, overflow};
 }
 
 /* A pass whose lanes hold `distinct` consecutive points, and then the last of them again. */
@@ -119,10 +125,21 @@ APART Index generate_at(const Model *model, const double *point, double *series,
 #define RETURN_GUARDED(bytes, tries, function, ...)                                                \
     jmp_buf overflow;                                                                              \
     if (setjmp(overflow)) return NO_WORKSPACE;                                                     \
-    return function(model, __VA_ARGS__, aligned(bytes, model, tries, &overflow))
+    return function(model, __VA_ARGS__, aligned(bytes, workspace_for(model, tries), &overflow))
 
 EXPORTED Index ENTRY(minimise)(const Model *model, Search *search) {
     RETURN_GUARDED(search->workspace, search->tries, run_search, search);
+}
+
+EXPORTED Index ENTRY(stepwise)(Stepwise *stepwise, char *bytes, Index size) {
+    jmp_buf overflow;
+    if (setjmp(overflow)) return NO_WORKSPACE;
+    return run_stepwise(stepwise, aligned(bytes, size / (Index)sizeof(Lanes) - 1, &overflow));
+}
+
+EXPORTED Index ENTRY(roots)(const Stepwise *stepwise, const Index *orders, const double *point,
+                            double *scratch) {
+    return cancelling_roots(stepwise, orders, point, scratch);
 }
 
 EXPORTED Index ENTRY(values)(const Model *model, const double *points, Index size, double *values,

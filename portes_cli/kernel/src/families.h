@@ -4,9 +4,11 @@
 #include "families/fractional.c"
 #include "families/gaps.c"
 #include "families/garch.c"
+#include "families/pulses.c"
 #include "families/varma.c"
+#include "families/whittle.c"
 
 static const Family *const FAMILIES[] = {
-    &arma_family,  &ets_family,    &fractional_family, &gaps_family,
-    &garch_family, &subset_family, &varma_family,      NULL,
+    &arma_family,   &ets_family,    &fractional_family, &gaps_family,    &garch_family,
+    &pulses_family, &subset_family, &varma_family,      &whittle_family, NULL,
 };

@@ -16,7 +16,7 @@
 #endif
 
 /* Raise it, here and in library.py, when a signature or the meaning of an argument changes. */
-#define INTERFACE_VERSION 2
+#define INTERFACE_VERSION 3
 
 typedef int64_t Index;
 
@@ -52,5 +52,25 @@ typedef struct {
     Index job, turn;
     char *workspace;
 } Search;
+
+/* Searches for orders, one a member. */
+typedef struct {
+    Index d, seasonal_d; /* the differences that were taken */
+    Index iterations;
+    double coarse_tolerance, fine_tolerance; /* for every candidate, and for those in contention */
+    double ar_bound, ma_bound;               /* of the partials */
+    double surcharge;                        /* on the criterion, for each cancelling root */
+    Index members, most;                     /* `most` parameters in any candidate */
+    const Model *without_constant, *with_constant; /* their settings start with `Orders` */
+    const Index *ranges;                           /* (5, 2): the least and the most of each term */
+    const double *penalties;                       /* an axis for each term */
+    const double *offsets;                         /* (2, members) */
+    double *criteria;   /* (members), from infinity: the best candidates, from here on */
+    Index *terms;       /* (members, 5), from -1 */
+    double *values;     /* (members) */
+    double *points;     /* (members, most) */
+    double *curvatures; /* (members, most * most) */
+    Index member, has_begun, is_due; /* where a search that paused goes on; all start at 0 */
+} Stepwise;
 
 #endif

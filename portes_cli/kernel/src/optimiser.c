@@ -49,6 +49,7 @@ typedef struct {
     double *arrays; /* those of the starts */
     double *damped, *step, *trial, *gradient, *spare;
     const double *series;
+    double worth_slopes; /* a start whose value is above this ends with its slopes still held */
 } Multistart;
 
 static Index multistart_doubles(Index count, Index tries) {
@@ -63,7 +64,7 @@ static Index multistart_workspace(const Model *model, Index tries) {
 
 static Multistart multistart_in(const Model *model, Search *search, Workspace workspace) {
     Index count = model->count, tries = search->tries;
-    Multistart multi = {.search = search};
+    Multistart multi = {.search = search, .worth_slopes = INFINITY};
     multi.starts = (Start *)take(&workspace, lanes_for((size_t)tries * sizeof(Start)));
     Index *inactive = (Index *)take(&workspace, count);
     double *next = (double *)take(
@@ -175,8 +176,9 @@ static void advance(Multistart *multi, Start *start) {
         bool has_time = multi->search->turn <= multi->search->tries * multi->search->iterations / 2;
         if (fabs(predicted) > HELD_TOLERANCE && has_time)
             return try_step(multi, start, slope, curvature);
-        start->holds_slopes = false;
-        set_out(multi, start);
+        start->holds_slopes = start->value > multi->worth_slopes;
+        if (start->holds_slopes) start->state = STOPPED;
+        else set_out(multi, start);
     } else if (predicted > 0 && predicted < fast && predicted * predicted < tolerance * fast) {
         /* The step after this one would gain less than the tolerance, so this needs no checking. */
         move_to_trial(multi, start, start->value - predicted);
@@ -221,25 +223,32 @@ static void resume_best(Multistart *multi) {
 }
 
 /* After PAUSED, the next call goes on. A pause changes no result. */
-APART Index run_search(const Model *model, Search *search, Workspace workspace) {
-    Multistart multi = multistart_in(model, search, workspace);
-    Index tries = search->tries, work = 0;
-    Index cost = multi.stencil.each * (model->count + 1 + (model->profiled ? model->fixed : 0));
+static Index go_on(Multistart *multi, Index *work) {
+    const Model *model = multi->stencil.model;
+    Search *search = multi->search;
+    Index tries = search->tries;
+    Index cost = multi->stencil.each * (model->count + 1 + (model->profiled ? model->fixed : 0));
     while (search->job < search->jobs) {
-        if (work > WORK_BEFORE_PAUSE) return PAUSED;
-        multi.series = member_of(model, search->member + search->job * search->member_step);
-        if (search->turn < 0) resume_best(&multi);
+        if (*work > WORK_BEFORE_PAUSE) return PAUSED;
+        multi->series = member_of(model, search->member + search->job * search->member_step);
+        if (search->turn < 0) resume_best(multi);
         Index round = search->turn / tries, which = search->turn % tries;
         search->turn++;
         if (round == 0) {
-            begin(&multi, which);
-            work += cost;
-        } else if (which == 0 && (round > search->iterations || !any_running(&multi))) {
-            finish_job(&multi);
-        } else if (multi.starts[which].state == RUNNING) {
-            advance(&multi, multi.starts + which);
-            work += cost;
+            begin(multi, which);
+            *work += cost;
+        } else if (which == 0 && (round > search->iterations || !any_running(multi))) {
+            finish_job(multi);
+        } else if (multi->starts[which].state == RUNNING) {
+            advance(multi, multi->starts + which);
+            *work += cost;
         }
     }
     return DONE;
+}
+
+APART Index run_search(const Model *model, Search *search, Workspace workspace) {
+    Multistart multi = multistart_in(model, search, workspace);
+    Index work = 0;
+    return go_on(&multi, &work);
 }

@@ -5,52 +5,79 @@ Every replicate goes through the whole choice again, by the code that made it fo
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from portes_cli.arrays import Floats
-from portes_cli.models.arima.fit import ArimaFit
+from portes_cli.kernel.likelihood import Likelihood
+from portes_cli.models.arima.differenced import Differenced, KnownFilter
+from portes_cli.models.arima.fit import SHARING_BLOCK, ArimaFit
+from portes_cli.models.arima.forms import Form, Forms
 from portes_cli.models.arima.spec import ArimaSpec
-from portes_cli.models.arima.stepwise import Stepwise
-from portes_cli.models.arima.unit_roots import choose_differences
-from portes_cli.models.base import Noise, Refits, block_size
+from portes_cli.models.arima.stepwise import Stepwise, whittle_estimates
+from portes_cli.models.arima.unit_roots import Differencing
+from portes_cli.models.base import Fitted, Noise, Refits, block_size
+from portes_cli.models.common.arma_likelihood import Orders
 from portes_cli.models.common.gaps import filled
 from portes_cli.models.common.refusals import no_convergence
 from portes_cli.numerics.filters import undifference
 from portes_cli.series import Series
 
-# A block sets up each candidate once, and takes a fraction of a second.
+# A block takes a fraction of a second.
 _BLOCK_VALUES, _LARGEST_BLOCK = 1 << 15, 125
 
 
 class AutoFit(ArimaFit):
-    releases_gil = False  # the stepwise search is a Python loop
     replicate_notes = ("Each replicate chooses its own model, by the same search.",)
 
     def __init__(self, spec: ArimaSpec, series: Series) -> None:
         self._asked, self._series = spec, series
+        self._forms, self._differencing = Forms(spec, series), Differencing(spec, series)
+        self._stepwise: dict[tuple[int, int], Stepwise] = {}
+        self._known: dict[Form, Differenced | KnownFilter] = {}
         ((search, _),) = self._searches(series.values)
         search.refuse_exact_series()
-        choice = search.choose(0)
+        choice = search.choose(series.values, _own_likelihood).get(0)
         if choice is None:
-            raise search.failure or no_convergence(spec.name)
-        super().__init__(search.spec_of(choice.terms), series, choice.point)
+            raise self._forms.failure or no_convergence(spec.name)
+        self._form = choice.form
+        chosen = self._forms.spec_of(choice.form, choice.orders)
+        super().__init__(chosen, series, choice.point, self._forms.data(choice.form))
         self.block_size = block_size(series.values.size, _BLOCK_VALUES, _LARGEST_BLOCK)
+        if self._data.is_long and self._data.is_profiled:
+            self.block_size = max(self.block_size, SHARING_BLOCK)
         if spec.chooses_orders:
             self.notes = ("The order was chosen by AICc.",)
             self.asymptotic_notes = (
                 "Asymptotic p-values ignore that choice, and are much too large; use Monte Carlo.",
             )
 
-    def _searches(self, levels: Floats) -> Iterator[tuple[Stepwise, int]]:
-        """A search for each choice of differences, and the number of series that made it."""
-        d, seasonal_d = choose_differences(self._asked, self._series, levels)
-        for own, seasonal in sorted(set(zip(d.tolist(), seasonal_d.tolist(), strict=True))):
-            regression = self._asked.regression._replace(differenced=bool(own or seasonal))
-            spec = replace(self._asked, d=(own,), seasonal_d=(seasonal,), regression=regression)
-            members = levels[(d == own) & (seasonal_d == seasonal)]
-            yield Stepwise(spec, self._series, members), len(members)
+    def _searches(self, levels: Floats) -> Iterator[tuple[Stepwise, Floats]]:
+        """A search for each choice of differences, and the series that made it."""
+        d, seasonal_d = self._differencing.choose(levels)
+        for pair in sorted(set(zip(d.tolist(), seasonal_d.tolist(), strict=True))):
+            if pair not in self._stepwise:
+                form = Form(*pair, self._asked.regression.deterministic)
+                self._stepwise[pair] = Stepwise(self._forms, form)
+            yield self._stepwise[pair], levels[(d == pair[0]) & (seasonal_d == pair[1])]
+
+    def _replicates_likelihood(
+        self, form: Form, data: Differenced, orders: Orders, standardised: Floats
+    ) -> Likelihood:
+        if form not in self._known:
+            known: Differenced | KnownFilter = data
+            if form == self._form:
+                known = self._for_replicates
+            elif data.is_long and data.is_profiled and data.suits_whittle:
+                partials = whittle_estimates(self._orders, data, data.standardised)[0]
+                known = KnownFilter(data, self._orders, partials)
+            self._known[form] = known
+        return self._known[form].likelihood(orders, standardised)
+
+    def as_chosen(self) -> Fitted | None:
+        if not self._data.suits_whittle:
+            return None
+        return ArimaFit(self.model, self._series, self._maximum.point, self._data)
 
     @property
     def fewest_residuals(self) -> int:
@@ -71,9 +98,13 @@ class AutoFit(ArimaFit):
     def refit(self, batch: Floats) -> list[Refits]:
         # Which rows have residuals follows from how many the differences use up.
         by_length = defaultdict(list)
-        for search, size in self._searches(batch[:, 0]):
-            for choice in filter(None, map(search.choose, range(size))):
+        for search, levels in self._searches(batch[:, 0]):
+            for choice in search.choose(levels, self._replicates_likelihood).values():
                 by_length[len(choice.residuals)].append(choice.residuals)
         return [
             Refits(self._behind_start_up(np.array(same))[:, None]) for same in by_length.values()
         ]
+
+
+def _own_likelihood(_: Form, data: Differenced, orders: Orders, series: Floats) -> Likelihood:
+    return data.likelihood(orders, series)

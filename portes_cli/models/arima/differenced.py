@@ -12,7 +12,11 @@ from portes_cli.models.arima.spec import ArimaSpec
 from portes_cli.models.common.arma_likelihood import Orders, exact_likelihood
 from portes_cli.models.common.gaps import Gaps, filled
 from portes_cli.models.common.perfect_fit import refuse_exact_recursion, refuse_perfect_fit
-from portes_cli.models.common.refusals import require_observations, require_searchable
+from portes_cli.models.common.refusals import (
+    require_memory,
+    require_observations,
+    require_searchable,
+)
 from portes_cli.models.common.regression import rounding_of
 from portes_cli.numerics.filters import difference
 from portes_cli.numerics.least_squares import Basis
@@ -20,6 +24,10 @@ from portes_cli.series import Series
 
 # So few slopes ride in the optimiser's spare lanes. More are found by generalised least squares.
 _MOST_SEARCHED_SLOPES = 2
+# With so many rows, and so many for each slope or each row of a season, asymptotic shortcuts hold.
+_LONG, _ROWS_A_TERM = 1000, 20
+# The share of the rows that may be lines across gaps, in a periodogram that is to rank orders.
+_MOST_FILLED = 0.02
 
 
 class Differenced:
@@ -45,6 +53,9 @@ class Differenced:
         levels = part.regressor_values(series.exog, rows)
         count = k * per_equation + k * (k - 1) // 2
         require_searchable(count)
+        if k == 1:
+            remedy = "use lower orders, or Fourier terms in place of a long seasonal part"
+            require_memory(self._size(orders, len(part.names)), "n × coefficients", remedy)
         if levels is not None and len(set(pairs)) > 1:
             raise DataError("exog needs the same differences for every series", "give d one number")
         whole = zip(filled(series.values, self._missing), pairs, strict=True)
@@ -68,6 +79,15 @@ class Differenced:
         self.regressors: Floats = self._basis.vectors * math.sqrt(self.n)
         self.is_profiled = k == 1 and len(fixed) > _MOST_SEARCHED_SLOPES
         self.searched_slopes = 0 if self.is_profiled else len(fixed)
+        self.is_long = self.n >= max(_LONG, _ROWS_A_TERM * len(fixed))
+        self.suits_whittle = (
+            self.n >= max(_LONG, _ROWS_A_TERM * self._period)
+            and self._missing.mean() <= _MOST_FILLED
+        )
+        self.refuse_exact_recursion(orders, series, name)
+
+    def refuse_exact_recursion(self, orders: Orders, series: Series, name: str) -> None:
+        left = self.standardised * self.scales[:, None]
         cycles = range(0, self._period * orders.seasonal_p + 1, self._period)
         lags = sorted({cycle + lag for cycle in cycles for lag in range(orders.p + 1)} - {0})
         refuse_exact_recursion(left, lags, self.regressors, series, name)
@@ -99,9 +119,13 @@ class Differenced:
 
     def size(self, orders: Orders) -> int:
         """About how many values the fit of one series holds."""
-        # The filter for gaps holds a covariance matrix, where the other holds a few vectors.
-        state = orders.reach if self.gaps is None else (orders.reach + self.lost) ** 2
-        return (orders.total + len(self.regressors) + 1) * (self.n + state)
+        return self._size(orders, len(self.regressors))
+
+    def _size(self, orders: Orders, regressors: int) -> int:
+        each = self.n + orders.reach if self.gaps is None else self.gaps.size(orders)
+        if regressors > _MOST_SEARCHED_SLOPES:
+            return (orders.total + 1) * each + regressors * self.n
+        return (orders.total + regressors + 1) * each
 
     def likelihood(
         self, orders: Orders, standardised: Floats, with_regressors: bool = True
@@ -136,3 +160,22 @@ class Differenced:
     def log_likelihood(self, value: float, scale: float) -> float:
         """In the units of the data, from the value of `likelihood`."""
         return -value - self.observations * (math.log(2 * math.pi * math.e) / 2 + math.log(scale))
+
+
+class KnownFilter:
+    """Generalised least squares under one ARMA filter, set up once for any number of replicates.
+
+    A long replicate's own filter is close to the one that made it, so this gives nearly its best
+    slopes. At the generating coefficients, the gradient is that of the profile likelihood.
+    """
+
+    def __init__(self, data: Differenced, orders: Orders, partials: Floats) -> None:
+        self._data, self._filter = data, (orders, partials)
+        whitened = data.whitened(orders, partials, data.regressors)
+        self._to_slopes = np.linalg.solve(whitened @ whitened.T, whitened)
+
+    def likelihood(self, orders: Orders, standardised: Floats) -> Likelihood:
+        """That of replicates (batch, n) less their regression, of these orders."""
+        slopes = self._data.whitened(*self._filter, standardised) @ self._to_slopes.T
+        adjusted = standardised - slopes @ self._data.regressors
+        return self._data.likelihood(orders, adjusted, with_regressors=False)

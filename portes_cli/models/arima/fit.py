@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -9,13 +10,13 @@ from portes_cli.arrays import Floats
 from portes_cli.errors import DataError
 from portes_cli.kernel.likelihood import Likelihood
 from portes_cli.messages import Message
-from portes_cli.models.arima.differenced import Differenced
+from portes_cli.models.arima.differenced import Differenced, KnownFilter
 from portes_cli.models.arima.search import dispersed_starts, maximise
 from portes_cli.models.arima.spec import ArimaSpec
 from portes_cli.models.base import Fitted, Noise, Refits, block_size
 from portes_cli.models.common import estimates
 from portes_cli.models.common.arma_likelihood import Orders, stationary_series
-from portes_cli.models.common.refusals import no_convergence, require_memory
+from portes_cli.models.common.refusals import no_convergence
 from portes_cli.models.common.search import OBSERVED_TOLERANCE, REPLICATE_TOLERANCE
 from portes_cli.numerics.filters import difference
 from portes_cli.numerics.least_squares import triangle
@@ -25,20 +26,31 @@ from portes_cli.series import Series
 _DIFFUSE_VARIANCE = 1e6
 # An ARMA(1,1) gains more log-likelihood than this on about one white noise in nine.
 _GAIN_BY_CHANCE = 3.0
+# So many replicates share one pass over regressors that are too large for the cache.
+SHARING_BLOCK = 12
 
 
 class ArimaFit(Fitted):
     model: ArimaSpec
     releases_gil = True
 
-    def __init__(self, spec: ArimaSpec, series: Series, start: Floats | None = None) -> None:
-        """With a `start`, the fit is the local maximum nearest to it."""
+    def __init__(
+        self,
+        spec: ArimaSpec,
+        series: Series,
+        start: Floats | None = None,
+        data: Differenced | None = None,
+    ) -> None:
+        """With a `start`, the fit is the local maximum nearest to it. `data` is for reuse."""
         orders = self._orders = Orders.of(spec.arma)
-        data = self._data = Differenced(spec, series)
+        if data is None:
+            data = Differenced(spec, series)
+        else:
+            data.refuse_exact_recursion(orders, series, spec.name)
+        self._data = data
         self._n, self._fixed, self._scale = data.n, data.searched_slopes, float(data.scales[0])
         self.coefficient_lags = orders.coefficient_lags
         size = data.size(orders)
-        require_memory(size, "n × coefficients", "use less")
         likelihood = data.likelihood(orders, data.standardised)
         self._maximum = maximise(likelihood, orders, data.n, start)
         if not self._maximum.converged:
@@ -59,6 +71,8 @@ class ArimaFit(Fitted):
                 "without them, and refitted with them.",
             )
         self.block_size = block_size(size * self._maximum.searches, 1 << 21)
+        if data.is_long and data.is_profiled:
+            self.block_size = max(self.block_size, SHARING_BLOCK)
         self.warnings = estimates.unit_root_warnings(self._partials[~orders.is_ma])
         if (np.abs(self._partials) > 1 - 1 / data.n)[orders.is_ma].any():
             cause = (
@@ -137,8 +151,15 @@ class ArimaFit(Fitted):
         """The differences, less their regression part: neither changes a refit's residuals."""
         return stationary_series(self._orders, self._truth, noise.draw(size, self._n))
 
+    @cached_property
+    def _for_replicates(self) -> Differenced | KnownFilter:
+        """What gives their likelihood."""
+        if self._data.is_long and self._data.is_profiled:
+            return KnownFilter(self._data, self._orders, self._truth)
+        return self._data
+
     def refit(self, batch: Floats) -> list[Refits]:
-        likelihood = self._data.likelihood(self._orders, batch[:, 0] / self._scale)
+        likelihood = self._for_replicates.likelihood(self._orders, batch[:, 0] / self._scale)
         truth = np.append(self._truth, np.zeros(self._fixed))
         bounds = self._orders.bounds(self._n, REPLICATE_TOLERANCE, self._fixed)
         found = self._maximum.refit(likelihood, bounds, truth)

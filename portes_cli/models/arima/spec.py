@@ -1,5 +1,7 @@
 """The keys, shorthands, name, equation and roots of `arima` and `varma`."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self, TypeAlias
 
@@ -9,13 +11,14 @@ from portes_cli.messages import Message
 from portes_cli.models.base import ErrorModel, Model, takes_one_series
 from portes_cli.models.common import equation
 from portes_cli.models.common.arma import Arma, Lags, read_lags, read_sign
+from portes_cli.models.common.fourier import Fourier, Season
 from portes_cli.models.common.regression import (
     REGRESSOR_KEYS,
     Regression,
     SpecWithRegression,
     plain,
 )
-from portes_cli.models.common.seasons import unused_period
+from portes_cli.models.common.seasons import LONGEST_PERIOD, fourier_terms, unused_period
 from portes_cli.series import Series
 from portes_cli.spec.fields import Document, Fields
 from portes_cli.spec.shorthand import read_call
@@ -23,7 +26,7 @@ from portes_cli.spec.shorthand import read_call
 # One order for all the series or one for each; None is to be chosen from the data.
 Differences: TypeAlias = tuple[int, ...] | None
 
-_LONGEST_AIRLINE = 52  # past this period, the airline model is too slow a start
+_PERIOD = r"\d{1,9}(?:\.\d{1,9})?"
 
 # Each shorthand's model, and the keys that its arguments fill.
 _SHORTHANDS = {
@@ -72,12 +75,9 @@ class ArimaSpec(SpecWithRegression):
 
     @classmethod
     def expand(cls, shorthand: str) -> Document | None:
+        if match := re.fullmatch(rf"auto(?:\[({_PERIOD}(?:,{_PERIOD})*)\])?", shorthand):
+            return _automatic(sorted(map(float, match[1].split(","))) if match[1] else [])
         name, arguments, seasonal, period = read_call(shorthand)
-        if name == "auto" and not arguments:
-            chosen = dict.fromkeys("pdq", "auto")
-            if period is None:
-                return chosen
-            return chosen | {"seasonal": ({} if period == 1 else chosen) | {"period": period}}
         model, keys = _SHORTHANDS.get(name, ("", ""))
         if not model or len(arguments) != len(keys):
             return None
@@ -131,7 +131,7 @@ class ArimaSpec(SpecWithRegression):
     def error_model(self, series: Series) -> ErrorModel | None:
         period, (regular, seasonal, *_) = self.arma.period, self.arma
         if len(series.values) > 1 or self.is_automatic:
-            is_seasonal = 1 < period <= _LONGEST_AIRLINE and self.seasonal_d != (0,)
+            is_seasonal = 1 < period <= LONGEST_PERIOD and self.seasonal_d != (0,)
             return ErrorModel.smoothing(period, series) if is_seasonal else None
         ((d, seasonal_d),) = self.differences(1)
         orders = (regular.p or 0, regular.q or 0, seasonal.p or 0, seasonal.q or 0)
@@ -146,7 +146,10 @@ class ArimaSpec(SpecWithRegression):
 
     def with_differences_of(self, chosen: Model) -> Self:
         assert isinstance(chosen, ArimaSpec)
-        regression = self.regression._replace(differenced=chosen.regression.differenced)
+        own, theirs = self.regression, chosen.regression
+        regression = own._replace(differenced=theirs.differenced, fourier=theirs.fourier)
+        if "trend" in theirs.terms:  # like the Fourier terms, it may stand in for a difference
+            regression = regression._replace(deterministic=theirs.deterministic)
         return replace(self, d=chosen.d, seasonal_d=chosen.seasonal_d, regression=regression)
 
     @property
@@ -161,6 +164,12 @@ class ArimaSpec(SpecWithRegression):
             return replace(self, period_is_given=True)
         arma = self.arma._replace(seasonal=Lags(None, None), period=period)
         return replace(self, arma=arma, seasonal_d=None, period_is_given=True)
+
+    def with_long_periods(self, periods: Sequence[float]) -> Self:
+        if not self._lacks_period:
+            return self
+        fourier = Fourier(tuple(Season(**term) for term in fourier_terms(periods)))
+        return replace(self, regression=self.regression._replace(fourier=fourier))
 
     @property
     def takes_gaps(self) -> bool:
@@ -208,6 +217,18 @@ class ArimaSpec(SpecWithRegression):
         """The ordinary and the seasonal order of each of k series."""
         d, seasonal_d = (orders or (0,) for orders in (self.d, self.seasonal_d))
         return [(d[i % len(d)], seasonal_d[i % len(seasonal_d)]) for i in range(k)]
+
+
+def _automatic(periods: list[float]) -> Document:
+    """Seasonal terms for the shortest period, if they can take it, and Fourier terms for others."""
+    document: Document = dict.fromkeys("pdq", "auto")
+    if not periods:
+        return document
+    is_seasonal = periods[0] % 1 == 0 and (len(periods) == 1 or periods[0] <= LONGEST_PERIOD)
+    period = int(periods[0]) if is_seasonal else 1
+    seasonal = (document if period != 1 else {}) | {"period": period}
+    terms = fourier_terms(periods, period)
+    return document | {"seasonal": seasonal} | ({"fourier": terms} if terms else {})
 
 
 def _read_differences(fields: Fields) -> Differences:

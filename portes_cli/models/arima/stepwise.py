@@ -1,151 +1,199 @@
-"""The stepwise search of Hyndman and Khandakar (2008), for series whose differences are chosen."""
+"""`auto`'s choice of orders, for the series or for a batch of its replicates.
+
+The kernel runs the stepwise search. This file says which candidates there are and by what
+likelihood they are ranked, and then finishes the fit of the best.
+"""
 
 import math
-from dataclasses import replace
-from functools import cache
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeAlias
+
+import numpy as np
 
 from portes_cli import limits
 from portes_cli.arrays import Floats
-from portes_cli.errors import DataError
-from portes_cli.models.arima.candidate import Candidate, Trial
+from portes_cli.kernel.likelihood import Likelihood
+from portes_cli.kernel.optimiser import Search, minimise
+from portes_cli.kernel.stepwise import Rules, search_orders
 from portes_cli.models.arima.differenced import Differenced
-from portes_cli.models.arima.spec import ArimaSpec
-from portes_cli.models.common.arma import Arma, Lags
+from portes_cli.models.arima.forms import Form, Forms
+from portes_cli.models.arima.search import dispersed_starts, is_global_maximum
+from portes_cli.models.arima.whittle import whittle_likelihood
 from portes_cli.models.common.arma_likelihood import Orders
 from portes_cli.models.common.perfect_fit import PerfectFitError
-from portes_cli.series import Series
+from portes_cli.models.common.search import (
+    COARSE_TOLERANCE,
+    OBSERVED_ITERATIONS,
+    OBSERVED_TOLERANCE,
+    REPLICATE_TOLERANCE,
+    replicate_tolerance,
+)
 
-# The least and the most of p, q, seasonal p, seasonal q, and the constant as 0 or 1.
-Ranges: TypeAlias = tuple[tuple[int, int], ...]
-Terms: TypeAlias = tuple[int, ...]
-
-_FIRST_TRIED = ((2, 2, 1, 1, 1), (0, 0, 0, 0, 1), (1, 0, 1, 0, 1), (0, 1, 0, 1, 1), (0, 0, 0, 0, 0))
-_MOVES = ((-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 1))
 _MOST_LAGS, _MOST_SEASONS = 5, 2
+# A root that cancels a difference adds this over n to the AICc. In a short series it is often there
+# by chance, and the difference forecasts better; a trend or season that is fixed gains far more.
+_CANCELLING_SURCHARGE = 1000
+# Of the log-likelihood, for every candidate. The choice needs no more, nor do the replicates.
+_RANKING_TOLERANCE = REPLICATE_TOLERANCE
+
+# The likelihood that finishes the fits of some standardised series, in one form and of some orders.
+Exact: TypeAlias = Callable[[Form, Differenced, Orders, Floats], Likelihood]
 
 
 class Choice(NamedTuple):
-    terms: Terms
+    form: Form
+    orders: Orders
     point: Floats
     residuals: Floats
 
 
-class _Best(NamedTuple):
-    terms: Terms
-    candidate: Candidate
-    trial: Trial
-
-
-def _allowed(terms: Terms, ranges: Ranges) -> Terms:
-    return tuple(min(max(x, low), high) for x, (low, high) in zip(terms, ranges, strict=True))
-
-
-@cache
-def _to_try(current: Terms | None, ranges: Ranges) -> tuple[Terms, ...]:
-    """The first candidates, or the neighbours of the current one."""
-    wanted: tuple[Terms, ...] = _FIRST_TRIED
-    if current is not None:
-        p, q, seasonal_p, seasonal_q, constant = current
-        wanted = (
-            *((p, q, seasonal_p + ar, seasonal_q + ma, constant) for ar, ma in _MOVES),
-            *((p + ar, q + ma, seasonal_p, seasonal_q, constant) for ar, ma in _MOVES),
-            (p, q, seasonal_p, seasonal_q, 1 - constant),
-        )
-    return tuple(dict.fromkeys(_allowed(terms, ranges) for terms in wanted))
-
-
 class Stepwise:
-    """For the series, or for replicates of it, as levels (batch, n)."""
+    """The search within one form. A `deterministic` of None may leave the constant open."""
 
-    def __init__(self, spec: ArimaSpec, series: Series, levels: Floats) -> None:
-        self._spec, self._series, self._levels = spec, series, levels
-        n, period = levels.shape[1], spec.arma.period
-        regular = min(_MOST_LAGS, n // 3, period - 1 if period > 1 else _MOST_LAGS)
-        seasonal = min(_MOST_SEASONS, n // (3 * period))
+    def __init__(self, forms: Forms, form: Form) -> None:
+        spec, n = forms.asked, forms.series.values.shape[1]
+        self._forms, self._period = forms, spec.arma.period
+        self._restated: dict[Form, Stepwise] = {}
+        regular = min(_MOST_LAGS, n // 3, self._period - 1 if self._period > 1 else _MOST_LAGS)
+        seasonal = min(_MOST_SEASONS, n // (3 * self._period))
         given = (*spec.arma.regular[:2], *spec.arma.seasonal[:2])
-        free_constant = spec.regression.deterministic is None and sum(spec.differences(1)[0]) <= 1
-        self._ranges: Ranges = (
-            *(
-                (0, most) if order is None else (order, order)
-                for order, most in zip(given, (regular, regular, seasonal, seasonal), strict=True)
-            ),
-            (0, 1 if free_constant and spec.chooses_orders else 0),
-        )
-        self._simplest = tuple(low for low, _ in self._ranges[:4])
-        self._prepared: dict[int, tuple[Differenced, Floats, Floats]] = {}
-        self._candidates: dict[Terms, Candidate | None] = {}
-        self.failure: DataError | None = None
+        terms = [form.deterministic]
+        if terms == [None] and spec.chooses_orders:
+            terms = ["none", "constant"] if form.d + form.seasonal_d <= 1 else ["none"]
+        wanted = [form._replace(deterministic=deterministic) for deterministic in terms]
+        self._ranges = [
+            (0, most) if order is None else (order, order)
+            for order, most in zip(given, (regular, regular, seasonal, seasonal), strict=True)
+        ]
+        self._highest = self._orders([high for _, high in self._ranges])
+        self._usable = [(own, data) for own in wanted if (data := forms.data(own))]
+        if not self._usable:
+            return
+        data = self._usable[0][1]
+        self._penalties = np.stack([self._penalties_on(data) for _, data in self._usable], axis=-1)
+        ar, ma = Orders(1, 1).bounds(data.n, OBSERVED_TOLERANCE).upper
+        tolerances = (OBSERVED_ITERATIONS, _RANKING_TOLERANCE, COARSE_TOLERANCE)
+        self._rules = Rules(form.d, form.seasonal_d, *tolerances, ar, ma, _CANCELLING_SURCHARGE / n)
 
-    def spec_of(self, terms: Terms) -> ArimaSpec:
-        p, q, seasonal_p, seasonal_q, constant = terms
-        part = self._spec.regression
-        if part.deterministic is None and self._spec.chooses_orders:
-            part = part._replace(deterministic="constant" if constant else "none")
-        arma = Arma(Lags(p, q), Lags(seasonal_p, seasonal_q), self._spec.arma.period)
-        return replace(self._spec, arma=arma, regression=part)
+    def _orders(self, sizes: list[int]) -> Orders:
+        p, q, seasonal_p, seasonal_q = sizes
+        return Orders(p, q, seasonal_p, seasonal_q, self._period)
+
+    def _penalties_on(self, data: Differenced) -> Floats:
+        """AICc's for each of the orders; infinite where the series is too short or too large."""
+        p, q, seasonal_p, seasonal_q = np.ix_(*(range(low, high + 1) for low, high in self._ranges))
+        total = p + q + seasonal_p + seasonal_q
+        reach = np.maximum(p + self._period * seasonal_p, q + self._period * seasonal_q)
+        count, n = total + len(data.regressors), data.observations
+        fits = (n >= np.maximum(reach + 2, count + 3)) & (count <= limits.MAX_SEARCHED)
+        if data.size(self._highest) > limits.MAX_DESIGN_VALUES:
+            for place in np.argwhere(fits):
+                orders = self._orders((place + np.array(self._ranges)[:, 0]).tolist())
+                fits[tuple(place)] = data.size(orders) <= limits.MAX_DESIGN_VALUES
+        return np.where(fits, 2 * (count + 1) * n / np.maximum(n - count - 2, 1), math.inf)
 
     def refuse_exact_series(self) -> None:
         """The search would pass an exact recursion by, as its roots lie on the unit circle."""
-        for terms in _to_try(None, self._ranges)[:3:2]:
-            try:
-                Differenced(self.spec_of(terms), self._series)
-            except PerfectFitError:
-                raise
-            except DataError:
+        if isinstance(self._forms.failure, PerfectFitError):
+            raise self._forms.failure
+        for p in (2, 1) if self._usable else ():
+            wanted = zip((p, 0, 1, 0), self._ranges, strict=True)
+            orders = self._orders([min(max(order, low), high) for order, (low, high) in wanted])
+            form, data = self._usable[-1]
+            data.refuse_exact_recursion(
+                orders, self._forms.series, self._forms.spec_of(form, orders).name
+            )
+
+    def choose(self, levels: Floats, exact: Exact) -> dict[int, Choice]:
+        """For each member of levels (batch, n) that some candidate fits."""
+        choices = dict(self._best(levels, exact))
+        members: dict[Form, list[int]] = defaultdict(list)
+        for member, choice in choices.items():
+            if (form := self._fixed_form(choice)) is not None:
+                members[form].append(member)
+        for form, own in members.items():
+            if form not in self._restated:
+                self._restated[form] = Stepwise(self._forms, form)
+            found = self._restated[form].choose(levels[own], exact)
+            choices |= {own[place]: choice for place, choice in found.items()}
+        return choices
+
+    def _best(self, levels: Floats, exact: Exact) -> Iterator[tuple[int, Choice]]:
+        if not self._usable:
+            return
+        prepared = [data.standardise(levels) for _, data in self._usable]
+        is_long = self._usable[0][1].suits_whittle
+        likelihoods, offsets = [], []
+        for (_, data), (series, scales) in zip(self._usable, prepared, strict=True):
+            build = whittle_likelihood if is_long else data.likelihood
+            likelihoods.append(build(self._highest, series))
+            offsets.append(2 * data.observations * np.log(scales))
+        ranges = [*self._ranges, (0, len(prepared) - 1)]
+        both = [likelihoods[0], likelihoods[-1]], np.array([offsets[0], offsets[-1]])
+        found = search_orders(both[0], self._rules, ranges, self._penalties, both[1])
+        members: dict[tuple[int, ...], list[int]] = defaultdict(list)
+        for member, terms in enumerate(found.terms.tolist()):
+            members[tuple(terms)].append(member)
+        for (*sizes, constant), own in members.items():
+            if constant < 0:
                 continue
+            (form, data), (series, scales) = self._usable[constant], prepared[constant]
+            orders = self._orders(sizes)
+            likelihood = exact(form, data, orders, series[own])
+            count, points = likelihood.count, found.points[own]
+            if is_long:
+                points = _fitted(likelihood, orders, data, points[:, : orders.total])
+            else:
+                points, curvatures = points[:, :count], found.curvatures[own, : count * count]
+                self._try_dispersed(likelihood, orders, data, points, found.values[own], curvatures)
+            residuals = data.residuals(likelihood, points) * scales[own, None]
+            for member, point, errors in zip(own, points, residuals, strict=True):
+                yield member, Choice(form, orders, point, errors)
 
-    def _new_candidate(self, terms: Terms) -> Candidate | None:
-        p, q, seasonal_p, seasonal_q, constant = terms
-        if constant not in self._prepared:
-            try:
-                data = Differenced(self.spec_of((*self._simplest, constant)), self._series)
-            except DataError as failure:
-                self.failure = failure
-                return None
-            self._prepared[constant] = (data, *data.standardise(self._levels))
-        data, standardised, scales = self._prepared[constant]
-        orders = Orders(p, q, seasonal_p, seasonal_q, self._spec.arma.period)
-        count = orders.total + len(data.regressors)
-        fits = (
-            data.observations >= max(orders.reach + 2, count + 3) and count <= limits.MAX_SEARCHED
-        )
-        if not fits or data.size(orders) > limits.MAX_DESIGN_VALUES:
-            return None
-        return Candidate(orders, data, standardised, scales, terms[:4] == self._simplest)
-
-    def _candidate(self, terms: Terms) -> Candidate | None:
-        if terms not in self._candidates:
-            self._candidates[terms] = self._new_candidate(terms)
-        return self._candidates[terms]
-
-    def choose(self, member: int) -> Choice | None:
-        """None if no candidate could be fitted."""
-        tried: set[Terms] = set()
-        second_starts: dict[Terms, Floats | None] = {}
-        best: _Best | None = None
-
-        def improves(terms: Terms, start: Floats | None = None) -> bool:
-            nonlocal best
-            tried.add(terms)
-            if (candidate := self._candidate(terms)) is None:
-                return False
-            trial = candidate.try_on(member, best.trial.aicc if best else math.inf, start)
-            second_starts[terms] = candidate.second_start() if start is None else None
-            if trial is not None:
-                best = _Best(terms, candidate, trial)
-            return trial is not None
-
-        for terms in _to_try(None, self._ranges):
-            improves(terms)
-        if best is None:
-            return None
-        while True:
-            near = _to_try(best.terms, self._ranges)
-            if any(improves(terms) for terms in near if terms not in tried):
+    def _try_dispersed(
+        self,
+        likelihood: Likelihood,
+        orders: Orders,
+        data: Differenced,
+        points: Floats,
+        values: Floats,
+        curvatures: Floats,
+    ) -> None:
+        """Moves each point to a higher maximum, if there is an admissible one."""
+        search, count = None, likelihood.count
+        for member, (point, value) in enumerate(zip(points, values.tolist(), strict=True)):
+            if is_global_maximum(orders, point, curvatures[member].reshape(count, count)):
                 continue
-            stalled = [terms for terms in near if second_starts.get(terms) is not None]
-            if not any(improves(terms, second_starts[terms]) for terms in stalled):
-                break
-        point = best.candidate.highest(member, best.trial)
-        return Choice(best.terms, point, best.candidate.residuals(member, point))
+            if search is None:
+                starts = dispersed_starts(orders, data.searched_slopes)[0]
+                bounds = orders.bounds(data.n, OBSERVED_TOLERANCE, data.searched_slopes)
+                search = Search(likelihood, starts, bounds, OBSERVED_ITERATIONS, len(starts))
+            search.run(_RANKING_TOLERANCE, member)
+            if not search.values.item() < value:
+                continue
+            search.refine(COARSE_TOLERANCE)
+            before, after = (self._rules.root_penalty(orders, at) for at in (point, *search.points))
+            if 2 * search.values.item() + after < 2 * value + before:
+                point[:] = search.points[0]
+
+    def _fixed_form(self, choice: Choice) -> Form | None:
+        """The form with a fixed trend or season, if the choice's roots stand for one."""
+        if not self._rules.root_penalty(choice.orders, choice.point):
+            return None
+        form = self._forms.without_cancelling(choice.form, choice.orders, choice.point)
+        return None if form == choice.form else form
+
+
+def whittle_estimates(orders: Orders, data: Differenced, standardised: Floats) -> Floats:
+    start = np.zeros((len(standardised), orders.total))
+    return _fitted(whittle_likelihood(orders, standardised), orders, data, start)
+
+
+def _fitted(likelihood: Likelihood, orders: Orders, data: Differenced, partials: Floats) -> Floats:
+    """The maximum of each member that is nearest to its partials."""
+    slopes = likelihood.count - orders.total
+    bounds = orders.bounds(data.n, OBSERVED_TOLERANCE, slopes)
+    starts = np.pad(partials, ((0, 0), (0, slopes)))
+    tolerance = replicate_tolerance(orders.total + len(data.regressors))
+    return minimise(likelihood, starts, bounds, tolerance, OBSERVED_ITERATIONS).parameters

@@ -37,22 +37,35 @@ def seasonal_strength(y: Floats, period: int) -> Floats:
     return 1 - np.var(remainder, axis=-1) / np.var(remainder + season, axis=-1)
 
 
-def choose_differences(spec: ArimaSpec, series: Series, levels: Floats) -> tuple[Ints, Ints]:
-    """d and the seasonal d of the series, or of its replicates (batch, n). Given ones are kept."""
-    (size, n), period, missing = levels.shape, spec.arma.period, np.isnan(series.values[0])
-    y = filled(levels, missing)
-    if (regressors := spec.regression.regressor_values(series.exog, n)) is not None:
-        level = spec.regression._replace(deterministic="constant", differenced=False)
-        require_observations(series, spec.name, len(regressors) + 4)
-        y = Basis(level.design(filled(regressors, missing), 0, n)).remove(y)
-    d, seasonal_d = (np.full(size, given) for given in spec.differences(1)[0])
-    if spec.seasonal_d is None and n > 2 * period + 3:
-        seasonal_d[seasonal_strength(y, period) > _STRONG_SEASON] = 1
-    if spec.d is None:
-        for seasons in set(seasonal_d.tolist()):
-            own = seasonal_d == seasons
-            d[own] = _ordinary_differences(difference(y[own], period, seasons))
-    return d, seasonal_d
+class Differencing:
+    """The choice of d and the seasonal d, for a series and its replicates. Given ones are kept."""
+
+    def __init__(self, spec: ArimaSpec, series: Series) -> None:
+        self._spec, self._missing = spec, np.isnan(series.values[0])
+        self._basis: Basis | None = None
+        if (
+            None in (spec.d, spec.seasonal_d)
+            and (regressors := spec.regressor_values(series)) is not None
+        ):
+            level = spec.regression._replace(deterministic="constant", differenced=False)
+            require_observations(series, spec.name, len(regressors) + 4)
+            regressors = filled(regressors, self._missing)
+            self._basis = Basis(level.design(regressors, 0, len(self._missing)))
+
+    def choose(self, levels: Floats) -> tuple[Ints, Ints]:
+        """For levels (batch, n)."""
+        spec, (size, n), y = self._spec, levels.shape, filled(levels, self._missing)
+        period = spec.arma.period
+        if self._basis is not None:
+            y = self._basis.remove(y)
+        d, seasonal_d = (np.full(size, given) for given in spec.differences(1)[0])
+        if spec.seasonal_d is None and n > 2 * period + 3:
+            seasonal_d[seasonal_strength(y, period) > _STRONG_SEASON] = 1
+        if spec.d is None:
+            for seasons in set(seasonal_d.tolist()):
+                own = seasonal_d == seasons
+                d[own] = _ordinary_differences(difference(y[own], period, seasons))
+        return d, seasonal_d
 
 
 def _ordinary_differences(y: Floats) -> Ints:

@@ -13,6 +13,8 @@ from portes_cli.series import Series
 
 # With fewer spare rows than this, whole numbers can obey a recursion by chance.
 _SPARE_ROWS = 8
+# So many spare rows show noise if they leave this, in standard deviations of the series.
+_SCREENED_ROWS, _CLEAR_NOISE = 50, 1e-2
 
 
 class PerfectFitError(DataError):
@@ -48,7 +50,13 @@ def refuse_exact_recursion(
     if not lags or rows < count + _SPARE_ROWS:
         return
     scales = np.sqrt(np.vecdot(y, y) / y.shape[1])[:, None]
-    variables = stack_lags(np.concatenate([regressors, y / scales])[None], lags)[0]
+    both = np.concatenate([regressors, y / scales])
+    if rows > (enough := count + _SCREENED_ROWS):
+        # What holds in every row holds in the last few, and noise there spares the large problem.
+        few = stack_lags(both[None, :, rows - enough :], lags)[0]
+        if (np.abs(np.diag(triangle(few))[-len(y) :]) > _CLEAR_NOISE).all():
+            return
+    variables = stack_lags(both[None], lags)[0]
     known, response = variables[: -len(y)], variables[-len(y) :]
     upper = triangle(variables)
     weights = np.linalg.lstsq(upper[:, : len(known)], upper[:, len(known) :], rcond=1e-13)[0]

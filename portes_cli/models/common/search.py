@@ -15,10 +15,15 @@ REPLICATE_TOLERANCE = 1e-3
 OBSERVED_ITERATIONS = 500
 _REPLICATE_ITERATIONS = 200
 _LAST_ITERATIONS = 20
-_COARSE_TOLERANCE = 1e-4
+COARSE_TOLERANCE = 1e-4
 # A second local maximum counts if it is this close in log-likelihood, and this far off
 # in some parameter.
 _CLOSE_LIKELIHOOD, _DISTINCT_PARAMETER = 3.0, 0.2
+
+
+def replicate_tolerance(parameters: int) -> float:
+    """The statistics vary more as the parameters grow in number."""
+    return REPLICATE_TOLERANCE * max(parameters - 8, 1)
 
 
 class Maximum(NamedTuple):
@@ -47,8 +52,7 @@ class Maximum(NamedTuple):
             likelihood,
             np.tile(starts, (likelihood.members, 1)),
             bounds,
-            # The statistics vary more as the parameters grow in number.
-            REPLICATE_TOLERANCE * max(starts.shape[1] - 8, 1),
+            replicate_tolerance(starts.shape[1]),
             _REPLICATE_ITERATIONS,
             tries=self.searches,
         )
@@ -60,7 +64,7 @@ def highest_maximum(
     """Search coarsely from every start, then finish from the best."""
     best, other_starts, local_maxima = starts, starts[:0], starts[:0]
     if len(starts) > 1:
-        found = minimise(likelihood, starts, bounds, _COARSE_TOLERANCE, OBSERVED_ITERATIONS // 5)
+        found = minimise(likelihood, starts, bounds, COARSE_TOLERANCE, OBSERVED_ITERATIONS // 5)
         best = found.parameters[[found.value.argmin()]]
         far = np.abs(found.parameters - best).max(axis=1) > _DISTINCT_PARAMETER
         is_other = far & (found.value < found.value.min() + _CLOSE_LIKELIHOOD)
@@ -71,7 +75,7 @@ def highest_maximum(
     if not optimum.converged[0]:
         # A ridge that runs into a corner of the bounds can keep rising, but by next to nothing.
         optimum = minimise(
-            likelihood, optimum.parameters, bounds, _COARSE_TOLERANCE, _LAST_ITERATIONS
+            likelihood, optimum.parameters, bounds, COARSE_TOLERANCE, _LAST_ITERATIONS
         )
     point, value, curvature, converged = (part[0] for part in optimum)
     return Maximum(point, float(value), curvature, bool(converged), other_starts, local_maxima)

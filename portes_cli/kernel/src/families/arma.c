@@ -74,7 +74,8 @@ static inline Index arma_width(Pass *pass, Arma arma, Gains gains, Index t) {
     return 0;
 }
 
-static void exact_likelihood(Pass *pass, Arma arma, const Lanes *slopes) {
+/* The errors v/√F. It leaves Σ log F / 2 as the pass's value. */
+static Lanes *whiten(Pass *pass, Arma arma, const Lanes *slopes) {
     Index n = pass->model->n, spare = larger(arma.p, arma.q) + 1, t = 0;
     Lanes *w = take(&pass->workspace, n + spare), *first_logs = take(&pass->workspace, arma.p + 1);
     Gains gains = first_gains(arma, &pass->workspace);
@@ -96,11 +97,18 @@ static void exact_likelihood(Pass *pass, Arma arma, const Lanes *slopes) {
     }
     pass->settled = t;
     if (t < n) divide(w + t, n - t, 1, arma.ma, arma.q, pass->workspace);
-    concentrate(pass, w, n, n);
-    pass->value += 0.5 * sum_of_logs(&logs);
+    pass->value = 0.5 * sum_of_logs(&logs);
     /* The first variances grow without bound towards a unit AR root, and add to the curvature. */
     pass->terms[1] = (Term){first_logs, smaller(arma.p, n), 0.5};
-    if (pass->outputs) first_lanes(pass->outputs, w, n);
+    return w;
+}
+
+static void exact_likelihood(Pass *pass, Arma arma, const Lanes *slopes) {
+    Index n = pass->model->n;
+    Lanes *errors = whiten(pass, arma, slopes), determinant = pass->value;
+    concentrate(pass, errors, n, n);
+    pass->value += determinant;
+    if (pass->outputs) first_lanes(pass->outputs, errors, n);
 }
 
 static Index arma_workspace(const Model *model) {
