@@ -9,6 +9,7 @@ from tests.helpers import ROOT
 
 BROKEN = [
     ("pyyaml", "6.0", "does not build on Python 3.12"),
+    ("python-calamine", "0.10.0", "aborts on a cell far from the others"),
     ("statsmodels", "0.14.5", "does not import beside pandas 3"),
 ]
 

@@ -92,6 +92,20 @@ SHAPES = {
         "row-left-out",
     ),
     "closing sum": (table("day,y", DAYS, Y) + ",24000\n", "2022-05-20", "row-left-out"),
+    "sum with no times": (table("y", [*Y, round(sum(Y), 1)]), None, "row-left-out"),
+    "sum on top": (table("d,y", ["", *DAYS], [round(sum(Y), 1), *Y]), "2022-05-20", "row-left-out"),
+    "span of years": (table("m,y", [*ISO, "2016-2019"], [*Y, 500]), "2016-01", "row-left-out"),
+    "closing week 99": (
+        table("year,week,y", [2019] * 49, [*range(1, 49), 99], [*Y, 5]),
+        "2019-01-01",
+        "row-left-out",
+    ),
+    "only remarks": (spaced(["Provisional"] * 48), "2016-01", "flags"),
+    "named quarters": (
+        table("t,y", [f"{at % 4 + 1}º trimestre {2000 + at // 4}" for at in range(48)], Y),
+        "2000Q1",
+        None,
+    ),
     "sum and mean": (table("d,y", DAYS, Y) + ",24000\n,500\n", "2022-05-20", "row-left-out"),
     "keyed sum": (table("d,k,y", DAYS, "a" * 48, Y) + ",,24000\n", "2022-05-20", "row-left-out"),
     "labelled months down": (months_down(NAMES), "2016-01", "closing-note"),
@@ -151,7 +165,7 @@ for language, names in FOREIGN.items():
 def test_the_series_comes_back(read, shape):
     content, start, kind = SHAPES[shape]
     series = read(content)
-    assert (series.values.tolist(), series.times[0]) == ([Y], start)
+    assert (series.values.tolist(), series.times and series.times[0]) == ([Y], start)
     assert kind in kinds(series) if kind else not series.warnings
 
 
@@ -161,6 +175,24 @@ def test_a_label_splits_a_grid_on_its_side(read_all):
         found = read_all(content)
         assert [(s.name, s.values.tolist()) for s in found] == [("East", [Y]), ("West", [Y])]
     assert [one.name for one in read_all(east + west, columns=("West",))] == ["value"]
+
+
+def test_days_down_and_months_across(read):
+    days = [date(2021, 1, 1) + timedelta(at) for at in range(730)]
+    cells = {(day.year, day.month, day.day): at % 17 for at, day in enumerate(days)}
+    rows = (
+        row(y, d, *(cells.get((y, m, d), "") for m in range(1, 13)))
+        for y in (2021, 2022)
+        for d in range(1, 32)
+    )
+    assert read(lines(row("Year,Day", *NAMES), *rows)).values.tolist() == [list(cells.values())]
+
+
+@pytest.mark.parametrize("above", ["1,2\n4.5,5\n", "rate,0.05\n2021-01-01,3\n\n"])
+def test_numbers_above_the_header(read, refusal, above):
+    content, count = above + table("Day,Close", DAYS, Y), above.count("\n")
+    assert f"--skip-rows {count}" in refusal(content, columns=("Close",))
+    assert read(content, columns=("Close",), skip_rows=count).values.tolist() == [Y]
 
 
 def test_a_grid_that_lacks_a_month(follow):

@@ -35,6 +35,11 @@ class Text(NamedTuple):
     def cells(self) -> list[str]:
         return [self.labels[code] for code in self.codes.tolist()]
 
+    def holding(self, labels: Sequence[int]) -> dict[int, str]:
+        """The cells, by position, that hold one of these labels."""
+        places = np.flatnonzero(np.isin(self.codes, labels)).tolist() if labels else []
+        return {at: self.labels[self.codes[at]] for at in places}
+
 
 Column: TypeAlias = Numbers | Times | Text
 
@@ -59,13 +64,18 @@ def encode(cells: Sequence[str]) -> Text:
     return Text(list(seen), np.array(codes, dtype=np.int32))
 
 
-def spread_typos(text: Text, unreadable: Sequence[int]) -> dict[int, str]:
-    """The cells, by position, that hold one of the unreadable labels."""
-    if not unreadable:
-        return {}
-    marked = np.zeros(len(text.labels), dtype=bool)
-    marked[list(unreadable)] = True
-    return {at: text.labels[text.codes[at]] for at in np.flatnonzero(marked[text.codes]).tolist()}
+def from_periods(ordinals: Ints, frequency: str) -> Times:
+    """The times of pandas periods, which count from 1970 in steps of their frequency."""
+    units = {"Y": "Y", "A": "Y", "Q": "Q", "M": "M", "D": "D", "s": "s", "S": "s", "ms": "ms"}
+    step = frequency.lstrip("0123456789").partition("-")[0]
+    if step in units:
+        return Times(ordinals, units[step])
+    unknown = ordinals == NO_TIME
+    if seconds := {"h": 3600, "H": 3600, "min": 60, "T": 60}.get(step):
+        return Times(np.where(unknown, NO_TIME, ordinals * seconds), "s")
+    if step == "W":  # dated by the Monday of a week that ends on Sunday
+        return Times(np.where(unknown, NO_TIME, ordinals * 7 - 10), "D")
+    return Times(np.where(unknown, np.nan, ordinals), "number")
 
 
 def stable_order(codes: Ints) -> Ints:
@@ -75,8 +85,7 @@ def stable_order(codes: Ints) -> Ints:
 
 def factorize(keys: Floats) -> tuple[Ints, Ints]:
     """Codes 0, 1, ... in order of first appearance, and the position where each first appears."""
-    size = len(keys)
-    if size == 0:
+    if not (size := len(keys)):
         return np.zeros(0, dtype=np.int32), np.zeros(0, dtype=np.intp)
     if keys.dtype == np.int32 and keys[0] == 0 <= keys.min():
         # Dictionary codes are usually in that order already.
@@ -101,8 +110,7 @@ class ColumnBuilder:
     """Joins pieces of one kind without holding them twice. `expected` counts the cells."""
 
     def __init__(self, expected: int = 0) -> None:
-        self._expected = expected
-        self._size = 0
+        self._expected, self._size = expected, 0
         self._kind: Column | None = None  # the first piece
         self._cells: Floats = np.empty(0)
         self._typos: dict[int, str] = {}

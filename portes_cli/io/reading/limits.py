@@ -12,15 +12,11 @@ ALWAYS_UNPACKED_BYTES = 32 << 20
 
 def check_width(label: str, columns: int) -> None:
     if columns > MAX_COLUMNS:
-        raise DataError(
-            f"{label}: {columns:,} columns are past the limit of {MAX_COLUMNS:,}",
-            "write time down the rows, and many series in long format",
-        )
+        cause = f"{label}: {columns:,} columns are past the limit of {MAX_COLUMNS:,}"
+        raise DataError(cause, "write time down the rows, and many series in long format")
 
 
 def check_cells(label: str, rows: int, columns: int) -> None:
     if rows * columns > MAX_CELLS:
-        raise DataError(
-            f"{label}: more than {MAX_CELLS:,} cells to read",
-            "choose fewer columns with --column, or split the file",
-        )
+        cause = f"{label}: more than {MAX_CELLS:,} cells to read"
+        raise DataError(cause, "choose fewer columns with --column, or split the file")

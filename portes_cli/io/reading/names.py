@@ -4,20 +4,17 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
+from unicodedata import normalize
 
 from portes_cli.errors import UsageError, suggest
 from portes_cli.io.reading.table import Table
 from portes_cli.io.reading.wording import counted, quote
 
-_KEY_WORDS = frozenset(
-    {"id", "key", "series", "group", "rep", "replicate", "store", "shop", "sku", "item", "product"}
-    | {"ticker", "symbol", "sensor", "station", "site", "country", "region", "firm", "subject"}
-    | {"variable", "entity", "device", "permno"}
-)
-_TOTALS = frozenset(
-    {"total", "totals", "subtotal", "sum", "mean", "average", "avg", "annual", "ann", "year"}
-    | {"gesamt", "insgesamt", "summe", "totale", "totaal"}
-)
+_KEY_WORDS = {"id", "key", "series", "group", "rep", "replicate", "store", "shop", "sku", "item"}
+_KEY_WORDS |= {"product", "ticker", "symbol", "sensor", "station", "site", "country", "region"}
+_KEY_WORDS |= {"firm", "subject", "variable", "entity", "device", "permno"}
+_TOTALS = {"total", "totals", "subtotal", "sum", "mean", "average", "avg", "annual", "ann", "year"}
+_TOTALS |= {"gesamt", "insgesamt", "summe", "totale", "totaal"}
 
 
 def words_of(name: str) -> list[str]:
@@ -63,11 +60,8 @@ def joined_names(
 
 
 def _folded(name: str) -> str:
-    if not name.isascii():
-        from unicodedata import normalize
-
-        name = normalize("NFKC", name)
-    return ",".join(" ".join(part.split()) for part in name.casefold().split(","))
+    parts = normalize("NFKC", name).casefold().split(",")
+    return ",".join(" ".join(part.split()) for part in parts)
 
 
 class ColumnFinder:
@@ -102,12 +96,9 @@ class ColumnFinder:
             return matches[0]
         if matches:
             positions = " or ".join(str(at + 1) for at in matches[:8])
-            raise self._source.error(
-                f"{len(matches)} columns are named {quote(name)}",
-                f"give {flag} a position, {positions}",
-            )
-        text = name.strip()
-        if not text:
+            cause = f"{len(matches)} columns are named {quote(name)}"
+            raise self._source.error(cause, f"give {flag} a position, {positions}")
+        if not (text := name.strip()):
             raise UsageError(f"{flag} has an empty name", "give names or positions, such as a,b")
         if not (text.isdecimal() and len(text) < 10):
             known = [name if name.isprintable() else repr(name) for name in self._shown]
@@ -116,20 +107,16 @@ class ColumnFinder:
         if int(text) == 0:
             raise UsageError(f"{flag} counts columns from 1, so there is no column 0")
         if int(text) > len(self._shown):
-            raise self._source.error(
-                f"no column {text} for {flag}", f"it has {counted(len(self._shown), 'column')}"
-            )
+            remedy = f"it has {counted(len(self._shown), 'column')}"
+            raise self._source.error(f"no column {text} for {flag}", remedy)
         return int(text) - 1
 
     def knows(self, name: str) -> bool:
         return bool(self._matches(name))
 
     def _matches(self, name: str) -> list[int]:
-        return (
-            self._exact.get(name)
-            or self._loose.get(_folded(name))
-            or self._aliases.get(_folded(name), [])
-        )
+        folded = _folded(name)
+        return self._exact.get(name) or self._loose.get(folded) or self._aliases.get(folded, [])
 
     def _split(self, text: str) -> list[str]:
         """Split at commas, except those inside a column's own name."""

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import cache
 from math import nan
 
@@ -12,16 +13,15 @@ from portes_cli.io.reading.columns import Column, Numbers, encode
 from portes_cli.io.reading.wording import quote
 
 DASHES = ("-", "--", "–", "—")
-MISSING = frozenset(
-    {"", ".", "..", *DASHES, "?", "\\n"}
-    | {"na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "nat", "null", "none"}
-)
+MISSING = {"", ".", "..", *DASHES, "?", "\\n", "na", "n/a", "n.a.", "#n/a", "#na", "<na>"}
+MISSING |= {"nan", "nat", "null", "none"}
 _CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹₩₽₺₪¢]|USD|EUR|GBP|JPY|CHF|CAD|AUD|CNY|INR|SEK|NOK|DKK|kr\.?|zł)"
 # The letters are those of statistics offices, and none is a multiplier such as k, m or bn.
 _FLAG = (
     r"(?<=[^\s*#])(?: ?(?:\*{1,3}|[#†‡]|[(\[](?:[^\W\d]+|\d)[)\]])| (?!bn)[b-finprsuvxz]{1,3}"
     r"|(?<=\d) ?[AEFPRepr]| (?i:prov|prelim|est|rev)[a-z]*\.?)$"
 )
+_PLAIN = re.compile(r" *[-+]?\d*\.\d*([eE][-+]?\d+)?")
 _MOST_MARKS = 5  # of a gap, in one column
 _GLANCE = 20  # cells enough to tell a column of text
 _PLAIN_SIGNS = str.maketrans("−–‐‑\u00a0\u202f\u2009’", "----   '", "\u200b\u200e\u200f\ufeff")
@@ -66,10 +66,8 @@ def _pattern(decimal: str) -> re.Pattern[str]:
 def parse_number(cell: str, decimal: str) -> float | None:
     """The cell's value, NaN if it is missing, or None if it is not a number."""
     if _is_plain(cell, decimal):
-        try:
+        with suppress(ValueError):
             return float(cell.replace(decimal, "."))
-        except ValueError:
-            pass
     if is_missing(cell):
         return nan
     if not any(map(str.isdigit, cell)):
@@ -97,10 +95,8 @@ def _is_plain(text: str, decimal: str) -> bool:
 def parse_numbers(cells: Sequence[str], decimal: str) -> Numbers:
     if _is_plain("".join(cells), decimal):
         dotted = cells if decimal == "." else [cell.replace(",", ".") for cell in cells]
-        try:
+        with suppress(ValueError):
             return Numbers(np.fromiter(map(float, dotted), np.float64, len(cells)))
-        except ValueError:
-            pass
     parsed = [parse_number(cell, decimal) for cell in cells]
     typos = {at: cells[at].strip() for at, value in enumerate(parsed) if value is None}
     for at, cell in typos.items():
@@ -110,9 +106,7 @@ def parse_numbers(cells: Sequence[str], decimal: str) -> Numbers:
 
 def is_number(cell: str) -> bool:
     """Whether the cell is a number with either decimal mark."""
-    if is_missing(cell):
-        return False
-    return parse_number(cell, ".") is not None or parse_number(cell, ",") is not None
+    return not is_missing(cell) and any(parse_number(cell, mark) is not None for mark in ".,")
 
 
 def is_remarked_number(cell: str) -> bool:
@@ -143,12 +137,17 @@ def decimal_marks(columns: Sequence[Sequence[str]], delimiter: str) -> list[str 
         return ["."] * len(columns)
     evidence = [_weigh_marks(cells) for cells in columns]
     shown = {mark for mark, _ in evidence if mark}
-    marks: list[str | None] = []
-    for cells, (mark, ambiguous) in zip(columns, evidence, strict=True):
-        if mark is None and len(shown) == 1:
-            mark = next(iter(shown))
-        marks.append(mark or _customary_mark(cells, ambiguous, delimiter))
-    return marks
+    shared = shown.pop() if len(shown) == 1 else None
+    pairs = zip(columns, evidence, strict=True)
+    return [own or shared or _customary_mark(c, both, delimiter) for c, (own, both) in pairs]
+
+
+def decimal_mark(cells: Sequence[str], delimiter: str, place: str) -> str:
+    """That of one column, or else an error."""
+    if mark := decimal_marks([cells], delimiter)[0]:
+        return mark
+    cause = f"{place}: {quote(_weigh_marks(cells)[1][0])} may hold decimals or thousands"
+    raise DataError(cause, "name the decimal mark with --decimal . or --decimal ,")
 
 
 def _weigh_marks(cells: Sequence[str]) -> tuple[str | None, list[str]]:
@@ -157,7 +156,7 @@ def _weigh_marks(cells: Sequence[str]) -> tuple[str | None, list[str]]:
     if "," not in "".join(marked):
         # A shortcut for plain decimals, which spares compiling the patterns.
         telling = [cell for cell in marked[:100] if cell[-4:-3] != "." or cell[:2] in ("0.", "-0")]
-        if len(telling) * 20 > len(marked[:100]) and all(map(_is_float, telling[:10])):
+        if len(telling) * 20 > len(marked[:100]) and all(map(_PLAIN.fullmatch, telling[:10])):
             return ".", []
     lead, ambiguous = 0, []
     for cell in map(unflagged, marked):
@@ -172,14 +171,6 @@ def _weigh_marks(cells: Sequence[str]) -> tuple[str | None, list[str]]:
     return ("." if lead > 0 else ","), ambiguous
 
 
-def _is_float(cell: str) -> bool:
-    try:
-        float(cell)
-    except ValueError:
-        return False
-    return cell == cell.rstrip()
-
-
 def _has_whole(cells: Sequence[str]) -> bool:
     return any(cell.strip().lstrip("-").isdigit() for cell in cells)
 
@@ -188,16 +179,5 @@ def _customary_mark(cells: Sequence[str], ambiguous: list[str], delimiter: str) 
     if not ambiguous or delimiter == ",":
         return "."
     # 987 beside 1.234 is how thousands look; fixed decimals would give 987.000.
-    if _has_whole(cells):
-        return None
-    if "," in ambiguous[0]:
-        return "," if delimiter == ";" else None
-    return None if delimiter == ";" else "."
-
-
-def unsettled_mark(place: str, cells: Sequence[str]) -> DataError:
-    example = _weigh_marks(cells)[1][0].strip()
-    return DataError(
-        f"{place}: {quote(example)} may hold decimals or thousands",
-        "name the decimal mark with --decimal . or --decimal ,",
-    )
+    custom = "," if delimiter == ";" else "."
+    return custom if custom in ambiguous[0] and not _has_whole(cells) else None

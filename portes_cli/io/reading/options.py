@@ -1,6 +1,9 @@
 """What the user may say about how a file is read."""
 
 import codecs
+import re
+from contextlib import suppress
+from datetime import UTC, datetime
 from typing import NamedTuple
 
 from portes_cli import defaults
@@ -15,17 +18,8 @@ _CHOICES = {
     "duplicates": ("error", "first", "last", "mean", "sum"),
     "layout": ("columns", "rows", "grid"),
 }
-_DELIMITER_NAMES = {
-    "comma": ",",
-    "semicolon": ";",
-    "tab": "\t",
-    "\\t": "\t",
-    "bar": "|",
-    "pipe": "|",
-    "space": SPACES,
-    "whitespace": SPACES,
-    "none": NO_DELIMITER,
-}
+_DELIMITER_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "bar": "|"}
+_DELIMITER_NAMES |= {"pipe": "|", "space": SPACES, "whitespace": SPACES, "none": NO_DELIMITER}
 _DECIMAL_NAMES = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 
 
@@ -86,37 +80,25 @@ def checked(options: ReadOptions) -> ReadOptions:
     if delimiter is not None:
         delimiter = _DELIMITER_NAMES.get(delimiter.lower(), delimiter)
         if len(delimiter) != 1 or delimiter.isalnum() or delimiter in '"\r\n\0':
-            raise UsageError(
-                f"--delimiter cannot be {quote(delimiter)}",
-                "give one punctuation mark, or tab, space or none",
-            )
-    if decimal is not None:
-        if decimal.lower() not in _DECIMAL_NAMES:
-            raise UsageError(f"--decimal cannot be {quote(decimal)}", "give . or ,")
-        decimal = _DECIMAL_NAMES[decimal.lower()]
+            remedy = "give one punctuation mark, or tab, space or none"
+            raise UsageError(f"--delimiter cannot be {quote(delimiter)}", remedy)
+    if decimal is not None and (decimal := _DECIMAL_NAMES.get(decimal.lower())) is None:
+        raise UsageError(f"--decimal cannot be {quote(str(options.decimal))}", "give . or ,")
     if options.encoding is not None:
         try:
             "".encode(options.encoding)  # unlike a look-up, this refuses codecs such as base64
             codecs.getincrementaldecoder(options.encoding)
         except (LookupError, ValueError):
-            raise UsageError(
-                f"--encoding {quote(options.encoding)} is not known", "try utf-8, utf-16 or cp1252"
-            ) from None
+            cause = f"--encoding {quote(options.encoding)} is not known"
+            raise UsageError(cause, "try utf-8, utf-16 or cp1252") from None
     marks = tuple(mark.strip() for mark in options.na)
     return options._replace(delimiter=delimiter, decimal=decimal, na=marks)
 
 
 def _check_time_format(spelling: str) -> None:
-    import re
-    from datetime import UTC, datetime
-
-    example = datetime(2001, 2, 3, tzinfo=UTC)
-    try:
-        datetime.strptime(example.strftime(spelling), spelling)
-    except (ValueError, re.error):
-        spelling = spelling.replace("%", "%%")
-    if "%" not in spelling.replace("%%", ""):
-        raise UsageError(
-            f"--time-format cannot be {quote(spelling.replace('%%', '%'))}",
-            "write it as for strptime, such as '%d.%m.%Y %H:%M'",
-        )
+    with suppress(ValueError, re.error):
+        datetime.strptime(datetime(2001, 2, 3, tzinfo=UTC).strftime(spelling), spelling)
+        if "%" in spelling.replace("%%", ""):
+            return
+    remedy = "write it as for strptime, such as '%d.%m.%Y %H:%M'"
+    raise UsageError(f"--time-format cannot be {quote(spelling)}", remedy)

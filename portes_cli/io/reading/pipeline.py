@@ -62,12 +62,11 @@ def _read_path(path: str, options: ReadOptions) -> list[Series]:
             return _series_of(_table_in(path, stream, source))
         except DataError as fault:
             # The wrong table may have been read, and a warning is not shown beside an error.
-            if (choice := source.warning("several-tables")) is None:
+            doubts = (w for w in source.warnings if {"--table", "--skip-rows"} & set(w.flags))
+            if (choice := next(doubts, None)) is None:
                 raise
-            error, aside = fault.message, f"(it {choice.removeprefix(f'{source.label}: ')})"
-            if error.remedy:
-                raise DataError(error.cause, f"{error.remedy} {aside}") from None
-            raise DataError(f"{error.cause} {aside}") from None
+            error, aside = fault.message, f"({choice.removeprefix(source.label).lstrip(':, ')})"
+            raise DataError(error.cause, f"{error.remedy} {aside}".lstrip()) from None
 
 
 def _all_tables(path: str, content: bytes, source: Source) -> list[Series]:
@@ -147,8 +146,6 @@ def _series_of(table: Table, *, bare: bool = False) -> list[Series]:
         if warning is None:
             raise
         raise blamed_on(warning, fault.message, source.label) from None
-    if source.wish not in (None, "1", "all"):
-        raise source.error(
-            f"holds one table, so there is no {quote(source.wish or '')}", "drop --table"
-        )
+    if source.wish and source.wish not in ("1", "all"):
+        raise source.error(f"holds one table, so there is no {quote(source.wish)}", "drop --table")
     return found

@@ -1,6 +1,8 @@
 """One file or object being read: its name, the user's options, and what was decided about it."""
 
+import shlex
 from collections.abc import Mapping, Sequence
+from itertools import compress
 from typing import TypedDict, Unpack
 
 from portes_cli.errors import DataError
@@ -22,8 +24,7 @@ class Several(Exception):
 
 class Source:
     def __init__(self, label: str, options: ReadOptions) -> None:
-        self.label = label
-        self.options = options
+        self.label, self.options = label, options
         self.warnings: list[Message] = []
         self.notes: list[str] = []
         self.dummies: set[str] = set()  # the regressors that were made from text
@@ -33,9 +34,7 @@ class Source:
 
     def place(self, row: int | None = None, column: str | None = None) -> str:
         where = self.label if row is None else f"{self.label}, row {row}"
-        return (
-            where if column is None or not self.has_columns else f"{where}, column {quote(column)}"
-        )
+        return f"{where}, column {quote(column)}" if column and self.has_columns else where
 
     def error(self, cause: str, remedy: str = "", **place: Unpack[Place]) -> DataError:
         return DataError(f"{self.place(**place)}: {cause}", remedy)
@@ -50,12 +49,10 @@ class Source:
 
     def leave_out(self, reasons: Mapping[str, str]) -> None:
         """Note the columns that were not used, by name, and why."""
-        groups = [
-            f"{listing([name for name in reasons if reasons[name] == why])} ({why})"
-            for why in dict.fromkeys(reasons.values())
-        ]
-        if groups:
-            self.notes.append(f"Left out: {'; '.join(groups)}.")
+        whys = dict.fromkeys(reasons.values())
+        groups = {why: [n for n in reasons if reasons[n] == why] for why in whys}
+        if listed := "; ".join(f"{listing(names)} ({why})" for why, names in groups.items()):
+            self.notes.append(f"Left out: {listed}.")
 
     def warning(self, kind: str) -> Message | None:
         """The first of this kind so far."""
@@ -66,8 +63,6 @@ class Source:
 
         They can nest, as tables do in a sheet, and `--table Sales:2` then chooses at each level.
         """
-        import shlex
-
         # A title can be long, and a sheet's name can look like a position.
         handles = [str(at) if noun == "table" else name for at, name in enumerate(names, 1)]
         choices = [
@@ -77,9 +72,7 @@ class Source:
         ]
         is_all = self.wish == "all" and "all" not in map(str.casefold, names)
         if is_all and len(names) > 1 and noun != "frequency" and any(sizes):
-            raise Several(
-                *(self._chosen + h for h, size in zip(handles, sizes, strict=True) if size)
-            )
+            raise Several(*(self._chosen + handle for handle in compress(handles, sizes)))
         chosen = None if is_all else self.wished(names)
         if len(names) == 1:
             return 0
@@ -89,17 +82,11 @@ class Source:
         if chosen is None:
             chosen = max(range(len(names)), key=sizes.__getitem__)
             if others := [text for at, text in enumerate(choices) if sizes[at] and at != chosen]:
-                self.warn(
-                    "several-tables",
-                    f"holds {counted(len(others) + 1, noun)}, and the longest was read",
-                    f"use {choices[chosen]} to accept that, or else "
-                    + ", ".join(others[:_MOST_CHOICES_SHOWN])
-                    + (
-                        ""
-                        if noun == "frequency"
-                        else f"; use --table {shlex.quote(self._chosen + 'all')} to join them"
-                    ),
-                )
+                cause = f"holds {counted(len(others) + 1, noun)}, and the longest was read"
+                shown = ", ".join(others[:_MOST_CHOICES_SHOWN])
+                remedy = f"use {choices[chosen]} to accept that, or else {shown}"
+                join = f"; use --table {shlex.quote(self._chosen + 'all')} to join them"
+                self.warn("several-tables", cause, remedy + join * (noun != "frequency"))
         self._chosen += f"{handles[chosen]}:"
         title = f", {quote(names[chosen])}" if names[chosen] else ""
         self.notes.append(f"Read {noun} {chosen + 1} of {len(names)}{title}.")

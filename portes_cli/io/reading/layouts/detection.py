@@ -9,6 +9,7 @@ from portes_cli.io.reading.columns import Numbers, Text, array_of
 from portes_cli.io.reading.layouts.headers import Periods, numbered, parts_of_a_year, periods_in
 from portes_cli.io.reading.roles.assign import Roles
 from portes_cli.io.reading.table import Table
+from portes_cli.io.reading.time.dates import are_fiscal_years
 from portes_cli.io.reading.time.detection import detect_time
 from portes_cli.io.reading.time.parts import part_of
 from portes_cli.io.reading.time.signs import holds_times, holds_years
@@ -25,9 +26,7 @@ def laid_out(table: Table) -> Table:
     if layout == "columns" or (layout is None and (options.exog or options.forecast)):
         return table
     periods = periods_in(table.names)
-    if layout is None:
-        layout = _proven_layout(table, periods)
-    if layout is None:
+    if (layout := layout or _proven_layout(table, periods)) is None:
         return table
     from portes_cli.io.reading.layouts import grids, rows
 
@@ -53,24 +52,21 @@ def _proven_layout(table: Table, periods: Periods | None) -> str | None:
     if _parts_down(table, periods):
         return "grid"
     # Beside a time that runs down the rows, as in data by vintage, either may be meant.
-    heads = [table.heads[at] for at in labels]
     runs_down = detect_time(table, labels, grouped=False).chosen and not _are_names(table, labels)
-    return "rows" if not runs_down and (heads or _height(table) < len(periods.columns)) else None
+    return "rows" if not runs_down and (labels or _height(table) < len(periods.columns)) else None
 
 
-def _parts_down(table: Table, across: Periods) -> tuple[int, list[str], Periods] | None:
-    """Under years: the column that names months or quarters, its labels, and their places."""
-    if not across.labels or not all(len(year) == 4 and year.isdigit() for year in across.labels):
+def _parts_down(table: Table, across: Periods) -> tuple[int, Periods] | None:
+    """Under years: the column that names months or quarters, and those."""
+    if max(map(len, across.labels), default=0) != 4 and not are_fiscal_years(across.labels):
         return None
     for at in sorted({*range(across.columns[0]), *table.index}):
         head = table.heads[at]
         labels = head.labels if isinstance(head, Text) else []
         if isinstance(head, Numbers) and (part := part_of(table.names[at], head)):
-            labels = [
-                f"{'Q' * (part == 'quarter')}{n:g}" for n in dict.fromkeys(head.values.tolist())
-            ]
+            labels = [f"{'Q' * (part == 'quarter')}{n:g}" for n in dict.fromkeys(head.values)]
         if (parts := parts_of_a_year(labels[:40])) and len(labels) < 2 * len(parts.columns):
-            return at, labels, parts
+            return at, parts._replace(labels=[labels[row] for row in parts.columns])
     return None
 
 
@@ -81,11 +77,8 @@ def _height(table: Table) -> int:
 
 def _are_names(table: Table, columns: list[int]) -> bool:
     """Whether one of the columns gives every row a name of its own."""
-    heads = (table.heads[at] for at in columns)
-    return any(
-        isinstance(head, Text) and len(head.labels) == len(head.codes) and not holds_times(head)
-        for head in heads
-    )
+    texts = (head for at in columns if isinstance(head := table.heads[at], Text))
+    return any(len(head.labels) == len(head.codes) and not holds_times(head) for head in texts)
 
 
 def _is_unnamed(table: Table) -> bool:
@@ -123,11 +116,9 @@ def layout_warning(table: Table, roles: Roles) -> Message | None:
     if is_settled or (layout := _likely_layout(table, roles)) is None:
         return None
     looks = "a series a row" if layout == "rows" else "one series wrapped over lines"
-    return table.source.message(
-        "layout",
-        f"looks like {looks}, but each column was taken as a variable",
-        f"use --layout {layout} if so, or else --layout columns",
-    )
+    cause = f"looks like {looks}, but each column was taken as a variable"
+    remedy = f"use --layout {layout} if so, or else --layout columns"
+    return table.source.message("layout", cause, remedy)
 
 
 def _likely_layout(table: Table, roles: Roles) -> str | None:
@@ -137,11 +128,8 @@ def _likely_layout(table: Table, roles: Roles) -> str | None:
     if _is_printed(table):
         return "grid"
     is_wide = k >= _FEWEST_IN_A_ROW
-    if (
-        is_wide
-        and _are_names(table, [0])
-        and (_is_unnamed(table) or (k > height and not roles.time))
-    ):
+    is_named = is_wide and _are_names(table, [0])
+    if is_named and (_is_unnamed(table) or (k > height and not roles.time)):
         return "rows"
     if roles.time:
         return "grid" if _is_calendar_grid(table, roles) else None
@@ -151,15 +139,15 @@ def _likely_layout(table: Table, roles: Roles) -> str | None:
         return "rows"
     if k < 3 or not (is_headless or (is_wide and _is_unnamed(table))):
         return None
-    values = _stacked(table, roles.tested)
-    if is_wide and (k > height or _has_identifiers(table) or _is_smooth_across(values)):
-        return "rows" if height > 1 and not _runs_on(values) else "grid"
+    alike, runs_on, smooth = _texture(table, roles.tested)
+    if is_wide and (k > height or _has_identifiers(table) or smooth):
+        return "rows" if height > 1 and not runs_on else "grid"
     if not is_headless or k < len(table.names):
         return None
     if k >= _WRAPPED_BY_R:
-        return "grid" if _are_alike(values) or _runs_on(values) else None
+        return "grid" if alike or runs_on else None
     # Residuals of a few variables are alike too, but they lie around zero.
-    return "grid" if _are_alike(values) and (_runs_on(values) or (values > 0).all()) else None
+    return "grid" if alike and (runs_on or (_stacked(table, roles.tested) > 0).all()) else None
 
 
 def _has_identifiers(table: Table) -> bool:
@@ -172,20 +160,14 @@ def _has_identifiers(table: Table) -> bool:
 
 def _is_calendar_grid(table: Table, roles: Roles) -> bool:
     """Months or quarters beside a year, or hours beside a date, under names that prove nothing."""
-    k, is_headless = len(roles.tested), not any(table.names)
+    k = len(roles.tested)
+    is_yearly = len(roles.time) == 1 and holds_years(table.heads[roles.time[0]])
     if k in (24, 48):
-        hours = _stacked(table, roles.tested)
-        return _is_unnamed(table) and (_runs_on(hours) or _are_alike(hours))
-    if (
-        len(roles.time) > 1
-        or k not in (4, 5, 11, 12, 13)
-        or not holds_years(table.heads[roles.time[0]])
-    ):
+        return _is_unnamed(table) and any(_texture(table, roles.tested)[:2])
+    if not is_yearly or k not in (4, 5, 11, 12, 13):
         return False
-    values = _stacked(table, roles.tested[: 4 if k < 11 else 12])
-    if is_headless:
-        return k >= 12 or _are_alike(values)
-    return k >= 11 and _are_alike(values) and _runs_on(values)
+    alike, runs_on, _ = _texture(table, roles.tested[: 4 if k < 11 else 12])
+    return (k >= 11 and alike and runs_on) if any(table.names) else (k >= 12 or alike)
 
 
 def _ends_short(table: Table) -> bool:
@@ -194,33 +176,19 @@ def _ends_short(table: Table) -> bool:
     return is_last_alone and not any(table.names) and not _are_names(table, [0])
 
 
-def _complete(values: Floats) -> Floats:
-    return values[:, np.isfinite(values).all(axis=0)].clip(-1e100, 1e100)
+def _texture(table: Table, columns: Sequence[int]) -> tuple[bool, bool, bool]:
+    """Three signs that the columns are one variable.
 
-
-def _are_alike(values: Floats) -> bool:
-    """Whether the columns might share one distribution: none lies apart or varies far more."""
-    values = _complete(values)
+    They are alike: none lies apart or varies far more. They run on: the end of a row leads into the
+    next as a column does to its neighbour. They are smooth: rows vary far less than columns.
+    """
+    values = _stacked(table, columns)
+    values = values[:, np.isfinite(values).all(axis=0)].clip(-1e100, 1e100)
     if values.shape[1] < 3:
-        return False
+        return False, False, False
     deviations, chance = values.std(axis=1), 6 / values.shape[1] ** 0.5
     is_level = np.ptp(values.mean(axis=1)) < (0.5 + chance) * deviations.max()
-    return bool(is_level and deviations.max() < (1.5 + chance) * deviations.min())
-
-
-def _runs_on(values: Floats) -> bool:
-    """Whether the end of a row leads into the next row as a column leads to its neighbour."""
-    values = _complete(values)
-    if values.shape[1] < 3:
-        return False
-    within = np.mean(np.diff(values, axis=0) ** 2)
+    alike = bool(is_level and deviations.max() < (1.5 + chance) * deviations.min())
+    within, down = (np.mean(np.diff(values, axis=axis) ** 2) for axis in (0, 1))
     across = min(np.mean((rows[0, 1:] - rows[-1, :-1]) ** 2) for rows in (values, values[:, ::-1]))
-    return bool(within < values.var() and across < 3 * within)
-
-
-def _is_smooth_across(values: Floats) -> bool:
-    """Whether the values change far less along a row than from one row to the next."""
-    values = _complete(values)
-    if values.shape[1] < 3:
-        return False
-    return bool(np.mean(np.diff(values, axis=0) ** 2) < 0.1 * np.mean(np.diff(values, axis=1) ** 2))
+    return alike, bool(within < values.var() and across < 3 * within), bool(within < 0.1 * down)

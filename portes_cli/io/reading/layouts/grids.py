@@ -6,26 +6,19 @@ from typing import TypeAlias
 
 import numpy as np
 
-from portes_cli.arrays import Ints
-from portes_cli.io.reading.columns import Numbers, Times, absent, encode
+from portes_cli.io.reading.columns import NO_TIME, Numbers, Times, absent, encode
+from portes_cli.io.reading.layouts import melting
 from portes_cli.io.reading.layouts.headers import Periods, year_in
-from portes_cli.io.reading.layouts.melting import (
-    Melted,
-    chosen_lines,
-    line_names,
-    long_table,
-    melt,
-    tell_left_out,
-)
 from portes_cli.io.reading.names import names_a_total
 from portes_cli.io.reading.numbers import is_number
 from portes_cli.io.reading.table import Line, Table
-from portes_cli.io.reading.time.dates import parse_times
+from portes_cli.io.reading.time.dates import days_since_1970, parse_times
 from portes_cli.io.reading.time.detection import detect_time
+from portes_cli.io.reading.time.parts import part_of
 from portes_cli.io.reading.time.signs import holds_years
 from portes_cli.io.reading.wording import quote
 
-Start: TypeAlias = Callable[[str], int | None]
+Start: TypeAlias = Callable[[str], int | None]  # from a row's label to its share of a time
 _UNITS = {12: ("M", "month"), 4: ("Q", "quarter")}
 
 
@@ -39,85 +32,54 @@ def across_then_down(table: Table, periods: Periods | None) -> Table:
         columns = _without_totals(table, [at for at in range(len(table.names)) if at not in labels])
         places, size = range(len(columns)), len(columns)
     year = next((at for at in candidates if holds_years(table.heads[at])), None)
-    if year is None or size not in _UNITS or _is_dated_finer(table, labels):
+    is_finer = not periods and len(detect_time(table, labels, grouped=False).chosen) > 1
+    if year is None or size not in _UNITS or is_finer:
         return _wrapped(table, labels, columns)
-
-    def start(cell: str) -> int | None:
-        return (found := year_in(cell)) and found * size
-
-    return _dated(
-        table, labels, year, start, Periods(columns, [], places, size), ("year", _UNITS[size][1])
-    )
+    across = Periods(columns, [], places, size)
+    return _dated(table, labels, year, lambda cell: (y := year_in(cell)) and y * size, across)
 
 
-def years_across(
-    table: Table, years: Periods, down: int, names: list[str], parts: Periods
-) -> Table:
-    """The same grid on its side. Column `down` holds the `names` of the months or quarters."""
-    places = {
-        names[at].lstrip("Q0"): place for at, place in zip(parts.columns, parts.places, strict=True)
-    }
-    across = years._replace(
-        places=[int(year) * parts.size for year in years.labels], size=parts.size
-    )
+def years_across(table: Table, years: Periods, down: int, parts: Periods) -> Table:
+    """The same grid on its side. Column `down` names the months or quarters."""
+    places = dict(zip((name.lstrip("Q0") for name in parts.labels), parts.places, strict=True))
+    across = years._replace(places=[int(y[:4]) * parts.size for y in years.labels], size=parts.size)
     labels = sorted({*range(years.columns[0]), *table.index})
-    return _dated(
-        table,
-        labels,
-        down,
-        lambda cell: places.get(cell.lstrip("Q0")),
-        across,
-        (_UNITS[parts.size][1], "year"),
-    )
+    return _dated(table, labels, down, lambda cell: places.get(cell.lstrip("Q0")), across)
 
 
-def _dated(
-    table: Table,
-    labels: Sequence[int],
-    down: int,
-    start: Start,
-    across: Periods,
-    nouns: Sequence[str],
-) -> Table:
+def _dated(table: Table, labels: Sequence[int], down: int, start: Start, across: Periods) -> Table:
     """A cell's time is the `start` of its row's label in `down`, plus the place of its column."""
-    others = [at for at in labels if at != down]
-    lines = chosen_lines(table.source, _dated_lines(table, others, down, start, nouns[0]), others)
-    melted = melt(table, lines, [*others, down], across.columns, padded=False)
-    keys = line_names(table, others, melted, [own[-1] for own in melted.labels])
-    how_many = "a series for each label" if any(keys) else "one series"
-    table.source.notes.append(f"Layout: {how_many}, a {nouns[0]} a row and a {nouns[1]} a column.")
-    tell_left_out(
-        table, [down, *(others if any(keys) else ())], across.columns, f"not a {nouns[1]}"
-    )
+    source, (unit, part) = table.source, _UNITS[across.size]
+    row, column = (part, "year") if across.labels else ("year", part)
+    days = [at for at in labels if part_of(table.names[at], table.heads[at]) == "day"]
+    days = days[: unit == "M"]
+    others = [at for at in labels if at not in (down, *days)]
+    lines = melting.chosen_lines(source, _dated_lines(table, others, down, start, row), others)
+    melted = melting.melt(table, lines, [*others, *days, down], across.columns)
+    times = [str(own[len(others) :]) for own in melted.labels]
+    keys = melting.line_names(table, others, melted, times)
+    how_many, used = ("a series for each label", labels) if any(keys) else ("one series", [])
+    source.notes.append(f"Layout: {how_many}, a {row} a row and a {column} a column.")
+    melting.tell_left_out(table, [down, *days, *used], across.columns, f"not a {column}")
     starts = np.array([start(own[-1]) for own in melted.labels], dtype=np.int64)
-    ticks = np.repeat(starts - 1970 * across.size, melted.sizes)
-    ticks += np.array(across.places)[melted.offsets]
-    if (
-        melted.sizes[starts < starts.max(initial=0)] < len(across.columns)
-    ).any() and not across.labels:
-        table.source.warn("short-row", "a year lacks cells, which were taken to be its last ones")
-    order = np.lexsort(
-        (ticks, np.repeat(encode(keys).codes if across.labels else melted.rows, melted.sizes))
-    )
-    named = np.repeat(keys, melted.sizes)[order].tolist() if any(keys) else None
-    return long_table(
-        table, _taken(melted, order), Times(ticks[order], _UNITS[across.size][0]), named
-    )
-
-
-def _taken(melted: Melted, order: Ints) -> Melted:
-    """The values in another order, each now a line of its own."""
-    values, typos = melted.values
-    places = np.argsort(order)
-    numbers = Numbers(values[order], {int(places[at]): cell for at, cell in typos.items()})
-    return Melted(numbers, np.ones_like(order), np.repeat(melted.rows, melted.sizes)[order], [])
+    ticks = starts[melted.lines] + np.array(across.places)[melted.offsets] - 1970 * across.size
+    is_short = np.bincount(melted.lines, minlength=len(starts)) < len(across.columns)
+    if row == "year" and (is_short & (starts < starts.max(initial=0))).any():
+        source.warn("short-row", "a year lacks cells, which were taken to be its last ones")
+    if days:  # a day of the month a row, as weather services print them
+        day = np.array([int(own[-2]) if own[-2].isdecimal() else 0 for own in melted.labels])
+        ticks, unit = days_since_1970(1970 + ticks // 12, ticks % 12 + 1, day[melted.lines]), "D"
+    groups = encode(keys).codes[melted.lines] if across.labels or days else melted.lines
+    order = np.lexsort((ticks, groups))
+    order = order[(ticks != NO_TIME)[order] | ~absent(melted.values)[order]]  # 30 February
+    return melting.long_table(table, melted, Times(ticks[order], unit), keys, order)
 
 
 def _dated_lines(
-    table: Table, keys: Sequence[int], down: int, start: Start, noun: str
+    table: Table, keys: list[int], down: int, start: Start, noun: str
 ) -> Iterator[Line]:
     """Without repeated headers, the line of first and last years that NOAA adds, and summaries."""
-    skipped, above = [], dict.fromkeys(keys, "")
+    source, skipped, above = table.source, [], dict.fromkeys(keys, "")
     for at, (row, cells) in enumerate(table.grid()):
         if at == 0 and re.fullmatch(r"\d{4} \d{4}", " ".join(cells)):
             continue
@@ -125,35 +87,22 @@ def _dated_lines(
             above[key] = cells[key] = cells[key].strip() or above[key]
         if down < len(cells) and start(cells[down].strip()) is not None:
             if any(map(is_number, cells[len(table.names) :])):
-                raise table.source.error(
-                    "has more cells than the other years", "correct it", row=row
-                )
+                raise source.error("has more cells than the other rows", "correct it", row=row)
             yield Line(row, cells)
         elif any(cells) and [cell.strip() for cell in cells] != table.names:
-            skipped.append(Line(row, cells))
+            skipped.append((row, quote(" ".join(cells).strip())))
     if skipped:
-        row, cells = skipped[0]
         more = f", nor do {len(skipped) - 1:,} more rows" if len(skipped) > 1 else ""
-        text = f"{quote(' '.join(cells).strip())} was skipped: it has no {noun}{more}"
-        table.source.warn("closing-note", text, row=row)
+        cause = f"{skipped[0][1]} was skipped: it has no {noun}{more}"
+        source.warn("closing-note", cause, row=skipped[0][0])
 
 
 def _labels(table: Table) -> list[int]:
     """The leading columns that hold text, a time or the number of the line."""
     found = detect_time(table, range(min(len(table.names), 4)), grouped=False)
-    known = {*found.chosen, *found.others, *found.row_numbers}
-    count = 0
-    while count < len(table.names) - 1 and (
-        count in known
-        or not isinstance(table.heads[count], Numbers)
-        or (count == 0 and holds_years(table.heads[0]))
-    ):
-        count += 1
-    return sorted({*range(count), *table.index})
-
-
-def _is_dated_finer(table: Table, labels: Sequence[int]) -> bool:
-    return len(detect_time(table, labels, grouped=False).chosen) > 1
+    known = {*found.chosen, *found.others, *found.row_numbers, *[0] * holds_years(table.heads[0])}
+    values = (at for at, h in enumerate(table.heads) if isinstance(h, Numbers) and at not in known)
+    return sorted({*range(next(values, len(table.names) - 1)), *table.index})
 
 
 def _without_totals(table: Table, columns: list[int]) -> list[int]:
@@ -176,18 +125,15 @@ def _wrapped(table: Table, labels: Sequence[int], columns: list[int]) -> Table:
     source = table.source
     if source.options.by or source.options.columns:
         raise source.error("--layout grid reads one series here", "leave out --by and --column")
-    is_cut = columns[-1] + 1 < len(table.names)
-    values = columns if is_cut else columns[0]
-    melted = melt(table, table.grid(), labels, values, padded=not labels and not any(table.names))
+    is_open = not (labels or any(table.names)) and len(columns) == len(table.names)
+    if not is_open and columns[-1] + 1 == len(table.names):  # a line may be longer than the header
+        columns = [*columns, *range(len(table.names), max(table.lengths, default=0))]
+    melted, order = melting.melt(table, table.grid(), labels, 0 if is_open else columns), None
     source.notes.append("Layout: one series, read across and then down.")
-    tell_left_out(table, (), columns, "a label or a total")
+    melting.tell_left_out(table, (), columns, "a label or a total")
     if labels and melted.labels:
-        times = parse_times(
-            encode([own[0] for own in melted.labels]), source, table.names[labels[0]]
-        )
-        steps = np.diff(times.ticks)
-        if not absent(times).any() and (steps < 0).any():
+        times = parse_times(encode([own[0] for own in melted.labels]), source, table.shown[0])
+        if not absent(times).any() and (np.diff(times.ticks) < 0).any():
             source.warn("sorted", "the rows are out of time order, and were sorted")
-            order = np.argsort(np.repeat(times.ticks, melted.sizes), kind="stable")
-            melted = _taken(melted, order)
-    return long_table(table, melted, None, None)
+            order = np.argsort(times.ticks[melted.lines], kind="stable")
+    return melting.long_table(table, melted, None, (), order)

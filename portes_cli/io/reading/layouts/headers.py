@@ -51,21 +51,21 @@ def _times(names: Sequence[str]) -> Periods | None:
         return None
     columns = [at for at, name in enumerate(names) if _is_period(name)]
     labels = [_bare(names[at]) for at in columns]
-    if len(columns) < _FEWEST_PERIODS or len(set(labels)) < len(labels):
+    are_years = len(labels) == 3 and all(y.isdecimal() and len(y) == 4 for y in labels)
+    if (len(columns) < _FEWEST_PERIODS and not are_years) or len(set(labels)) < len(labels):
         return None
     if all(map(str.isdigit, labels)):  # numbers are periods only if they count evenly
         steps = Counter(int(after) - int(before) for before, after in pairwise(labels))
         step, count = steps.most_common(1)[0]
-        if not 0 < abs(step) <= 10 or count < 0.6 * (len(labels) - 1):
+        if not 0 < abs(step) <= (1 if are_years else 10) or count < 0.6 * (len(labels) - 1):
             return None
     return Periods(columns, labels)
 
 
 def _bare(name: str) -> str:
     """1960 from the World Bank's "1960 [YR1960]", R's X1960, the FAO's Y1960, or 1 960."""
-    return re.sub(
-        r"^(?:[XYF]|YR)_?(?=\d)| \[YR.*\]$|(?<=^[12])[\s,](?=\d{3}$)", "", unflagged(name)
-    )
+    name = re.sub(r"(?<=^[12])[\s,](?=\d{3}$)", "", unflagged(name))
+    return re.sub(r"^(?:[XYF]|YR)_?(?=\d)| \[YR.*\]$", "", name)
 
 
 def year_in(cell: str) -> int | None:

@@ -5,18 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from portes_cli.arrays import Ints
 from portes_cli.io.reading.columns import Numbers, Text
+from portes_cli.io.reading.layouts import melting
 from portes_cli.io.reading.layouts.headers import Periods, numbered
-from portes_cli.io.reading.layouts.melting import (
-    Melted,
-    chosen_lines,
-    line_names,
-    long_table,
-    melt,
-    tell_left_out,
-)
 from portes_cli.io.reading.names import names_a_key
-from portes_cli.io.reading.source import Source
 from portes_cli.io.reading.table import Table
 from portes_cli.io.reading.wording import counted, listing
 
@@ -28,24 +21,34 @@ def series_a_row(table: Table, periods: Periods | None) -> Table:
     if first in counted_on and 2 * len(counted_on) > width:
         stop = counted_on.stop
     columns = periods.columns if periods else range(first, stop)
-    values = columns if periods or stop < width else first
-    melted, names = named_rows(table, labels, values, has_periods=periods is not None)
+    how = "its periods in the header" if periods else "read from left to right"
+    table.source.notes.append(f"Layout: a series a row, {how}.")
+    melted, names, kept = named_rows(table, labels, columns if periods or stop < width else first)
     texts = [at for at in labels if not isinstance(table.heads[at], Numbers) or at == 0]
-    tell_left_out(table, texts, columns, "not a period")
-    time = Text(periods.labels, melted.offsets) if periods and periods.labels else None
-    return long_table(table, melted, time, names)
+    melting.tell_left_out(table, texts, columns, "not a period")
+    time = Text(periods.labels, melted.offsets[kept]) if periods and periods.labels else None
+    return melting.long_table(table, melted, time, names, kept)
 
 
 def named_rows(
-    table: Table, labels: Sequence[int], values: Sequence[int] | int, *, has_periods: bool
-) -> tuple[Melted, list[str]]:
-    source = table.source
-    lines = chosen_lines(source, table.grid(), labels)
-    melted = melt(table, lines, labels, values, padded=not has_periods)
-    how = "its periods in the header" if has_periods else "read from left to right"
-    source.notes.append(f"Layout: a series a row, {how}.")
-    names = _distinct(line_names(table, labels, melted, [""] * len(melted.rows)), melted)
-    return _without_empty(source, melted, names), names
+    table: Table, labels: Sequence[int], columns: melting.Columns
+) -> tuple[melting.Melted, list[str], Ints]:
+    """The values, a name for each row, and the places of those in rows that are not empty."""
+    source, lines = table.source, melting.chosen_lines(table.source, table.grid(), labels)
+    melted = melting.melt(table, lines, labels, columns)
+    keys = melting.line_names(table, labels, melted, [""] * len(melted.rows))
+    keys = [k or next(filter(None, own), "") for k, own in zip(keys, melted.labels, strict=True)]
+    counts, numbered_keys = Counter(keys), zip(keys, melted.rows.tolist(), strict=True)
+    names = [k if k and counts[k] == 1 else f"{k} row {row}".lstrip() for k, row in numbered_keys]
+    # Statistics offices list every country, with figures or not.
+    holds = ~np.isnan(melted.values.values)
+    holds[list(melted.values.typos)] = True
+    is_filled = (np.bincount(melted.lines[holds], minlength=len(names)) > 0) | ~holds.any()
+    if empty := [name for name, filled in zip(names, is_filled, strict=True) if not filled]:
+        rows = f"{counted(len(empty), 'row')} with no values"
+        source.notes.append(f"Left out: {rows}: {listing(empty)}.")
+        source.warn("row-left-out", f"left out {rows}")
+    return melted, names, np.flatnonzero(is_filled[melted.lines])
 
 
 def _first_value(table: Table) -> int:
@@ -59,33 +62,3 @@ def _first_value(table: Table) -> int:
             if at or not counts:
                 return at
     raise table.source.error("has no numbers after the names of its rows", "check --delimiter")
-
-
-def _distinct(names: Sequence[str], melted: Melted) -> list[str]:
-    """A name for every row: its key, or else its first label, with its number if need be."""
-    names = [
-        name or next(filter(None, own), "") for name, own in zip(names, melted.labels, strict=True)
-    ]
-    counts = Counter(names)
-    return [
-        name if name and counts[name] == 1 else f"{name} row {row}".lstrip()
-        for name, row in zip(names, melted.rows.tolist(), strict=True)
-    ]
-
-
-def _without_empty(source: Source, melted: Melted, names: list[str]) -> Melted:
-    """Statistics offices list every country, with figures or not."""
-    values, typos = melted.values
-    holds = ~np.isnan(values)
-    holds[list(typos)] = True
-    lines = np.repeat(np.arange(len(names)), melted.sizes)
-    is_filled = np.bincount(lines[holds], minlength=len(names)) > 0
-    if is_filled.all() or not is_filled.any():
-        return melted
-    empty = [name for name, filled in zip(names, is_filled, strict=True) if not filled]
-    source.notes.append(f"Left out: {counted(len(empty), 'row')} with no values: {listing(empty)}.")
-    source.warn("row-left-out", f"left out {counted(len(empty), 'row')} with no values")
-    kept = is_filled[lines]
-    places = np.cumsum(kept) - 1
-    numbers = Numbers(values[kept], {int(places[at]): cell for at, cell in typos.items()})
-    return melted._replace(values=numbers, sizes=melted.sizes * is_filled)

@@ -1,27 +1,20 @@
 """The .tsf files of the Monash archive: lines of attributes and values, as in T1:2001-01-01:5,7."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 
 import numpy as np
 
 from portes_cli.io.reading.columns import Times
-from portes_cli.io.reading.layouts.melting import Melted, long_table
+from portes_cli.io.reading.layouts.melting import long_table
 from portes_cli.io.reading.layouts.rows import named_rows
 from portes_cli.io.reading.table import Line, Loaded, Reading, Table
 from portes_cli.io.reading.text.blocks import split_lines
 from portes_cli.io.reading.text.lines import JUDGED_LINES, Lines
 
-_STEPS = {
-    "yearly": ("Y", 1),
-    "quarterly": ("M", 3),
-    "monthly": ("M", 1),
-    "weekly": ("D", 7),
-    "daily": ("D", 1),
-    "hourly": ("s", 3600),
-    "half_hourly": ("s", 1800),
-    "10_minutes": ("s", 600),
-    "minutely": ("s", 60),
-}
+_STEPS = {"yearly": ("Y", 1), "quarterly": ("M", 3), "monthly": ("M", 1), "weekly": ("D", 7)}
+_STEPS |= {"daily": ("D", 1), "hourly": ("s", 3600), "half_hourly": ("s", 1800)}
+_STEPS |= {"10_minutes": ("s", 600), "minutely": ("s", 60)}
 
 
 class _Attributes(Table):
@@ -50,29 +43,20 @@ class _Attributes(Table):
             if text.strip() and not text.startswith("#"):
                 *attributes, values = text.split(":")
                 if len(attributes) != len(self.names):
-                    raise self.source.error(
-                        "is not a .tsf line of attributes and values",
-                        "convert the file to CSV",
-                        row=row,
-                    )
+                    cause = "is not a .tsf line of attributes and values"
+                    raise self.source.error(cause, "convert the file to CSV", row=row)
                 yield Line(row, attributes + values.split(","))
 
 
 def read_tsf(lines: Lines) -> Table:
     table = _Attributes(lines)
-    count = len(table.names)
-    melted, names = named_rows(table, range(count), count, has_periods=False)
-    return long_table(table, melted, _times(table, melted), names)
-
-
-def _times(table: _Attributes, melted: Melted) -> Times | None:
-    if table.start is None or table.frequency not in _STEPS:
-        return None
-    unit, step = _STEPS[table.frequency]
-    starts = [own[table.start] for own in melted.labels]
-    try:
-        stamps = np.array([text[:10] + text[10:].replace("-", ":") for text in starts], "M8[s]")
-    except ValueError:
-        return None
-    firsts = stamps.astype(f"M8[{unit}]").astype(np.int64)
-    return Times(np.repeat(firsts, melted.sizes) + step * melted.offsets, unit)
+    table.source.notes.append("Layout: a series a row, read from left to right.")
+    melted, names, kept = named_rows(table, range(len(table.names)), len(table.names))
+    times = None
+    if table.start is not None and table.frequency in _STEPS:
+        (unit, step), starts = _STEPS[table.frequency], [own[table.start] for own in melted.labels]
+        with suppress(ValueError):
+            stamps = np.array([text[:10] + text[10:].replace("-", ":") for text in starts], "M8[s]")
+            firsts = stamps.astype(f"M8[{unit}]").astype(np.int64)
+            times = Times((firsts[melted.lines] + step * melted.offsets)[kept], unit)
+    return long_table(table, melted, times, names, kept)

@@ -42,9 +42,7 @@ class Roles(NamedTuple):
         for at in self.possible_keys:
             wanted[at] = "text" if isinstance(table.heads[at], Text) else "numbers"
         wanted.update(dict.fromkeys(self.cutoff, "time"))
-        wanted.update(
-            dict.fromkeys(self.time, "text" if table.source.options.time_format else "time")
-        )
+        wanted |= dict.fromkeys(self.time, "text" if table.source.options.time_format else "time")
         data = self.tested + self.forecasts + self.exog + self.row_number
         return wanted | {at: "text" if at in self.text_exog else "numbers" for at in data}
 
@@ -57,20 +55,14 @@ def assign_roles(table: Table, *, bare: bool = False) -> Roles:
     regressors, values = split_dummies(table, finder)
     exog = finder.find_all([",".join(regressors)] if regressors else [], "exog")
     keys = finder.find_all(options.by, "--by")
-    time = (
-        () if options.time is None or options.no_time else finder.find_all([options.time], "--time")
-    )
+    is_named = options.time is not None and not options.no_time
+    time = finder.find_all([str(options.time)] if is_named else [], "--time")
     if not keys and table.names[:2] == ["rep", "y1"] and 0 not in tested + exog + time:
         keys = (0,)  # the output of `portes simulate --reps`
     if not keys and forecasts and {"unique_id", "ds"} <= set(table.names):
         keys = (table.names.index("unique_id"),)
-    given = {
-        "--column": tested,
-        "--forecast": forecasts,
-        "exog": exog,
-        "--by": keys,
-        "--time": time,
-    }
+    given = {"--column": tested, "--forecast": forecasts, "exog": exog, "--by": keys}
+    given["--time"] = time
     _refuse_two_roles(table, given)
 
     free = sorted(set(range(len(table.names))).difference(*given.values()))
@@ -126,9 +118,8 @@ def assign_roles(table: Table, *, bare: bool = False) -> Roles:
     if options.no_time or bare:
         return roles
     not_keys = {*used, *found.others, *row_numbers} - table.index
-    return roles._replace(
-        possible_keys=_possible_keys(table, roles, [at for at in free if at not in not_keys])
-    )
+    unused = [at for at in free if at not in not_keys]
+    return roles._replace(possible_keys=_possible_keys(table, roles, unused))
 
 
 def _refuse_two_roles(table: Table, given: Mapping[str, Sequence[int]]) -> None:
@@ -148,13 +139,9 @@ def _warn_of_other_times(table: Table, times: TimeColumns, data: Sequence[int]) 
         if not own or at < first or not table.names[at] or table.names[at] != table.names[first]:
             continue
         if not _agree(table.heads[first], table.heads[at]):
-            table.source.warn(
-                "other-times",
-                "looks like tables side by side whose times differ, but all were dated by the "
-                "first",
-                f"for this one, use --time {typed(names[at])} --column {typed(own[0])}",
-                column=names[at],
-            )
+            cause = "looks like tables side by side whose times differ, but all took the first's"
+            remedy = f"for this one, use --time {typed(names[at])} --column {typed(own[0])}"
+            table.source.warn("other-times", cause, remedy, column=names[at])
             return
 
 
@@ -162,10 +149,7 @@ def _agree(one: Column | None, other: Column | None) -> bool:
     """Whether two columns of times are the same in every row that has both."""
     if one is None or other is None:
         return True
-    cells = [
-        np.array(column.cells()) if isinstance(column, Text) else array_of(column)
-        for column in (one, other)
-    ]
+    cells = [np.array(c.cells()) if isinstance(c, Text) else array_of(c) for c in (one, other)]
     return bool(((cells[0] == cells[1]) | absent(one) | absent(other)).all())
 
 
@@ -200,11 +184,9 @@ def _default_columns(table: Table, numeric: Sequence[int], rest: Sequence[int]) 
                 raise source.error(*complaint, column=names[at])
             source.warn("column-left-out", *complaint, column=names[at])
     if not numeric:
-        raise source.error(
-            f"no column of numbers to test among {listing(names)}, leaving out times, row "
-            "numbers, keys and regressors",
-            "name one with --column, or check --delimiter and --skip-rows",
-        )
+        cause = f"no column of numbers to test among {listing(names)}, leaving out times, row"
+        remedy = "name one with --column, or check --delimiter and --skip-rows"
+        raise source.error(f"{cause} numbers, keys and regressors", remedy)
     return tuple(numeric)
 
 
@@ -221,9 +203,7 @@ def _possible_keys(table: Table, roles: Roles, unused: Sequence[int]) -> tuple[i
 def _could_be_key(table: Table, at: int) -> bool:
     head = table.heads[at]
     if isinstance(head, Numbers):
-        return bool(
-            np.isfinite(head.values).any() and not (head.values > np.floor(head.values)).any()
-        )
+        return bool(np.isfinite(head[0]).any() and not (head[0] > np.floor(head[0])).any())
     return isinstance(head, Text) and not looks_like_times(table.names[at], head)
 
 
@@ -234,16 +214,11 @@ def _filled_cells(table: Table, at: int) -> list[str]:
 
 
 def _warn_of_unread_dates(table: Table, columns: Sequence[int]) -> None:
-    for at in columns:
-        if looks_like_times(table.names[at], table.heads[at]) and (
-            cells := _filled_cells(table, at)
-        ):
-            table.source.warn(
-                "unread-time",
-                f"{quote(cells[0])} is not a known form of time, so the rows keep the file's order",
-                "spell it with --time-format, or use --time none if they run oldest first",
-                column=table.shown[at],
-            )
+    for at in (at for at in columns if looks_like_times(table.names[at], table.heads[at])):
+        for cell in _filled_cells(table, at)[:1]:
+            cause = f"{quote(cell)} is not a known form of time, so the rows keep the file's order"
+            remedy = "spell it with --time-format, or use --time none if they run oldest first"
+            table.source.warn("unread-time", cause, remedy, column=table.shown[at])
 
 
 def _nearly_numeric(table: Table, at: int) -> tuple[str, str] | None:

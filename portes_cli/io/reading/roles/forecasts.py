@@ -20,12 +20,11 @@ _BOUND = frozenset({"lo", "hi", "lower", "upper"})
 def cutoff_column(table: Table, free: Sequence[int]) -> tuple[int, ...]:
     """The time at which each forecast was made."""
     for at in free:
-        if not table.names[at].lower().startswith(("cutoff", "origin")):
-            continue
-        head = table.heads[at]
-        if isinstance(head, Times) or (isinstance(head, Text) and holds_times(head)):
-            return (at,)
-        if table.names[at] == "cutoff" and "ds" in table.names:  # counted in steps
+        head, name = table.heads[at], table.names[at]
+        is_counted = name == "cutoff" and "ds" in table.names  # in steps
+        is_named = name.lower().startswith(("cutoff", "origin"))
+        is_time = is_named and isinstance(head, Text) and holds_times(head)
+        if is_counted or is_time or (is_named and isinstance(head, Times)):
             return (at,)
     return ()
 
@@ -43,9 +42,8 @@ def actual_column(table: Table, candidates: Sequence[int]) -> int:
     named = candidates if table.source.options.columns else _actuals(table, candidates)
     if len(chosen := named or candidates) > 1:
         names = listing([table.shown[at] for at in chosen])
-        raise table.source.error(
-            f"--forecast needs one column of actual values, not {names}", "name it with --column"
-        )
+        cause = f"--forecast needs one column of actual values, not {names}"
+        raise table.source.error(cause, "name it with --column")
     return chosen[0]
 
 
@@ -55,21 +53,16 @@ def point_to_forecast(table: Table, tested: Sequence[int], *, has_cutoff: bool) 
     actuals, bounds = _actuals(table, tested), _named(table, tested, _BOUND)
     others = [at for at in tested if at not in actuals and at not in bounds]
     forecasts = _named(table, others, _FORECAST)
-    if (
-        has_cutoff
-        or {"unique_id", "ds", "y"} <= set(table.names)
-        or "actual" in map(str.lower, table.names)
-    ):
+    is_nixtla = {"unique_id", "ds", "y"} <= set(table.names)
+    if has_cutoff or is_nixtla or "actual" in map(str.lower, table.names):
         forecasts = forecasts or others
     if forecasts and not actuals:
         actuals = [at for at in others if at not in forecasts]
     if len(actuals) == 1 and forecasts:
         actual, named = typed(table.shown[actuals[0]]), typed(table.joined(forecasts))
-        table.source.warn(
-            "forecast",
-            "looks like actual values beside their forecasts, which were taken as variables",
-            f"to take the forecast errors, use --column {actual} --forecast {named}",
-        )
+        cause = "looks like actual values beside their forecasts, which were taken as variables"
+        remedy = f"to take the forecast errors, use --column {actual} --forecast {named}"
+        table.source.warn("forecast", cause, remedy)
 
 
 def horizons(times: Floats, cutoffs: Floats, series: Ints) -> tuple[Ints, bool]:

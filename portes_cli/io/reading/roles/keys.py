@@ -11,11 +11,12 @@ from portes_cli.io.reading.names import names_a_key, words_of
 from portes_cli.io.reading.roles.assign import Roles
 from portes_cli.io.reading.roles.forecasts import cutoff_column
 from portes_cli.io.reading.table import Table
-from portes_cli.io.reading.time.months import part_numbers
+from portes_cli.io.reading.time.months import WEEKDAYS, part_numbers
 from portes_cli.io.reading.time.signs import looks_like_times
 from portes_cli.io.reading.wording import listing, typed
 
 _FEWEST_ROWS_A_KEY = 5
+_ATTRIBUTES = {"spring", "summer", "autumn", "fall", "winter", "true", "false", "yes", "no"}
 
 
 def series_codes(keys: Sequence[Text]) -> tuple[Ints, Ints]:
@@ -50,9 +51,8 @@ def check_for_keys(
     if options.no_time or (roles.time and options.duplicates != "error"):
         return
     unasked = roles.tested if len(roles.tested) > 1 and not options.columns else ()
-    unasked = tuple(
-        at for at in unasked if not (roles.time or roles.keys) or names_a_key(names[at])
-    )
+    is_bare = not (roles.time or roles.keys)
+    unasked = tuple(at for at in unasked if is_bare or names_a_key(names[at]))
     suspects = {at: columns[at] for at in sorted(roles.possible_keys + unasked)}
     keys = [column for at in roles.keys if isinstance(column := columns[at], Text)]
     if not keys and (found := _unmentioned_key(suspects, names, table.partitions)):
@@ -68,21 +68,14 @@ def check_for_keys(
         source.warn("key", f"{finding}, but they were read as one", remedy, column=name)
     if keys and suspects and not roles.time and (second := _second_key(keys, suspects)) is not None:
         every = typed(table.joined((*roles.keys, second)))
-        source.warn(
-            "key",
-            "looks like a second key, but its values were read as one series",
-            f"use --by {every} to test each",
-            column=names[second],
-        )
+        cause = "looks like a second key, but its values were read as one series"
+        source.warn("key", cause, f"use --by {every} to test each", column=names[second])
     for at in roles.row_number:
-        column = columns[at]
-        assert isinstance(column, Numbers)
-        if len(again := np.flatnonzero(column.values[1:] == column.values[0])):
-            raise source.error(
-                "the row numbers start again, as in tables joined end to end",
-                "add a key and use --by, or use --time none to read them as one",
-                row=rows[again[0] + 1],
-            )
+        numbers = array_of(columns[at])
+        if len(again := np.flatnonzero(numbers[1:] == numbers[0])):
+            cause = "the row numbers start again, as in tables joined end to end"
+            remedy = "add a key and use --by, or use --time none to read them as one"
+            raise source.error(cause, remedy, row=rows[again[0] + 1])
 
 
 def untimed(table: Table, roles: Roles) -> str:
@@ -103,15 +96,10 @@ def advice_on_repeats(table: Table, roles: Roles) -> str:
     if finer := roles.times.unproven:
         whole = typed(table.joined((*roles.time, *finer)))
         return f"if the next columns are parts of the time, use --time {whole}; if keys, use --by"
-    texts = {
-        at: head
-        for at in range(len(names))
-        if isinstance(head := table.heads[at], Text) and at not in roles.keys + roles.time
-    }
+    used = roles.keys + roles.time
+    texts = {at: h for at, h in enumerate(table.heads) if isinstance(h, Text) and at not in used}
     codes = {at: head.codes for at, head in texts.items() if not looks_like_times(names[at], head)}
-    stamps = [
-        array_of(head).tolist() for at in roles.keys + roles.time if (head := table.heads[at])
-    ]
+    stamps = [array_of(head).tolist() for at in used if (head := table.heads[at])]
     needed, distinct = list[int](), len(set(zip(*stamps, strict=False)))
     for at, own in codes.items():
         if (finer_count := len(set(zip(*stamps, own.tolist(), strict=False)))) > 1.2 * distinct:
@@ -119,13 +107,11 @@ def advice_on_repeats(table: Table, roles: Roles) -> str:
     merge = "use --duplicates mean (or sum, first or last) to merge them"
     if any(_are_attributes(texts[at].labels) for at in needed):
         return f"if the rows are one series, oldest first, use {untimed(table, roles)}; or {merge}"
-    if needed := needed or sorted(table.partitions - {*roles.keys, *roles.time}):
+    if needed := needed or sorted(table.partitions - set(used)):
         return f"use --by {typed(table.joined((*roles.keys, *needed)))}, or {merge}"
     among = f", which may be among {listing([names[at] for at in codes])}," if codes else ""
-    return (
-        f"{merge}; use {untimed(table, roles)} if the clock is coarse and the rows run oldest "
-        f"first; or name the keys of the series{among} with --by"
-    )
+    coarse = f"use {untimed(table, roles)} if the clock is coarse and the rows run oldest first"
+    return f"{merge}; {coarse}; or name the keys of the series{among} with --by"
 
 
 def _unmentioned_key(
@@ -134,20 +120,16 @@ def _unmentioned_key(
     """The first column that evidently splits the rows into series, and into how many."""
     for at, column in candidates.items():
         is_named = at in partitions or names_a_key(names[at])
-        if isinstance(column, Text):
-            cells = column.codes
-            if not is_named and _are_attributes(column.labels):
-                continue
-        elif isinstance(column, Numbers) and _may_be_codes(column.values, is_named):
-            cells = column.values
+        if isinstance(column, Text):  # remarks leave most cells empty
+            is_possible = is_named or (all(column.labels) and not _are_attributes(column.labels))
         else:
+            is_possible = isinstance(column, Numbers) and _may_be_codes(column.values, is_named)
+        if not is_possible:
             continue
-        codes, firsts = factorize(cells)
+        codes, firsts = factorize(array_of(column))
         count = len(firsts)
         if count < 2 or count * (2 if is_named else _FEWEST_ROWS_A_KEY) > len(codes):
             continue
-        if isinstance(column, Text) and not is_named and not all(column.labels):
-            continue  # occasional remarks
         sizes = np.bincount(codes)
         in_blocks = bool((codes[1:] >= codes[:-1]).all())
         in_turn = bool((codes[count:] == codes[:-count]).all())
@@ -186,21 +168,6 @@ def _may_be_codes(values: Ints, is_named: bool) -> bool:
 
 def _are_attributes(labels: Sequence[str]) -> bool:
     """Whether the labels describe a row, as a weekday or a flag does, rather than name a series."""
-    from portes_cli.io.reading.time.spellings import WEEKDAYS
-
-    seasons = {
-        *WEEKDAYS,
-        "spring",
-        "summer",
-        "autumn",
-        "fall",
-        "winter",
-        "true",
-        "false",
-        "yes",
-        "no",
-    }
-    parts = zip(labels, part_numbers(labels), strict=True)
-    return all(
-        word.lower() in seasons or (part and not re.match(r"[mM]?\d", word)) for word, part in parts
-    )
+    parts = zip(map(str.lower, labels), part_numbers(labels), strict=True)
+    others = {word for word, part in parts if not part or re.match(r"m?\d", word)}
+    return others <= WEEKDAYS | _ATTRIBUTES

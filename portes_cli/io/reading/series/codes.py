@@ -27,13 +27,11 @@ def code_warnings(frame: Frame) -> dict[int, dict[int, Message]]:
             if _is_code(own, code):
                 times, text = np.count_nonzero(own == code), _shortest(code)
                 often = f", and occurs {times:,} times" if times > 1 else ""
-                warnings.setdefault(series, {})[column] = frame.source.message(
-                    "missing-code",
-                    f"{text} lies far from the other values{often}",
-                    f"if it marks a missing value, use --na={text}",
-                    row=frame.rows[frame.bounds[series] + int(np.argmax(own == code))],
-                    column=frame.names[column],
-                )
+                row = frame.rows[frame.bounds[series] + int(np.argmax(own == code))]
+                place = frame.source.place(row, frame.names[column])
+                cause = f"{place}: {text} lies far from the other values{often}"
+                remedy = f"if it marks a missing value, use --na={text}"
+                warnings.setdefault(series, {})[column] = Message("missing-code", cause, remedy)
     return warnings
 
 

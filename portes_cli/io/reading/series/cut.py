@@ -32,9 +32,8 @@ def cut_series(frames: Sequence[Frame]) -> list[Series]:
             from portes_cli.io.reading.series.order import order_by_time
 
             frame = order_by_time(frame)
-        if frame.keys and not options.columns and not options.forecast:
-            frame = _without_counters(frame)
-        ordered.append(frame)
+        is_unasked = frame.keys and not options.columns and not options.forecast
+        ordered.append(_without_counters(frame) if is_unasked else frame)
     found = [series for frame in ordered for series in _cut(frame)]
     if (start := frames[0].source.options.start) is not None:
         found = [renumbered(series, start) for series in found]
@@ -59,11 +58,9 @@ def _without_counters(frame: Frame) -> Frame:
     if not 0 < len(counters) < k:
         return frame
     frame.source.leave_out({frame.names[at]: "row number" for at in counters})
-    return frame._replace(
-        names=tuple(name for at, name in enumerate(frame.names) if at not in counters),
-        values=np.delete(frame.values, counters, axis=0),
-        typos=[typos for at, typos in enumerate(frame.typos) if at not in counters],
-    )
+    kept = [at for at in range(len(frame.names)) if at not in counters]
+    names, typos = tuple(frame.names[at] for at in kept), [frame.typos[at] for at in kept]
+    return frame._replace(names=names, values=frame.values[kept], typos=typos)
 
 
 class _Selection(NamedTuple):
@@ -144,13 +141,9 @@ def _descriptions(frame: Frame) -> list[tuple[tuple[int, ...], tuple[str, ...]]]
     labels = list(TimeLabels(ends, times.unit, times.utc))
     described = {}
     for span, first, last in zip(distinct, labels[::2], labels[1::2], strict=True):
-        time = ", ".join(
-            filter(None, (quote(frame.time_name) * frame.source.has_columns, span[2].words))
-        )
-        described[span] = (
-            span[2].periods,
-            (f"Time: {time or 'one period'}.", span_note(first, last), *notes),
-        )
+        name = quote(frame.time_name) if frame.source.has_columns else ""
+        time = ", ".join(filter(None, (name, span[2].words))) or "one period"
+        described[span] = span[2].periods, (f"Time: {time}.", span_note(first, last), *notes)
     return [described[span] for span in spans]
 
 
@@ -158,8 +151,7 @@ def _repaired(series: Series, frame: Frame, group: int, used: Sequence[int]) -> 
     """The series with its gaps dealt with, or else with its fault as `error`."""
     from portes_cli.io.reading.series.gaps import mend
 
-    error = frame.errors.get(group)
-    if error is None:
+    if (error := frame.errors.get(group)) is None:
         try:
             return mend(series, [frame.typos[at] for at in used], frame.source)
         except DataError as fault:

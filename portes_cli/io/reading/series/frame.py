@@ -12,6 +12,7 @@ from portes_cli.io.reading.numbers import is_number, parse_number
 from portes_cli.io.reading.roles.assign import Roles
 from portes_cli.io.reading.roles.dummies import dummies
 from portes_cli.io.reading.roles.keys import advice_on_repeats, check_for_keys, group_rows, untimed
+from portes_cli.io.reading.series.undated import is_sum, summary_rows
 from portes_cli.io.reading.source import Source
 from portes_cli.io.reading.table import Table
 from portes_cli.io.reading.wording import counted, quote
@@ -66,11 +67,8 @@ def load_frames(table: Table, roles: Roles, *, bare: bool) -> list[Frame]:
     columns, rows = table.load(roles.readings(table))
     if not len(rows):
         raise source.error("holds no rows of data")
-    numbers = {
-        at: _without_flags(column, source, rows, names[at])
-        for at, column in columns.items()
-        if isinstance(column, Numbers)
-    }
+    numbers = {at: column for at, column in columns.items() if isinstance(column, Numbers)}
+    numbers = {at: _unflagged(one, source, rows, names[at]) for at, one in numbers.items()}
     columns |= numbers
     for at in numbers.keys() & (roles.tested + roles.forecasts + roles.exog):
         _blank_codes(numbers[at].values, source.options.na)
@@ -88,35 +86,28 @@ def load_frames(table: Table, roles: Roles, *, bare: bool) -> list[Frame]:
         else:
             used[names[at]] = numbers[at]
     data = list(used.values())
-    frame = Frame(
-        source,
-        tuple(used),
-        0 if source.options.only_exog else len(used) - k,
-        np.stack([column.values for column in data]) if len(data) > 1 else data[0].values[None],
-        [_by_row(column.typos, rows) for column in data],
-        rows,
-        np.array([0, len(rows)]),
-    )
+    values = np.stack([one.values for one in data]) if len(data) > 1 else data[0].values[None]
+    typos = [_by_row(one.typos, rows) for one in data]
+    regressors = 0 if source.options.only_exog else len(used) - k
+    frame = Frame(source, tuple(used), regressors, values, typos, rows, np.array([0, len(rows)]))
     anchors: list[Column] = [*keys, *(columns[at] for at in roles.time[:1] + roles.row_number)]
     kept = _filled_rows(anchors, data)
     if kept is not None and not kept.any():
         raise source.error("holds no rows of data")
-    key_name = table.joined(roles.keys)
+    key_name, time_name = table.joined(roles.keys), table.joined(roles.time)
+    if not (roles.time or keys or bare) and kept is None and is_sum(data[0].values, len(rows) - 1):
+        source.warn("row-left-out", "left out the sum of the values above it", row=rows[-1])
+        kept = np.arange(1, len(rows) + 1) < len(rows)
     if not roles.time:
         return [grouped(frame, keys, key_name, kept)]
     from portes_cli.io.reading.time.loading import load_times
 
     frequencies = load_times(table, roles.times, columns)
     if absent(frequencies[0]).any():
-        from portes_cli.io.reading.series.undated import summary_rows
-
         kept = np.ones(len(rows), dtype=bool) if kept is None else kept
-        kept &= ~summary_rows(source, frequencies, kept, rows)
-    frame = frame._replace(
-        time_name=table.joined(roles.time),
-        on_repeats=partial(advice_on_repeats, table, roles),
-        untimed=untimed(table, roles),
-    )
+        kept &= ~summary_rows(source, frequencies, data[0].values, kept, rows)
+    advice = partial(advice_on_repeats, table, roles)
+    frame = frame._replace(time_name=time_name, on_repeats=advice, untimed=untimed(table, roles))
     chosen: Sequence[tuple[Times, Mask | None]] = [(frequencies[0], kept)]
     if len(frequencies) > 1 or roles.cutoff:
         from portes_cli.io.reading.series import splits
@@ -124,15 +115,11 @@ def load_frames(table: Table, roles: Roles, *, bare: bool) -> list[Frame]:
         if len(frequencies) > 1:
             chosen = splits.by_frequency(source, frame.values, frequencies, keys, kept)
         else:
-            keys, horizons = splits.by_horizon(
-                source, frequencies[0], columns[roles.cutoff[0]], keys
-            )
+            cutoff = columns[roles.cutoff[0]]
+            keys, horizons = splits.by_horizon(source, frequencies[0], cutoff, keys)
             frame = frame._replace(horizons=horizons)
-    frames = []
-    for times, own in chosen:
-        dated = frame._replace(times=times._replace(typos=_by_row(times.typos, rows)))
-        frames.append(grouped(dated, keys, key_name, own))
-    return frames
+    dated = ((times._replace(typos=_by_row(times.typos, rows)), own) for times, own in chosen)
+    return [grouped(frame._replace(times=times), keys, key_name, own) for times, own in dated]
 
 
 def grouped(frame: Frame, keys: Sequence[Text], key_name: str, kept: Mask | None) -> Frame:
@@ -144,16 +131,9 @@ def grouped(frame: Frame, keys: Sequence[Text], key_name: str, kept: Mask | None
         order, bounds, labels = group_rows(keys)
         if order is not None:
             frame = frame.take(order)
-        errors = {
-            series: frame.source.error(
-                "the key is empty",
-                "fill it in on every row",
-                row=frame.rows[bounds[series]],
-                column=key_name,
-            ).message
-            for series, label in enumerate(labels)
-            if not any(label)
-        }
+        empty = {at: frame.rows[bounds[at]] for at, label in enumerate(labels) if not any(label)}
+        fault = partial(frame.source.error, "the key is empty", "fill it in on every row")
+        errors = {at: fault(row=row, column=key_name).message for at, row in empty.items()}
         frame = frame._replace(bounds=bounds, keys=list(map(",".join, labels)), errors=errors)
     if frame.horizons is None:
         return frame
@@ -162,7 +142,7 @@ def grouped(frame: Frame, keys: Sequence[Text], key_name: str, kept: Mask | None
     return frame.warned(horizon_warnings(frame.source, frame.horizons, frame.bounds))
 
 
-def _without_flags(column: Numbers, source: Source, rows: range | Ints, name: str) -> Numbers:
+def _unflagged(column: Numbers, source: Source, rows: range | Ints, name: str) -> Numbers:
     """Tell of the cells that were read in spite of a flag, which are then no typos."""
     values, typos = column
     for at, cell in typos.items() if source.options.missing == "zero" else ():
@@ -178,8 +158,7 @@ def _without_flags(column: Numbers, source: Source, rows: range | Ints, name: st
 def _blank_codes(values: Floats, marks: Sequence[str]) -> None:
     """A mark that is a number matches that value, however it is written or stored."""
     for mark in marks:
-        code = parse_number(mark, "," if "." not in mark else ".")
-        if code is not None:
+        if (code := parse_number(mark, "." if "." in mark else ",")) is not None:
             with np.errstate(over="ignore"):
                 values[(values == code) | (values == float(np.float32(code)))] = np.nan
 

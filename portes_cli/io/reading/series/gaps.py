@@ -20,9 +20,9 @@ def mend(series: Series, typos: Sequence[Mapping[int, str]], source: Source) -> 
     missing = source.options.missing
     names = series.columns + series.exog_names
     values = series.values if series.exog is None else np.vstack([series.values, series.exog])
-    rows = series.rows
-    _refuse_bad_cells(values, names, rows, typos, source)
-    gaps = np.isnan(values)
+    rows, gaps = series.rows, np.isnan(values)
+    for column, name, unreadable in zip(values, names, typos, strict=True):
+        _refuse_bad_cells(column, name, rows, unreadable, source)
     complete = np.flatnonzero(~gaps.any(axis=0))
     if not len(complete):
         raise _nothing_complete(gaps, names, source)
@@ -39,39 +39,33 @@ def mend(series: Series, typos: Sequence[Mapping[int, str]], source: Source) -> 
     if inside := last + 1 - first - len(complete):
         at = first + int(np.argmax(gaps[:, kept].any(axis=0)))
         where = source.place(rows[at], names[int(np.argmax(gaps[:, at]))])
+        count = counted(int(gaps[:, kept].sum()), "missing value")
         if missing == "error":
             more = f" ({inside:,} rows have gaps)" if inside > 1 else ""
             more = more if series.times is None else f" at {series.times[at]}{more}"
-            raise DataError(
-                f"{where}: the value is missing{more}",
-                "use --missing keep, which works with no model and with arima, or else --missing "
-                "drop or --missing interpolate; use --missing zero if it means 0",
-            )
+            remedy = "use --missing keep, which works with no model and with arima, or else"
+            remedy += " --missing drop or --missing interpolate; use --missing zero if it means 0"
+            raise DataError(f"{where}: the value is missing{more}", remedy)
         if missing == "keep":
             _refuse_lacking_regressor(series, gaps[:, kept], rows[first : last + 1], source)
             note = f"Gaps: {inside:,} of {last + 1 - first:,} periods."
             series = series._replace(notes=(*series.notes, note))
         elif missing == "zero":
-            values, count = (
-                np.nan_to_num(values),
-                counted(int(gaps[:, kept].sum()), "missing value"),
-            )
+            values = np.nan_to_num(values)
             also = ", in the regressors too" if gaps[len(series.columns) :, kept].any() else ""
             warnings.append(Message("zeros", f"{where}: took {count} as 0, from this one on{also}"))
         elif missing == "drop":
             kept = complete
-            cause = (
-                f"{where}: dropped {counted(inside, 'row')} with missing values, from this one on, "
-                f"leaving {len(complete):,}; lags across a gap are misaligned, which blurs "
-                "autocorrelation and seasonality"
+            cause = f"{where}: dropped {counted(inside, 'row')} with missing values, from this one"
+            cause += (
+                f" on, leaving {len(complete):,}; lags across a gap are misaligned, which blurs "
             )
+            cause += "autocorrelation and seasonality"
             warnings.append(Message("dropped", cause, "--missing keep holds their places"))
         else:
             values = _interpolated(values, gaps)
-            cause = (
-                f"{where}: interpolated {counted(int(gaps[:, kept].sum()), 'missing value')}, from "
-                "this one on; that adds autocorrelation, so white noise is rejected too often"
-            )
+            cause = f"{where}: interpolated {count}, from this one on; that adds autocorrelation"
+            cause += ", so white noise is rejected too often"
             warnings.append(Message("interpolated", cause, "--missing keep does not"))
     return _with_rows(series, values, kept)._replace(warnings=(*series.warnings, *warnings))
 
@@ -82,34 +76,24 @@ def _refuse_lacking_regressor(
     k = len(series.columns)
     if (lacking := gaps[k:] & ~gaps[:k].all(axis=0)).any():
         at, column = np.argwhere(lacking.T)[0]
-        raise DataError(
-            f"{source.place(rows[at], series.exog_names[column])}: the regressor is missing where "
-            "the series is not",
-            "fill it in, or empty the series' value in that row too",
-        )
+        cause = "the regressor is missing where the series is not"
+        remedy = "fill it in, or empty the series' value in that row too"
+        raise source.error(cause, remedy, row=rows[at], column=series.exog_names[column])
 
 
 def _refuse_bad_cells(
-    values: Floats,
-    names: Sequence[str],
-    rows: range | Ints,
-    typos: Sequence[Mapping[int, str]],
-    source: Source,
+    column: Floats, name: str, rows: range | Ints, unreadable: Mapping[int, str], source: Source
 ) -> None:
-    for column, name, unreadable in zip(values, names, typos, strict=True):
-        for at in np.flatnonzero(np.isnan(column)).tolist() if unreadable else ():
-            if (cell := unreadable.get(int(rows[at]))) is not None:
-                remedy = _remedy(cell, name, set(unreadable.values()), source)
-                raise source.error(
-                    f"{quote(cell)} is not a number", remedy, row=rows[at], column=name
-                )
-        if (infinite := np.isinf(column)).any():
-            at = int(np.argmax(infinite))
-            remedy = f"correct it, or use --na={column[at]} if it marks a gap"
-            raise source.error("the value is infinite", remedy, row=rows[at], column=name)
+    for at in np.flatnonzero(np.isnan(column)).tolist() if unreadable else ():
+        if cell := unreadable.get(int(rows[at])):
+            remedy = _remedy(cell, name, set(unreadable.values()))
+            raise source.error(f"{quote(cell)} is not a number", remedy, row=rows[at], column=name)
+    for at in np.flatnonzero(np.isinf(column))[:1]:
+        remedy = f"correct it, or use --na={column[at]} if it marks a gap"
+        raise source.error("the value is infinite", remedy, row=rows[at], column=name)
 
 
-def _remedy(cell: str, name: str, others: set[str], source: Source) -> str:
+def _remedy(cell: str, name: str, others: set[str]) -> str:
     if cell == name:
         return "it repeats the header, so remove the row, or split the file there"
     if is_number(cell):
@@ -125,9 +109,8 @@ def _nothing_complete(gaps: Mask, names: Sequence[str], source: Source) -> DataE
     if (empty := gaps.all(axis=1)).any():
         name = names[int(np.argmax(empty))]
         return source.error("every value is missing", "choose another --column", column=name)
-    return source.error(
-        "no row has a value in every column", "choose fewer with --column, or use --each"
-    )
+    remedy = "choose fewer with --column, or use --each"
+    return source.error("no row has a value in every column", remedy)
 
 
 def _interpolated(values: Floats, gaps: Mask) -> Floats:
@@ -141,10 +124,7 @@ def _interpolated(values: Floats, gaps: Mask) -> Floats:
 
 def _with_rows(series: Series, values: Floats, kept: slice | Ints) -> Series:
     rows, times, k = series.rows, series.times, len(series.columns)
-    if isinstance(kept, slice):
-        rows = rows[kept]
-    else:
-        rows = kept + rows.start if isinstance(rows, range) else rows[kept]
+    rows = rows[kept] if isinstance(kept, slice) else np.asarray(rows)[kept]
     if isinstance(times, TimeLabels):
         times = TimeLabels(times.ticks[kept], times.unit, times.utc)
     else:  # the observations keep their numbers

@@ -3,19 +3,10 @@
 import numpy as np
 
 from portes_cli.arrays import Floats, Ints, Mask
-from portes_cli.errors import DataError
 from portes_cli.io.reading.columns import absent, stable_order
 from portes_cli.io.reading.series.frame import Frame
 from portes_cli.io.reading.series.repeats import merged
-from portes_cli.io.reading.time.calendar import (
-    TICKS_A_DAY,
-    Flaws,
-    find_flaws,
-    finest_steps,
-    missing_times,
-    share_times,
-    usual_steps,
-)
+from portes_cli.io.reading.time import calendar
 from portes_cli.io.reading.wording import counted, quote
 from portes_cli.messages import Message
 from portes_cli.time_labels import TimeLabels
@@ -26,8 +17,8 @@ _MOST_GAPS = {"keep": 10, "zero": 100}
 
 
 def order_by_time(frame: Frame) -> Frame:
-    bounds = frame.bounds
-    if _rises_evenly(frame.dates.ticks[: bounds[1]]) and share_times(frame.dates.ticks, bounds):
+    ticks, bounds = frame.dates.ticks, frame.bounds
+    if _rises_evenly(ticks[: bounds[1]]) and calendar.share_times(ticks, bounds):
         return frame
     frame = frame._replace(errors={**_unknown_times(frame), **frame.errors})
     ordered, steps, disorder = _sorted(frame)
@@ -102,6 +93,7 @@ def _sorted(frame: Frame) -> tuple[Frame, Floats, tuple[str, str] | None]:
     else:
         found = f"are out of time order at row {frame.rows[int(np.argmax(steps < 0)) + 1]}"
         remedy = f"use {frame.untimed} if the file's order is right, as in a typical year"
+        remedy += ", or --time-format if misread" * (not frame.source.options.time_format)
         if sizes.min() == sizes.max() and not is_asked:
             order = (np.argsort(ticks.reshape(len(sizes), -1), axis=1) + bounds[:-1, None]).ravel()
         else:
@@ -137,7 +129,7 @@ def _repeat_errors(frame: Frame, again: Mask) -> dict[int, Message]:
 def _in_standard_time(frame: Frame, again: Mask) -> Frame | None:
     from portes_cli.io.reading.time.clock_change import in_standard_time
 
-    day = int(TICKS_A_DAY.get(frame.dates.unit, 1))
+    day = int(calendar.TICKS_A_DAY.get(frame.dates.unit, 1))
     if day == 1 or frame.dates.utc:
         return None
     ticks, warnings = frame.dates.ticks.copy(), {}
@@ -145,45 +137,36 @@ def _in_standard_time(frame: Frame, again: Mask) -> Frame | None:
         start, stop = frame.bounds[series : series + 2]
         if found := in_standard_time(ticks[start:stop], day):
             at = start + found[1]
-            warnings[series] = frame.source.message(
-                "clock-change",
-                f"{_labels(frame, at, at + 1)[0]} repeats, as when the clocks go back, so the "
-                "times were taken as local, and put in standard time",
-                row=frame.rows[at],
-                column=frame.time_name,
-            )
+            cause = f"{_labels(frame, at, at + 1)[0]} repeats, as when the clocks go back, so the "
+            cause += "times were taken as local, and put in standard time"
+            place = frame.source.place(frame.rows[at], frame.time_name)
+            warnings[series] = Message("clock-change", f"{place}: {cause}")
             ticks[start:stop] = found[0]
-    if not warnings:
-        return None
-    return frame._replace(times=frame.dates._replace(ticks=ticks)).warned(warnings)
+    changed = frame._replace(times=frame.dates._replace(ticks=ticks))
+    return changed.warned(warnings) if warnings else None
 
 
 def _on_calendar(frame: Frame, steps: Floats) -> Frame:
     """Warn of uneven steps and missing periods. --missing keep and zero make the latter gaps."""
     bounds, missing = frame.bounds, frame.source.options.missing
-    usual = usual_steps(frame.dates.ticks, bounds)
+    usual = calendar.usual_steps(frame.dates.ticks, bounds)
     with np.errstate(over="ignore", invalid="ignore"):
-        usual = finest_steps(steps, usual, bounds) if missing == "zero" else usual
-        flaws = find_flaws(frame.dates, steps, usual, bounds, sparse=missing == "zero")
-    uneven = frame.source.message(
-        "uneven-times",
-        "the times are unevenly spaced, so a lag is a count of rows and no fixed span of time",
-        "resample to a regular step if that matters"
-        + ("" if missing == "zero" else ", or use --missing zero if a period with no row is 0"),
-        column=frame.time_name,
-    )
+        usual = calendar.finest_steps(steps, usual, bounds) if missing == "zero" else usual
+        flaws = calendar.find_flaws(frame.dates, steps, usual, bounds, sparse=missing == "zero")
+    cause = "the times are unevenly spaced, so a lag is a count of rows and no fixed span of time"
+    remedy = "resample to a regular step if that matters"
+    remedy += ", or use --missing zero if a period with no row is 0" * (missing != "zero")
+    uneven = frame.source.message("uneven-times", cause, remedy, column=frame.time_name)
     warnings = dict.fromkeys(np.flatnonzero(flaws.uneven).tolist(), uneven)
     if missing in _MOST_GAPS and len(flaws.skips):
         return _with_missing_periods(frame.warned(warnings), flaws, usual)
     counts = np.diff(np.searchsorted(flaws.skips, bounds))
+    remedy = "use --missing keep, with no model or with arima, to hold their places"
+    remedy += ", or --missing zero if they are 0"
     for series, at in _first_in_each(flaws.skips, bounds):
         more = f", and in {counted(counts[series] - 1, 'more place')}" if counts[series] > 1 else ""
-        warnings[series] = Message(
-            "missing-periods",
-            f"{_lack(frame, at)}{more}, so lags across them are misaligned",
-            "use --missing keep, with no model or with arima, to hold their places, or "
-            "--missing zero if they are 0",
-        )
+        cause = f"{_lack(frame, at)}{more}, so lags across them are misaligned"
+        warnings[series] = Message("missing-periods", cause, remedy)
     return frame.warned(warnings)
 
 
@@ -193,7 +176,7 @@ def _lack(frame: Frame, at: int) -> str:
     return f"{where}: periods are missing between {before} and {after}"
 
 
-def _with_missing_periods(frame: Frame, flaws: Flaws, usual: Floats) -> Frame:
+def _with_missing_periods(frame: Frame, flaws: calendar.Flaws, usual: Floats) -> Frame:
     """A gap for each missing period, under the number of the row that follows it."""
     times, bounds, errors = frame.dates, frame.bounds, dict(frame.errors)
     missing, edges = frame.source.options.missing, np.searchsorted(flaws.skips, bounds)
@@ -204,18 +187,15 @@ def _with_missing_periods(frame: Frame, flaws: Flaws, usual: Floats) -> Frame:
         lengths = (times.ticks[skips + 1] - times.ticks[skips]) / usual[series]
         if lengths.sum() > _MOST_GAPS[missing] * (stop - start):
             cause = f"{_lack(frame, skips[np.argmax(lengths)])}, far more than there are values"
-            errors[series] = DataError(
-                cause, "correct the time, or test the stretches apart"
-            ).message
+            remedy = "correct the time, or test the stretches apart with --start and --end"
+            errors[series] = Message("bad-data", cause, remedy)
             continue
         own = times._replace(ticks=times.ticks[start:stop])
-        before, lacking = missing_times(
-            own, skips - start, usual[series], flaws.closes[series], sparse=missing == "zero"
-        )
+        step, closes, sparse = usual[series], flaws.closes[series], missing == "zero"
+        before, lacking = calendar.missing_times(own, skips - start, step, closes, sparse=sparse)
         places.append(before + start + 1)
         ticks.append(lacking)
-    at = np.concatenate(places)
-    rows = np.asarray(frame.rows)
+    at, rows = np.concatenate(places), np.asarray(frame.rows)
     return frame._replace(
         values=np.insert(frame.values, at, np.nan, axis=1),
         rows=np.insert(rows, at, rows[at]),

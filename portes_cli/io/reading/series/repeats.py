@@ -14,9 +14,7 @@ def merged(frame: Frame, again: Mask) -> Frame:
     is_typo = np.isin(rows, [row for typos in frame.typos for row in typos]) & gaps.any(axis=0)
     again = again & ~is_typo & ~np.roll(is_typo, 1)  # it must stay, to be reported
     if rule == "error":
-        differs = ((values != np.roll(values, 1, axis=1)) & ~(gaps & np.roll(gaps, 1, axis=1))).any(
-            axis=0
-        )
+        differs = ((values != np.roll(values, 1, 1)) & ~(gaps & np.roll(gaps, 1, 1))).any(axis=0)
         again &= ~np.repeat(np.logical_or.reduceat(again & differs, starts), np.diff(frame.bounds))
     if not again.any():
         return frame
@@ -35,6 +33,4 @@ def merged(frame: Frame, again: Mask) -> Frame:
     if rule == "sum":  # a regressor, such as a price, does not add up
         sizes[: len(values) - frame.regressors] = sizes[: len(values) - frame.regressors] > 0
     with np.errstate(all="ignore"):
-        return single._replace(
-            values=np.add.reduceat(np.where(gaps, 0, values), firsts, axis=1) / sizes
-        )
+        return single._replace(values=np.add.reduceat(np.where(gaps, 0, values), firsts, 1) / sizes)

@@ -15,15 +15,11 @@ from portes_cli.messages import Message
 
 
 def by_frequency(
-    source: Source,
-    values: Floats,
-    frequencies: Sequence[Times],
-    keys: Sequence[Text],
-    kept: Mask | None,
+    source: Source, values: Floats, found: Sequence[Times], keys: Sequence[Text], kept: Mask | None
 ) -> list[tuple[Times, Mask]]:
     """The rows to read at each frequency. Where a series has several, they count as tables."""
     series = series_codes(keys)[0] if keys else np.zeros(values.shape[1], dtype=np.intp)
-    frequencies = sorted(frequencies, key=lambda times: int(np.argmax(~absent(times))))
+    frequencies = sorted(found, key=lambda times: int(np.argmax(~absent(times))))
     dated = np.array([~absent(times) for times in frequencies])
     has_values = ~np.isnan(values).all(axis=0)
     counts = np.array([np.bincount(series, own & has_values) for own in dated])
@@ -37,8 +33,8 @@ def by_frequency(
     undated: Mask = (dated.sum(axis=0) == 0) & (True if kept is None else kept)
     typos = {at: cell for times in frequencies for at, cell in times.typos.items() if undated[at]}
     masks = ((chosen[series] == at) & (own | undated) for at, own in enumerate(dated))
-    found = zip(frequencies, masks, strict=True)
-    return [(times._replace(typos=typos), mask) for times, mask in found if mask.any()]
+    pairs = zip(frequencies, masks, strict=True)
+    return [(times._replace(typos=typos), mask) for times, mask in pairs if mask.any()]
 
 
 def by_horizon(
@@ -66,13 +62,7 @@ def by_horizon(
 
 def horizon_warnings(source: Source, ahead: Ints, bounds: Ints) -> dict[int, Message]:
     furthest = np.maximum.reduceat(ahead, bounds[:-1]).tolist()
-    return {
-        series: source.message(
-            "multi-step",
-            f"the forecasts reach {steps} steps past their cutoff, and even the best such errors "
-            f"are correlated up to lag {steps - 1}",
-            "judge the model by its one-step errors",
-        )
-        for series, steps in enumerate(furthest)
-        if steps > 1
-    }
+    cause = "the forecasts reach {} steps past their cutoff, and even the best such errors are "
+    cause, remedy = cause + "correlated up to lag {}", "judge the model by its one-step errors"
+    far = {series: cause.format(h, h - 1) for series, h in enumerate(furthest) if h > 1}
+    return {series: source.message("multi-step", text, remedy) for series, text in far.items()}

@@ -5,39 +5,48 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from portes_cli.arrays import Ints, Mask
+from portes_cli.arrays import Floats, Ints, Mask
 from portes_cli.io.reading.columns import Times, absent
 from portes_cli.io.reading.names import names_a_total
 from portes_cli.io.reading.source import Source
 from portes_cli.io.reading.time.calendar import STEP_TOLERANCE
 from portes_cli.io.reading.wording import counted, quote
 
+# Month 0 or 13, week 99, quarter 5, or a span of years.
+_WHOLE_YEAR = r"(?i)(\d{4}\W?)?([mw]?(00?|13|99)|q0?5)$|5$|\d{4} ?[-–] ?\d{4}$"
+_DOMINANT = 4  # times any other value, so that no count equals the sum by chance
 _MOST_CLOSING_ROWS = 3  # more are likelier to be data that has lost its times
 
 
-def summary_rows(source: Source, found: Sequence[Times], filled: Mask, rows: range | Ints) -> Mask:
+def is_sum(values: Floats, at: int) -> bool:
+    if not abs(values[at]) > _DOMINANT * abs(values[at - 1]):  # spares a clean file the rest
+        return False
+    with np.errstate(all="ignore"):
+        others = np.nan_to_num(np.delete(values, at))
+        is_dominant = abs(values[at]) > _DOMINANT * abs(others).max()
+        return bool(is_dominant and abs(others.sum() / values[at] - 1) < 1e-4)
+
+
+def summary_rows(
+    source: Source, found: Sequence[Times], values: Floats, filled: Mask, rows: range | Ints
+) -> Mask:
     """The rows that the time axis does without. Any other may be data, and so is an error."""
     typos, known = found[-1].typos, np.flatnonzero(~absent(found[0]))
     undated = np.flatnonzero(np.all([absent(times) for times in found], axis=0) & filled)
-    passed = np.zeros(len(filled), dtype=bool)
-    steps = np.diff(found[0].ticks[known].astype(float))
-    if not steps.any() or not len(undated):
+    steps, passed = np.diff(found[0].ticks[known].astype(float)), np.zeros_like(filled)
+    if not steps.any():
         return passed
     # The step across each row, in usual steps: below zero at an end, or where the times restart.
     usual = np.sort(steps[steps != 0])[np.count_nonzero(steps) // 2]
     places = np.searchsorted(known, undated)
     across, runs = np.r_[-1, steps / usual, -1][places], np.bincount(places)[places]
     is_between = (abs(across - 1) < STEP_TOLERANCE) & (2 * len(undated) < len(known))
-    is_between &= steps.all() | (runs > 1)  # where keys take turns, each has such a row
-    is_closing = (across < 0) & (runs <= _MOST_CLOSING_ROWS)
-    cells = [typos.get(at, "") for at in undated.tolist()]
-    endings = {cell[-2:] for cell, is_one in zip(cells, is_between, strict=True) if is_one}
-    is_closing &= (places > 0) | ("" in endings)  # newest first, a subtotal may open the table
-    for at, cell, between, closing in zip(undated, cells, is_between, is_closing, strict=True):
-        is_coded = cell[-2:] in endings & {"00", "05", "13", "99", "Q5"}
-        passed[at] = (
-            between or is_coded or names_a_total(cell) or (closing and not re.search(r"\d", cell))
-        )
+    is_between &= (np.mean(steps == 0) < 0.25) | (runs > 1)  # keys that take turns have one each
+    for at, between, step, run in zip(undated.tolist(), is_between, across, runs, strict=True):
+        cell, is_end = typos.get(at, ""), step < 0 and run <= _MOST_CLOSING_ROWS
+        is_note = not re.search(r"\d", cell) and (at > known[0] or is_between.any())
+        is_spare = is_end and (is_note or np.isnan(values[at]) or is_sum(values, at))
+        passed[at] = between or is_spare or names_a_total(cell) or bool(re.match(_WHOLE_YEAR, cell))
     if passed.any():
         first = int(np.argmax(passed))
         count = counted(int(passed.sum()), "row") + " with no valid time"

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,54 +17,36 @@ from portes_cli.io.reading.wording import reason
 _MAGIC_BYTES = 24
 _ZIP = b"PK\3\4"
 _PACKINGS = {b"\x1f\x8b": "gzip", b"\x28\xb5\x2f\xfd": "zstd", b"\xfd7zXZ": "xz", _ZIP: "zip"}
-_FORMATS = {
-    "workbook": (_ZIP, b"\xd0\xcf\x11\xe0"),
-    "Arrow": (b"ARROW1\0", b"FEA1\0", b"\xff\xff\xff\xff"),
-}
-_TO_CSV = ".to_csv('converted.csv', index=False)"
+_FORMATS = {"workbook": (_ZIP, b"\xd0\xcf\x11\xe0"), "Arrow": (b"ARROW1\0", b"FEA1\0", b"\xff" * 4)}
+_SAS = rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}"
+_PANDAS = "in Python with pandas.read_{}.to_csv('converted.csv', index=False)".format
+_R = "in R with write.csv({}, 'converted.csv')".format
+_XARRAY = "in Python with xarray.open_dataset(FILE).to_dataframe().to_csv('converted.csv')"
 # The formats that we name but do not read: how they open, and how to convert them.
 _FOREIGN = {
-    "a Stata file": ((b"<stata_dta>",), f"in Python with pandas.read_stata(FILE){_TO_CSV}"),
-    "a SAS file": (
-        (b"\0" * 12 + b"\xc2\xea\x81\x60", b"HEADER RECORD*******"),
-        f"in Python with pandas.read_sas(FILE, encoding='latin-1'){_TO_CSV}",
-    ),
-    "an SPSS file": (
-        (b"$FL2", b"$FL3"),
-        "in R with write.csv(foreign::read.spss(FILE, to.data.frame=TRUE), 'converted.csv')",
-    ),
-    "an R data file": (
-        (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n"),
-        "in R with write.csv(get(load(FILE)[1]), 'converted.csv')",
-    ),
-    "an R object (RDS)": ((b"X\n\0\0\0",), "in R with write.csv(readRDS(FILE), 'converted.csv')"),
-    "an HDF5 or NetCDF file": (
-        (b"\x89HDF", b"CDF\1", b"CDF\2"),
-        "in Python with xarray.open_dataset(FILE).to_dataframe().to_csv('converted.csv')",
-    ),
-    "an SQLite database": ((b"SQLite format 3",), "with sqlite3 -header -csv FILE 'select ...'"),
+    # Until Stata 13, a file opened with no more than its version, byte order and a 1.
+    "a Stata file": (rb"<stata_dta>|[f-s][\1\2]\x01", _PANDAS("stata(FILE)")),
+    "a SAS file": (_SAS, _PANDAS("sas(FILE, encoding='latin-1')")),
+    "an SPSS file": (rb"\$FL[23]", _R("foreign::read.spss(FILE, to.data.frame=TRUE)")),
+    "an R data file": (rb"RD[XA][23]\n", _R("get(load(FILE)[1])")),
+    "an R object (RDS)": (rb"X\n\0\0\0", _R("readRDS(FILE)")),
+    "an HDF5 or NetCDF file": (rb"\x89HDF|CDF[\1\2]", _XARRAY),
+    "an SQLite database": (rb"SQLite format 3", "with sqlite3 -header -csv FILE 'select ...'"),
 }
 
 
 def label_of(path: str) -> str:
-    if path == "-":
-        return "standard input"
-    return path if path.isprintable() and path else repr(path)
+    return "standard input" if path == "-" else path if path.isprintable() and path else repr(path)
 
 
 def format_of(start: bytes, path: str, source: Source) -> str:
     """Which of text, Parquet, Arrow or workbook the first bytes show."""
     if start.startswith(b"PAR1") and not start[4:5].isalnum() and start[4:5] not in b",;\t \r\n_":
         return "Parquet"
-    # Until Stata 13, a file opened with no more than its version, byte order and a 1.
-    if b"f" <= start[:1] <= b"s" and start[1:3] in (b"\1\1", b"\2\1"):
-        start = b"<stata_dta>"
-    for name, (magics, remedy) in _FOREIGN.items():
-        if start.startswith(magics):
-            remedy = remedy.replace("FILE", repr(path))
-            raise source.error(
-                f"is {name}, which portes does not read", f"convert it to CSV {remedy}"
-            )
+    for name, (magic, how) in _FOREIGN.items():
+        if re.match(magic, start):
+            remedy = f"convert it to CSV {how.replace('FILE', repr(path))}"
+            raise source.error(f"is {name}, which portes does not read", remedy)
     return next((name for name, magics in _FORMATS.items() if start.startswith(magics)), "text")
 
 
@@ -118,10 +101,8 @@ def unpacked(stream: BinaryIO, source: Source) -> tuple[bytes, BinaryIO]:
         damage = f"the {packing} data is damaged or cut short ({reason(error)})"
         raise source.error(damage, "copy it again") from None
     if max(content.tell(), claimed) > allowed:
-        raise source.error(
-            f"unpacks to more than {allowed >> 20:,} MiB, the limit for its size",
-            "if that is meant, unpack it first, or save it as CSV",
-        )
+        cause = f"unpacks to more than {allowed >> 20:,} MiB, the limit for its size"
+        raise source.error(cause, "if that is meant, unpack it first, or save it as CSV")
     content.seek(0)
     return content.read(_MAGIC_BYTES), content
 

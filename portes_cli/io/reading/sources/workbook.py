@@ -31,9 +31,8 @@ def sheet_as_text(content: bytes, source: Source) -> tuple[BinaryIO, int]:
         # A panic in the library's Rust is no Exception.
         if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
             raise
-        raise source.error(
-            f"cannot be read as a workbook ({reason(error)})", "save the sheet as CSV"
-        ) from None
+        cause = f"cannot be read as a workbook ({reason(error)})"
+        raise source.error(cause, "save the sheet as CSV") from None
     text = io.StringIO()
     clocks = {at for row in rows[:HEAD_ROWS] for at, cell in enumerate(row) if type(cell) is time}
     for row, at in product(rows, clocks):  # 24:00 is stored as one whole day
@@ -73,9 +72,8 @@ def _chosen_sheet(content: bytes, source: Source) -> tuple[list[list[Any]], int]
 
 
 def _holds_a_number(row: list[Any]) -> bool:
-    return any(type(cell) in (int, float) for cell in row) or any(
-        isinstance(cell, str) and is_number(cell) for cell in row[:_JUDGED_CELLS]
-    )
+    texts = (cell for cell in row[:_JUDGED_CELLS] if isinstance(cell, str))
+    return any(type(cell) in (int, float) for cell in row) or any(map(is_number, texts))
 
 
 def _written(cell: object) -> str:

@@ -19,7 +19,7 @@ from portes_cli.io.reading.options import SPACES
 from portes_cli.io.reading.table import Loaded
 from portes_cli.io.reading.text.shape import Shape
 from portes_cli.io.reading.time.dates import has_zone
-from portes_cli.io.reading.typed.arrow import to_column
+from portes_cli.io.reading.typed.arrow import owned, to_column
 
 _MOST_THREADS = 4
 
@@ -29,23 +29,22 @@ class ArrowParser:
         self,
         shape: Shape,
         forms: Mapping[int, str],
-        head_cells: Sequence[Sequence[str]],
+        heads: Sequence[Sequence[str]],
         marked: Mapping[str, str],
     ) -> None:
-        self._delimiter = shape.delimiter
-        self._wanted = list(forms)
+        self._delimiter, self._wanted = shape.delimiter, list(forms)
         marks = {form for form in forms.values() if form in ".,"}
         self._usable = len(marks) <= 1 and shape.delimiter.isascii()
         nulls = [*MISSING, *map(str.upper, MISSING), "NaN", "NaT", "None", *marked]
         names = [str(at) for at in range(len(shape.names))]
         self._read = csv.ReadOptions(column_names=names, use_threads=False, block_size=64 << 20)
         self._convert = csv.ConvertOptions(
-            column_types={str(at): _type(form, head_cells[at]) for at, form in forms.items()},
+            column_types={str(at): _type(form, heads[at]) for at, form in forms.items()},
             include_columns=[str(at) for at in forms],
             null_values=[mark for mark in nulls if not marked.get(mark)],
             decimal_point=min(marks, default="."),
         )
-        self._skips_empty_lines = len(names) > 1
+        self._split = {"delimiter": shape.delimiter, "ignore_empty_lines": len(names) > 1}
 
     def parse_all(
         self, blocks: Iterable[tuple[bytes, bool]]
@@ -66,14 +65,9 @@ class ArrowParser:
         codes = np.frombuffer(block, dtype=np.uint8)
         if self._delimiter == SPACES:
             codes = _single_spaced(codes)
-        # Arrow's own memory: its threads would need the interpreter to let go of Python's.
-        buffer = pa.allocate_buffer(len(codes))
-        np.frombuffer(buffer, dtype=np.uint8)[:] = codes
-        parse = csv.ParseOptions(
-            delimiter=self._delimiter, ignore_empty_lines=self._skips_empty_lines
-        )
+        parse = csv.ParseOptions(**self._split)
         try:
-            table = csv.read_csv(pa.BufferReader(buffer), self._read, parse, self._convert)
+            table = csv.read_csv(owned(codes), self._read, parse, self._convert)
         except pa.ArrowInvalid:
             return None
         if table.num_rows != np.count_nonzero(codes == ord("\n" if b"\n" in block else "\r")):
@@ -100,9 +94,7 @@ class ArrowParser:
 def _type(form: str, head: Sequence[str]) -> Any:
     if form == "text":
         return pa.dictionary(pa.int32(), pa.string())
-    if form == "iso":
-        return pa.timestamp("us", "UTC" if has_zone(head[0]) else None)
-    return pa.float64()
+    return pa.timestamp("us", "UTC" * has_zone(head[0]) or None) if form == "iso" else pa.float64()
 
 
 def _single_spaced(codes: Any) -> Any:

@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterator
+from itertools import chain
 from typing import BinaryIO
 
 from portes_cli.io.reading import limits
@@ -12,28 +13,23 @@ BLOCK_BYTES = 4 << 20
 TAIL_BYTES = 64 << 10
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32"}
+_MARKS |= {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
 
 
 def read_blocks(
     start: bytes, stream: BinaryIO, encoding: str | None, source: Source
 ) -> Iterator[tuple[bytes, bool]]:
     """Each block, and whether it is the last. The last is short, and holds any closing notes."""
-    chunks = _chunks(start, stream)
+    rest = iter(lambda: stream.read(BLOCK_BYTES), b"")
+    chunks: Iterator[bytes] = chain([start + next(rest, b"")], rest)
     if declared := encoding or _marked_encoding(start):
         chunks = _transcoded(chunks, declared, source)
     pending = next(chunks, b"").removeprefix(codecs.BOM_UTF8)
     while True:
         if b"\0" in pending.rstrip(b"\0") or pending.startswith(b"\0"):
-            raise source.error(
-                "is neither text nor Parquet, Arrow or a workbook",
-                "save it as CSV, or name its --encoding",
-            )
+            cause = "is neither text nor Parquet, Arrow or a workbook"
+            raise source.error(cause, "save it as CSV, or name its --encoding")
         following = next(chunks, None)
         if following is None:
             pending = pending.rstrip(b"\0\x1a")  # padding, and the end mark of DOS
@@ -41,10 +37,8 @@ def read_blocks(
         if cut:
             yield _as_utf8(pending[:cut], source), False
         elif len(pending) > limits.MAX_LINE_BYTES:
-            raise source.error(
-                f"a line is longer than the limit of {limits.MAX_LINE_BYTES >> 20} MiB",
-                "write one observation a line",
-            )
+            cause = f"a line is longer than the limit of {limits.MAX_LINE_BYTES >> 20} MiB"
+            raise source.error(cause, "write one observation a line")
         if following is None:
             yield _as_utf8(pending[cut:], source), True
             return
@@ -64,20 +58,11 @@ def split_lines(block: bytes) -> list[str]:
     return lines if lines[-1] else lines[:-1]
 
 
-def _chunks(start: bytes, stream: BinaryIO) -> Iterator[bytes]:
-    yield start + stream.read(BLOCK_BYTES)
-    while chunk := stream.read(BLOCK_BYTES):
-        yield chunk
-
-
 def _marked_encoding(start: bytes) -> str | None:
-    for mark, name in _MARKS:
-        if start.startswith(mark):
-            return name
     even, odd = start[0::2].count(0), start[1::2].count(0)
-    if max(even, odd) >= 2 and min(even, odd) == 0:
-        return "utf-16-be" if even else "utf-16-le"
-    return None
+    is_wide = max(even, odd) >= 2 and min(even, odd) == 0
+    unmarked = ("utf-16-be" if even else "utf-16-le") if is_wide else None
+    return next((name for mark, name in _MARKS.items() if start.startswith(mark)), unmarked)
 
 
 def _transcoded(chunks: Iterator[bytes], encoding: str, source: Source) -> Iterator[bytes]:
@@ -100,11 +85,8 @@ def _as_utf8(block: bytes, source: Source) -> bytes:
         return block
     # Western words seldom have several accented letters in a row.
     if re.search("[\udc80-\udcff]{3}", text):
-        source.warn(
-            "encoding",
-            "was read as Windows-1252, but its text looks like another code page",
-            "name it with --encoding",
-        )
+        cause = "was read as Windows-1252, but its text looks like another code page"
+        source.warn("encoding", cause, "name it with --encoding")
     western = {0xDC00 + b: bytes([b]).decode("cp1252", "backslashreplace") for b in range(128, 256)}
     return text.translate(western).encode()
 

@@ -3,11 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import islice
 
 from portes_cli.io.reading.numbers import is_number
 from portes_cli.io.reading.options import SPACES
 from portes_cli.io.reading.text.records import Record, is_value, is_word
 from portes_cli.io.reading.time.dates import is_time
+from portes_cli.io.reading.time.signs import names_a_time
 
 JUDGED_ROWS = 16
 JUDGED_COLUMNS = 40
@@ -21,25 +23,16 @@ class Body:
         sample = rows[:: len(rows) // JUDGED_ROWS + 1]
         sample = [c for c in sample if any(map(is_value, c[-1:] + c[:JUDGED_COLUMNS]))] or sample
         self.width = Counter(map(len, reversed(sample))).most_common(1)[0][0] if sample else 1
-        while delimiter == SPACES and _is_remark(sample, self.width):
+        while delimiter == SPACES and _is_remark(sample, self.width, records):
             self.width -= 1
             rows, sample = ([cells[: self.width] for cells in own] for own in (rows, sample))
         self.rows = [cells for cells in rows if len(cells) == self.width]
         sample = [cells for cells in sample if len(cells) == self.width]
-        self.valued = [
-            at
-            for at in range(min(self.width, JUDGED_COLUMNS))
-            if sum(is_word(cells[at]) for cells in sample) * 2 <= len(sample)
-            and any(is_value(cells[at]) for cells in sample)
-        ]
-        self.dated = next(
-            (
-                at
-                for at in self.valued[:3] + self.valued[-1:]
-                if _are_times([r[at] for r in sample])
-            ),
-            None,
-        )
+        columns = dict(enumerate(islice(zip(*sample, strict=True), JUDGED_COLUMNS)))
+        is_wordy = {at: 2 * sum(map(is_word, own)) > len(own) for at, own in columns.items()}
+        self.valued = [at for at in columns if not is_wordy[at] and any(map(is_value, columns[at]))]
+        dated = (at for at in self.valued[:3] + self.valued[-1:] if _are_times(columns[at]))
+        self.dated = next(dated, None)
 
     def is_labelled(self, record: Record) -> bool:
         """Whether words stand in place of the time, as in a row of codes, units or sources."""
@@ -64,11 +57,9 @@ class Body:
 
     def repeats_a_key(self, record: Record) -> bool:
         keys = (at for at in range(min(self.width, JUDGED_COLUMNS)) if at not in self.valued)
-        return len(record.cells) == self.width and any(
-            record.cells[at].strip()
-            and sum(row[at] == record.cells[at] for row in self.rows if row != record.cells) > 1
-            for at in keys
-        )
+        others = [row for row in self.rows if row != record.cells]
+        named = (at for at in keys if len(record.cells) == self.width and record.cells[at].strip())
+        return any(sum(row[at] == record.cells[at] for row in others) > 1 for at in named)
 
     def has_row_names(self, first: Record) -> bool:
         """R writes no name above its row names, so its header is one cell short."""
@@ -79,11 +70,12 @@ class Body:
         return (counts or first.line.startswith('"')) and len(set(starts)) == len(starts)
 
 
-def _is_remark(sample: Sequence[list[str]], width: int) -> bool:
-    """Whether the last cell is a word, which other rows of values do without."""
+def _is_remark(sample: Sequence[list[str]], width: int, records: Sequence[Record]) -> bool:
+    """Whether the last cell is a word, which the header or other rows of values do without."""
     lasts = [cells[-1] for cells in sample if len(cells) == width]
     shorter = [cells for cells in sample if 1 < len(cells) < width and all(map(is_value, cells))]
-    return len(shorter) > 1 and all(map(is_word, lasts))
+    is_unnamed = any(len(r.cells) == width - 1 and names_a_time(r.cells[0]) for r in records)
+    return (len(shorter) > 1 or is_unnamed) and all(map(is_word, lasts)) and width > 2
 
 
 def _are_times(cells: Sequence[str]) -> bool:
@@ -91,8 +83,7 @@ def _are_times(cells: Sequence[str]) -> bool:
     cells = [cell.strip() for cell in cells if is_value(cell)]
     numbers = [cell for cell in cells if cell.isdigit()]
     if 2 * len(numbers) <= len(cells):
-        return 2 * sum(not is_number(cell) and is_time(cell) for cell in cells) >= max(
-            len(cells), 1
-        )
+        written = sum(not is_number(cell) and is_time(cell) for cell in cells)
+        return 2 * written >= max(len(cells), 1)
     years = [cell[:4] for cell in numbers if len(cell) in (4, 6, 8) and "1600" <= cell < "2200"]
     return len(years) == len(numbers) > 2 and sorted(years) in (years, years[::-1])

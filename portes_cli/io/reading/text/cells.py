@@ -37,11 +37,10 @@ def split_columns(
     for record in _records(lines, shape, first_row, source):
         cells, row = record.cells, first_row + record.start
         lengths.append(len(cells))
-        if len(cells) != width or record.unclosed:
-            flaw = _flaw(record, shape)
+        if len(cells) != width:
             if source is not None:
-                _tell(record, flaw, shape, row, source)
-            elif record.unclosed or (flaw and any(shape.names)):
+                _check_width(record, shape, row, source)
+            elif _misfit(record, shape) and any(shape.names):
                 continue
             cells = (cells + [""] * width)[:width]
         kept.append(cells)
@@ -55,8 +54,6 @@ def split_rows(
 ) -> Iterator[Line]:
     """Rows of any length."""
     for record in _records(lines, shape, first_row, source):
-        if record.unclosed:
-            _tell(record, _flaw(record, shape), shape, first_row + record.start, source)
         if record.line.strip() or len(shape.names) == 1:
             yield Line(first_row + record.start, record.cells)
 
@@ -76,6 +73,11 @@ def _records(
         line, cells = record.line, record.cells
         if not (width == 1 or line.strip(" ")) or is_comment(record, width):
             continue
+        if record.unclosed:
+            if source is None:
+                continue
+            cause = f"{quote(line)} opens a quote that is never closed"
+            raise source.error(cause, "close or remove it", row=first_row + record.start)
         if is_spaced and len(cells) < width:
             cells = re.sub(_RUN_TOGETHER, " ", line).split() if '"' not in line else cells
             if (own := _ends(line)) and set(own) <= set(ends):
@@ -90,27 +92,21 @@ def _records(
 
 
 def _ends_in_a_remark(cells: Sequence[str], shape: Shape) -> bool:
-    extra, is_shifted = (
-        cells[len(shape.names) :],
-        any(is_word(cells[at]) for at in shape.valued if at < len(cells)),
-    )
-    is_worded = any(map(is_word, extra)) and not any(map(is_value, extra))
+    extra = cells[len(shape.names) :]
+    is_shifted = any(is_word(cells[at]) for at in shape.valued if at < len(cells))
+    judged = extra[:1] if shape.delimiter == SPACES else extra  # a remark may hold a year
+    is_worded = any(map(is_word, judged)) and not any(map(is_value, judged))
     return is_worded and len(shape.names) - 1 in shape.valued and not is_shifted
 
 
-def _tell(
-    record: Record, flaw: tuple[str, str] | None, shape: Shape, row: int, source: Source
-) -> None:
-    if flaw:
-        raise source.error(f"{quote(record.line)} {flaw[0]}", flaw[1], row=row)
+def _check_width(record: Record, shape: Shape, row: int, source: Source) -> None:
+    if remedy := _misfit(record, shape):
+        cause = f"has {counted(len(record.cells), 'cell')} where the table has {len(shape.names)}"
+        raise source.error(f"{quote(record.line)} {cause}", remedy, row=row)
     is_short = record.filled and len(record.cells) <= max(shape.valued, default=-1)
     if is_short and not source.warning("short-row"):
-        source.warn(
-            "short-row",
-            "has fewer cells than the table; those that it lacks were taken to be the last ones, "
-            "and missing",
-            row=row,
-        )
+        cause = "has fewer cells than the table; those that it lacks were taken to be the last ones"
+        source.warn("short-row", f"{cause}, and missing", row=row)
 
 
 def _split_regular(
@@ -136,14 +132,9 @@ def _split_regular(
     return list(zip(*rows, strict=True))
 
 
-def _flaw(record: Record, shape: Shape) -> tuple[str, str] | None:
-    """The cause and the remedy."""
-    if record.unclosed:
-        return "opens a quote that is never closed", "close or remove it"
-    width = len(shape.names)
-    mismatch = f"has {counted(len(record.cells), 'cell')} where the table has {width}"
-    if any(cell.strip() for cell in record.cells[width:]):
-        return mismatch, "quote cells that hold the delimiter, or check --delimiter"
-    if shape.delimiter == SPACES and 0 < len(record.cells) < width:
-        return mismatch, "write NA for a missing value, or check --delimiter"
-    return None
+def _misfit(record: Record, shape: Shape) -> str | None:
+    """The remedy, if the row cannot be made to fit."""
+    if any(cell.strip() for cell in record.cells[len(shape.names) :]):
+        return "quote cells that hold the delimiter, or check --delimiter and --skip-rows"
+    is_short = shape.delimiter == SPACES and 0 < len(record.cells) < len(shape.names)
+    return "write NA for a missing value, or check --delimiter" if is_short else None

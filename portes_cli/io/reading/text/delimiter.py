@@ -1,5 +1,6 @@
 """Which character separates the cells."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
@@ -44,9 +45,8 @@ def detect_delimiter(lines: Sequence[str], decimal: str | None, label: str) -> s
         common = (mark for mark in present if 2 * sum(mark in line for line in body) > len(body))
         return next((mark for mark in common if mark != SPACES), NO_DELIMITER)
     best = max(fits)
-    if best.has_header or best.delimiter not in (",", SPACES):
-        return best.delimiter
-    whole = [line for line in with_digits if is_value(line)]
+    is_settled = best.has_header or best.delimiter not in (",", SPACES)
+    whole = [] if is_settled else [line for line in with_digits if is_value(line)]
     if 2 * len(whole) <= len(with_digits):
         return best.delimiter
     return _one_column_or_two(best.delimiter, whole, lines, decimal, label)
@@ -85,11 +85,8 @@ def _one_column_or_two(
     if not all(map(is_number, whole)):
         return NO_DELIMITER  # a date and its clock
     rows = [split_cells(line, delimiter) for line in whole]
-    if decimal == "," == delimiter or len(set(map(len, rows))) > 1:
-        return NO_DELIMITER
-    if any(
-        cells[0] == "-0" or (cells[-1][:1] == "0" and cells[-1][1:2].isdigit()) for cells in rows
-    ):
+    is_padded = any(cells[0] == "-0" or re.match(r"0\d", cells[-1]) for cells in rows)
+    if decimal == "," == delimiter or len(set(map(len, rows))) > 1 or is_padded:
         return NO_DELIMITER
     firsts = [int(cells[0]) for cells in rows if cells[0].isdecimal() and len(cells[0]) < 20]
     steps = {after - before for before, after in pairwise(firsts)}
@@ -99,12 +96,9 @@ def _one_column_or_two(
         return NO_DELIMITER  # a number and its currency
     if is_word(lines[0]) and {" ", delimiter}.isdisjoint(lines[0].strip()):
         return NO_DELIMITER  # under a single name, which a title would not be
-    if decimal == "." and delimiter == ",":
+    are_years = min(firsts, default=0) >= 1000 and firsts == sorted(set(firsts))  # or dates
+    if delimiter == "," and (decimal == "." or are_years):
         return delimiter
-    if delimiter == "," and min(firsts, default=0) >= 1000 and firsts == sorted(set(firsts)):
-        return delimiter  # years or dates
     flag = "--delimiter ," if delimiter == "," else "--delimiter space"
-    raise DataError(
-        f"{label}: {quote(whole[0])} may be one number or several",
-        f"use --delimiter none for one, or {flag} for several",
-    )
+    remedy = f"use --delimiter none for one, or {flag} for several"
+    raise DataError(f"{label}: {quote(whole[0])} may be one number or several", remedy)

@@ -13,6 +13,8 @@ from portes_cli.io.reading.text.records import Record, is_value, is_word
 from portes_cli.io.reading.time.dates import is_time
 from portes_cli.io.reading.time.signs import names_a_time
 
+_MISTYPED_VALUE = r"\W?\w?\d*[.,]\d|\d{4}-\d|#.*[!?]"
+
 
 class Start(NamedTuple):
     """Positions among the records."""
@@ -42,10 +44,12 @@ def find_header(records: Sequence[Record], body: Body) -> Start:
     top = first - 1
     while top > 0 and _is_second_line(records[top], body) and _is_names(records[top - 1], body):
         top -= 1
-    if body.width == 1 and top > 0 and _is_name_above_typo(records[top - 1], records[top]):
+    # In a single column, a title holds a space; a bare word just above text is the name.
+    is_joined = top > 0 and records[top - 1].start + 1 == records[top].start
+    if body.width == 1 and is_joined and records[top - 1].line.strip('" ').isidentifier():
         return Start(top - 1, top)
     words = [cell for cell in body.under_values(records[top]) if is_word(cell)]
-    is_mistyped = bool(words) and all(map(_is_mistyped_value, words))
+    is_mistyped = bool(words) and all(re.match(_MISTYPED_VALUE, word) for word in words)
     return Start(top, first, is_mistyped)
 
 
@@ -67,12 +71,8 @@ def _above_codes(records: Sequence[Record], block: range, body: Body) -> int | N
     columns = [at for at in body.valued if at != body.dated]
     cells = {at: [records[at].cells[column] for column in columns] for at in block}
     named = [at for at in block if all(cell.strip() for cell in cells[at])]
-    timed = [
-        at
-        for at in reversed(named)
-        if names_a_time(records[at].cells[body.dated])
-        and not any(is_value(cell) and not is_number(cell) for cell in cells[at])
-    ]
+    timed = [at for at in reversed(named) if names_a_time(records[at].cells[body.dated])]
+    timed = [at for at in timed if not any(is_value(c) and not is_number(c) for c in cells[at])]
     if timed:  # a line of units may call a column YYYY, but it repeats itself
         return max(timed, key=lambda at: (len(set(records[at].filled)), -at))
     worded = [at for at in named if all(map(is_word, cells[at]))]
@@ -84,9 +84,7 @@ def _above_codes(records: Sequence[Record], block: range, body: Body) -> int | N
 
 def _is_above_aligned_units(upper: Record, lower: Record, body: Body) -> bool:
     """Between spaces, a line of units has no cells under the time."""
-    is_indented = len(lower.line) - len(lower.line.lstrip()) > len(upper.line) - len(
-        upper.line.lstrip()
-    )
+    is_indented = lower.line.find(lower.filled[0]) > upper.line.find(upper.filled[0])
     is_short = 1 < len(lower.cells) < body.width and all(map(is_word, lower.cells))
     return body.delimiter == SPACES and is_short and is_indented and _is_names(upper, body)
 
@@ -102,10 +100,6 @@ def _header_of_periods(records: Sequence[Record]) -> int | None:
         elif sum(map(is_number, record.cells[:JUDGED_COLUMNS])) > 3:
             break
     return None
-
-
-def _is_mistyped_value(word: str) -> bool:
-    return not word.isalpha() and bool(re.match(r"\W?\w?\d*[.,]\d|\d{4}-\d|#.*[!?]", word))
 
 
 def _after_metadata(records: Sequence[Record], body: Body) -> int:
@@ -135,12 +129,10 @@ def _is_flawed_row(records: Sequence[Record], at: int, body: Body) -> bool:
     if all(map(is_missing, cells)) and any(cell.strip() for cell in cells):
         return True
     if at > 0 and records[at - 1].start + 1 == record.start and any(map(is_value, cells)):
-        return _is_names(records[at - 1], body) or _has_value(records[at - 1], body)
+        above, values = records[at - 1], body.under_values(records[at - 1])
+        is_row = 2 < body.width == len(above.filled) and any(map(is_value, values))
+        return is_row or _is_names(above, body)
     return body.repeats_a_key(record)
-
-
-def _has_value(record: Record, body: Body) -> bool:
-    return len(record.filled) == body.width > 2 and any(map(is_value, body.under_values(record)))
 
 
 def _could_name(record: Record, first: Record, body: Body) -> bool:
@@ -166,18 +158,11 @@ def _is_names(record: Record, body: Body) -> bool:
 
 def _is_second_line(record: Record, body: Body) -> bool:
     """Whether the line gives units or a group for the names above it."""
-    if body.width == 1:
-        return False
     filled = record.filled
     is_bracketed = any(cell[0] in "([" for cell in filled[-1:]) or filled[-1] in ("%", "-")
     has_gaps = any(not cell.strip() for cell in body.under_values(record)[1:])
     is_formats = all(re.fullmatch(r"\d+[sdn]", cell) for cell in filled)  # as in the RDB format
     return is_bracketed or is_formats or has_gaps or len(set(filled)) * 3 <= len(filled) * 2
-
-
-def _is_name_above_typo(upper: Record, lower: Record) -> bool:
-    """In a single column, a title holds a space; a bare word above text is the name."""
-    return upper.start + 1 == lower.start and upper.line.strip('" ').isidentifier()
 
 
 def _numbered_header(records: Sequence[Record], first: int) -> Start:
@@ -197,6 +182,4 @@ def _numbered_header(records: Sequence[Record], first: int) -> Start:
 def _counts_up(cells: Sequence[str]) -> bool:
     """As years or shop numbers do when they name columns."""
     numbers = [int(cell) for cell in cells if cell.strip().isdecimal() and len(cell) < 19]
-    return len(numbers) == len(cells) > 2 and numbers == list(
-        range(numbers[0], numbers[0] + len(cells))
-    )
+    return len(numbers) == len(cells) > 2 and all(a + 1 == b for a, b in pairwise(numbers))

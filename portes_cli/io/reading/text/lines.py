@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import chain, islice, takewhile
 from typing import BinaryIO
 
 from portes_cli.io.reading.source import Source
@@ -38,9 +38,8 @@ class Lines:
             at = 0
             for line in lines:
                 at += len(line.encode())
-                at += next(
-                    (len(e) for e in (b"\r\r\n", b"\r\n") if self.block.startswith(e, at)), 1
-                )
+                ends = (len(end) for end in (b"\r\r\n", b"\r\n") if self.block.startswith(end, at))
+                at += next(ends, 1)
             self.block = self.block[at:]
             self.row += len(lines)
             count -= len(lines)
@@ -55,7 +54,7 @@ class Lines:
             if line[4] != '"':
                 options = options._replace(delimiter=options.delimiter or line[4])
         self.source.options = options._replace(skip_rows=None)
-        while (comments := _leading_comments(self.peek(JUDGED_LINES))) > 2:
+        while (comments := len(list(takewhile(_is_remark, self.peek(JUDGED_LINES))))) > 2:
             self.skip(comments - 2)  # the last two may hold names and units
 
     def blocks(self) -> Iterator[tuple[bytes, bool]]:
@@ -77,6 +76,5 @@ class Lines:
         self._following = read_blocks(b"", io.BytesIO(content[start:stop]), None, self.source)
 
 
-def _leading_comments(lines: list[str]) -> int:
-    others = (at for at, line in enumerate(lines) if line.rstrip()[:2] not in ("", "#", "# ", "##"))
-    return next(others, len(lines))
+def _is_remark(line: str) -> bool:
+    return line.rstrip()[:2] in ("", "#", "# ", "##")

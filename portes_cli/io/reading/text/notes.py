@@ -29,14 +29,10 @@ def end_of_data(lines: Sequence[str], shape: Shape) -> tuple[int, Record | None]
             break
         if _is_marked_note(record, shape):
             break
-        if _is_summary(record) or _is_prose(record):
+        if names_a_total(record.cells[0]) or _is_prose(record):
             return end, record
         end = record.start + 1  # a typo in the last row, to be reported as one
     return end, None
-
-
-def _is_summary(record: Record) -> bool:
-    return names_a_total(record.cells[0])
 
 
 def _is_prose(record: Record) -> bool:
@@ -47,7 +43,7 @@ def _is_marked_note(record: Record, shape: Shape) -> bool:
     text = record.filled[0]
     if re.match(r"[-=_*`]{3}", text):
         return True
-    if not re.search(r"[^\W\d]{3}", record.line) or _is_summary(record):
+    if not re.search(r"[^\W\d]{3}", record.line) or names_a_total(record.cells[0]):
         return False
     alone = len(record.filled) == 1 and len(shape.names) > 1 and len(record.cells) == 1
     return alone or text[0] in "*(©" or text.lower().startswith(_NOTE_OPENINGS)
@@ -69,8 +65,6 @@ def _is_data(record: Record, shape: Shape, lines: Sequence[str]) -> bool:
         return all(map(is_value, cells or [""])) or not _is_prose(record)
     if any(map(is_value, cells)):
         once = record.start > 0 and not lines[record.start - 1].startswith(record.cells[0])
-        return not (_is_summary(record) and once and any(map(is_missing, cells)))
-    first = record.cells[0]
-    return not shape.valued or any(
-        line.startswith((first + shape.delimiter, f'"{first}"')) for line in lines[: record.start]
-    )
+        return not (names_a_total(record.cells[0]) and once and any(map(is_missing, cells)))
+    keyed = (record.cells[0] + shape.delimiter, f'"{record.cells[0]}"')
+    return not shape.valued or any(line.startswith(keyed) for line in lines[: record.start])

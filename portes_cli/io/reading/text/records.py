@@ -2,6 +2,7 @@
 
 import csv
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from portes_cli.io.reading.numbers import is_missing, is_remarked_number
@@ -23,17 +24,10 @@ class Record(NamedTuple):
 
 
 def split_cells(line: str, delimiter: str) -> list[str]:
-    if '"' not in line:
-        return _split_unquoted(line, delimiter)
-    if delimiter == SPACES:
-        line = line.replace("\t", " ").strip()
-    try:
-        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    except csv.Error:
-        return _split_unquoted(line, delimiter)
-
-
-def _split_unquoted(line: str, delimiter: str) -> list[str]:
+    if '"' in line:
+        line = line.replace("\t", " ").strip() if delimiter == SPACES else line
+        with suppress(csv.Error):
+            return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     if delimiter != SPACES:
         return line.split(delimiter)
     # str.split() would also split at the no-break space that groups thousands.
@@ -45,19 +39,14 @@ def split_records(lines: Sequence[str], delimiter: str) -> Iterator[Record]:
     at = 0
     while at < len(lines):
         line, span = lines[at], 1
-        unclosed = '"' in line and _ends_inside_quotes(line, delimiter)
+        is_odd = line.count('"') % 2 == 1 and not line.startswith("#")
+        unclosed = is_odd and _lines_taken([line, ""], delimiter, strict=False) != 1
         if unclosed:
             following = lines[at : at + _LONGEST_CELL_LINES]
             if closing := _lines_taken(following, delimiter, strict=True):
                 line, span, unclosed = "\n".join(following[:closing]), closing, False
         yield Record(at, line, split_cells(line, delimiter), unclosed)
         at += span
-
-
-def _ends_inside_quotes(line: str, delimiter: str) -> bool:
-    if line.startswith("#") or line.count('"') % 2 == 0:
-        return False
-    return _lines_taken([line, ""], delimiter, strict=False) != 1
 
 
 def _lines_taken(lines: Sequence[str], delimiter: str, *, strict: bool) -> int:

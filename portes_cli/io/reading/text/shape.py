@@ -8,15 +8,9 @@ from portes_cli.io.reading.names import joined_names
 from portes_cli.io.reading.numbers import is_number
 from portes_cli.io.reading.options import SPACES
 from portes_cli.io.reading.source import Source
-from portes_cli.io.reading.text.body import Body
+from portes_cli.io.reading.text.body import JUDGED_ROWS, Body
 from portes_cli.io.reading.text.header import find_header, header_block
-from portes_cli.io.reading.text.records import (
-    Record,
-    is_comment,
-    is_word,
-    split_cells,
-    split_records,
-)
+from portes_cli.io.reading.text.records import Record, is_comment, is_word, split_records
 from portes_cli.io.reading.time.signs import names_a_time
 from portes_cli.io.reading.wording import listing, quote
 
@@ -33,9 +27,7 @@ def detect_shape(lines: Sequence[str], delimiter: str, source: Source, first_row
     header = source.options.header
     if delimiter != SPACES:
         check_width(source.label, max(line.count(delimiter) for line in lines) + 1)
-    everything = [
-        record for record in split_records(lines, delimiter) if any(map(str.strip, record.cells))
-    ]
+    everything = [record for record in split_records(lines, delimiter) if record.filled]
     body = Body(everything, delimiter)
     check_width(source.label, body.width)
     records = [record for record in everything if not is_comment(record, body.width)]
@@ -45,8 +37,7 @@ def detect_shape(lines: Sequence[str], delimiter: str, source: Source, first_row
     if top is None and header:
         top, first = first, first + 1
     elif top is not None and header is False:
-        first = top
-        top = None
+        first, top = top, None
     if first >= len(records):
         raise source.error(f"holds no rows of data below {quote(records[-1].line)}")
     if ambiguous and header is None:
@@ -55,6 +46,12 @@ def detect_shape(lines: Sequence[str], delimiter: str, source: Source, first_row
         cause = f"{quote(record.line)} was read as {role}"
         source.warn("header", cause, f"if that is wrong, use {flag}", row=first_row + record.start)
     start = records[first].start
+    for late in records[first + 1 : min(first + JUDGED_ROWS, len(records) // 2)]:
+        words = {cell for cell in body.under_values(late) if is_word(cell)}
+        if len(words) == len(body.valued) > 1 and (top is None or late.cells != records[top].cells):
+            row = first_row + late.start
+            cause = f"{quote(late.line)} looks like the header, below other numbers"
+            source.warn("header", cause, f"if so, use --skip-rows {row - 1}", row=row)
     if top is None:
         names = _commented_names(everything, start, body) if header is None else None
         return Shape(delimiter, names or [""] * body.width, start, body.valued)
@@ -96,7 +93,7 @@ def _commented_names(records: Sequence[Record], start: int, body: Body) -> list[
     """The names in a comment just above the data, as numpy.savetxt writes them."""
     for record in reversed(records):
         if start - 2 <= record.start < start and record.line.startswith("#"):
-            cells = [cell.strip() for cell in split_cells(record.line.lstrip("# "), body.delimiter)]
+            cells = next(split_records([record.line.lstrip("# ")], body.delimiter)).filled
             if len(cells) == body.width and all(map(str.isidentifier, cells)):
                 return cells
     return None

@@ -72,10 +72,8 @@ def _opens_a_table(words: list[str], rows: list[str], delimiter: str, *, is_firs
     cells = [_cells(row, delimiter) for row in rows]
     if is_first:
         # Lines such as "Latitude,45.5" describe the table that follows.
-        are_facts = len(rows) < _JUDGED_LINES // 2 and all(
-            0 < len(row) <= 2 and not is_value(row[0]) for row in cells
-        )
-        return len(rows) >= _FEWEST_ROWS and not are_facts
+        are_facts = all(0 < len(row) <= 2 and not is_value(row[0]) for row in cells)
+        return len(rows) >= _FEWEST_ROWS and not (are_facts and len(rows) < _JUDGED_LINES // 2)
     if not words or (len(words) == 1 and re.search(r"(?i)^\W*year\b.*\bjan\b.*\bdec\b", words[0])):
         return False  # a long year × month grid repeats its header on every page
     widths = [len(split_cells(line, delimiter)) for line in (words[-1], *rows[:_FEWEST_ROWS])]

@@ -5,15 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from portes_cli.arrays import Ints
+from portes_cli.io.reading import numbers
 from portes_cli.io.reading.columns import Column, ColumnBuilder, Text, encode
 from portes_cli.io.reading.limits import check_cells
-from portes_cli.io.reading.numbers import (
-    decimal_marks,
-    numbers_or_text,
-    parse_numbers,
-    unsettled_mark,
-    without_marks,
-)
 from portes_cli.io.reading.table import HEAD_ROWS, Line, Loaded, Reading, Table
 from portes_cli.io.reading.text.blocks import split_lines, with_line_feeds
 from portes_cli.io.reading.text.cells import split_columns, split_rows
@@ -33,7 +27,7 @@ _ARROW_MOST_COLUMNS = 1000
 
 class TextTable(Table):
     def __init__(self, lines: Lines) -> None:
-        self.source, self._lines = lines.source, lines
+        self.source, self._lines, self._na = lines.source, lines, lines.source.options.text_marks
         self.delimiter = self._detect_delimiter()
         self._is_alone = self._choose_table()  # whether no other table can follow
         self._shape = detect_shape(lines.peek(JUDGED_LINES), self.delimiter, self.source, lines.row)
@@ -70,14 +64,11 @@ class TextTable(Table):
         lines = lines[: end_of_data(lines, self._shape)[0] or len(lines)]
         cells = split_columns(lines, self._shape, self._lines.row, None)
         self.lengths = cells.lengths
-        self._head_cells = [without_marks(column, options.text_marks) for column in cells.columns]
-        self._marks: Sequence[str | None] = [options.decimal] * len(self.names)
-        if options.decimal is None:
-            self._marks = decimal_marks(self._head_cells, self.delimiter)
-        self.heads = [
-            numbers_or_text(column, mark or ".")
-            for column, mark in zip(self._head_cells, self._marks, strict=True)
-        ]
+        self._head_cells = texts = [numbers.without_marks(own, self._na) for own in cells.columns]
+        given = [options.decimal] * len(self.names)
+        self._marks = given if options.decimal else numbers.decimal_marks(texts, self.delimiter)
+        pairs = zip(self._head_cells, self._marks, strict=True)
+        self.heads = [numbers.numbers_or_text(column, mark or ".") for column, mark in pairs]
 
     def grid(self) -> Iterator[Line]:
         for block, is_last in self._lines.blocks():
@@ -105,9 +96,8 @@ class TextTable(Table):
             return "text"
         if reading == "time" and isinstance(head, Text):
             return "iso" if is_iso_instant(head.labels[0]) else "text"
-        if (mark := self._marks[at]) is None:
-            raise unsettled_mark(self.source.place(column=self.shown[at]), self._head_cells[at])
-        return mark
+        place = self.source.place(column=self.shown[at])
+        return self._marks[at] or numbers.decimal_mark(self._head_cells[at], self.delimiter, place)
 
     def _pieces(self, forms: Mapping[int, str]) -> Iterator[Loaded]:
         lines = self._lines
@@ -117,9 +107,7 @@ class TextTable(Table):
         else:
             from portes_cli.io.reading.text.arrow_blocks import ArrowParser
 
-            parser = ArrowParser(
-                self._shape, forms, self._head_cells, self.source.options.text_marks
-            )
+            parser = ArrowParser(self._shape, forms, self._head_cells, self._na)
             pieces = parser.parse_all(lines.blocks())
         for block, is_last, parsed in pieces:
             if parsed is not None:
@@ -138,12 +126,9 @@ class TextTable(Table):
         first_row = self._lines.row
         if not self._is_alone and (tables := find_tables(with_line_feeds(block), self.delimiter)):
             block, is_last = with_line_feeds(block)[: tables[0].stop], True
-            self.source.warn(
-                "several-tables",
-                "another table follows, and only the first was read",
-                "use --table 1 to accept that, or else --table 2",
-                row=first_row + block.count(b"\n"),
-            )
+            cause = "another table follows, and only the first was read"
+            remedy = "use --table 1 to accept that, or else --table 2 or --table all"
+            self.source.warn("several-tables", cause, remedy, row=first_row + block.count(b"\n"))
         lines = split_lines(block)
         self._lines.row += len(lines)
         if is_last:
@@ -160,16 +145,12 @@ class TextTable(Table):
         if form == "iso":
             times = parse_times(encode(cells), self.source, self.names[at], "us")
             return times._replace(utc=has_zone(self._head_cells[at][0]))
-        return parse_numbers(without_marks(cells, self.source.options.text_marks), form)
+        return numbers.parse_numbers(numbers.without_marks(cells, self._na), form)
 
 
 def _joined(pieces: Sequence[range | Ints]) -> range | Ints:
     pieces = [rows for rows in pieces if len(rows)]
-    if not pieces:
-        return range(0)
-    span = range(pieces[0][0], pieces[-1][-1] + 1)
+    span = range(pieces[0][0], pieces[-1][-1] + 1) if pieces else range(0)
     if len(span) == sum(map(len, pieces)):
         return span
-    return np.concatenate(
-        [np.arange(rows.start, rows.stop) if isinstance(rows, range) else rows for rows in pieces]
-    )
+    return np.hstack([np.arange(r.start, r.stop) if isinstance(r, range) else r for r in pieces])

@@ -82,10 +82,7 @@ def _rhythm(unit: str, step: float, special: bool) -> Rhythm:
         return Rhythm("")
     if unit == "number" and not special:
         return Rhythm(f"in steps of {step:.6g}")
-    if unit in _DAYS_A_TICK:
-        days = step * _DAYS_A_TICK[unit]
-    else:
-        days = step / TICKS_A_DAY["us" if unit == "clock" else unit]
+    days = step * _DAYS_A_TICK.get(unit, 1) / TICKS_A_DAY.get("us" if unit == "clock" else unit, 1)
     for length, words, periods in (*_CALENDARS, (7, "weekly", (52,))):
         if abs(days / length - 1) < 0.11:
             return Rhythm(words, periods)
@@ -109,10 +106,8 @@ def find_flaws(times: Times, steps: Floats, usual: Floats, bounds: Ints, *, spar
     ticks, starts, counts = times.ticks, bounds[:-1], np.diff(bounds) - 1
     usual = np.where((counts >= 3) & (usual > 0), usual, np.inf)
     usual_at = usual[0] if (usual == usual[0]).all() else np.repeat(usual, counts + 1)[:-1]
-    off = np.flatnonzero(
-        (steps > (1 + STEP_TOLERANCE) * usual_at)
-        | ((steps < (1 - STEP_TOLERANCE) * usual_at) & (steps > 0))
-    )
+    is_long = steps > (1 + STEP_TOLERANCE) * usual_at
+    off = np.flatnonzero(is_long | ((steps < (1 - STEP_TOLERANCE) * usual_at) & (steps > 0)))
     series = np.searchsorted(bounds, off, side="right") - 1
     ratios = steps[off] / usual[series]
 
@@ -122,20 +117,15 @@ def find_flaws(times: Times, steps: Floats, usual: Floats, bounds: Ints, *, spar
     is_skip = ratios > _SKIP
     is_pause = np.zeros(len(off), dtype=bool)
     if (day := TICKS_A_DAY.get(times.unit)) and is_skip.any():
-        is_daily = is_skip & (abs(usual / day - 1) < STEP_TOLERANCE)[series]
-        if is_daily.any():
+        if (is_daily := is_skip & (abs(usual / day - 1) < STEP_TOLERANCE)[series]).any():
             is_pause |= is_daily & _rests_weekly(ticks, starts, int(day))[series]
-        is_intraday = is_skip & (usual < day / 2)[series]
-        if is_intraday.any():
-            is_pause[is_intraday] = _is_closure(
-                ticks, off[is_intraday], series[is_intraday], starts, day
-            )
+        if (intraday := is_skip & (usual < day / 2)[series]).any():
+            is_pause[intraday] = _is_closure(ticks, off[intraday], series[intraday], starts, day)
         is_pause &= steps[off] <= _LONGEST_HOLIDAY_DAYS * day
     is_whole = is_skip & (abs(ratios - np.rint(ratios)) < STEP_TOLERANCE)
     uneven = tally(~is_skip) > np.maximum(_STRAY_SHARE * counts, 1)
-    uneven |= (tally(~is_pause) > (1 - _REGULAR_SHARE) * counts) & (
-        tally(~is_pause & ~is_whole) > 0
-    )
+    has_strays = tally(~is_pause & ~is_whole) > 0
+    uneven |= has_strays & (tally(~is_pause) > (1 - _REGULAR_SHARE) * counts)
     uneven &= np.isfinite(usual)
     return Flaws(off[is_skip & (sparse | ~is_pause) & ~uneven[series]], uneven, tally(is_pause) > 0)
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from portes_cli.arrays import Ints
-from portes_cli.io.reading.columns import NO_TIME, Text, Times, spread_typos
+from portes_cli.arrays import Ints, Mask
+from portes_cli.io.reading.columns import NO_TIME, Text, Times
 from portes_cli.io.reading.numbers import is_missing
 from portes_cli.io.reading.source import Source
 from portes_cli.io.reading.time.calendar import STEP_TOLERANCE
@@ -18,10 +18,8 @@ _LAST_SHORT_YEAR = 2040
 _FEWEST_TO_JUDGE = 6  # fewer times can be in order by chance
 _ZEROED = str.maketrans("123456789T", "000000000 ")
 # NumPy parses these itself, far faster than the general patterns can even be compiled.
-_ISO_UNITS = {"0000-00": "M"} | {
-    "0000-00-00" + clock: "us"
-    for clock in ("", " 00:00", " 00:00:00", " 00:00:00.000", " 00:00:00.000000")
-}
+_ISO_CLOCKS = ("", " 00:00", " 00:00:00", " 00:00:00.000", " 00:00:00.000000")
+_ISO_UNITS = {"0000-00": "M"} | {"0000-00-00" + clock: "us" for clock in _ISO_CLOCKS}
 
 
 def is_iso_time(cell: str) -> bool:
@@ -50,34 +48,28 @@ def has_zone(cell: str) -> bool:
 def days_since_1970(year: Ints, month: Ints, day: Ints) -> Ints:
     """NO_TIME where the calendar has no such day."""
     months = (year - 1970) * 12 + month - 1
-    first, following = (
-        (months + ahead).astype("M8[M]").astype("M8[D]").astype(np.int64) for ahead in (0, 1)
-    )
+    first, following = np.array([months, months + 1], "M8[M]").astype("M8[D]").astype(np.int64)
     valid = (month >= 1) & (month <= 12) & (day >= 1) & (day <= following - first)
     return np.where(valid, first + day - 1, NO_TIME)
 
 
 def parse_times(text: Text, source: Source, name: str, unit: str | None = None) -> Times:
     """Times in the given unit, or in that of most cells; a cell in another unit is a typo."""
-    times = _parse_fiscal_years(text.labels, unit) or _parse_iso(text.labels, unit)
+    if unit is None and len(text.labels) > 1 and are_fiscal_years(text.labels):
+        return Times(np.array([int(label[:4]) - 1970 for label in text.labels])[text.codes], "Y")
+    times = _parse_iso(text.labels, unit)
     if times is None and unit is None and (days := _parse_yearless(text)):
         return days
     times = times or _parse_any(text.labels, source, name, unit)
     failed = np.flatnonzero(times.ticks == NO_TIME).tolist()
-    typos = spread_typos(text, [at for at in failed if not is_missing(text.labels[at])])
+    typos = text.holding([at for at in failed if not is_missing(text.labels[at])])
     return times._replace(ticks=times.ticks[text.codes], typos=typos)
 
 
-def _parse_fiscal_years(labels: Sequence[str], unit: str | None) -> Times | None:
+def are_fiscal_years(labels: Sequence[str]) -> bool:
     """2010-11, 2011-12, 2012-13: only the whole column tells them from months."""
-    if unit or len(labels) < 2:
-        return None
-    for label in labels:
-        if label.translate(_ZEROED) not in ("0000-00", "0000/00") or (
-            (int(label[:4]) + 1) % 100 != int(label[5:])
-        ):
-            return None
-    return Times(np.array([int(label[:4]) - 1970 for label in labels]), "Y")
+    found = (re.fullmatch(r"(\d{4})[-/–](\d\d)", label) for label in labels)
+    return bool(labels) and all(y and (int(y[1]) + 1) % 100 == int(y[2]) for y in found)
 
 
 def _parse_iso(labels: Sequence[str], unit: str | None) -> Times | None:
@@ -106,10 +98,8 @@ def _parse_yearless(text: Text) -> Times | None:
         return None
     known = np.flatnonzero(month > 0)
     steps = np.diff((month * 32 + day)[known])
-    if np.mean(steps > 0) > np.mean(steps < 0):
-        turns = np.append(0, np.cumsum(steps < -180))
-    else:
-        turns = np.append(0, -np.cumsum(steps > 180))
+    way = 1 if np.mean(steps > 0) > np.mean(steps < 0) else -1
+    turns = np.append(0, way * np.cumsum(way * steps < -180))
     leap = turns[((month == 2) & (day == 29))[known]]
     years = np.zeros_like(month)
     years[known] = turns + (2000 - leap[0] if len(leap) else 2001 - turns.min())
@@ -139,7 +129,7 @@ def _parse_any(labels: Sequence[str], source: Source, name: str, unit: str | Non
 
     either = np.array(separators) != ""
     swapped = np.where(either, day, month), np.where(either, month, day)
-    counts = month_first = stamps(year, month, day)
+    counts = stamps(year, month, day)
     other = stamps(year, *swapped) if either.any() else counts
     if day_first is None and either.any():
         day_first = _is_day_first(other, counts, dotted="." in separators)
@@ -150,12 +140,9 @@ def _parse_any(labels: Sequence[str], source: Source, name: str, unit: str | Non
             source.notes.append(f"Dates such as {quote(labels[known[0]])} have the year first.")
             counts, day_first = year_first, False
     if day_first is None and either.any():
-        raise source.error(
-            f"{quote(labels[known[int(np.argmax(other != month_first))]])} may have the day or the "
-            "month first, and the order of the rows depends on it",
-            "use --day-first or --month-first",
-            column=name,
-        )
+        example = quote(labels[known[int(np.argmax(other != counts))]])
+        cause = "may have the day or the month first, and the order of the rows depends on it"
+        raise source.error(f"{example} {cause}", "use --day-first or --month-first", column=name)
     if unit in ("Y", "Q", "M"):
         periods = ((year - 1970) * 12 + month - 1) // {"Y": 12, "Q": 3, "M": 1}[unit]
         counts = np.where(counts == NO_TIME, NO_TIME, periods)
@@ -163,7 +150,7 @@ def _parse_any(labels: Sequence[str], source: Source, name: str, unit: str | Non
     return Times(ticks, unit, utc=bool(zoned.any()))
 
 
-def with_century(year: Ints, is_short: Ints) -> Ints:
+def with_century(year: Ints, is_short: Mask) -> Ints:
     """Two-digit years as one unbroken span, where a fixed pivot would tear 1960-1975 in two."""
     if not is_short.any():
         return year

@@ -9,15 +9,9 @@ import numpy as np
 from portes_cli.io.reading.columns import Column, Numbers, Text, Times, array_of
 from portes_cli.io.reading.names import names_a_key
 from portes_cli.io.reading.table import Table
+from portes_cli.io.reading.time import signs
 from portes_cli.io.reading.time.numeric import numeric_form
 from portes_cli.io.reading.time.parts import PART_RANGES, comes_round, part_of, proven_parts
-from portes_cli.io.reading.time.signs import (
-    holds_times,
-    holds_years,
-    is_numeric_time,
-    is_row_number,
-    names_a_year,
-)
 
 _PARTS_OF_A_YEAR: tuple[str, ...] = ("month", "quarter", "week")
 
@@ -42,20 +36,20 @@ def detect_time(table: Table, free: Sequence[int], *, grouped: bool) -> TimeColu
             continue
         if part := part_of(name, head):
             parts.setdefault(part, at)
-        elif isinstance(head, Times) or (isinstance(head, Text) and holds_times(head)):
+        elif isinstance(head, Times) or (isinstance(head, Text) and signs.holds_times(head)):
             written.append(at)
         elif isinstance(head, Numbers):
             values = head.values[np.isfinite(head.values)]
-            following = _parts_after(table, at, free) if is_leading or names_a_year(name) else {}
+            is_year = is_leading or signs.names_a_year(name)
+            following = _parts_after(table, at, free) if is_year else {}
+            is_time = signs.is_numeric_time(name, values, is_leading, grouped)
             if following and all(_may_name_a_part(table, one) for one in following.values()):
                 numeric.append(at)
                 parts |= following
-            elif is_numeric_time(name, values, is_leading, grouped) or _is_decimal_year(
-                table, numeric, head
-            ):
+            elif is_time or _is_decimal_year(table, numeric, head):
                 numeric.append(at)
                 unproven = unproven or tuple(following.values())
-            elif is_row_number(name, at, values, is_leading) or at in table.index:
+            elif signs.is_row_number(name, at, values, is_leading) or at in table.index:
                 row_numbers.append(at)
             elif len(values) and is_leading and values.min() < values.max():
                 is_leading = False
@@ -74,14 +68,15 @@ def detect_time(table: Table, free: Sequence[int], *, grouped: bool) -> TimeColu
 
 def _parts_after(table: Table, year: int, free: Sequence[int]) -> dict[str, int]:
     head = table.heads[year]
-    if not isinstance(head, Numbers) or len(head.values) < 8 or not holds_years(head):
+    if not isinstance(head, Numbers) or len(head.values) < 8 or not signs.holds_years(head):
         return {}
     following = list(takewhile(free.__contains__, range(year + 1, year + 5)))
     parts = proven_parts(head.values, [table.heads[at] for at in following])
     if parts[-1:] == ["hour"] and len(following) > len(parts):  # even if it never moves
         after = table.names[following[len(parts)]]
         parts = [*parts, "minute"] if after in ("mm", "mn", "min") else parts
-    return dict(zip(parts, following, strict=False))
+    named = (part_of(table.names[at], table.heads[at]) for at in following)
+    return {name or part: at for part, name, at in zip(parts, named, following, strict=False)}
 
 
 def _may_name_a_part(table: Table, at: int) -> bool:
@@ -93,11 +88,8 @@ def _may_name_a_part(table: Table, at: int) -> bool:
 def _is_decimal_year(table: Table, times: Sequence[int], head: Numbers) -> bool:
     """As 2001.042 beside 2001."""
     years = table.heads[times[0]] if times else None
-    return (
-        isinstance(years, Numbers)
-        and holds_years(years)
-        and bool((np.floor(head.values) == years.values).all())
-    )
+    is_within = isinstance(years, Numbers) and bool((np.floor(head.values) == years.values).all())
+    return is_within and signs.holds_years(years)
 
 
 def _behaves_as_a_part(head: Column | None) -> bool:
@@ -118,17 +110,11 @@ def _restarts_daily(table: Table, at: int, parts: dict[str, int]) -> bool:
 def _rank(table: Table, at: int, is_written: bool, parts: dict[str, int]) -> tuple[bool, ...]:
     """Prefer a time that moves, then a full date to a number, and any number to a bare year."""
     head = table.heads[at]
-    assert head is not None
-    cells = array_of(head)
-    is_year = names_a_year(table.names[at]) or holds_years(head)
+    is_still = head is not None and bool((array_of(head) == array_of(head)[:1]).all())
+    is_year = signs.names_a_year(table.names[at]) or signs.holds_years(head)
     is_refined = is_year and not {"month", "day"}.isdisjoint(parts)
     is_finest = is_refined and not _has_finer(table, at, parts)
-    return (
-        bool((cells == cells[:1]).all()) and not is_refined,
-        not is_written,
-        not is_finest,
-        is_year,
-    )
+    return is_still and not is_refined, not is_written, not is_finest, is_year
 
 
 def _has_finer(table: Table, year: int, parts: dict[str, int]) -> bool:
@@ -139,11 +125,8 @@ def _has_finer(table: Table, year: int, parts: dict[str, int]) -> bool:
 
 
 def _refinements(table: Table, base: int, parts: dict[str, int]) -> list[str]:
-    head = table.heads[base]
-    chain: list[str] = []
-    if isinstance(head, Numbers) and (
-        names_a_year(table.names[base]) or numeric_form(head.values) == "Y"
-    ):
+    head, chain, is_named = table.heads[base], list[str](), signs.names_a_year(table.names[base])
+    if isinstance(head, Numbers) and (is_named or numeric_form(head.values) == "Y"):
         chain = [part for part in _PARTS_OF_A_YEAR if part in parts][:1]
         if "day" in parts and chain in ([], ["month"]):
             chain.append("day")
@@ -168,14 +151,9 @@ def _is_whole_days(head: Column | None) -> bool:
 
 def _lone(table: Table, parts: dict[str, int]) -> tuple[int, ...]:
     """A `day` or `week` with no year is the time if it counts on instead of coming round."""
-    for part, at in parts.items():
-        head = table.heads[at]
-        if isinstance(head, Numbers) and len(parts) == 1:
-            values = head.values[np.isfinite(head.values)]
-            steps = np.diff(values)
-            is_cycle = values.max() in {"day": (7, 31, 365, 366), "week": (52, 53)}.get(
-                part, (PART_RANGES[part][1], 23)
-            )
-            if not is_cycle or (steps > 0).all() or (steps < 0).all():
-                return (at,)
-    return ()
+    part, at = next(iter(parts.items()), ("", 0))
+    if len(parts) != 1 or not isinstance(head := table.heads[at], Numbers):
+        return ()
+    steps = np.diff(values := head.values[np.isfinite(head.values)])
+    ends = {"day": (7, 31, 365, 366), "week": (52, 53)}.get(part, (PART_RANGES[part][1], 23))
+    return (at,) if values.max() not in ends or (steps > 0).all() or (steps < 0).all() else ()

@@ -6,7 +6,11 @@ from functools import cache
 
 _LANGUAGES = "de fr es pt it nl sv da no fi pl cs hu ro tr ru uk el id"
 _ENGLISH = "january february march april may june july august september october november december"
+_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+WEEKDAYS = frozenset(name[:length] for name in _DAYS for length in (3, 4, 5, None))
 _ROMAN = {"i": "q1", "ii": "q2", "iii": "q3", "iv": "q4"}
+_SEASONS = {"djfmamjjasondj"[at : at + 3]: at + 1 for at in range(12)}
+_COUNTS = {f"{m}{n:0{width}}": n for m in ("", "m") for n in range(32) for width in (1, 2)}
 _MOST_LABELS = 40  # more are no list of months, and need not wait for Babel
 
 
@@ -27,9 +31,7 @@ def foreign_months() -> dict[str, int]:
 
     locales = (load(language, merge_inherited=False) for language in _LANGUAGES.split())
     uses = (use for locale in locales for use in locale["months"].values())
-    names = (
-        pair for use in uses for width in use.keys() - {"narrow"} for pair in use[width].items()
-    )
+    names = (pair for use in uses for size in use if size != "narrow" for pair in use[size].items())
     return _shortened([*names, (3, "mrz")]) | MONTHS  # Excel's German has Mrz
 
 
@@ -40,13 +42,7 @@ def month_numbers(labels: Sequence[str]) -> list[int | None]:
     is_foreign = len(alike) >= 3 or (len(words) >= 12 and not "".join(words).isascii())
     if is_foreign and len(words) <= _MOST_LABELS and len(MONTHS.keys() & words) < 11:
         months = foreign_months()
-    seasons = {"djfmamjjasondj"[at : at + 3]: at + 1 for at in range(12)}
-    return [
-        int(word.lstrip("m"))
-        if re.fullmatch(r"m?\d\d?", word)
-        else months.get(word, seasons.get(word))
-        for word in words
-    ]
+    return list(map((_SEASONS | _COUNTS | months).get, words))
 
 
 def quarter_numbers(labels: Sequence[str]) -> list[int | None]:

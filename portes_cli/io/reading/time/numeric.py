@@ -28,31 +28,28 @@ def numeric_form(values: Floats, *, named_date: bool = False) -> str:
         scale = 10 ** (digits - 4)
         if is_whole and mostly_within((1900 if digits == 10 else 1600) * scale, 2200 * scale):
             valid = _unpack(sample, form) != NO_TIME
-            totals = (form == "ym") & (sample % 100 == 13) | (sample % 100 % 99 == 0) & (
-                digits < 10
-            )
+            totals = np.isin(sample % 100, (0, 13, 99)) & (form == "ym")
             if valid.mean() > 0.3 and np.mean(valid | totals) >= 0.9:
                 return form
     if is_whole and mostly_within(1000, 2200):
         return "Y"
     if named_date and mostly_within(3000, 80_000):
         return "sheet"
-    for unit, per_second in _EPOCH_SCALES.items():
-        if mostly_within(1e8 * per_second, 5e9 * per_second):
-            return unit
-    return "number"
+    epochs = (unit for unit, n in _EPOCH_SCALES.items() if mostly_within(1e8 * n, 5e9 * n))
+    return next(epochs, "number")
 
 
 def times_from_numbers(numbers: Numbers, *, named_date: bool = False) -> Times:
     values = numbers.values
     form = numeric_form(values, named_date=named_date)
-    if form == "number" and _is_year_point_month(values):
-        values, form = np.rint(100 * values), "ym"
+    # As in 2010.01 to 2010.12. Fractions of a year would pass 0.12 before the year turned.
+    turns = form == "number" and 1600 < values[0] < 2200 and np.ptp(np.floor(values)) >= 1
+    if turns and (_unpack(packed := np.round(100 * values, 6), "ym") != NO_TIME).all():
+        values, form = packed, "ym"
     if form == "number" and (periods := _from_fractions(values)):
         return periods._replace(typos=numbers.typos)
     if form == "number":
-        infinite = np.isinf(values)
-        ticks = np.where(infinite, np.nan, values) if infinite.any() else values
+        ticks = np.where(np.isinf(values), np.nan, values) if np.isinf(values).any() else values
         return Times(ticks, "number", numbers.typos)
     unit = {"ymd": "D", "ym": "M", "sheet": "s"}.get(form, "s" if form in PACKED else form)
     if form in PACKED:
@@ -68,16 +65,6 @@ def times_from_numbers(numbers: Numbers, *, named_date: bool = False) -> Times:
     failed = np.flatnonzero((ticks == NO_TIME) & ~np.isnan(values)).tolist()
     typos = {**numbers.typos, **{at: f"{values[at]:.15g}" for at in failed}}
     return Times(ticks, unit, typos, utc=form in _EPOCH_SCALES)
-
-
-def _is_year_point_month(values: Floats) -> bool:
-    """As in 2010.01 to 2010.12. Fractions of a year would pass 0.12 before the year turned."""
-    if not (1600 < values[0] < 2200 and np.ptp(np.floor(values)) >= 1):
-        return False
-    packed = np.rint(100 * values)
-    return bool(
-        (abs(100 * values - packed) < 1e-6).all() and (_unpack(packed, "ym") != NO_TIME).all()
-    )
 
 
 def _from_fractions(values: Floats) -> Times | None:
@@ -101,10 +88,8 @@ def _unpack(values: Floats, form: str) -> Ints:
     valid = (values >= 10 ** (digits - 1)) & (values < 10**digits) & (values == np.floor(values))
     packed = np.where(valid, values, 0).astype(np.int64)
     if form == "ym":
-        month = packed % 100
-        return np.where(
-            (month >= 1) & (month <= 12), (packed // 100 - 1970) * 12 + month - 1, NO_TIME
-        )
+        year, month = np.divmod(packed, 100)
+        return np.where((month >= 1) & (month <= 12), (year - 1970) * 12 + month - 1, NO_TIME)
     date, clock = np.divmod(packed * 10 ** (14 - digits), 10**6)
     days = days_since_1970(date // 10_000, date // 100 % 100, date % 100)
     if form == "ymd":

@@ -10,17 +10,13 @@ from portes_cli.io.reading.columns import NO_TIME, Column, Numbers, Text, Times,
 from portes_cli.io.reading.source import Source
 from portes_cli.io.reading.time.dates import DAY_MICROS, days_since_1970, is_time, parse_times
 from portes_cli.io.reading.time.months import month_numbers, part_numbers
+from portes_cli.io.reading.typed.table import as_text
 
-PART_RANGES = {
-    "quarter": (1, 4),
-    "month": (1, 12),
-    "week": (0, 53),
-    "day": (1, 366),
-    "hour": (0, 24),
-    "minute": (0, 59),
-}
+PART_RANGES = {"quarter": (1, 4), "month": (1, 12), "week": (0, 53), "day": (1, 366)}
+PART_RANGES |= {"hour": (0, 24), "minute": (0, 59)}
 _ALIASES = {"qtr": "quarter", "mon": "month", "mo": "month", "monat": "month"}
 _ALIASES |= {"dd": "day", "doy": "day", "hr": "hour"}
+_LAST_OF_A_YEAR = {4: "quarter", 12: "month", 13: "month", 52: "week", 53: "week"}
 _MICROS = {"hour": 3_600_000_000, "minute": 60_000_000, "clock": 1}
 _DOTTED_CLOCK = re.compile(r"([01]?\d|2[0-4])\.[0-5]\d\.[0-5]\d")
 _IN_ORDER_SHARE = 0.9
@@ -34,9 +30,7 @@ def part_of(name: str, head: Column | None) -> str | None:
     word = _ALIASES.get(word, word)
     if isinstance(head, Text):
         cells = [label for label in head.labels[:30] if label]
-        if cells and (
-            all(":" in cell[:3] and is_time(cell) for cell in cells) or _is_dotted(cells)
-        ):
+        if cells and (all(":" in c[:3] and is_time(c) for c in cells) or _is_dotted(cells)):
             return "clock"
         if word == "period" and cells:  # as statistics offices write it: M01, Q01
             word = {"M": "month", "Q": "quarter"}.get(cells[0][0], word)
@@ -51,9 +45,8 @@ def part_of(name: str, head: Column | None) -> str | None:
 
 def _is_dotted(cells: Sequence[str]) -> bool:
     """18.00.00. No date has a month of 00, or of more than 12."""
-    if not all(map(_DOTTED_CLOCK.fullmatch, cells)):
-        return False
-    return any(not 1 <= int(cell[-5:-3]) <= 12 for cell in cells)
+    is_dotted = all(map(_DOTTED_CLOCK.fullmatch, cells))
+    return is_dotted and any(not 1 <= int(cell[-5:-3]) <= 12 for cell in cells)
 
 
 def _fits(values: Floats, part: str) -> bool:
@@ -82,8 +75,9 @@ def proven_parts(years: Floats, heads: Sequence[Column | None]) -> list[str]:
         if part is None or not _fits(values, part):
             break
         finer = stamps * 400 + values
+        is_in_order = max(np.mean(way * np.diff(finer) >= 0) for way in (1, -1)) >= _IN_ORDER_SHARE
         is_first_of_month = part == "day" and parts == ["month"] and np.ptp(values) == 0
-        if not is_first_of_month and (repeats.mean() < 0.5 or not _runs_one_way(finer)):
+        if not is_first_of_month and (repeats.mean() < 0.5 or not is_in_order):
             break
         stamps, parts = finer, [*parts, part]
     is_complete = bool(parts) and (np.diff(stamps) != 0).mean() > 1 - _IN_ORDER_SHARE
@@ -93,17 +87,10 @@ def proven_parts(years: Floats, heads: Sequence[Column | None]) -> list[str]:
 def _next_part(parts: Sequence[str], values: Floats, *, has_turned: bool) -> str | None:
     if parts:
         return {"month": "day", "day": "hour", "hour": "minute"}.get(parts[-1])
-    most = 12 if values.max() == 13 else values.max()
+    most = values.max()
     if has_turned:  # a whole year is there, so the greatest value tells
-        return (
-            "day" if most > 300 else {4: "quarter", 12: "month", 52: "week", 53: "week"}.get(most)
-        )
+        return "day" if most > 300 else _LAST_OF_A_YEAR.get(most)
     return "month" if most <= 12 else "day"
-
-
-def _runs_one_way(stamps: Floats) -> bool:
-    steps = np.diff(stamps)
-    return bool(max(np.mean(steps >= 0), np.mean(steps <= 0)) >= _IN_ORDER_SHARE)
 
 
 def comes_round(values: Floats) -> bool:
@@ -125,17 +112,11 @@ def combined(base: Times, parts: Mapping[str, Column], source: Source) -> Times:
         source.notes.append("An empty year or date was taken from the row above.")
     for part, values in numbers.items():
         unknown |= values == NO_TIME
-        column, failed = parts[part], np.flatnonzero(values == NO_TIME).tolist()
-        for at in failed if part in ("quarter", "month", "week") else ():
-            cell = (
-                column.labels[column.codes[at]]
-                if isinstance(column, Text)
-                else f"{column[0][at]:02g}"
-            )
-            # In the files of the US Bureau of Labor Statistics, M13 is a yearly series.
-            typos[at] = (
-                str(1970 + base.ticks[at]) if cell == "M13" else "" if "nan" in cell else cell
-            )
+        if part in ("quarter", "month", "week") and (values == NO_TIME).any():
+            cells = as_text(parts[part]).cells()
+            for at in np.flatnonzero(values == NO_TIME).tolist():
+                # In the files of the US Bureau of Labor Statistics, M13 is a yearly series.
+                typos[at] = str(1970 + base.ticks[at]) if cells[at] == "M13" else cells[at]
     numbers = {part: np.where(unknown, 1, values) for part, values in numbers.items()}
     ticks, unit = np.where(unknown, 0, base.ticks), base.unit
     if unit in ("Y", "number"):
@@ -165,8 +146,7 @@ def _part_values(part: str, column: Column, source: Source) -> Ints:
 def _within_year(years: Ints, parts: Mapping[str, Ints]) -> tuple[Ints, str]:
     ones = np.ones_like(years)
     if "month" in parts and "day" in parts:
-        is_of_year = parts["day"].max() > 31
-        if not is_of_year:
+        if parts["day"].max() <= 31:  # or else it is the day of the year
             return days_since_1970(years, parts["month"], parts["day"]), "D"
     elif "month" in parts:
         return (years - 1970) * 12 + parts["month"] - 1, "M"

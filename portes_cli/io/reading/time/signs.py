@@ -8,17 +8,16 @@ from portes_cli.arrays import Floats
 from portes_cli.io.reading.columns import Column, Text, Times
 from portes_cli.io.reading.names import words_of
 from portes_cli.io.reading.numbers import is_missing
-from portes_cli.io.reading.time.dates import is_time
+from portes_cli.io.reading.time.dates import are_fiscal_years, is_time
 from portes_cli.io.reading.time.numeric import PACKED, numeric_form
 
 YEAR_NAMES = frozenset({"year", "yr", "yyyy", "jahr", "année", "annee", "año", "ano", "anno"})
 DATE_NAMES = frozenset({"date", "datetime", "timestamp", "datum", "fecha", "ds", "dt", "yyyymm"})
 DATE_NAMES |= {"yyyymmdd"}
 # These also name measurements, so the values must bear them out.
-_STEP_NAMES = frozenset(
-    {"time", "t", "ts", "period", "step", "epoch", "zeit", "month", "quarter", "week", "day"}
-    | {"hour", "minute", "second", "seconds", "years", "months", "weeks", "days", "hours"}
-)
+_STEP_NAMES = {"time", "t", "ts", "period", "step", "epoch", "zeit", "month", "quarter", "week"}
+_STEP_NAMES |= {"day", "hour", "minute", "second", "seconds", "years", "months", "weeks", "days"}
+_STEP_NAMES |= {"hours"}
 _DATED = r"(?<![\d.,])(19|20)\d\d(?![\d,])|\d:\d\d|\d([./-])\w+\2\d|^(19|20)\d{6}\D"
 _ROW_NAMES = frozenset({"index", "idx", "obs", "row", "rownames", "id", "n", "i", "no", "#"})
 
@@ -57,13 +56,8 @@ def holds_years(head: Column | None) -> bool:
     """Whether the column counts years, one by one or each for several rows."""
     if isinstance(head, Times):
         return head.unit == "Y"
-    if isinstance(head, Text):  # such as 2010-11
-        return all(
-            label[:4].isdigit()
-            and len(label) == 7
-            and label[5:] == f"{(int(label[:4]) + 1) % 100:02}"
-            for label in head.labels
-        )
+    if isinstance(head, Text):
+        return are_fiscal_years(head.labels)
     years = head.values[np.isfinite(head.values)] if head else np.empty(0)
     is_year = (years >= 1000) & (years <= 2200) & (years == np.floor(years))
     if not len(years) or is_year.mean() < 0.85:
@@ -81,15 +75,13 @@ def is_numeric_time(name: str, values: Floats, is_leading: bool, grouped: bool) 
     steps = np.diff(values)
     form = numeric_form(values, named_date=is_date)
     is_whole = bool((values == np.floor(values)).all())
+    is_shuffled = is_whole and bool((np.diff(np.sort(values)) == 1).all())
     if form != "number" and (is_date or (is_year and form == "Y" and len(words) <= 2)):
         return True
     if is_date or is_year or is_step:
-        is_exact = len(words) == 1
         one_way = max(np.mean(steps >= 0), np.mean(steps <= 0)) >= 0.9 if len(steps) else True
-        is_shuffled = is_whole and bool((np.diff(np.sort(values)) == 1).all())
-        if is_exact and (one_way or form != "number" or is_shuffled or (grouped and is_whole)):
-            return True
-        if _mostly_equal(steps, 0.05):
+        is_likely = one_way or form != "number" or is_shuffled or (grouped and is_whole)
+        if (len(words) == 1 and is_likely) or _mostly_equal(steps, 0.05):
             return True
     if form in PACKED and len(values) >= 8:  # in any column, if they run one way
         return is_leading or bool(max(np.mean(steps > 0), np.mean(steps < 0)) >= 0.9)
@@ -98,7 +90,6 @@ def is_numeric_time(name: str, values: Floats, is_leading: bool, grouped: bool) 
     if form in PACKED:
         return bool((steps > 0).all())
     if form == "Y":
-        is_shuffled = bool((np.diff(np.sort(values)) == 1).all())
         return is_shuffled or max(np.mean(steps == 1), np.mean(steps == -1)) >= 0.9
     if form != "number":
         return _mostly_equal(steps, 0, share=0.7)

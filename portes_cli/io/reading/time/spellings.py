@@ -1,28 +1,24 @@
 """One written date, period or clock time, split into its fields."""
 
 import re
+from contextlib import suppress
 from datetime import date
 from functools import lru_cache
+from string import digits
 from typing import NamedTuple
 
 from portes_cli.io.reading.numbers import unflagged
-from portes_cli.io.reading.time.months import MONTHS, foreign_months
+from portes_cli.io.reading.time.months import MONTHS, WEEKDAYS, foreign_months
 
-WEEKDAYS = frozenset(
-    name[:length]
-    for name in ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-    for length in (3, 4, 5, None)
-)
 _CLOCK = re.compile(
     r"(?:^|(?<=\d)t|[ _])(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)? ?([ap]m)? ?"
     r"(z|utc|gmt|[a-z]{1,3}t|([-+])(\d\d):?(\d\d)?)?$",
     re.ASCII,
 )
-_INTERVAL = re.compile(
-    r" (?:[-–~]|to|bis) |(?<=\d)[–~]|(?<=-\d\d)/(?=\d{4}-)|(?<=:\d\d)/|(?<=^..:..)-"
-)
+_INTERVAL = re.compile(r" (?:[-–~]|to|bis) |(?<=\d)[–~]|(?<=[-:]\d\d)/(?=\d{4}-)|(?<=^..:..)-")
 _PACKED_CLOCK = re.compile(r"^(\d{8})[:t _](\d\d)(\d\d)(\d\d)?(?=z?$)")
-_IGNORED = WEEKDAYS | {"st", "nd", "rd", "th", "of", "de", "г", "年", "月", "日"}
+_IGNORED = WEEKDAYS | {"st", "nd", "rd", "th", "of", "de", "e", "er", "º", "г", "年", "月", "日"}
+_LETTERS = {"m": "m", "w": "w"} | dict.fromkeys(("q", "t", "quarter", "quartal", "trimestre"), "q")
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
 _ONLY_DATE_CHARACTERS = re.compile(r"\w(?:[\w\s./:'-]|, )*(?<![-/:])")
 
@@ -49,10 +45,8 @@ def split_stamp(cell: str) -> Stamp | None:
         return first if last and last.unit in (first.unit, "clock") else None
     if packed := _PACKED_CLOCK.match(text):
         text = "{} {}:{}:{}".format(*packed.groups("00")) + text[packed.end() :]
-    if (
-        text[10:11] == "t" and text[11:13].isdigit() and text[13:14] in ("", "z", "+", "-")
-    ):  # ISO allows a bare hour
-        text = f"{text[:13]}:00{text[13:]}"
+    if text[13:14] in ("", "z", "+", "-") and re.match(r"\d{4}-\d\d-\d\d[t ]\d\d", text):
+        text = f"{text[:13]}:00{text[13:]}"  # ISO allows a bare hour
     if text[-3:-2] == "." == text[-6:-5] and len(text) > 14:  # a clock such as 18.00.00
         text = f"{text[:-6]}:{text[-5:-3]}:{text[-2:]}"
     clock = _CLOCK.search(text) if ":" in text else None
@@ -81,8 +75,9 @@ def _split_date(text: str) -> Stamp | None:
     tokens = [token for token in _TOKEN.findall(text) if token not in _IGNORED]
     months = foreign_months() if _may_be_foreign(text, tokens) else MONTHS
     shape = " ".join("mon" if token in months else _shape_of(token) for token in tokens)
-    fields = [months.get(t) or int(t) for t in tokens if t in months or _is_digits(t)]
+    fields = [months.get(t) or int(t) for t in tokens if t in months or t[0] in digits]
     separator = text.strip("0123456789")[:1]
+    is_even = separator in ("-", "/", ".") and text.rstrip(".").count(separator) == 2
     match shape, fields:
         case "yyyy", [year] if text.isdigit():
             return Stamp("Y", year)
@@ -101,8 +96,9 @@ def _split_date(text: str) -> Stamp | None:
         case ("mon n", [month, year]) | ("n mon", [year, month]):  # or a day; the column tells
             return Stamp("M", year, month, short_year=True)
         case "yyyy w n", [year, week]:
-            return _monday_of(year, week)
-        case "yyyy n n", [year, month, day] if separator == "年" or _is_even(text, separator):
+            with suppress(ValueError):
+                return Stamp("us", *date.fromisocalendar(year, week, 1).timetuple()[:3])
+        case "yyyy n n", [year, month, day] if separator == "年" or is_even:
             return Stamp("us", year, month, day)
         case "yyyy mon n", [year, month, day]:
             return Stamp("us", year, month, day)
@@ -111,9 +107,7 @@ def _split_date(text: str) -> Stamp | None:
             [month, day, year],
         ):
             return Stamp("us", year, month, day, short_year=shape.endswith(" n"))
-        case "n n yyyy" | "n n n", [month, day, year] if (
-            _is_even(text, separator) and len(tokens[2]) > 1
-        ):
+        case "n n yyyy" | "n n n", [month, day, year] if is_even and len(tokens[2]) > 1:
             return Stamp("us", year, month, day, 0, False, shape == "n n n", separator)
     return None
 
@@ -121,30 +115,13 @@ def _split_date(text: str) -> Stamp | None:
 def _may_be_foreign(text: str, tokens: list[str]) -> bool:
     """Whether an unknown word stands as a month would, and not as in "Store 12" or "naics_4453"."""
     words = [token for token in tokens if not token.isdigit()]
-    if len(words) != 1 or words[0] in MONTHS or len(words[0]) < 3 or "_" in text:
+    if len(words) != 1 or words[0] in MONTHS.keys() | _LETTERS or len(words[0]) < 3 or "_" in text:
         return False
     dated = re.search(r"\b(1[6-9]|2[01])\d\d\b|(^\w{3} |[./-] ?)\d\d$|^\d\d?[./-]", text)
     return len(tokens) == 3 or (len(tokens) == 2 and bool(dated))
 
 
-def _is_digits(token: str) -> bool:
-    return token.isascii() and token.isdigit()
-
-
-def _is_even(text: str, separator: str) -> bool:
-    """Whether the same separator stands between all three numbers."""
-    return separator in ("-", "/", ".") and text.rstrip(".").count(separator) == 2
-
-
 def _shape_of(token: str) -> str:
-    if _is_digits(token):
+    if token[0] in digits:
         return {1: "n", 2: "n", 4: "yyyy", 6: "yyyymm", 8: "yyyymmdd"}.get(len(token), "?")
-    return token if token in ("q", "m", "w") else "?"
-
-
-def _monday_of(year: int, week: int) -> Stamp | None:
-    try:
-        monday = date.fromisocalendar(year, week, 1)
-    except ValueError:
-        return None
-    return Stamp("us", monday.year, monday.month, monday.day)
+    return _LETTERS.get(token, "?")

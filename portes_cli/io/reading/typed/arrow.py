@@ -6,27 +6,29 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from portes_cli.arrays import Floats, Mask
-from portes_cli.io.reading.columns import NO_TIME, Column, ColumnBuilder, Numbers, Text, Times
-from portes_cli.io.reading.typed.table import from_periods
+from portes_cli.arrays import Floats
+from portes_cli.io.reading import columns
+from portes_cli.io.reading.columns import NO_TIME, Column, Numbers, Text, Times
 
 _MICROS = {"s": 1e6, "ms": 1e3, "us": 1.0, "ns": 1e-3}
+
+
+def owned(content: Any) -> Any:
+    """A reader of Arrow's own memory: its threads would need the interpreter to free Python's."""
+    buffer = pa.allocate_buffer(len(content))
+    np.frombuffer(buffer, dtype=np.uint8)[:] = np.frombuffer(content, dtype=np.uint8)
+    return pa.BufferReader(buffer)
 
 
 def is_text(kind: Any) -> bool:
     return bool(kind in (pa.string(), pa.large_string(), pa.string_view()))
 
 
-def to_head(array: Any, field: Any) -> Column | None:
-    """As `to_readable`, but booleans are read only on request."""
-    return None if pa.types.is_boolean(field.type) else to_readable(array, field)
-
-
 def to_readable(array: Any, field: Any) -> Column | None:
     """The column, or None for lists, structs and the like."""
     if frequency := _period_frequency(field):
         chunks = [getattr(chunk, "storage", chunk) for chunk in _chunks(array)]
-        return from_periods(_values(chunks, "i8", "i8", NO_TIME), frequency)
+        return columns.from_periods(_values(chunks, "i8", "i8", NO_TIME), frequency)
     try:
         return to_column(array)
     except TypeError:
@@ -38,7 +40,7 @@ def to_column(array: Any) -> Column:
     if types.is_floating(kind):
         return Numbers(_values(chunks, f"f{kind.byte_width}", "f8", np.nan))
     if types.is_integer(kind):
-        stored = ("i" if types.is_signed_integer(kind) else "u") + str(kind.byte_width)
+        stored = str(kind)
         if not array.null_count:
             return Numbers(_values(chunks, stored, stored, 0))
         if kind.byte_width == 8 and np.abs(_values(chunks, stored, "f8", 0)).max() > 2**53:
@@ -47,7 +49,7 @@ def to_column(array: Any) -> Column:
     if types.is_temporal(kind) and not types.is_interval(kind):
         return _times(chunks, kind)
     if types.is_dictionary(kind) and is_text(kind.value_type):
-        builder = ColumnBuilder(len(array))
+        builder = columns.ColumnBuilder(len(array))
         for chunk in chunks:
             builder.add(_dictionary_text(chunk))
         return builder.column()
@@ -89,7 +91,8 @@ def _values(chunks: list[Any], stored: str, wanted: str, null: float) -> Floats:
         with np.errstate(invalid="ignore"):  # the bytes under a null are arbitrary
             target[:] = _view(chunk, stored)
         if chunk.null_count:
-            target[_nulls(chunk)] = null
+            bits = np.unpackbits(np.frombuffer(chunk.buffers()[0], np.uint8), bitorder="little")
+            target[bits[chunk.offset : chunk.offset + len(chunk)] == 0] = null
         start += len(chunk)
     return values
 
@@ -100,16 +103,9 @@ def _view(chunk: Any, stored: str) -> Floats:
     return cells
 
 
-def _nulls(chunk: Any) -> Mask:
-    bits = np.unpackbits(np.frombuffer(chunk.buffers()[0], np.uint8), bitorder="little")
-    return bits[chunk.offset : chunk.offset + len(chunk)] == 0
-
-
 def _dictionary_text(chunk: Any) -> Text:
     labels = [label or "" for label in chunk.dictionary.to_pylist()]
-    kind = chunk.indices.type
-    stored = ("i" if pa.types.is_signed_integer(kind) else "u") + str(kind.byte_width)
-    codes = _values([chunk.indices], stored, "i4", len(labels))
+    codes = _values([chunk.indices], str(chunk.indices.type), "i4", len(labels))
     return Text([*labels, ""] if chunk.null_count else labels, codes)
 
 

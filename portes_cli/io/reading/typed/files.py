@@ -19,7 +19,7 @@ from portes_cli.io.reading.limits import check_width
 from portes_cli.io.reading.numbers import is_number
 from portes_cli.io.reading.source import Source
 from portes_cli.io.reading.table import HEAD_ROWS, Table
-from portes_cli.io.reading.typed.arrow import is_text, pandas_index, to_column, to_head, to_readable
+from portes_cli.io.reading.typed.arrow import is_text, owned, pandas_index, to_column, to_readable
 from portes_cli.io.reading.typed.table import TypedTable, head_of
 from portes_cli.io.reading.wording import counted, quote, reason
 
@@ -57,10 +57,7 @@ def open_folder(path: str, source: Source) -> Table:
         raise source.error(f"its parts disagree ({reason(error)})", "name each as a file") from None
     folders = [os.path.relpath(part, path).split(os.sep)[:-1] for part in paths]
     # A folder that is not named key=value is a key too: folder1, or folder2 within it.
-    named = (
-        [name if "=" in name else f"folder{at}={name}" for at, name in enumerate(own, 1)]
-        for own in folders
-    )
+    named = ([n if "=" in n else f"folder{i}={n}" for i, n in enumerate(own, 1)] for own in folders)
     hive = [dict(name.split("=", 1) for name in own) for own in named]
     keys = [key for key in dict.fromkeys(k for own in hive for k in own) if key not in schema.names]
     bare = [key for key in keys if not any(f"{key}=" in part for part in paths)]
@@ -71,17 +68,15 @@ def open_folder(path: str, source: Source) -> Table:
     def read(wanted: Sequence[int], count: int = len(paths)) -> list[Column | None]:
         """These columns, from the first `count` parts."""
         fields = [schema.field(names[at]) for at in wanted if names[at] not in keys]
-        pieces: dict[str, list[Any]] = {field.name: [] for field in fields}
+        pieces: dict[Any, list[Any]] = {field: [] for field in fields}
         for part, footer, own in zip(paths[:count], footers, schemas, strict=False):
             with _refusing_damage(part), ParquetFile(part, metadata=footer) as file:
-                table = file.read([name for name in pieces if name in own.names])
-                for field in fields:
+                table = file.read([field.name for field in fields if field.name in own.names])
+                for field, chunks in pieces.items():
                     lacking = pa.chunked_array([pa.nulls(footer.num_rows, field.type)])
-                    column = table[field.name] if field.name in own.names else lacking
-                    pieces[field.name] += (
-                        column if column.type == field.type else column.cast(field.type)
-                    ).chunks
-        stored = (to_readable(pa.chunked_array(pieces[f.name], f.type), f) for f in fields)
+                    one = table[field.name] if field.name in own.names else lacking
+                    chunks += (one if one.type == field.type else one.cast(field.type)).chunks
+        stored = (to_readable(pa.chunked_array(pieces[f], f.type), f) for f in fields)
         return [key(names[at], count) if names[at] in keys else next(stored) for at in wanted]
 
     def key(name: str, count: int) -> Text:
@@ -89,10 +84,9 @@ def open_folder(path: str, source: Source) -> Table:
         return Text(text.labels, np.repeat(text.codes, sizes[:count]))
 
     first = read(range(len(names)), int(np.searchsorted(np.cumsum(sizes), HEAD_ROWS)) + 1)
-    unasked = {field.name for field in schema if pa.types.is_boolean(field.type)}
+    flags = {field.name for field in schema if pa.types.is_boolean(field.type)}
     heads = [
-        None if name in unasked or not one else head_of(one)
-        for name, one in zip(names, first, strict=True)
+        head_of(c) if c and n not in flags else None for n, c in zip(names, first, strict=True)
     ]
     source.notes.append(f"Read {counted(len(paths), 'Parquet part')}, in the order of their names.")
     index = frozenset(names.index(schema.names[at]) for at in pandas_index(schema))
@@ -114,9 +108,7 @@ def _parts(path: str, source: Source) -> list[str]:
     parts = []
     for folder, folders, names in os.walk(path, onerror=refuse, followlinks=True):
         folders[:] = [name for name in folders if name[0] not in "._" or "=" in name]
-        above = {
-            up.resolve() for up in Path(folder, "_").absolute().parents
-        }  # a link may lead back
+        above = {up.resolve() for up in Path(folder, "_").absolute().parents}  # links may loop
         folders[:] = [name for name in folders if Path(folder, name).resolve() not in above]
         parts += [os.path.join(folder, name) for name in names if name[0] not in "._"]
     if broken := [part for part in parts if not os.path.exists(part)]:
@@ -163,11 +155,7 @@ def open_parquet(path: str, start: bytes, stream: BinaryIO, source: Source) -> T
 def _seekable(path: str, start: bytes, stream: BinaryIO) -> Any:
     if getattr(stream, "name", None) == path and os.path.isfile(path):
         return pa.OSFile(os.fsencode(path))
-    # Arrow's own memory: its threads would need the interpreter to let go of Python's.
-    content = start + stream.read()
-    buffer = pa.allocate_buffer(len(content))
-    np.frombuffer(buffer, dtype=np.uint8)[:] = np.frombuffer(content, dtype=np.uint8)
-    return pa.BufferReader(buffer)
+    return owned(start + stream.read())
 
 
 def _read_columns(file: Any, fields: Sequence[Any]) -> list[Column | None]:
@@ -183,17 +171,17 @@ def _read_columns(file: Any, fields: Sequence[Any]) -> list[Column | None]:
     if others := [field for field in fields if field.name not in builders]:
         table = file.read([field.name for field in others])
         columns |= {field.name: to_readable(table[field.name], field) for field in others}
-    for column in filter(None, columns.values()):
-        if len(array_of(column)) != size:
-            raise ValueError("its rows do not match their count")
+    if any(len(array_of(column)) != size for column in filter(None, columns.values())):
+        raise ValueError("its rows do not match their count")
     return [columns[field.name] for field in fields]
 
 
 def _heads(file: Any, fields: Sequence[Any]) -> list[Column | None]:
-    flat = [field.name for field in fields if not pa.types.is_nested(field.type)]
+    """Booleans are read only on request."""
+    flat = [f.name for f in fields if not pa.types.is_nested(f.type) and f.type != pa.bool_()]
     batch = next(file.iter_batches(HEAD_ROWS, columns=flat, use_threads=False), None)
     arrays = {} if batch is None else dict(zip(batch.schema.names, batch.columns, strict=True))
-    return [to_head(arrays[f.name], f) if f.name in arrays else None for f in fields]
+    return [to_readable(arrays[f.name], f) if f.name in arrays else None for f in fields]
 
 
 @contextmanager
@@ -203,6 +191,5 @@ def _refusing_damage(label: str, form: str = "Parquet") -> Iterator[None]:
     except (DataError, MemoryError):  # Arrow's memory error is an ArrowException too
         raise
     except (pa.ArrowException, OSError, ValueError, LookupError) as error:
-        raise DataError(
-            f"{label}: the {form} data is damaged or cut short ({reason(error)})", "write it again"
-        ) from None
+        cause = f"{label}: the {form} data is damaged or cut short ({reason(error)})"
+        raise DataError(cause, "write it again") from None

@@ -1,7 +1,7 @@
 """Lists, arrays, mappings, and pandas and pyarrow objects as tables."""
 
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from datetime import date
 from numbers import Real
 from typing import Any
@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from portes_cli.errors import DataError, UsageError
-from portes_cli.io.reading.columns import Column, Numbers, Times, encode
+from portes_cli.io.reading.columns import Column, Numbers, Times, encode, from_periods
 from portes_cli.io.reading.limits import check_width
 from portes_cli.io.reading.source import Source
 from portes_cli.io.reading.table import HEAD_ROWS
-from portes_cli.io.reading.typed.table import TypedTable, from_periods
+from portes_cli.io.reading.typed.table import TypedTable
 from portes_cli.io.reading.wording import quote
 
 LABEL = "data"
@@ -22,8 +22,7 @@ LABEL = "data"
 def table_from(data: Any, source: Source) -> tuple[TypedTable, bool]:
     """The table, and whether it is a bare array, in which every column is data."""
     index: frozenset[int] = frozenset()
-    data = _through_arrow(data)
-    bare = False
+    data, bare = _through_arrow(data), False
     if _is(data, "pandas", "DataFrame", "Series"):
         names, columns, index = _from_pandas(data)
     elif _is(data, "pyarrow", "Table", "RecordBatch"):
@@ -40,16 +39,10 @@ def table_from(data: Any, source: Source) -> tuple[TypedTable, bool]:
     columns = [_one_dimensional(name, column) for name, column in zip(names, columns, strict=True)]
     for name, column in zip(names, columns, strict=True):
         if len(column) != len(columns[0]):
-            raise DataError(
-                f"{LABEL}, column {quote(name)}: has {len(column):,} values where "
-                f"{quote(names[0])} has {len(columns[0]):,}",
-                "give columns of one length",
-            )
+            cause = f"has {len(column):,} values where {quote(names[0])} has {len(columns[0]):,}"
+            raise source.error(cause, "give columns of one length", column=name)
     is_lone = bare or len(columns) - len(index) == 1
-    heads = [
-        None if _is_boolean(column) and not is_lone else _to_column(column[:HEAD_ROWS])
-        for column in columns
-    ]
+    heads = [None if _is_boolean(c) and not is_lone else _to_column(c[:HEAD_ROWS]) for c in columns]
 
     def fetch(wanted: Sequence[int]) -> list[Column | None]:
         return [_to_column(columns[at]) for at in wanted]
@@ -100,19 +93,15 @@ def _from_pandas(data: Any) -> tuple[list[str], list[Any], frozenset[int]]:
 
 
 def _as_array(data: Any) -> Any:
-    if isinstance(data, str | bytes | set | frozenset) or not (
-        isinstance(data, Iterable) or hasattr(data, "__array__")
-    ):
-        raise UsageError(
-            f"cannot take series from a {type(data).__name__}",
-            "give a list, an array, a mapping of columns, or a pandas or pyarrow object",
-        )
+    is_array = hasattr(data, "__array__")
+    if isinstance(data, str | bytes | Set) or not (is_array or isinstance(data, Iterable)):
+        remedy = "give a list, an array, a mapping of columns, or a pandas or pyarrow object"
+        raise UsageError(f"cannot take series from a {type(data).__name__}", remedy)
     try:
-        return np.asanyarray(data if hasattr(data, "__array__") else list(data))
+        return np.asanyarray(data if is_array else list(data))
     except ValueError:
-        raise DataError(
-            f"{LABEL}: the rows differ in length", "give each the same columns"
-        ) from None
+        remedy = "give each the same columns"
+        raise DataError(f"{LABEL}: the rows differ in length", remedy) from None
 
 
 def _bare_columns(data: Any) -> list[Any]:
@@ -121,10 +110,9 @@ def _bare_columns(data: Any) -> list[Any]:
     array = _as_array(data)
     if array.ndim not in (1, 2):
         raise DataError(f"{LABEL}: has shape {array.shape}", "give (n,) or (n, k), with time first")
-    if array.ndim == 1:
-        return [array]
-    check_width(LABEL, array.shape[1])
-    return list(array.T)
+    columns = np.atleast_2d(array.T)
+    check_width(LABEL, len(columns))
+    return list(columns)
 
 
 def _one_dimensional(name: str, column: Any) -> Any:
@@ -160,10 +148,8 @@ def _from_numpy(array: Any) -> Column | None:
     kind = array.dtype.kind
     if hasattr(array, "mask"):  # a masked array, which is tested for without importing numpy.ma
         return _from_objects(array.tolist())
-    if kind in "iu":
-        return Numbers(np.array(array))
-    if kind in "fb":
-        return Numbers(np.array(array, dtype=np.float64))
+    if kind in "iufb":
+        return Numbers(np.array(array, dtype=None if kind in "iu" else np.float64))
     if kind == "M":
         unit = np.datetime_data(array.dtype)[0]
         unit = unit if unit in ("Y", "M", "D", "ms", "us", "ns") else "s"

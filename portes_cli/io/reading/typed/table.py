@@ -6,27 +6,11 @@ from typing import TypeAlias
 
 import numpy as np
 
-from portes_cli.arrays import Floats, Ints
-from portes_cli.io.reading.columns import (
-    NO_TIME,
-    Column,
-    Numbers,
-    Text,
-    Times,
-    absent,
-    encode,
-    factorize,
-    spread_typos,
-)
+from portes_cli.arrays import Ints
+from portes_cli.io.reading import numbers
+from portes_cli.io.reading.columns import Column, Numbers, Text, Times, absent, encode, factorize
 from portes_cli.io.reading.limits import check_cells, check_width
 from portes_cli.io.reading.names import joined_names
-from portes_cli.io.reading.numbers import (
-    decimal_marks,
-    numbers_or_text,
-    parse_numbers,
-    unsettled_mark,
-    without_marks,
-)
 from portes_cli.io.reading.source import Source
 from portes_cli.io.reading.table import HEAD_ROWS, Line, Loaded, Reading, Table
 from portes_cli.time_labels import TimeLabels
@@ -55,13 +39,11 @@ class TypedTable(Table):
             self.names, aliases = joined_names(levels, len(levels) - 1)
             self.aliases = [[*others, name] for others, name in zip(aliases, names, strict=True)]
 
-    def _mark(self, cells: Sequence[str]) -> str | None:
-        return self.source.options.decimal or decimal_marks([cells], "")[0]
-
     def _numbers_if_written(self, head: Column | None) -> Column | None:
         if isinstance(head, Text):
-            cells = without_marks(head.cells(), self.source.options.text_marks)
-            return numbers_or_text(cells, self._mark(cells) or ".")
+            cells = numbers.without_marks(head.cells(), self.source.options.text_marks)
+            mark = self.source.options.decimal or numbers.decimal_marks([cells], "")[0]
+            return numbers.numbers_or_text(cells, mark or ".")
         return Numbers(head.values.astype(np.float64)) if isinstance(head, Numbers) else head
 
     def load(self, wanted: Mapping[int, Reading]) -> Loaded:
@@ -87,14 +69,13 @@ class TypedTable(Table):
         if isinstance(column, Numbers):
             values = column.values.astype(np.float64, copy=not column.values.flags.writeable)
             return Numbers(values, column.typos)
-        if isinstance(column, Text) and (
-            reading == "numbers" or isinstance(self.heads[at], Numbers)
-        ):
-            labels = without_marks(column.labels, self.source.options.text_marks)
-            if (mark := self._mark(labels)) is None:
-                raise unsettled_mark(self.source.place(column=self.names[at]), labels)
-            values, typos = parse_numbers(labels, mark)
-            return Numbers(values[column.codes], spread_typos(column, list(typos)))
+        is_numeric = reading == "numbers" or isinstance(self.heads[at], Numbers)
+        if isinstance(column, Text) and is_numeric:
+            options, place = self.source.options, self.source.place(column=self.names[at])
+            labels = numbers.without_marks(column.labels, options.text_marks)
+            mark = options.decimal or numbers.decimal_mark(labels, "", place)
+            values, typos = numbers.parse_numbers(labels, mark)
+            return Numbers(values[column.codes], column.holding(list(typos)))
         return column
 
 
@@ -111,9 +92,7 @@ def _levels(names: Sequence[str]) -> list[list[str]] | None:
     if not any(name.startswith("('") for name in names):
         return None
     pairs = [re.fullmatch(r"\('([^']*)', '?([^']*?)'?\)", name) for name in names]
-    columns = [
-        pair.groups() if pair else ("", name) for pair, name in zip(pairs, names, strict=True)
-    ]
+    columns = [p.groups() if p else ("", name) for p, name in zip(pairs, names, strict=True)]
     columns = [(upper, lower) if lower else ("", upper) for upper, lower in columns]
     return [list(level) for level in zip(*columns, strict=True)]
 
@@ -122,25 +101,9 @@ def as_text(column: Column) -> Text:
     """Numbers or times as keys. Integers arrive as such, so a long one keeps every digit."""
     if isinstance(column, Text):
         return column
-    cells: Floats = column[0]
-    codes, firsts = factorize(cells)
-    distinct = cells[firsts]
+    codes, firsts = factorize(column[0])
+    distinct = column[0][firsts]
     if isinstance(column, Times):
-        labels = list(TimeLabels(distinct, column.unit, column.utc))
-        unknown = absent(Times(distinct, column.unit)).tolist()
-        return Text(["" if gap else text for text, gap in zip(labels, unknown, strict=True)], codes)
+        labels = np.array(list(TimeLabels(distinct, column.unit, column.utc)))
+        return Text(np.where(absent(column)[firsts], "", labels).tolist(), codes)
     return Text([str(v).removesuffix(".0") if v == v else "" for v in distinct.tolist()], codes)
-
-
-def from_periods(ordinals: Ints, frequency: str) -> Times:
-    """The times of pandas periods, which count from 1970 in steps of their frequency."""
-    units = {"Y": "Y", "A": "Y", "Q": "Q", "M": "M", "D": "D", "s": "s", "S": "s", "ms": "ms"}
-    step = frequency.lstrip("0123456789").partition("-")[0]
-    if step in units:
-        return Times(ordinals, units[step])
-    unknown = ordinals == NO_TIME
-    if seconds := {"h": 3600, "H": 3600, "min": 60, "T": 60}.get(step):
-        return Times(np.where(unknown, NO_TIME, ordinals * seconds), "s")
-    if step == "W":  # dated by the Monday of a week that ends on Sunday
-        return Times(np.where(unknown, NO_TIME, ordinals * 7 - 10), "D")
-    return Times(np.where(unknown, np.nan, ordinals), "number")
