@@ -99,15 +99,18 @@ def _year_of_five_minutes(gap: bool, path: Path) -> None:
     _write(path, {"y": y})
 
 
-def _retail_sales(path: Path) -> None:
-    """Like the logarithm of retail sales: the airline model, with a calendar that it lacks."""
+def _retail_sales(count: int, path: Path) -> None:
+    """In logarithms, the airline model with a trading-day effect, a level shift and a late fall."""
     spec = {"d": 1, "ma": [-0.5], "seasonal": {"period": 12, "d": 1, "ma": [-0.7]}, "cov": 2e-4}
-    months = np.datetime64("1992-01") + np.arange(349)
+    months, t = np.datetime64("1992-01") + np.arange(349), np.arange(348)
     days = months.astype("M8[D]")
-    weekends = np.busday_count(days[:-1], days[1:], weekmask="Fri Sat")
-    y = np.exp(7 + 0.02 * weekends + portes_cli.simulate(spec, 348, seed=1).values.ravel())
-    rows = (f"{month},{value:.6g}\n" for month, value in zip(months, y, strict=False))
-    path.write_text("month,sales\n" + "".join(rows))
+    events = 0.02 * np.busday_count(days[:-1], days[1:], weekmask="Fri Sat") - 0.1 * (t >= 200)
+    events -= 0.3 * (t >= 339) * 0.7 ** np.maximum(t - 339, 0)
+    noise = np.reshape(portes_cli.simulate(spec, 348, seed=1, reps=count).values, (count, -1))
+    values = np.exp(7 + events + noise).round(2).T
+    header = ",".join(["month", *(f"shop{index}" for index in range(count))])
+    table = np.column_stack([months[:-1].astype(str), values])
+    np.savetxt(path, table, "%s", ",", header=header, comments="")
 
 
 def _spec(document: dict[str, Any], path: Path) -> None:
@@ -127,7 +130,8 @@ _MAKERS: dict[str, Callable[[Path], None]] = {
     "half_hours.csv": partial(_seasonal, 4032, "30m", {48: 6, 336: 5}, _drifting(48)),
     "year_of_half_hours.csv": partial(_seasonal, 17_520, "30m", {48: 6, 336: 5}, _drifting(48)),
     "minutes.csv": partial(_seasonal, 43_200, "m", {1440: 8, 10_080: 3}, {"ar": [0.6, 0.3]}),
-    "sales.csv": _retail_sales,
+    "sales.csv": partial(_retail_sales, 1),
+    "shops.csv": partial(_retail_sales, 44),
     "no_gap.csv": partial(_year_of_five_minutes, False),
     "one_gap.csv": partial(_year_of_five_minutes, True),
     "five.csv": _five,

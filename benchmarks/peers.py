@@ -57,7 +57,7 @@ def _rows(folder: Path) -> Iterator[list[str]]:
     arima = _seconds_each(AutoARIMA(season_length=12).fit, sample)
     yield _row("M3, `fit`, `auto[12]`", ours("fit", "-m", "auto[12]"), "`AutoARIMA`", arima, 50)
     tested = ours("test", "-m", "auto[12]", "--early-stop")
-    yield _row("M3, `test --early-stop`, `auto[12]`", tested, "its fit alone", arima, 1)
+    yield _row("M3, `test --early-stop`, `auto[12]`", tested, "its fit alone", arima, 4)
     ets = _seconds_each(AutoETS(season_length=12).fit, sample)
     yield _row("M3, `fit`, `ets[12]`", ours("fit", "-m", "ets[12]"), "`AutoETS`", ets, 10)
 

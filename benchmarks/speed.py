@@ -1,5 +1,6 @@
 """`make bench`. Name some of `PARTS` to run only those."""
 
+import json
 import shlex
 import shutil
 import subprocess
@@ -8,7 +9,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks import peers
+from benchmarks import peers, x13
 from benchmarks.data import provide
 from benchmarks.reporting import PORTES, machine, print_table
 from benchmarks.timing import Timing, measure
@@ -55,7 +56,7 @@ DAX = "test eu_returns.csv -c DAX -q -m"
 REAL_MODELS: list[Case] = [
     *(
         (f"Log air passengers, `{model}`", f"test {AIR} {model}", units, None)
-        for model, units in (("arima(2,1,1)(1,1,1)[12]", 3.5), ("auto[12]", 25))
+        for model, units in (("arima(2,1,1)(1,1,1)[12]", 3.5), ("auto[12]", 9))
     ),
     ("Air passengers, `ets[12]`", "test air_passengers.csv -q -m ets[12]", None, None),
     ("Lake Huron, `arma(2,2)`", "test lake_huron.csv -q -m arma(2,2)", 3, None),
@@ -89,6 +90,27 @@ REAL_MODELS: list[Case] = [
     ("`fit` of a VARMA(1,1), k = 5, n = 2000", "fit five.csv -q -m varma(1,1)", None, None),
     ("`robust` at 1000 lags, n = 2512", f"{RATES} -q -t robust -l 1:1000 {ASYMPTOTIC}", None, None),
 ]
+DAYS = "days.csv -q -m days.yaml"
+LONG_SEASON = "--missing keep -q -m arima(1,0,0)(0,1,0)[288]"
+LONG_SERIES: list[Case] = [
+    ("`fit`, 6 years of days, `auto[7]` with 28 harmonics of 365.25", f"fit {DAYS}", 5, None),
+    ("`check` of that model", f"check {DAYS}", 100, None),
+    (
+        "`check`, 29 years of sales, log, `auto`",
+        "check sales.csv --transform log -q -m auto",
+        15,
+        None,
+    ),
+    ("`test`, log air passengers, `auto[12]`", f"test {AIR} auto[12]", 9, None),
+]
+# `check` is timed on the command that it suggests first for each of these.
+ADVISED = {
+    "6 years of days": "days.csv",
+    "12 weeks of half-hours": "half_hours.csv",
+    "30 years of weeks": "weeks.csv",
+    "a year of half-hours": "year_of_half_hours.csv",
+    "a month of minutes": "minutes.csv",
+}
 MANY_SERIES: list[Case] = [
     ("10,000 series of 200, asymptotic", f"test stores_10k.parquet {BATCH} {ASYMPTOTIC}", 12, None),
     ("The same, 9,999 replicates", f"test stores_10k.parquet {BATCH} --nrep 9999", 25, None),
@@ -136,6 +158,21 @@ def against_targets(title: str, cases: list[Case], folder: Path) -> None:
             ]
 
     print_table(title, ["Work", "Seconds", "Units", "Peak MB", "Target, units"], rows())
+
+
+def long_series(folder: Path) -> None:
+    cases = list(LONG_SERIES)
+    for name, file in ADVISED.items():
+        provide(folder, [file])
+        first = [*PORTES, "check", file, "-q", "--format", "json"]
+        advice = json.loads(subprocess.check_output(first, cwd=folder))["next_command"]
+        command = f"{advice.removeprefix('portes ')} -q"
+        cases.append((f"`check` of what it suggests first, {name}", command, 100, None))
+    (whole,) = timed(folder, f"fit no_gap.csv {LONG_SEASON}")
+    name = "`arima(1,0,0)(0,1,0)[288]`, 105,120 rows, one gap; the target is 3 times that with none"
+    targets = round(3 * whole.units, 1), round(3 * whole.megabytes)
+    cases.append((name, f"fit one_gap.csv {LONG_SEASON}", *targets))
+    against_targets("Daily and hourly data, one core", cases, folder)
 
 
 def growth(folder: Path) -> None:
@@ -188,6 +225,8 @@ PARTS = {
     "real-models": lambda folder: against_targets("Real series, one core", REAL_MODELS, folder),
     "one-series": lambda folder: against_targets("One series, one core", ONE_SERIES, folder),
     "many-series": lambda folder: against_targets("Large jobs, two cores", MANY_SERIES, folder),
+    "long-series": long_series,
+    "x13": x13.side_by_side,
     "growth": growth,
     "baselines": baselines,
     "peers": peers.side_by_side,

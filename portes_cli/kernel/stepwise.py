@@ -20,6 +20,7 @@ class Rules(NamedTuple):
     d: int
     seasonal_d: int
     iterations: int
+    starts_warm: bool
     coarse_tolerance: float
     fine_tolerance: float
     ar_bound: float

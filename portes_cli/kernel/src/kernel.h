@@ -16,7 +16,7 @@
 #endif
 
 /* Raise it, here and in library.py, when a signature or the meaning of an argument changes. */
-#define INTERFACE_VERSION 3
+#define INTERFACE_VERSION 4
 
 typedef int64_t Index;
 
@@ -57,6 +57,7 @@ typedef struct {
 typedef struct {
     Index d, seasonal_d; /* the differences that were taken */
     Index iterations;
+    Index starts_warm; /* whether a candidate starts from the factors of the best that it contains */
     double coarse_tolerance, fine_tolerance; /* for every candidate, and for those in contention */
     double ar_bound, ma_bound;               /* of the partials */
     double surcharge;                        /* on the criterion, for each cancelling root */

@@ -161,6 +161,14 @@ static bool pull_in(const Index *terms, const double *point, Index count, double
     return is_flat;
 }
 
+/* Copies the regular and the seasonal part of the best point, if the candidate has room for it. */
+static void start_warm(const Index *terms, const Index *best, const double *point, double *start) {
+    for (Index which = 0; which < CONSTANT; point += best[which], start += terms[which++]) {
+        if (terms[which & 2] < best[which & 2] || terms[which | 1] < best[which | 1]) continue;
+        for (Index i = 0; i < best[which]; i++) start[i] = within(point[i], -FLAT, FLAT);
+    }
+}
+
 /* Fits a candidate, and makes it the best if it is admissible and has a lower AICc. The simplest is
  * always admissible, so that the search has an answer. */
 static void try_candidate(Stepwise *s, Trials t, Index place, Index *work) {
@@ -177,6 +185,8 @@ static void try_candidate(Stepwise *s, Trials t, Index place, Index *work) {
         /* Distant maxima mostly have roots near the unit circle, so start from white noise. */
         t.start[i] = is_second ? second_start[i] : 0;
     }
+    if (s->starts_warm && !is_second && best[0] != NONE)
+        start_warm(terms, best, s->points + member * s->most, t.start);
     Search search = {1, 1, s->iterations, 0, 0, s->coarse_tolerance, t.lower, t.upper, t.start,
                      t.point, &value, t.curvature, &converged, 0, 0, NULL};
     double offset = s->penalties[place] + s->offsets[terms[CONSTANT] * s->members + member];

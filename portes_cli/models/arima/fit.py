@@ -20,7 +20,7 @@ from portes_cli.models.common.refusals import no_convergence
 from portes_cli.models.common.search import OBSERVED_TOLERANCE, REPLICATE_TOLERANCE
 from portes_cli.numerics.filters import difference
 from portes_cli.numerics.least_squares import triangle
-from portes_cli.numerics.standard_errors import standard_errors
+from portes_cli.numerics.standard_errors import Profiled, standard_errors
 from portes_cli.series import Series
 
 _DIFFUSE_VARIANCE = 1e6
@@ -28,6 +28,7 @@ _DIFFUSE_VARIANCE = 1e6
 _GAIN_BY_CHANCE = 3.0
 # So many replicates share one pass over regressors that are too large for the cache.
 SHARING_BLOCK = 12
+_SLOPE_STEP = 1e-6  # of a partial, to see how the slopes follow it
 
 
 class ArimaFit(Fitted):
@@ -179,18 +180,28 @@ class ArimaFit(Fitted):
         bounds = orders.bounds(self._n, OBSERVED_TOLERANCE, self._fixed)
         point, curvature = self._maximum.point, self._maximum.curvature
 
-        def reported(points: Floats) -> Floats:
-            return self._reported(points, data.slopes(likelihood, points.T).T)
-
         if not data.is_profiled:
+
+            def reported(points: Floats) -> Floats:
+                return self._reported(points, points[orders.total :])
+
             return standard_errors(likelihood, point, curvature, bounds, reported)
-        # The inverse of the whole information, by blocks: to what the slopes take from the ARMA
-        # coefficients, add their variance when those are known.
-        upper = triangle(data.whitened(orders, self._partials, data.regressors))
-        moves = np.linalg.inv(upper) * math.sqrt(self.covariance.item()) / self._scale
-        known = self._reported(np.tile(point[:, None], len(moves)), self._slopes[:, None] + moves)
-        known -= self._coefficients
-        return standard_errors(likelihood, point, curvature, bounds, reported, profiled=known)
+        # The whole information is inverted by blocks, as that of the slopes is known.
+        steps = np.where(point > 0, -_SLOPE_STEP, _SLOPE_STEP)
+        following = (data.slopes(likelihood, point + np.diag(steps)) - self._slopes).T / steps
+        root = triangle(data.whitened(orders, point, data.regressors))
+        root *= self._scale / math.sqrt(self.covariance.item())
+        adjusted = data.standardised - self._slopes @ data.regressors
+        held = data.likelihood(orders, adjusted, with_regressors=False)
+
+        def followed(points: Floats) -> Floats:
+            slopes = self._slopes[:, None] + following @ (points - point[:, None])
+            return self._reported(points, slopes)
+
+        moved = self._slopes[:, None] + np.linalg.inv(root)
+        own = self._reported(np.tile(point[:, None], len(root)), moved) - self._coefficients
+        profiled = Profiled(root @ following, own)
+        return standard_errors(held, point, curvature, bounds, followed, profiled=profiled)
 
     def log_likelihood(self) -> tuple[float, int]:
         return self._data.log_likelihood(self._maximum.value, self._scale), self._data.observations

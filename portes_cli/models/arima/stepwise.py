@@ -36,6 +36,10 @@ _MOST_LAGS, _MOST_SEASONS = 5, 2
 _CANCELLING_SURCHARGE = 1000
 # Of the log-likelihood, for every candidate. The choice needs no more, nor do the replicates.
 _RANKING_TOLERANCE = REPLICATE_TOLERANCE
+# The iterations, warm starts and tolerances of `Rules`. Whittle's likelihood is itself rough, and a
+# long series has long ridges, whose ends are seldom admissible.
+_EXACTLY = (OBSERVED_ITERATIONS, False, _RANKING_TOLERANCE, COARSE_TOLERANCE)
+_BY_WHITTLE = (20, True, 0.02, 0.01)
 
 # The likelihood that finishes the fits of some standardised series, in one form and of some orders.
 Exact: TypeAlias = Callable[[Form, Differenced, Orders, Floats], Likelihood]
@@ -73,7 +77,7 @@ class Stepwise:
         data = self._usable[0][1]
         self._penalties = np.stack([self._penalties_on(data) for _, data in self._usable], axis=-1)
         ar, ma = Orders(1, 1).bounds(data.n, OBSERVED_TOLERANCE).upper
-        tolerances = (OBSERVED_ITERATIONS, _RANKING_TOLERANCE, COARSE_TOLERANCE)
+        tolerances = _BY_WHITTLE if data.suits_whittle else _EXACTLY
         self._rules = Rules(form.d, form.seasonal_d, *tolerances, ar, ma, _CANCELLING_SURCHARGE / n)
 
     def _orders(self, sizes: list[int]) -> Orders:

@@ -26,6 +26,7 @@ class _Bands(NamedTuple):
     length: int  # of the transform
     shares: Floats  # of the series' values, for each frequency
     starts: Ints
+    order: Ints  # by width
     constants: Floats
 
 
@@ -35,17 +36,22 @@ def _bands(n: int, period: int, lags: int) -> _Bands:
     taper[:ends] = taper[: -ends - 1 : -1] = np.sin(np.pi / 2 * (np.arange(ends) + 0.5) / ends) ** 2
     length = 2 * fft_length(-(-n // 2))
     places, cycle = np.arange(length // 2 + 1), length / period
-    shares = np.where((places == 0) | (places == length // 2), 1.0, 2.0) * n / length
+    shares = np.where((places == 0) | (places == length // 2), 1.0, 2.0)
     distance = np.abs(places - cycle * np.rint(places / cycle))
     widest = min(len(places) / _FEWEST_BANDS, cycle / _BANDS_A_CYCLE)
     widths = np.clip(_WIDENING * distance, 1, max(widest, 1))
     starts = np.flatnonzero(np.diff(np.floor(np.cumsum(1 / widths)), prepend=-1))
     weights = np.add.reduceat(shares, starts)
     middles = 2 * np.pi / length * np.add.reduceat(shares * places, starts) / weights
+    order = np.argsort(weights, kind="stable")
+    weights, middles = weights[order], middles[order]
     angles = np.outer(middles, np.outer([1, period], np.arange(1, lags + 1)))
+    weights *= n / length
     waves = np.stack([np.cos(angles), np.sin(angles)], axis=-1)
     constants = np.concatenate([weights, np.sqrt(weights), waves.ravel()])
-    return _Bands(taper / np.linalg.norm(taper), length, shares, starts, constants)
+    return _Bands(
+        taper / np.linalg.norm(taper), length, shares * n / length, starts, order, constants
+    )
 
 
 def whittle_likelihood(orders: Orders, series: Floats) -> Likelihood:
@@ -54,5 +60,5 @@ def whittle_likelihood(orders: Orders, series: Floats) -> Likelihood:
     bands = _bands(n, orders.period, lags)
     transform = np.fft.rfft(series * bands.taper, bands.length)
     squares = (transform.real**2 + transform.imag**2) * bands.shares
-    sums = np.add.reduceat(squares, bands.starts, axis=1)
+    sums = np.add.reduceat(squares, bands.starts, axis=1)[:, bands.order]
     return Likelihood("whittle", orders.total, sums, [*orders, n, lags], constants=bands.constants)

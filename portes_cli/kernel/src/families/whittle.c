@@ -5,11 +5,12 @@
  *
  * A member is I. Settings: `Orders`, N, and the most lags L of any factor. Constants: w, √w, and
  * for each band cos and sin of ω, ..., Lω, and then of sω, ..., Lsω. Parameters: the partials.
+ * Bands of one width should lie together, as they then share their logarithms.
  */
 #include "../family.h"
 
 static Index whittle_workspace(const Model *model) {
-    return arma_count(orders_of(model)) + model->n;
+    return arma_count(orders_of(model)) + model->n + lanes_for((size_t)model->n * sizeof(double));
 }
 
 /* |1 - c₁z - ...|², from its real and imaginary parts, which keep their digits near a unit root. */
@@ -27,7 +28,9 @@ static void whittle_evaluate(Pass *pass) {
     const Model *model = pass->model;
     Orders o = orders_of(model);
     Index bands = model->n, lags = model->settings[6];
-    Lanes *factors[4], *logs = take(&pass->workspace, bands), squares = ZERO, sum = ZERO;
+    Lanes *factors[4], *g = take(&pass->workspace, bands), squares = ZERO, sum = ZERO;
+    double *scales = (double *)take(&pass->workspace, lanes_for((size_t)bands * sizeof(double)));
+    const double *w = model->constants;
     const Lanes *partials = pass->point;
     for (Index which = 0; which < 4; which++) {
         factors[which] = take(&pass->workspace, model->settings[which]);
@@ -35,19 +38,25 @@ static void whittle_evaluate(Pass *pass) {
     }
     for (Index j = 0; j < bands; j++) {
         const double *waves = model->constants + 2 * bands + 4 * lags * j, *slow = waves + 2 * lags;
-        logs[j] = squared_gain(factors[0], o.p, waves) * squared_gain(factors[2], o.seasonal_p, slow) /
-                  (squared_gain(factors[1], o.q, waves) * squared_gain(factors[3], o.seasonal_q, slow));
-        squares += pass->series[j] * logs[j];
+        Lanes ar = squared_gain(factors[0], o.p, waves), ma = squared_gain(factors[1], o.q, waves);
+        g[j] = ar * squared_gain(factors[2], o.seasonal_p, slow) /
+               (ma * squared_gain(factors[3], o.seasonal_q, slow));
+        squares += pass->series[j] * g[j];
     }
-    for (Index j = 0; j < bands; j++) {
-        logs[j] = lanes_log(logs[j]);
-        sum += model->constants[j] * logs[j];
+    for (Index j = 0; j < bands;) {
+        Index first = j;
+        Lanes product = g[j++];
+        while (j < smaller(bands, first + 8) && w[j] == w[first]) product *= g[j++];
+        sum += w[first] * lanes_log(product);
     }
+    if (pass->settled == UNDECIDED)
+        for (Index j = 0; j < bands; j++) scales[j] = w[bands + j] / g[j][0];
+    pass->settled = 0;
     double n = (double)model->settings[5];
     pass->value = lanes_log(squares / n) * (n / 2) - 0.5 * sum;
-    /* These rows give the expected information. */
-    pass->terms[0] = (Term){logs, bands, 0.5};
-    pass->scales[0] = model->constants + bands;
+    /* The derivatives of log g give the expected information. */
+    pass->terms[0] = (Term){g, bands, 0.5};
+    pass->scales[0] = scales;
 }
 
 static const Family whittle_family = {"whittle", whittle_workspace, whittle_evaluate, NULL};
