@@ -19,6 +19,7 @@ _INTERVAL = re.compile(r" (?:[-–~]|to|bis) |(?<=\d)[–~]|(?<=[-:]\d\d)/(?=\d{
 _PACKED_CLOCK = re.compile(r"^(\d{8})[:t _](\d\d)(\d\d)(\d\d)?(?=z?$)")
 _IGNORED = WEEKDAYS | {"st", "nd", "rd", "th", "of", "de", "e", "er", "º", "г", "年", "月", "日"}
 _LETTERS = {"m": "m", "w": "w"} | dict.fromkeys(("q", "t", "quarter", "quartal", "trimestre"), "q")
+_DIGITS = {1: "n", 2: "n", 4: "yyyy", 6: "yyyymm", 8: "yyyymmdd"}
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
 _ONLY_DATE_CHARACTERS = re.compile(r"\w(?:[\w\s./:'-]|, )*(?<![-/:])")
 
@@ -37,6 +38,8 @@ class Stamp(NamedTuple):
 def split_stamp(cell: str) -> Stamp | None:
     """The fields as written, not yet checked against the calendar; None if it is not a time."""
     text = unflagged(cell).lower()
+    if len(text) <= 10 and not text.strip("0123456789./-"):  # most dates, which need no more
+        return _split_date(text)
     if len(text) > 80:
         return None
     start, *end = _INTERVAL.split(text, 1)
@@ -73,8 +76,9 @@ def _split_date(text: str) -> Stamp | None:
     if not _ONLY_DATE_CHARACTERS.fullmatch(text):
         return None
     tokens = [token for token in _TOKEN.findall(text) if token not in _IGNORED]
-    months = foreign_months() if _may_be_foreign(text, tokens) else MONTHS
-    shape = " ".join("mon" if token in months else _shape_of(token) for token in tokens)
+    is_worded = not "".join(tokens).isdigit()
+    months = foreign_months() if is_worded and _may_be_foreign(text, tokens) else MONTHS
+    shape = " ".join(["mon" if token in months else _shape_of(token) for token in tokens])
     fields = [months.get(t) or int(t) for t in tokens if t in months or t[0] in digits]
     separator = text.strip("0123456789")[:1]
     is_even = separator in ("-", "/", ".") and text.rstrip(".").count(separator) == 2
@@ -123,5 +127,5 @@ def _may_be_foreign(text: str, tokens: list[str]) -> bool:
 
 def _shape_of(token: str) -> str:
     if token[0] in digits:
-        return {1: "n", 2: "n", 4: "yyyy", 6: "yyyymm", 8: "yyyymmdd"}.get(len(token), "?")
+        return _DIGITS.get(len(token), "?")
     return _LETTERS.get(token, "?")
