@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from benchmarks import noises
 from benchmarks.trials import Cell
 
@@ -81,12 +83,32 @@ FAMILIES = [
     _glm("binomial", "logit", -0.5),
     _glm("gamma", "log", 1, dispersion=0.5),
 ]
+_WITH_WAVES = dict.fromkeys("pdq", "auto") | {"fourier": [{"period": 365.25, "harmonics": 5}]}
+
+
+def _trend(rng, reps, n):
+    errors = rng.standard_normal((reps, n + 50, 1))
+    for t in range(1, n + 50):
+        errors[:, t] += 0.5 * errors[:, t - 1]
+    return errors[:, 50:] + 0.05 * np.arange(n)[:, None]
+
+
+def _weekly(rng, reps, n):
+    return (
+        rng.standard_normal((reps, n, 1)) + 2 * rng.normal(size=(reps, 7, 1))[:, np.arange(n) % 7]
+    )
+
+
 CHOICES = [
     Cell("AR, order by BIC", {"ar": [0.9, -0.5]}, 100, {"model": "ar", "p": "bic", "max_p": 6}),
     Cell("`auto` on white noise", {}, 100, "auto"),
     Cell("`auto` on AR(1)", _AR1, 100, "auto"),
     Cell("`auto` on ARMA(1,1)", _ARMA, 100, "auto"),
     Cell("`auto[12]` on the airline model", _AIRLINE, 144, "auto[12]", series=1000),
+    Cell("`auto` on a fixed trend, with AR(1) errors", _trend, 100, "auto", series=500),
+    Cell("`auto` on a fixed trend, with AR(1) errors", _trend, 200, "auto", series=500),
+    Cell("`auto[7]` on a fixed weekly pattern", _weekly, 364, "auto[7]", series=200),
+    Cell("`auto` on a long AR(1), with 5 harmonics", _AR1, 1000, _WITH_WAVES, series=400),
     Cell("`ets[4]` on ETS(M,A,M)", _WINTERS, 100, "ets[4]", series=1000),
 ]
 STATISTICS = [

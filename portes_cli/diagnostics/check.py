@@ -68,7 +68,7 @@ def _result(
             is_small = answer.p_value <= case.plan.alpha
             findings[name] = _BY_CHANCE if is_small else questions[name].no_finding(case)
         text = " ".join([findings[name], *own[:1]])
-        is_bound = answer.nrep < case.plan.nrep and round(answer.p_value * (answer.nrep + 1)) == 1
+        is_bound = answer.nrep < case.plan.nrep and bool(case.plan.is_clear_failure(answer.p_value))
         checks.append(
             Check(
                 name, answer.p_value, q_value, rejected, text, answer.nrep, answer.innov, is_bound

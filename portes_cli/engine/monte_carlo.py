@@ -1,8 +1,8 @@
 """p-values by rank among the replicates, with early stopping after Besag and Clifford (1991).
 
 Stopping is valid at every level: a p-value of at most α implies one at the first look B with
-10/(B + 1) ≤ α, which is a test of fixed size. To stop also where none of B replicates is as extreme
-adds (1 − α)^(B+1)/(B + 1) to the level, which is 2e-7 for B = 199 and α = 0.05.
+10/(B + 1) ≤ α, which is a test of fixed size. To stop also at a p-value of α/10 or less adds next
+to nothing to the level: at the first such look (1 − α)^(B+1)/(B + 1), or 2e-7 for α = 0.05.
 """
 
 import numpy as np
@@ -63,7 +63,7 @@ def rank_among_replicates(
         )
         replicates[going] = len(simulated), failed
         as_extreme = np.rint(joint[going] * (len(simulated) + 1))
-        has_failed = (as_extreme == 1) & (plan.small_enough * (len(simulated) + 1) > 1 - 1e-9)
+        has_failed = plan.is_clear_failure(joint[going])
         going = going[~((as_extreme > _ENOUGH_EXTREMES) | has_failed)]
         if not len(going):
             break

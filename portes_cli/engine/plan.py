@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from portes_cli import defaults, limits
-from portes_cli.arrays import Ints
+from portes_cli.arrays import Floats, Ints, Mask
 from portes_cli.errors import DataError
 from portes_cli.models.base import Model
 from portes_cli.statistics import general_test
@@ -43,6 +43,9 @@ class Plan:
     def can_reject(self) -> bool:
         """Whether the smallest p-value that the replicates allow is significant."""
         return not self.monte_carlo or 1 / (self.nrep + 1) <= self.alpha
+
+    def is_clear_failure(self, p_values: Floats | float) -> Mask:
+        return np.asarray(p_values <= self.small_enough * (1 + 1e-9))
 
     def shares_null(self, k: int) -> bool:
         """Whether series of k columns, one length and the same gaps have one null distribution."""

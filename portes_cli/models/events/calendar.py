@@ -4,6 +4,7 @@ Those for months and quarters are the regressors of X-13ARIMA-SEATS.
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -117,15 +118,18 @@ def term_names(term: str) -> tuple[str, ...]:
     return _TERMS[term.partition(":")[0]].names
 
 
+@lru_cache(maxsize=len(_TERMS) + len(EASTER_WINDOWS))
 def term_values(term: str, timeline: Timeline) -> Floats:
-    """(names, rows of the timeline)."""
+    """(names, rows of the timeline). The series of a batch share them, so they are read-only."""
     name, _, number = term.partition(":")
     needs = _TERMS[name].needs
     if (needs == "months" and not timeline.months) or (needs == "days" and timeline.months):
         suited = "monthly, quarterly or yearly" if needs == "months" else "daily or finer"
         others = ", ".join(group[0] for group in usual_terms(timeline)) or "easter:8"
         raise DataError(f"the calendar term {term} is for {suited} data", f"choose from {others}")
-    return _TERMS[name].values(timeline, int(number or 0))
+    values = _TERMS[name].values(timeline, int(number or 0))
+    values.setflags(write=False)
+    return values
 
 
 def usual_terms(timeline: Timeline) -> list[tuple[str, ...]]:

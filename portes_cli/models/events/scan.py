@@ -17,6 +17,7 @@ _MEDIAN_TO_DEVIATION = 1.4826
 # With this many standard deviations to a robust one, most values tie, as in intermittent demand.
 _DEGENERATE = 1e-3
 _LEVEL = 0.05
+_SLAB_VALUES = 1 << 14  # transformed at once
 
 
 def critical_value(candidates: int) -> float:
@@ -26,9 +27,16 @@ def critical_value(candidates: int) -> float:
 
 def robust_deviation(residuals: Floats) -> Floats:
     """Of each row, from the median absolute deviation."""
-    deviations = np.abs(residuals - np.median(residuals, axis=-1, keepdims=True))
-    robust, usual = _MEDIAN_TO_DEVIATION * np.median(deviations, axis=-1), residuals.std(axis=-1)
-    return np.where(robust > _DEGENERATE * deviations.mean(axis=-1), robust, usual)
+    deviations = np.abs(residuals - _median(residuals)[..., None])
+    robust = _MEDIAN_TO_DEVIATION * _median(deviations)
+    is_sound = robust > _DEGENERATE * deviations.mean(axis=-1)
+    return robust if is_sound.all() else np.where(is_sound, robust, residuals.std(axis=-1))
+
+
+def _median(rows: Floats) -> Floats:
+    """On short rows, NumPy's own spends most of its time in Python."""
+    ordered, n = np.sort(rows, axis=-1), rows.shape[-1]
+    return (ordered[..., (n - 1) // 2] + ordered[..., n // 2]) / 2
 
 
 class Scan:
@@ -52,8 +60,10 @@ class Scan:
 
     def allow_for(self, basis: Floats) -> None:
         """Take out what these orthonormal regressors explain."""
-        for row in basis:
-            self.squares = self.squares - self.products(row[None])[0] ** 2
+        step = max(_SLAB_VALUES // self._length, 1)
+        for start in range(0, len(basis), step):
+            explained = self.products(basis[start : start + step]) ** 2
+            self.squares = self.squares - explained.sum(axis=0)
 
     def ratios(self, residuals: Floats) -> Floats:
         """(rows, types, n), for residuals (rows, n) with zeros where there is none."""
