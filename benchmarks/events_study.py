@@ -20,7 +20,8 @@ AIRLINE_ORDERS = "arima(0,1,1)(0,1,1)[12]"
 YEARS = 365 * 4
 
 
-def _cell(name, truth, n, model=None, step="M", series=1000, nrep=19, **options):
+def _cell(name, truth, n, model=None, step="M", series=None, nrep=19, **options):
+    series = series or (500 if n == YEARS else 1000)  # four years of days are slow
     return Cell(name, truth, n, model, options, series, nrep, step, "check")
 
 
