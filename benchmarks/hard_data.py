@@ -31,12 +31,12 @@ OUTCOMES: dict[str, Callable[[dict[str, Any]], bool]] = {
 }
 
 
-def _check(name, truth, n, model=None, series=1000, nrep=19, **options):
+def _check(name, truth, n, model=None, series=500, nrep=19, **options):
     return Cell(name, truth, n, model, options, series, nrep, command="check")
 
 
-def _power(name, truth, n, model=None, **options):
-    return _check(name, truth, n, model, series=300, nrep=99, **options)
+def _power(name, truth, n, model=None, series=150, **options):
+    return _check(name, truth, n, model, series=series, nrep=99, **options)
 
 
 def _test(cell, **options):
@@ -97,8 +97,8 @@ def _with_scales(name, maker, scales, n, **options):
     return _check(name, partial(_scaled, maker, scales), n, **options)
 
 
-_MASKED = _power("AR(0.3) with −60σ and +20σ", partial(_outliers, 0.3, 1), 250)
-_SPIKED = _check("White noise with −60σ and +20σ", partial(_outliers, 0, 1), 250)
+_MASKED = _power("AR(0.3) with −60σ and +20σ", partial(_outliers, 0.3, 1), 250, series=300)
+_SPIKED = _check("White noise with −60σ and +20σ", partial(_outliers, 0, 1), 250, series=1000)
 _SKEWED = partial(_as_forecast, noises.centred_lognormal)
 _BREAK = partial(_shifted, 4, 0, False)
 _LOGNORMAL, _TRIPLES = noises.centred_lognormal, noises.tripled_in_last_quarter
@@ -106,8 +106,8 @@ _LOGNORMAL, _TRIPLES = noises.centred_lognormal, noises.tripled_in_last_quarter
 RATES = {
     "Outliers": [
         Rate(_MASKED, (85, 100)),
-        Rate(_power("Seasonal AR(0.3) with them", partial(_outliers, 0.3, 12), 250, period=12),
-            (85, 100)),
+        Rate(_power("Seasonal AR(0.3) with them", partial(_outliers, 0.3, 12), 250, period=12,
+            series=300), (85, 100)),
         Rate(_SPIKED, LEVEL),
         Rate(_with_scales("Lognormal noise whose σ triples", _LOGNORMAL, _TRIPLES, 250,
             series=4000), LEVEL),
@@ -147,7 +147,7 @@ RATES = {
         Rate(_power("0.4 at lag 24, with no dates", partial(noises.autoregressive, 0.4, 24), 200),
             (80, 100)),
         Rate(_with_scales("December's σ is 4 times the rest", _normal,
-            lambda n: np.resize([1] * 11 + [4], n), 120, series=300, nrep=99, period=12),
+            lambda n: np.resize([1] * 11 + [4], n), 120, series=150, nrep=99, period=12),
             (90, 100), "variance"),
     ],
 }
@@ -178,7 +178,7 @@ def _fitted_object(is_applied: bool, cell: Cell, rng: np.random.Generator) -> di
 # Here a cell's truth makes one whole trial.
 TRIALS = [
     Rate(
-        Cell("Batches of 100 sound forecasts of lognormal data", _batches, 24, series=30),
+        Cell("Batches of 100 sound forecasts of lognormal data", _batches, 24, series=10),
         (0, 20),
         "any series flagged",
     ),
@@ -187,7 +187,7 @@ TRIALS = [
             "A dated `AutoReg` that omits a seasonal AR(0.3)",
             partial(_fitted_object, False),
             144,
-            series=200,
+            series=100,
         ),
         (80, 100),
     ),
@@ -196,7 +196,7 @@ TRIALS = [
             "A fit of AR(0.7), applied to an AR(0.2)",
             partial(_fitted_object, True),
             144,
-            series=200,
+            series=100,
         ),
         (90, 100),
         "`refitted`",

@@ -85,13 +85,10 @@ def _least_log_tails(values: Floats) -> Floats:
     In sparse data a statistic has a far heavier tail than the normal one, and would otherwise take
     the level from all the others.
     """
-    ordered = np.sort(values, axis=0)
-    larger = [
-        len(values) - _lowered(own).searchsorted(column, "right")
-        for own, column in zip(ordered.T, values.T, strict=True)
-    ]
-    with np.errstate(divide="ignore"):
-        return np.log(np.transpose(larger) / (2 * len(values)))
+    ordered = _lowered(np.sort(values.T))
+    places = [own.searchsorted(x, "right") for own, x in zip(ordered, values.T, strict=True)]
+    logs = np.append(np.log(np.arange(len(values), 0, -1) / (2 * len(values))), -np.inf)
+    return np.asarray(logs[np.transpose(places)])
 
 
 def _lowered(values: Floats) -> Floats:

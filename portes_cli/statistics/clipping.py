@@ -39,10 +39,11 @@ def clipping_limits(values: Floats) -> Floats:
     ordered = np.sort(without_gaps(values), axis=-1)
     n = ordered.shape[-1]
     beyond = math.isqrt(n) // 2
-    sizes = np.abs(
-        ordered[..., [[0, -1], [beyond, -1 - beyond]]] - ordered[..., n // 2, None, None]
+    median = ordered[..., n // 2, None]
+    largest, tail = (
+        np.maximum(ordered[..., -1 - rank, None] - median, median - ordered[..., rank, None])
+        for rank in (0, beyond)
     )
-    largest, tail = np.split(sizes.max(axis=-1), 2, axis=-1)
     scale = tail / normal_quantile(1 - (beyond + 1) / (n + 1))
     return np.where((scale > 0) & (largest > _OUTLIER * scale), _LIMIT * scale, np.inf)
 

@@ -62,8 +62,14 @@ class Autocorrelation(Question):
 
     def no_finding(self, case: Case) -> str:
         count = longest_short_lag(case.length)
-        shown = case.tested[: len(case.evidence.pictures.correlograms)]
-        if lone := lone_lag(shown, count, case.evidence.periods, _NOTABLE_ERRORS):
+        curves = case.evidence.pictures.correlograms
+        largest = max(abs(value) for curve in curves for value in curve.values)
+        # The pictures clear most series, and spare a batch the standard errors.
+        if (case.clipping or largest * case.length**0.5 > _NOTABLE_ERRORS) and (
+            lone := lone_lag(
+                case.tested[: len(curves)], count, case.evidence.periods, _NOTABLE_ERRORS
+            )
+        ):
             return f"Within chance over {count} lags, though {lags_text([lone])} stands out."
         return f"No sign of autocorrelation up to lag {count}."
 
