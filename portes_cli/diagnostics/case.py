@@ -1,5 +1,6 @@
 """One series once its questions are answered: what the findings and the advice both draw on."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from portes_cli.diagnostics.plan import CheckPlan
 from portes_cli.engine.screening import looks_nonstationary
 from portes_cli.messages import Message
 from portes_cli.models.base import Model
+from portes_cli.models.events.outliers import Detected
 from portes_cli.results.check_fields import OVERALL, Topic
 from portes_cli.results.estimates import Estimate
 from portes_cli.results.verdict import Diagnostics
@@ -25,12 +27,24 @@ from portes_cli.statistics.residuals import Residuals
 FIXED_PATTERN = "the sum of the seasonal correlations"
 
 
+def are_few(outliers: Sequence[Detected], n: int) -> bool:
+    """More than one row in fifteen, or than twenty in all, are a distribution and not events."""
+    return len(outliers) <= max(3, min(n // 15, 20))
+
+
 class Answer(NamedTuple):
     p_value: float
     nrep: int
     innov: str
     question: str  # that of the statistic with the strongest evidence
     strongest: Statistic
+
+
+class OutlierEvidence(NamedTuple):
+    searched: tuple[Detected, ...] = ()  # those that the model's own search took in
+    lacking: tuple[Detected, ...] = ()
+    explained: tuple[str, ...] = ()  # the questions that pass once those are taken out
+    is_cut_short: bool = False
 
 
 class Evidence(NamedTuple):
@@ -45,6 +59,8 @@ class Evidence(NamedTuple):
     warnings: tuple[Message, ...]
     notes: tuple[str, ...]
     is_standardised: bool
+    outliers: OutlierEvidence
+    errors: Floats | None  # (k, n) the series less its fitted values
 
 
 @dataclass
@@ -173,6 +189,15 @@ class Case:
         """The ratio of actual values to forecasts, where the errors are its logarithm."""
         is_ratio = self.series.transforms == ("log",)
         return float(np.exp(np.nanmean(self.series.values[0]))) if is_ratio else None
+
+    @property
+    def explained(self) -> tuple[str, ...]:
+        """The questions whose finding the outliers alone explain."""
+        return self.evidence.outliers.explained if "outliers" in self.rejected else ()
+
+    @property
+    def has_few_outliers(self) -> bool:
+        return are_few(self.evidence.outliers.lacking, self.length)
 
     def of(self, column: int) -> str:
         return f" of {self.series.columns[column]!r}" if len(self.residuals) > 1 else ""

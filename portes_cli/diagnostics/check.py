@@ -20,7 +20,7 @@ from portes_cli.engine.pools import Pool
 from portes_cli.messages import Message
 from portes_cli.numerics.gaps import without_gaps
 from portes_cli.results.check import CheckResult
-from portes_cli.results.check_fields import OVERALL, Check, Run
+from portes_cli.results.check_fields import OVERALL, Check, FitPicture, OutlierEstimate, Run
 from portes_cli.series import Series
 
 _BY_CHANCE = "A small p-value, but no smaller than chance gives among this many series."
@@ -62,7 +62,12 @@ def _result(
     for name, q_value in q_values.items():
         answer, rejected = evidence.answers[name], name in case.rejected
         own = [str(step) for step in steps if rejected and name in step.checks]
-        if rejected:
+        if rejected and name in case.explained:
+            fault = questions[name].topic.fault
+            findings[name] = (
+                f"The outliers alone explain this: without them, no sign of {fault} is left."
+            )
+        elif rejected:
             findings[name] = questions[name].finding(case, bool(own))
         else:
             is_small = answer.p_value <= case.plan.alpha
@@ -89,8 +94,22 @@ def _result(
         warnings=(*series.warnings, *evidence.warnings, *_overlooked(case)),
         notes=(*series.notes, *evidence.notes),
         estimates=evidence.estimates,
+        outlier_estimates=_outlier_estimates(case),
+        fit=FitPicture(series.values, series.times, evidence.errors),
         pictures=evidence.pictures._replace(times=series.last_times(n)),
         run=run._replace(subject=case.subject, findings=findings),
+    )
+
+
+def _outlier_estimates(case: Case) -> tuple[OutlierEstimate, ...]:
+    searched, lacking, *_ = case.evidence.outliers
+    found = sorted((*searched, *lacking * ("outliers" in case.rejected)), key=lambda one: one.place)
+    return tuple(
+        OutlierEstimate(
+            *(one.outlier.name, case.series.columns[one.column], one.place + 1),
+            *(one.size, one.ratio, one in searched),
+        )
+        for one in found
     )
 
 

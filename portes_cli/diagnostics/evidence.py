@@ -5,25 +5,30 @@ others. The questions of the verdict share one test, by the wild bootstrap: that
 every residual in its place, and so any heteroskedasticity and heavy tails.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from portes_cli.arrays import Floats
-from portes_cli.diagnostics.case import Answer, Evidence
+from portes_cli.diagnostics.case import Answer, Evidence, OutlierEvidence, are_few
 from portes_cli.diagnostics.correlograms import diagnostics_of_check
 from portes_cli.diagnostics.plan import CheckPlan
 from portes_cli.diagnostics.questions.base import Question, Subject
 from portes_cli.diagnostics.warnings.data import dominant_outliers, few_pairs
+from portes_cli.engine.batch import attempt
 from portes_cli.engine.fitting import estimates_of
 from portes_cli.engine.pools import Pool
 from portes_cli.engine.testing import fit, test_fit
 from portes_cli.errors import DataError
 from portes_cli.messages import Message
+from portes_cli.models.events.report import OutlierReport
+from portes_cli.models.white_noise import WhiteNoise
 from portes_cli.numerics.gaps import without_gaps
 from portes_cli.results.check_fields import OVERALL
 from portes_cli.results.report import sentence
 from portes_cli.series import Series
+from portes_cli.statistics.base import Statistic
 
 # With fewer residuals, random signs make too few different replicates to reject anything.
 _FEWEST_RESIDUALS = 8
@@ -46,7 +51,15 @@ def gather(
         # A search for orders bends the autocorrelations, but hardly the variance or the tails.
         with suppress(DataError):
             subject = subject._replace(fitted=fitted.as_chosen() or fit(fitted.model, series))
-    for question in (question for question in questions if not question.topic.in_verdict):
+    report = attempt(partial(OutlierReport.of, subject.fitted, series))
+    if isinstance(report, Message):
+        warnings.append(
+            Message("unanswered", f"outliers is not checked: {report.cause}", report.remedy)
+        )
+    else:
+        subject = subject._replace(outliers=report)
+    others = [question for question in questions if not question.topic.in_verdict]
+    for question in others:
         try:
             found, redrawn = _test(plan, subject, [question], question.innov(subject), pool)
             answers, failed = answers | found, failed + redrawn
@@ -66,8 +79,33 @@ def gather(
         tuple(warnings),
         (*fitted.notes, *map(sentence, fitted.estimate_warnings), *fitted.replicate_notes),
         fitted.standardised,
+        _outliers(plan, subject, others, answers, pool)._replace(searched=fitted.detected),
+        fitted.errors,
     )
     return [evidence]
+
+
+def _outliers(
+    plan: CheckPlan,
+    subject: Subject,
+    questions: Sequence[Question],
+    answers: Mapping[str, Answer],
+    pool: Pool,
+) -> OutlierEvidence:
+    """Each other question that is rejected is asked again, of the residuals without them."""
+    report, small = subject.outliers, {n for n, a in answers.items() if a.p_value <= plan.alpha}
+    if report is None or "outliers" not in small:
+        return OutlierEvidence()
+    explained = []
+    cleaned = Subject(subject.series, None, WhiteNoise(report.cleaned, "removed"), subject.periods)
+    for question in questions if are_few(report.detected, subject.length) else ():
+        name, innov = question.topic.name, question.innov(cleaned)
+        # White noise cannot stand for a model's own distribution.
+        if name in small and answers[name].innov == innov:
+            with suppress(DataError):
+                again = _test(replace(plan, model=None), cleaned, [question], innov, pool)[0]
+                explained += [name] if name in again and again[name].p_value > plan.alpha else []
+    return OutlierEvidence((), tuple(report.detected), tuple(explained), report.is_cut_short)
 
 
 def _refuse_few(residuals: Floats, series: Series) -> None:
@@ -107,7 +145,14 @@ def _test(
         hypotheses, p_values.joint, p_values.replicates, p_values.each.argmin(1), strict=True
     )
     answers = {
-        name: Answer(float(p_value), nrep, own.distribution, *asked[strongest])
-        for name, p_value, (nrep, _), strongest in rows
+        name: Answer(
+            float(p_value), nrep, own.distribution, names[at], _without_data(statistics[at])
+        )
+        for name, p_value, (nrep, _), at in rows
     }
     return answers, max(failed for _, failed in p_values.replicates)
+
+
+def _without_data(statistic: Statistic) -> Statistic:
+    """Its function may hold arrays, which need not come back from a worker."""
+    return statistic._replace(compute=getattr(statistic.compute, "func", statistic.compute))

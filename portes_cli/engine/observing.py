@@ -78,6 +78,9 @@ def _score(
 ) -> Observed:
     plan, residuals = scorer.plan, refits.residuals
     shown, correlations = scorer(refits)
+    for column, (statistic, _) in enumerate(scorer.columns):
+        if statistic.observed is not None:
+            shown[:, column] = statistic.observed
     ranked = shown
     if plan.model is None and not plan.squared and (scorer.signs < 0).any():
         # Durbin–Watson is shown uncentred, but white noise may have any mean.

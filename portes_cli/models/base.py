@@ -125,6 +125,11 @@ class Fitted(ABC):
         return self.residuals.shape[1]
 
     @property
+    def errors(self) -> Floats | None:
+        """The series less its fitted values, for the rows of the residuals; None if not known."""
+        return None if self.standardised or self.model is None else self.residuals
+
+    @property
     def innovations(self) -> Floats:
         """The residuals from which the distribution of the innovations is estimated."""
         return self.residuals

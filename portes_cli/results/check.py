@@ -53,6 +53,12 @@ class CheckResult(CheckFields, SeriesResult):
         The names of the rejected checks, other than ``overall``.
     estimates : tuple of Estimate
         The model's coefficients. Those of a lone series have standard errors.
+    outliers : list of str
+        Those that were found, by the check or by ``outliers="auto"``, as that keyword spells them.
+    outlier_estimates : tuple of OutlierEstimate
+        The same, with ``outlier, column, position, size, t_ratio, in_model``.
+    fit : FitPicture
+        The series after any transform, its times, and ``fitted()`` values.
     pictures : Diagnostics
         The residuals, their times, and their autocorrelations with pointwise bands.
     warnings, notes : tuple of str
@@ -69,7 +75,9 @@ class CheckResult(CheckFields, SeriesResult):
             "checks": [row._asdict() for row in self.checks],
             "next_command": self.next_command,
         }
-        return values | remarks(self, self.notes)
+        estimates = [one._asdict() for one in self.outlier_estimates]
+        outliers = {"outliers": self.outliers, "outlier_estimates": estimates}
+        return values | remarks(self, self.notes) | outliers
 
     @classmethod
     def tabulate(cls, results: Sequence[Self]) -> Records:

@@ -1,9 +1,12 @@
 """What the checks of one series find. `CheckResult` documents these fields, and shows them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
+from portes_cli.arrays import Floats
 from portes_cli.results.estimates import Estimate
 from portes_cli.results.report import probability
 from portes_cli.results.verdict import Diagnostics, VerdictFields
@@ -53,6 +56,33 @@ class Step(NamedTuple):
         return f"Try {self.change}: {self.command}"
 
 
+class OutlierEstimate(NamedTuple):
+    outlier: str  # as --outliers spells it
+    column: str
+    position: int  # among the values after any transform, from 1
+    size: float
+    t_ratio: float
+    in_model: bool  # `--outliers auto` found it, and so the model has it
+
+
+class FitPicture(NamedTuple):
+    """The series, after any transform."""
+
+    values: Floats  # (k, n)
+    times: Sequence[str] | None
+    errors: Floats | None  # its last values less the fitted ones
+
+    def fitted(self) -> Floats | None:
+        """(k, n), with NaN where there is none."""
+        if self.errors is None:
+            return None
+        n = self.values.shape[1]
+        errors = self.errors[:, -n:]
+        return self.values - np.pad(
+            errors, ((0, 0), (n - errors.shape[1], 0)), constant_values=np.nan
+        )
+
+
 class Run(NamedTuple):
     """What the reports say beyond the fields of the output."""
 
@@ -77,6 +107,8 @@ class CheckFields(VerdictFields):
     steps: tuple[Step, ...] = field(default=(), compare=False)
     estimates: tuple[Estimate, ...] = field(default=(), compare=False)
     pictures: Diagnostics | None = field(default=None, compare=False)
+    outlier_estimates: tuple[OutlierEstimate, ...] = ()
+    fit: FitPicture | None = field(default=None, compare=False)
     run: Run = field(compare=False)
 
     def get(self, check: str) -> Check | None:
@@ -107,6 +139,11 @@ class CheckFields(VerdictFields):
     def problems(self) -> list[str]:
         """The questions that are rejected, other than the verdict itself."""
         return [row.check for row in self.checks if row.reject and row.check != OVERALL]
+
+    @property
+    def outliers(self) -> list[str]:
+        """As --outliers spells them."""
+        return list(dict.fromkeys(one.outlier for one in self.outlier_estimates))
 
     def answered(self) -> list[tuple[Topic, Check]]:
         """In the order of the reports."""

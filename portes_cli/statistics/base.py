@@ -93,6 +93,7 @@ class Statistic(NamedTuple):
     weight: float = 1.0  # its share of the level
     is_square: bool = True  # shaped like a χ², and not like a normal
     period: int = 1  # the season that it looks at
+    observed: float | None = None  # for the series itself, where that takes more than residuals
     # Draws from its null distribution, where the replicates would not follow that.
     draw_null: Callable[["np.random.Generator", int], Floats] | None = None
     # One that needs no replicates. It must seldom be small, as the joint p-value is no larger.

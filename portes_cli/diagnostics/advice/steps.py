@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
+from portes_cli.diagnostics.advice.outliers import regressors_for_outliers, with_outliers_first
 from portes_cli.diagnostics.advice.structure import Repair, Structure, events_after, is_new
 from portes_cli.diagnostics.case import Case
 from portes_cli.diagnostics.questions.base import Question
@@ -14,12 +15,16 @@ def next_steps(case: Case, questions: Mapping[str, Question]) -> tuple[Step, ...
     if case.causes:
         causes = sorted(case.causes, key=lambda name: not questions[name].is_mended_first)
         repairs = (repair for name in causes for repair in questions[name].repairs(case, now))
-        return _first_new(case, repairs, OVERALL, *case.causes)
+        return _first_new(case, with_outliers_first(case, repairs), OVERALL, *case.causes)
     steps: tuple[Step, ...] = ()
     for name, question in questions.items():
         is_open = name in case.rejected and not any(name in step.checks for step in steps)
         if is_open and not question.topic.in_verdict:
-            steps += _first_new(case, question.repairs(case, now), name)
+            # Outliers that do not explain another finding may be its effect.
+            if name in case.explained and not case.takes_logarithm:
+                steps += _first_new(case, regressors_for_outliers(case), name)
+            elif name != "outliers" or not steps:
+                steps += _first_new(case, question.repairs(case, now), name)
     return steps
 
 

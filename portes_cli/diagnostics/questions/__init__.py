@@ -6,6 +6,7 @@ from portes_cli.diagnostics.questions.bias import Bias
 from portes_cli.diagnostics.questions.calendar import Calendar
 from portes_cli.diagnostics.questions.end_break import EndBreak
 from portes_cli.diagnostics.questions.normality import Normality
+from portes_cli.diagnostics.questions.outliers import Outliers
 from portes_cli.diagnostics.questions.overall import Overall
 from portes_cli.diagnostics.questions.seasonality import Seasonality
 from portes_cli.diagnostics.questions.variance import Variance
@@ -19,4 +20,5 @@ QUESTIONS: list[Question] = [
     Normality(),
     EndBreak(),
     Calendar(),
+    Outliers(),
 ]

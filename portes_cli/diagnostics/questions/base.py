@@ -8,6 +8,7 @@ from portes_cli.diagnostics.advice.structure import Repair, Structure
 from portes_cli.diagnostics.case import Case
 from portes_cli.diagnostics.masking import outlier_limits
 from portes_cli.models.base import Fitted, Model
+from portes_cli.models.events.report import OutlierReport
 from portes_cli.results.check_fields import Topic
 from portes_cli.series import Series
 from portes_cli.statistics.base import Statistic
@@ -21,6 +22,7 @@ class Subject(NamedTuple):
     model: Model | None  # as it was asked for
     fitted: Fitted
     periods: tuple[int, ...]
+    outliers: OutlierReport | None = None  # for the questions outside the verdict
 
     @property
     def length(self) -> int:

@@ -85,9 +85,10 @@ class EtsFit(Fitted):
         return [one for forms, own in groups if forms and len(own) for one in choose(forms, own)]
 
     def _refuse_noiseless(self, errors: Floats, series: Series) -> None:
-        # Relative errors are brought back to about the units of the data.
-        sizes = series.values if self.standardised else 1.0
-        refuse_perfect_fit(self.residuals * sizes, series, self.model.name)
+        # A relative error e is (y − forecast)/forecast.
+        forecasts = series.values / (1 + self.residuals) if self.standardised else 1.0
+        self._errors = self.residuals * forecasts
+        refuse_perfect_fit(self._errors, series, self.model.name)
         if not _has_noise(errors)[0]:
             raise PerfectFitError(
                 f"{self.model.name} fits {series.columns[0]!r} almost perfectly: its residuals "
@@ -132,6 +133,10 @@ class EtsFit(Fitted):
             for name, value in zip(_WEIGHTS, numbers, strict=False)
         )
         return Coefficients(alpha, beta, gamma, phi, float(np.mean(self.residuals**2)), initial)
+
+    @property
+    def errors(self) -> Floats:
+        return self._errors
 
     def simulate(self, noise: Noise, size: int) -> Floats:
         """If the spec has no additive form, they are positive, as the series had to be."""

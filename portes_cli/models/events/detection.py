@@ -23,6 +23,8 @@ _STALE = 0.1
 # A level shift passes for persistence, which lowers its t-ratio. So one that comes this close to
 # the critical value is judged by the likelihood ratio, with a filter of its own.
 _NEAR = 1.2
+# What the likelihood ratio gains by chance, near a unit root, from the new filter.
+_BY_PERSISTENCE = 3.0
 _MOST_PASSES = 4
 _MOST_OUTLIERS, _VALUES_AN_OUTLIER, _MOST_VALUES = 100, 5, 20_000_000
 
@@ -40,7 +42,6 @@ class OutlierSearch:
         n = self._patterns.shape[1]
         self.critical = critical_value(self._patterns.size * columns)
         self.most = max(min(_MOST_OUTLIERS, n // _VALUES_AN_OUTLIER, _MOST_VALUES // n), 1)
-        self.shift_ratio = 0.0  # the root of the likelihood ratio of a shift that was so judged
 
     def regressor(self, place: Place) -> Floats:
         if place.kind == HOLIDAY:
@@ -112,12 +113,14 @@ class OutlierSearch:
         place = Place("ls", int(own.argmax()))
         if own.max() < self.critical - _NEAR or not effects.ratios_of(self.regressor(place)[None]):
             return None
-        shifted = self.with_place(effects, place).refitted().refitted()
-        assert effects.deviance is not None and shifted.deviance is not None
-        if not (gain := effects.deviance - shifted.deviance) > self.critical**2:
-            return None
-        self.shift_ratio = max(self.shift_ratio, gain**0.5)
-        return shifted
+        shifted, ratio = self.with_own_filter(effects, place)
+        return shifted if ratio > self.critical else None
+
+    def with_own_filter(self, effects: Effects, place: Place) -> tuple[Effects, float]:
+        """With this outlier and a new filter; and the root of the likelihood ratio, as a t."""
+        richer = self.with_place(effects, place).refitted().refitted()
+        assert effects.deviance is not None and richer.deviance is not None
+        return richer, max(effects.deviance - richer.deviance - _BY_PERSISTENCE, 0) ** 0.5
 
     def _pruned(self, effects: Effects) -> Effects:
         while places := [key for key in effects.chosen if isinstance(key, Place)]:

@@ -107,6 +107,7 @@ class Detected(NamedTuple):
     place: int  # in the series' values
     size: float
     ratio: float
+    is_standardised: bool  # its size is in standard deviations
 
 
 def refuse_outliers_of_none(outliers: Iterable[Outlier], batch: Sequence[Series]) -> None:

@@ -29,8 +29,13 @@ class OutlierReport(NamedTuple):
         ratios = np.abs(
             [scan.ratios(s.residuals[None])[0] for scan, s in zip(scans, starts, strict=True)]
         )
-        for search in searches:
+        largest = float(ratios.max())
+        for search, start in zip(searches, starts, strict=True):
             search.run(frozenset({"outliers"}), Events())
+            found = zip(np.abs(search.effects.ratios), search.effects.chosen, strict=True)
+            if shifts := [(ratio, place) for ratio, place in found if place.kind == "ls"]:
+                # The filter that the scan had takes a level shift for persistence.
+                largest = max(largest, search.outliers.with_own_filter(start, max(shifts)[1])[1])
         detected = [one for search in searches for one in search.detected()]
         if not detected and ratios.any():
             column, kind, at = map(int, np.unravel_index(ratios.argmax(), ratios.shape))
@@ -41,7 +46,7 @@ class OutlierReport(NamedTuple):
         ]
         return cls(
             sorted(detected, key=lambda one: one.place),
-            max(ratios.max(), *(search.outliers.shift_ratio for search in searches)),
+            largest,
             scans,
             np.array(cleaned),
             any(len(search.detected()) >= search.outliers.most for search in searches),

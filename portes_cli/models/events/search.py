@@ -23,9 +23,16 @@ class ColumnSearch:
     """Of one column, under ARIMA errors. Its values may be residuals, which end with the series."""
 
     def __init__(
-        self, values: Floats, column: int, model: Model | None, errors: ErrorModel, series: Series
+        self,
+        values: Floats,
+        column: int,
+        model: Model | None,
+        errors: ErrorModel,
+        series: Series,
+        of_residuals: bool,
     ) -> None:
         self._series, self._column, self._in_logs = series, column, errors.in_logs
+        self._of_residuals = of_residuals
         self._lost, missing = series.values.shape[1] - len(values), np.isnan(values)
         given = model.regressor_values(series) if model else None
         given = np.zeros((0, len(values))) if given is None else given[:, self._lost :]
@@ -78,7 +85,11 @@ class ColumnSearch:
                     size = -np.exp(effects.y[key.at]) * np.expm1(-size)
                 place = self._lost + key.at
                 outlier = Outlier.at(key.kind, place, self._series)
-                found.append(Detected(outlier, self._column, place, float(size), float(ratio)))
+                found.append(
+                    Detected(
+                        outlier, self._column, place, float(size), float(ratio), self._of_residuals
+                    )
+                )
         return sorted(found, key=lambda one: one.place)
 
 
@@ -87,8 +98,8 @@ def column_searches(
 ) -> list[ColumnSearch]:
     """A fit whose residuals have no units, and whose errors are not ARIMA, lends its residuals."""
     errors = model.error_model(series) if model else None
-    rows = fitted.residuals if fitted and fitted.standardised and not errors else series.values
+    of_residuals = fitted is not None and fitted.standardised and not errors
+    rows = enumerate(fitted.residuals if fitted and of_residuals else series.values)
     return [
-        ColumnSearch(values, column, model, errors or ErrorModel(), series)
-        for column, values in enumerate(rows)
+        ColumnSearch(y, at, model, errors or ErrorModel(), series, of_residuals) for at, y in rows
     ]

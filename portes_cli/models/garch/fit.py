@@ -55,8 +55,8 @@ class GarchFit(Fitted):
         likelihood = self._likelihood(mean.y)
         self._maximum = highest_maximum(likelihood, self._starts, self._bounds)
         self.residuals, sigmas = self._filtered(likelihood, self._maximum.point[None])
-        errors = (self.residuals * sigmas)[:, mean.orders.reach :]
-        refuse_perfect_fit(errors * mean.scale, series, spec.name)
+        self._errors = (self.residuals * sigmas)[:, mean.orders.reach :] * mean.scale
+        refuse_perfect_fit(self._errors, series, spec.name)
         if not self._maximum.converged:
             raise no_convergence(spec.name)
 
@@ -147,6 +147,10 @@ class GarchFit(Fitted):
             return (errors,)
         formula, value = variance.persistence_formula, variance.persistence
         return (errors, f"The persistence of the variance, {formula}, is {value:.4f}.")
+
+    @property
+    def errors(self) -> Floats:
+        return self._errors
 
     def simulate(self, noise: Noise, size: int) -> Floats:
         """In the units of the search."""

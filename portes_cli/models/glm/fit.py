@@ -96,6 +96,10 @@ class GlmFit(Fitted):
         if self.model.dispersion == 0:
             self.estimate_warnings = (_NOT_OVERDISPERSED,)
 
+    @property
+    def errors(self) -> Floats:
+        return self._y - self._means
+
     def _fitted_spec(self, spec: GlmSpec, pearson: float) -> GlmSpec:
         family, dispersion = FAMILIES[spec.family], None
         if family.is_scaled:

@@ -30,6 +30,10 @@ class StateSpaceFit(Fitted):
     def covariance(self) -> Floats:
         return np.eye(len(self.residuals))
 
+    @property
+    def errors(self) -> Floats:
+        return self._form.errors
+
     def simulate(self, noise: Noise, size: int) -> Floats:
         return self._form.series(noise.draw(size, self.residuals.shape[1]))
 

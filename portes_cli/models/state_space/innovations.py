@@ -31,6 +31,7 @@ class InnovationsForm:
         self._gains = self._transition @ solve(self._roots, shared).swapaxes(1, 2)
         self._gaps = ~present_times(y.T)
         errors = y[..., None] - self._obs_intercept - self._design @ states
+        self.errors: Floats = errors[..., 0].T
         self.residuals: Floats = np.ascontiguousarray(solve(self._roots, errors)[..., 0].T)
 
     def series(self, innovations: Floats) -> Floats:

@@ -64,6 +64,11 @@ class TarFit(Fitted):
         regime = Regime(float(constant + self._level), np.array(ar), variance * self._scale**2)
         return regime, np.sqrt(variance * np.diag(unscaled))
 
+    @property
+    def errors(self) -> Floats:
+        lower, upper = (regime.variances[0] for regime in self._fits.regimes)
+        return self.residuals * np.sqrt(np.where(self._fits.is_lower, lower, upper))
+
     def simulate(self, noise: Noise, size: int) -> Floats:
         shocks = noise.draw(size, len(self._y) - self._first)[:, 0]
         return continued(self.model, self._y[: self._first].tolist(), shocks)[:, None]

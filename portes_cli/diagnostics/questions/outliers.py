@@ -1,0 +1,76 @@
+"""Outliers. The null hypothesis is that no time has an additive outlier or a shift of the level.
+
+The statistic is the largest t-ratio of their regressors (Chang, Tiao and Chen 1988), ranked by the
+parametric bootstrap. It is no part of the verdict.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import numpy as np
+
+from portes_cli import defaults
+from portes_cli.arrays import Floats
+from portes_cli.diagnostics.advice.outliers import regressors_for_outliers
+from portes_cli.diagnostics.advice.structure import Repair, Structure
+from portes_cli.diagnostics.case import Case
+from portes_cli.diagnostics.questions.base import Question, Subject
+from portes_cli.models.events.outliers import KINDS, Detected
+from portes_cli.models.events.scan import Scan
+from portes_cli.results.check_fields import Topic
+from portes_cli.results.report import listing
+from portes_cli.statistics.base import Statistic, measure
+from portes_cli.statistics.residuals import Residuals
+
+_MOST_NAMED = 10
+
+
+class Outliers(Question):
+    topic = Topic(
+        "outliers", "Are there outliers, level shifts or temporary changes?", "outliers", False
+    )
+
+    def statistics(self, subject: Subject) -> list[Statistic]:
+        if (report := subject.outliers) is None:
+            return []
+        largest = partial(_largest_ratio, report.scans)
+        return [measure("the largest t-ratio", largest, observed=report.largest_ratio)]
+
+    def innov(self, subject: Subject) -> str:
+        return subject.model.default_distribution.dist if subject.model else defaults.INNOV
+
+    def finding(self, case: Case, has_step: bool) -> str:
+        found = case.evidence.outliers.lacking
+        named = sorted(found, key=lambda one: -abs(one.ratio))[:_MOST_NAMED]
+        sentences = []
+        for kind in ("ls", "tc", "ao"):
+            if own := [
+                _described(one, case) for one in found if one in named and one.outlier.kind == kind
+            ]:
+                sentences.append(
+                    f"{KINDS[kind].capitalize()}{'s' * (len(own) > 1)}: {listing(own)}."
+                )
+        if more := len(found) - len(named):
+            least = "At least " if case.evidence.outliers.is_cut_short else ""
+            sentences.append(f"{least}{more} smaller ones are in the JSON and HTML output.")
+        if not case.has_few_outliers:
+            sentences.append("So many suggest heavy tails, heteroskedasticity or holidays.")
+        return " ".join(sentences)
+
+    def no_finding(self, case: Case) -> str:
+        model = case.evidence.model
+        beyond = ", beyond those in the model" if model and model.events.outliers else ""
+        return f"No sign of an outlier, a level shift or a temporary change{beyond}."
+
+    def repairs(self, case: Case, now: Structure) -> Iterator[Repair]:
+        yield from regressors_for_outliers(case)
+
+
+def _largest_ratio(scans: Sequence[Scan], residuals: Residuals) -> Floats:
+    return np.max([scan.largest(residuals.values[:, at]) for at, scan in enumerate(scans)], axis=0)
+
+
+def _described(one: Detected, case: Case) -> str:
+    size = f"{one.size:+.3g}" if abs(one.size) < 1000 else f"{one.size:+.0f}"
+    unit = " sd" * one.is_standardised
+    return f"{one.outlier.name}{case.of(one.column)} ({size}{unit}, t = {one.ratio:.1f})"
