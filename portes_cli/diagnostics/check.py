@@ -8,6 +8,7 @@ import numpy as np
 
 from portes_cli.diagnostics.advice.steps import next_steps
 from portes_cli.diagnostics.case import Case, Evidence
+from portes_cli.diagnostics.events import fit_picture, outlier_estimates
 from portes_cli.diagnostics.evidence import gather
 from portes_cli.diagnostics.features import longest_short_lag
 from portes_cli.diagnostics.plan import CheckPlan
@@ -21,6 +22,7 @@ from portes_cli.messages import Message
 from portes_cli.numerics.gaps import without_gaps
 from portes_cli.results.check import CheckResult
 from portes_cli.results.check_fields import OVERALL, Check, FitPicture, OutlierEstimate, Run
+from portes_cli.results.estimates import Estimate
 from portes_cli.series import Series
 
 _BY_CHANCE = "A small p-value, but no smaller than chance gives among this many series."
@@ -94,22 +96,10 @@ def _result(
         warnings=(*series.warnings, *evidence.warnings, *_overlooked(case)),
         notes=(*series.notes, *evidence.notes),
         estimates=evidence.estimates,
-        outlier_estimates=_outlier_estimates(case),
-        fit=FitPicture(series.values, series.times, evidence.errors),
+        outlier_estimates=outlier_estimates(case),
+        fit=fit_picture(case),
         pictures=evidence.pictures._replace(times=series.last_times(n)),
         run=run._replace(subject=case.subject, findings=findings),
-    )
-
-
-def _outlier_estimates(case: Case) -> tuple[OutlierEstimate, ...]:
-    searched, lacking, *_ = case.evidence.outliers
-    found = sorted((*searched, *lacking * ("outliers" in case.rejected)), key=lambda one: one.place)
-    return tuple(
-        OutlierEstimate(
-            *(one.outlier.name, case.series.columns[one.column], one.place + 1),
-            *(one.size, one.ratio, one in searched),
-        )
-        for one in found
     )
 
 

@@ -71,6 +71,8 @@ class FitPicture(NamedTuple):
     values: Floats  # (k, n)
     times: Sequence[str] | None
     errors: Floats | None  # its last values less the fitted ones
+    calendar: tuple[Estimate, ...] = ()  # the effects of the calendar and the holidays
+    named: tuple[tuple[str, int], ...] = ()  # the model's outliers, by type and position
 
     def fitted(self) -> Floats | None:
         """(k, n), with NaN where there is none."""
@@ -144,6 +146,11 @@ class CheckFields(VerdictFields):
     def outliers(self) -> list[str]:
         """As --outliers spells them."""
         return list(dict.fromkeys(one.outlier for one in self.outlier_estimates))
+
+    def outliers_of(self, column: str) -> list[tuple[str, int]]:
+        """To mark in a picture: the type and position of the model's, and of those found."""
+        found = (one for one in self.outlier_estimates if one.column == column and not one.in_model)
+        return [*(self.fit.named if self.fit else ()), *((x.outlier[:2], x.position) for x in found)]
 
     def answered(self) -> list[tuple[Topic, Check]]:
         """In the order of the reports."""

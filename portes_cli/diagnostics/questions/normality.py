@@ -48,7 +48,7 @@ class Normality(Question):
         far = [
             f"{case.when(at)} ({scores[at]:+.1f} sd)" for at in largest if abs(scores[at]) > _FAR
         ]
-        return f"{text} The largest outliers are at {listing(far)}." if far else text
+        return f"{text} The most extreme are at {listing(far)}." if far else text
 
     def no_finding(self, case: Case) -> str:
         return f"The tails are consistent with {self._distribution(case)}."

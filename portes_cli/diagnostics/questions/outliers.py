@@ -41,23 +41,14 @@ class Outliers(Question):
 
     def finding(self, case: Case, has_step: bool) -> str:
         found = case.evidence.outliers.lacking
-        named = sorted(found, key=lambda one: -abs(one.ratio))[:_MOST_NAMED]
-        sentences = []
-        for kind in ("ls", "tc", "ao"):
-            if own := [
-                _described(one, case) for one in found if one in named and one.outlier.kind == kind
-            ]:
-                sentences.append(
-                    f"{KINDS[kind].capitalize()}{'s' * (len(own) > 1)}: {listing(own)}."
-                )
-        if more := len(found) - len(named):
-            least = "At least " if case.evidence.outliers.is_cut_short else ""
-            sentences.append(f"{least}{more} smaller ones are in the JSON and HTML output.")
-        if not case.has_few_outliers:
-            sentences.append("So many suggest heavy tails, heteroskedasticity or holidays.")
-        return " ".join(sentences)
+        text = _listed(found, case, "At least " * case.evidence.outliers.is_cut_short)
+        if case.has_few_outliers:
+            return text
+        return f"{text} So many suggest heavy tails, heteroskedasticity or holidays."
 
     def no_finding(self, case: Case) -> str:
+        if searched := case.evidence.outliers.searched:
+            return f"None is left beside those that the model took in. {_listed(searched, case)}"
         model = case.evidence.model
         beyond = ", beyond those in the model" if model and model.events.outliers else ""
         return f"No sign of an outlier, a level shift or a temporary change{beyond}."
@@ -68,6 +59,17 @@ class Outliers(Question):
 
 def _largest_ratio(scans: Sequence[Scan], residuals: Residuals) -> Floats:
     return np.max([scan.largest(residuals.values[:, at]) for at, scan in enumerate(scans)], axis=0)
+
+
+def _listed(found: Sequence[Detected], case: Case, at_least: str = "") -> str:
+    named = sorted(found, key=lambda one: -abs(one.ratio))[:_MOST_NAMED]
+    named, sentences = [one for one in found if one in named], []
+    for kind in ("ls", "tc", "ao"):
+        if own := [_described(one, case) for one in named if one.outlier.kind == kind]:
+            sentences.append(f"{KINDS[kind].capitalize()}{'s' * (len(own) > 1)}: {listing(own)}.")
+    if more := len(found) - len(named):
+        sentences.append(f"{at_least}{more} more are in the JSON and HTML output.")
+    return " ".join(sentences)
 
 
 def _described(one: Detected, case: Case) -> str:

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 _EXTENSIONS = (".png", ".svg", ".pdf")
 
-BLUE, RED, GREY, BAND = "#1f5fa8", "#c8342b", "#666666", "#d5e2f2"
+BLUE, RED, ORANGE, GREY, BAND = "#1f5fa8", "#c8342b", "#eda044", "#666666", "#d5e2f2"
 
 
 class PlotFile(Destination):

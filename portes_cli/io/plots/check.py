@@ -5,16 +5,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from portes_cli.io.plots import BAND, BLUE, GREY, RED
+from portes_cli.arrays import Floats
+from portes_cli.io.plots import BAND, BLUE, GREY, ORANGE, RED
 from portes_cli.io.plots.common import draw_line, heading, label, label_times
 from portes_cli.io.plots.correlogram import draw_correlogram
-from portes_cli.results.check_fields import CheckFields
+from portes_cli.results.check_fields import CheckFields, OutlierEstimate
 from portes_cli.results.check_report import batch_verdict, counts_table, verdict_text
-from portes_cli.results.quantile_plot import quantile_points
+from portes_cli.results.drawing import quantile_points, readable_range
+from portes_cli.results.estimates import Estimate
 from portes_cli.results.report import after
 from portes_cli.results.verdict import Diagnostics, percent
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -27,30 +30,87 @@ def draw_checks(results: Sequence[CheckFields], figure: "Figure") -> None:
 
 def _draw_one(result: CheckFields, pictures: Diagnostics, figure: "Figure") -> None:
     shown, k = len(pictures.correlograms), len(pictures.columns)
+    has_series, effects = bool(result.model), result.fit.calendar if result.fit else ()
     if k == 1:
-        figure.set_size_inches(11, 6.6)
-        panels = figure.subplot_mosaic([["time", "time"], ["lags", "tails"]])
-        rows = [[panels["time"], panels["lags"], panels["tails"]]]
+        mosaic = [["series"] * 2] * has_series + [["time"] * 2, ["lags", "tails"]]
+        mosaic += [["calendar"] * 2] * bool(effects)
+        figure.set_size_inches(11, 1.4 + 2.6 * len(mosaic))
+        rows = [figure.subplot_mosaic(mosaic)]  # type: ignore[arg-type]
+        if effects:
+            _draw_calendar(rows[0]["calendar"], effects)
     else:
-        figure.set_size_inches(13, 1 + 2.4 * shown)
-        rows = figure.subplots(shown, 3, width_ratios=(3, 2, 1.5)).tolist()
-    for (time, lags, tails), values, curve in zip(
-        rows, pictures.residuals, pictures.correlograms, strict=False
-    ):
-        draw_line(time, values, BLUE)
-        label_times(time, pictures.times)
-        time.set_title(f"{label(curve.name, 30)}: {result.run.subject}")
-        draw_correlogram(lags, curve, f"Autocorrelations, {percent(1 - result.run.alpha)} band")
-        expected, found = quantile_points(values)
+        names = ["series"] * has_series + ["time", "lags", "tails"]
+        figure.set_size_inches(13 + 3 * has_series, 1 + 2.4 * shown)
+        grid = figure.subplots(shown, len(names), width_ratios=(3, 3, 2, 1.5)[-len(names) :])
+        rows = [dict(zip(names, row, strict=True)) for row in grid]
+    fitted = result.fit and result.fit.fitted()
+    for at, (panels, curve) in enumerate(zip(rows, pictures.correlograms, strict=True)):
+        values, name, marked = (
+            pictures.residuals[at],
+            label(curve.name, 30),
+            result.outliers_of(curve.name),
+        )
+        if result.fit and has_series:
+            if fitted is not None:
+                draw_line(panels["series"], fitted[at], ORANGE)
+            title = name if fitted is None else f"{name}, and its fit in orange"
+            _draw_over_time(
+                panels["series"], result.fit.values[at], result.fit.times, title, marked
+            )
+        title = f"{name}: {result.run.subject}"
+        _draw_over_time(panels["time"], values, pictures.times, title, () if has_series else marked)
+        band = percent(1 - result.run.alpha)
+        draw_correlogram(panels["lags"], curve, f"Autocorrelations, {band} band")
+        (expected, found), tails = quantile_points(values), panels["tails"]
         tails.axline((0, 0), slope=1, color=GREY, linewidth=0.8)
         tails.plot(expected, found, "o", color=BLUE, markersize=3)
-        tails.set(title="Quantiles", xlabel="normal distribution", ylabel="standard deviations")
+        title = "Quantiles" + _keep_readable(tails, expected, found)
+        tails.set(title=title, xlabel="normal distribution", ylabel="standard deviations")
     subject = after(result.series, result.run.transforms)
     if result.description:
         subject += f"; {result.description}"
     if k > shown:
         subject += f" ({shown} of {k} series shown)"
     heading(figure, subject, verdict_text(result))
+
+
+def _draw_over_time(
+    axes: "Axes",
+    values: Floats,
+    times: Sequence[str] | None,
+    title: str,
+    outliers: Sequence[tuple[str, int]],
+) -> None:
+    draw_line(axes, values, BLUE)
+    label_times(axes, times)
+    title += "; outliers in red" if outliers else ""
+    axes.set_title(title + _keep_readable(axes, np.arange(1.0, len(values) + 1), values))
+    for kind, at in outliers:
+        if kind == "ls":
+            axes.axvline(at - 0.5, color=RED, linestyle="--", linewidth=0.9)
+        else:
+            axes.plot(at, values[at - 1], "o", color=RED, markersize=4)
+
+
+def _keep_readable(axes: "Axes", xs: Floats, ys: Floats) -> str:
+    """Extreme values become arrows at the edge. It gives what the title must say of them."""
+    low, high = readable_range(ys)
+    if not (count := np.count_nonzero((ys < low) | (ys > high))):
+        return ""
+    margin = 0.08 * (high - low)
+    axes.set_ylim(low - margin, high + margin)
+    for far, edge, arrow in ((ys < low, low - margin, "v"), (ys > high, high + margin, "^")):
+        axes.plot(xs[far], np.full(far.sum(), edge), arrow, color=RED, clip_on=False)
+    return f" ({count} off the scale)"
+
+
+def _draw_calendar(axes: "Axes", effects: Sequence[Estimate]) -> None:
+    names, sizes, errors = zip(*effects, strict=True)
+    names = tuple(label(name.removeprefix("holiday:"), 18) for name in names)
+    axes.bar(range(len(names)), sizes, yerr=[2 * (e or 0) for e in errors], color=BAND, ec=BLUE)
+    axes.set_xticks(range(len(names)), names, rotation=30 * (len(names) > 10), ha="center")
+    axes.axhline(0, color=GREY, linewidth=0.6)
+    axes.set_title("Calendar effects, ± 2 standard errors")
 
 
 def _draw_many(results: Sequence[CheckFields], figure: "Figure") -> None:

@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from portes_cli.arrays import Floats, Mask
+from portes_cli.results.check_fields import OutlierEstimate
+from portes_cli.results.drawing import quantile_points, readable_range
 from portes_cli.results.markup import text
-from portes_cli.results.quantile_plot import quantile_points
 from portes_cli.results.verdict import Correlogram
 
 _UNITS = 1000  # across the drawing, which is finer than its pixels
@@ -55,7 +56,7 @@ class _Frame(NamedTuple):
     y: _Axis
 
     def points(self, xs: Floats, ys: Floats) -> list[str]:
-        across, down = _UNITS * self.x.share(xs), _UNITS * (1 - self.y.share(ys))
+        across, down = _UNITS * self.x.share(xs), _UNITS * (1 - self.y.share(ys).clip(0, 1))
         return [f"{x:.1f} {y:.0f}" for x, y in zip(across.tolist(), down.tolist(), strict=True)]
 
     def svg(self, label: str, marks: str, x_ticks: Sequence[tuple[float, str]]) -> str:
@@ -102,15 +103,50 @@ def _time_ticks(n: int, times: Sequence[str] | None) -> list[tuple[float, str]]:
     return [(at, short(at)) for at in np.linspace(0, n - 1, count).round().astype(int).tolist()]
 
 
-def time_chart(values: Floats, times: Sequence[str] | None, label: str) -> str:
-    frame = _Frame(_Axis(0, len(values) - 1), _Axis.around(values))
+def _line(frame: _Frame, kind: str, values: Floats) -> str:
     places, shown = _thinned(values)
     is_present = ~np.isnan(shown)
     follows_one = np.append(False, is_present[:-1])[is_present]
     points = frame.points(places[is_present], shown[is_present])
     # The pen lifts at a gap, and h0 leaves a dot for a value that stands alone.
-    line = "".join(f"L{p}" if on else f"M{p}h0" for p, on in zip(points, follows_one, strict=True))
-    return frame.svg(label, _path("line", line), _time_ticks(len(values), times))
+    steps = (f"L{p}" if on else f"M{p}h0" for p, on in zip(points, follows_one, strict=True))
+    return _path(kind, "".join(steps))
+
+
+def _dots(frame: _Frame, kind: str, xs: Floats, ys: Floats) -> str:
+    return _path(kind, "".join(f"M{point}h0" for point in frame.points(xs, ys)))
+
+
+def time_chart(
+    values: Floats,
+    times: Sequence[str] | None,
+    label: str,
+    fitted: Floats | None = None,
+    outliers: Sequence[tuple[str, int]] = (),
+) -> str:
+    """A level shift is marked by a rule, and any other outlier by a dot."""
+    frame = _Frame(_Axis(0, len(values) - 1), _Axis.around(np.array(readable_range(values))))
+    marks = _line(frame, "line", values)
+    if fitted is not None:
+        marks = _line(frame, "line fitted", fitted) + marks
+    shifts = np.array([at - 1.5 for kind, at in outliers if kind == "ls"])
+    ends = (frame.points(shifts, np.full(len(shifts), y)) for y in frame.y)
+    marks += _path("guide out", "".join(f"M{a}L{b}" for a, b in zip(*ends, strict=True)))
+    places = np.array([at - 1 for kind, at in outliers if kind != "ls"], dtype=int)
+    places = places[~np.isnan(values[places])]
+    marks += _dots(frame, "dots out", places, values[places])
+    return frame.svg(label, marks, _time_ticks(len(values), times))
+
+
+def off_scale(values: Floats) -> str:
+    """What a caption says of values that `time_chart` draws at its edge."""
+    low, high = readable_range(values)
+    far = values[(values < low) | (values > high)]
+    if not len(far):
+        return ""
+    count = "One value is" if len(far) == 1 else f"{len(far)} values are"
+    furthest = _tick_text(float(f"{far[np.abs(far - (low + high) / 2).argmax()]:.3g}"))
+    return f" {count} off the scale, as far as {furthest}."
 
 
 def correlogram_chart(curve: Correlogram, label: str) -> str:
@@ -137,7 +173,8 @@ def correlogram_chart(curve: Correlogram, label: str) -> str:
 
 def quantile_chart(values: Floats, label: str) -> str:
     expected, found = quantile_points(values)
-    frame, ends = _Frame(_Axis.around(expected), _Axis.around(expected, found)), expected[[0, -1]]
+    heights, ends = _Axis.around(expected, np.array(readable_range(found))), expected[[0, -1]]
+    frame = _Frame(_Axis.around(expected), heights)
     guide = _path("guide", "M" + "L".join(frame.points(ends, ends)))
-    dots = _path("dots", "".join(f"M{point}h0" for point in frame.points(expected, found)))
+    dots = _dots(frame, "dots", expected, found)
     return frame.svg(label, guide + dots, frame.x.ticks(least_step=1))

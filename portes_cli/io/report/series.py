@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from portes_cli.io.report import charts
 from portes_cli.results import check_report
 from portes_cli.results.check_fields import CheckFields
+from portes_cli.results.estimates import Estimate
 from portes_cli.results.markup import text
 from portes_cli.results.report import number, probability, sentence
 from portes_cli.results.verdict import Diagnostics, percent
@@ -44,6 +45,8 @@ def series_html(result: CheckFields, level: int) -> str:
     sections = {
         "Findings": _findings(result),
         "Pictures": _pictures(result, result.pictures),
+        "Outliers": _outliers(result),
+        "Calendar effects": _calendar(result.fit.calendar if result.fit else ()),
         "Estimates": _estimates(result),
         "Notes": "".join(f'<p class="aside">{text(note)}</p>' for note in result.notes),
     }
@@ -81,15 +84,24 @@ def _figure(title: str, hint: str, chart: str, kind: str = "half") -> str:
 def _pictures(result: CheckFields, pictures: Diagnostics) -> str:
     figures, k = [], len(pictures.columns)
     band = percent(1 - result.run.alpha)
-    for values, curve in zip(pictures.residuals, pictures.correlograms, strict=False):
-        of = f" of {curve.name}" if k > 1 else ""
+    fitted = result.fit and result.fit.fitted()
+    for at, curve in enumerate(pictures.correlograms):
+        values, of = pictures.residuals[at], f" of {curve.name}" if k > 1 else ""
         time, lags = f"{result.run.subject.capitalize()}{of} over time", f"Autocorrelations{of}"
-        tails = f"Quantile plot{of}"
+        tails, marked = f"Quantile plot{of}", result.outliers_of(curve.name)
+        key = " Red dots are outliers, and red rules level shifts." if marked else ""
+        if result.fit and result.model:
+            series, title = result.fit.values[at], f"The series{of}"
+            own = None if fitted is None else fitted[at]
+            hint = "in blue." if own is None else "in blue, and its one-step fit in orange."
+            chart = charts.time_chart(series, result.fit.times, title, own, marked)
+            figures.append(_figure(title, hint + key + charts.off_scale(series), chart, "whole"))
+            marked, key = [], ""
         figures += [
             _figure(
                 time,
-                "should show no pattern and a constant variance.",
-                charts.time_chart(values, pictures.times, time),
+                f"should show no pattern and a constant variance.{key}{charts.off_scale(values)}",
+                charts.time_chart(values, pictures.times, time, outliers=marked),
                 "whole",
             ),
             _figure(
@@ -108,15 +120,53 @@ def _pictures(result: CheckFields, pictures: Diagnostics) -> str:
     return f'<div class="pictures">{"".join(figures)}</div>{rest}'
 
 
+def _table(kind: str, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """Its first column is text, and the others numbers. The cells are HTML."""
+
+    def line(tag: str, cells: Sequence[str]) -> str:
+        numbers = "".join(f'<{tag} class="number">{cell}</{tag}>' for cell in cells[1:])
+        return f"<tr><{tag}>{cells[0]}</{tag}>{numbers}</tr>"
+
+    body = "".join(line("td", row) for row in rows)
+    return f'<table class="{kind}">{line("th", headers)}{body}</table>' if body else ""
+
+
+def _outliers(result: CheckFields) -> str:
+    rows = [
+        (
+            text(one.outlier + (f" of {one.column}" if result.k != 1 else "")),
+            *(number(one.size, 4), f"{one.t_ratio:.1f}", "yes" if one.in_model else "no"),
+        )
+        for one in result.outlier_estimates
+    ]
+    key = "ao is an additive outlier, ls a level shift, and tc a temporary change."
+    table = _table("estimates", ("Outlier", "Size", "t-ratio", "In the model"), rows)
+    return table and f'{table}<p class="aside">{key}</p>'
+
+
+def _calendar(effects: Sequence[Estimate]) -> str:
+    """A bar for each, from a common zero, and a line of two standard errors either way."""
+    reach = max((abs(one.estimate) + 2 * (one.std_error or 0) for one in effects), default=0) or 1
+
+    def span(kind: str, first: float, last: float) -> str:
+        left, width = 50 + 50 * min(first, last) / reach, 50 * abs(last - first) / reach
+        return f'<span class="{kind}" style="left:{left:.1f}%;width:{width:.1f}%"></span>'
+
+    rows = []
+    for name, value, error in effects:
+        interval = span("interval", value - 2 * error, value + 2 * error) if error else ""
+        rows.append((text(name), number(value, 3), f"<div>{span('bar', 0, value)}{interval}</div>"))
+    return _table("effects", ("Term", "Effect", "± 2 standard errors"), rows)
+
+
 def _estimates(result: CheckFields) -> str:
     shown = result.estimates[:_MOST_ESTIMATES]
     if not shown:
         return ""
     headers = ["Estimate", *(["Standard error"] if any(e.std_error for e in shown) else [])]
-    rows = ["<th>Parameter</th>" + "".join(f'<th class="number">{name}</th>' for name in headers)]
-    for name, *figures in shown:
-        cells = (f'<td class="number">{number(x, 4)}</td>' for x in figures[: len(headers)])
-        rows.append(f"<td>{text(name)}</td>{''.join(cells)}")
+    rows = [
+        [text(name), *(number(x, 4) for x in figures[: len(headers)])] for name, *figures in shown
+    ]
     more = len(result.estimates) - len(shown)
     rest = f'<p class="aside">And {more} more, which portes fit lists.</p>' if more else ""
-    return f'<table class="estimates"><tr>{"</tr><tr>".join(rows)}</tr></table>{rest}'
+    return _table("estimates", ["Parameter", *headers], rows) + rest

@@ -161,6 +161,10 @@ class StructuralFit(StateSpaceFit):
         first, *earlier = state[1 - spec.period :].tolist()
         return Initial(level, slope, (first, -first - sum(earlier), *reversed(earlier)))
 
+    @property
+    def errors(self) -> Floats:
+        return self._data.scale * super().errors
+
     def estimates(self) -> list[tuple[str, float]]:
         names = [f"variance[{name}]" for name in self.model.components]
         found = estimates.named(names, self._variances)
