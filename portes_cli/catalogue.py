@@ -80,6 +80,8 @@ MODELS = {
         "Lower `cov`, or simulate an additive model of the logarithms"),
     "on-bound": _kind("An estimate is on the boundary of its range, where standard errors fail",
         "Simplify the model, or change its differences", "--transform"),
+    "outlier-in-lags": _kind("An additive outlier is still a lagged value in an autoregression",
+        "Name the rows after it too, or use an arima model", "--outliers"),
     "overdispersed": _kind("Overdispersion: the counts vary more than Poisson counts do",
         "Use `family: negative-binomial`"),
     "refitted": _kind("The given estimates were not at the maximum likelihood, and were replaced",

@@ -9,7 +9,7 @@ import numpy as np
 
 from portes_cli.arrays import Floats
 from portes_cli.diagnostics import features
-from portes_cli.diagnostics.masking import outlier_limits
+from portes_cli.diagnostics.masking import as_tested
 from portes_cli.diagnostics.plan import CheckPlan
 from portes_cli.engine.screening import looks_nonstationary
 from portes_cli.messages import Message
@@ -20,7 +20,6 @@ from portes_cli.results.estimates import Estimate
 from portes_cli.results.verdict import Diagnostics
 from portes_cli.series import Series
 from portes_cli.statistics.base import Statistic
-from portes_cli.statistics.clipping import clipped
 from portes_cli.statistics.normality import skewness_and_kurtosis
 from portes_cli.statistics.residuals import Residuals
 
@@ -78,9 +77,7 @@ class Case:
 
     @cached_property
     def tested(self) -> Floats:
-        """The residuals as the questions on correlation saw them: with any outliers clipped."""
-        limits = outlier_limits(self.series, self.residuals)
-        return self.residuals if np.isinf(limits).all() else clipped(self.residuals, limits)
+        return as_tested(self.series, self.residuals)
 
     @property
     def clipping(self) -> str:

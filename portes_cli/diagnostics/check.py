@@ -21,8 +21,7 @@ from portes_cli.engine.pools import Pool
 from portes_cli.messages import Message
 from portes_cli.numerics.gaps import without_gaps
 from portes_cli.results.check import CheckResult
-from portes_cli.results.check_fields import OVERALL, Check, FitPicture, OutlierEstimate, Run
-from portes_cli.results.estimates import Estimate
+from portes_cli.results.check_fields import OVERALL, Check, Run
 from portes_cli.series import Series
 
 _BY_CHANCE = "A small p-value, but no smaller than chance gives among this many series."

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from portes_cli.arrays import Floats
+from portes_cli.diagnostics.masking import as_tested
 from portes_cli.diagnostics.warnings.overlooked import robust_correlations
 from portes_cli.engine.scoring import SHOWN_COMPONENTS
 from portes_cli.engine.testing import Outcome
@@ -45,9 +46,11 @@ def diagnostics_of_check(
     period = max(periods, default=0)
     cycles = 3 if period <= _SHOWN_LAGS else 2
     count = min(max(_SHOWN_LAGS, cycles * period + 2), residuals.shape[1] // 2)
-    values, errors = robust_correlations(residuals[:SHOWN_COMPONENTS], count)
+    tested = as_tested(series, residuals)
+    values, errors = robust_correlations(tested[:SHOWN_COMPONENTS], count)
     bands = normal_quantile(1 - alpha / 2) * errors
-    return _diagnostics(series, residuals, list(zip(values, -bands, bands, strict=True)), 1)
+    found = _diagnostics(series, residuals, list(zip(values, -bands, bands, strict=True)), 1)
+    return found._replace(is_clipped=tested is not residuals)
 
 
 def _diagnostics(

@@ -150,7 +150,10 @@ class CheckFields(VerdictFields):
     def outliers_of(self, column: str) -> list[tuple[str, int]]:
         """To mark in a picture: the type and position of the model's, and of those found."""
         found = (one for one in self.outlier_estimates if one.column == column and not one.in_model)
-        return [*(self.fit.named if self.fit else ()), *((x.outlier[:2], x.position) for x in found)]
+        return [
+            *(self.fit.named if self.fit else ()),
+            *((x.outlier[:2], x.position) for x in found),
+        ]
 
     def answered(self) -> list[tuple[Topic, Check]]:
         """In the order of the reports."""

@@ -46,6 +46,7 @@ class Diagnostics(NamedTuple):
     residuals: Floats  # (k, n), as tested
     times: Sequence[str] | None
     correlograms: tuple[Correlogram, ...]  # of the first few columns; `test` adds one of them all
+    is_clipped: bool = False  # the correlograms are of residuals whose outliers are clipped
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)

@@ -9,7 +9,7 @@ from portes_cli.arrays import Floats
 from portes_cli.io.plots import BAND, BLUE, GREY, ORANGE, RED
 from portes_cli.io.plots.common import draw_line, heading, label, label_times
 from portes_cli.io.plots.correlogram import draw_correlogram
-from portes_cli.results.check_fields import CheckFields, OutlierEstimate
+from portes_cli.results.check_fields import CheckFields
 from portes_cli.results.check_report import batch_verdict, counts_table, verdict_text
 from portes_cli.results.drawing import quantile_points, readable_range
 from portes_cli.results.estimates import Estimate
@@ -43,6 +43,7 @@ def _draw_one(result: CheckFields, pictures: Diagnostics, figure: "Figure") -> N
         figure.set_size_inches(13 + 3 * has_series, 1 + 2.4 * shown)
         grid = figure.subplots(shown, len(names), width_ratios=(3, 3, 2, 1.5)[-len(names) :])
         rows = [dict(zip(names, row, strict=True)) for row in grid]
+    clipping = " (clipped)" * pictures.is_clipped
     fitted = result.fit and result.fit.fitted()
     for at, (panels, curve) in enumerate(zip(rows, pictures.correlograms, strict=True)):
         values, name, marked = (
@@ -60,7 +61,7 @@ def _draw_one(result: CheckFields, pictures: Diagnostics, figure: "Figure") -> N
         title = f"{name}: {result.run.subject}"
         _draw_over_time(panels["time"], values, pictures.times, title, () if has_series else marked)
         band = percent(1 - result.run.alpha)
-        draw_correlogram(panels["lags"], curve, f"Autocorrelations, {band} band")
+        draw_correlogram(panels["lags"], curve, f"Autocorrelations{clipping}, {band} band")
         (expected, found), tails = quantile_points(values), panels["tails"]
         tails.axline((0, 0), slope=1, color=GREY, linewidth=0.8)
         tails.plot(expected, found, "o", color=BLUE, markersize=3)

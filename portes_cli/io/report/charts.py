@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from portes_cli.arrays import Floats, Mask
-from portes_cli.results.check_fields import OutlierEstimate
 from portes_cli.results.drawing import quantile_points, readable_range
 from portes_cli.results.markup import text
 from portes_cli.results.verdict import Correlogram

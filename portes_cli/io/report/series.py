@@ -84,6 +84,7 @@ def _figure(title: str, hint: str, chart: str, kind: str = "half") -> str:
 def _pictures(result: CheckFields, pictures: Diagnostics) -> str:
     figures, k = [], len(pictures.columns)
     band = percent(1 - result.run.alpha)
+    clipping = ", with outliers clipped" * pictures.is_clipped
     fitted = result.fit and result.fit.fitted()
     for at, curve in enumerate(pictures.correlograms):
         values, of = pictures.residuals[at], f" of {curve.name}" if k > 1 else ""
@@ -106,7 +107,7 @@ def _pictures(result: CheckFields, pictures: Diagnostics) -> str:
             ),
             _figure(
                 lags,
-                f"by lag. For white noise, about {band} of the bars stay in the band.",
+                f"by lag{clipping}. For white noise, about {band} of the bars stay in the band.",
                 charts.correlogram_chart(curve, lags),
             ),
             _figure(

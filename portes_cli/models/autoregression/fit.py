@@ -10,6 +10,7 @@ import numpy as np
 from portes_cli import limits
 from portes_cli.arrays import Floats
 from portes_cli.errors import DataError
+from portes_cli.messages import Message
 from portes_cli.models.autoregression.spec import AutoregressionSpec
 from portes_cli.models.base import Fitted, Noise, Refits, block_size
 from portes_cli.models.common import estimates
@@ -28,6 +29,8 @@ from portes_cli.series import Series
 
 # Of the lags, held by the methods other than least squares, which holds one.
 _LAG_COPIES = 3
+# An outlier with this share of the sum of squares shrinks Φ by about as much.
+_LEVERAGE = 0.25
 
 
 class AutoregressionFit(Fitted):
@@ -56,7 +59,7 @@ class AutoregressionFit(Fitted):
         self.coefficient_lags, self.residuals = lags, residuals[0]
         self._ar = np.zeros((max(lags, default=0), k, k))
         self._ar[[lag - 1 for lag in lags]] = weights.reshape(k, len(lags), k).swapaxes(0, 1)
-        self._complete_fit()
+        self._complete_fit(series)
         self.block_size = block_size(y.size * (count + 1), 1 << 19)
 
     def _check_size(self, series: Series, count: int) -> None:
@@ -118,7 +121,7 @@ class AutoregressionFit(Fitted):
         variables = stack_lags(centred[:, None], lags)
         return weights, variables[:, -1:] - weights @ variables[:, :-1]
 
-    def _complete_fit(self) -> None:
+    def _complete_fit(self, series: Series) -> None:
         """The fixed regressors' part in the fit, and the fitted spec."""
         spec, first = self._structure, len(self._ar)
         filtered = moving_average(self._y, -self._ar)
@@ -141,6 +144,7 @@ class AutoregressionFit(Fitted):
             regression=spec.regression.fitted(coefficients),
             cov=self.covariance,
         )
+        self.warnings = _outliers_in_lags(self.model, self._ar, self.covariance, series)
         if spec.criterion:
             self.notes = (f"The order was chosen by {spec.criterion.upper()}.",)
 
@@ -198,6 +202,24 @@ class AutoregressionFit(Fitted):
         from portes_cli.models.autoregression.methods import exact_log_likelihood
 
         return exact_log_likelihood(self._y, self._ar[:, 0, 0]), self._n
+
+
+def _outliers_in_lags(
+    model: AutoregressionSpec, ar: Floats, covariance: Floats, series: Series
+) -> tuple[Message, ...]:
+    """A term for one row leaves the outlier among the lags of the next, where it pulls Φ to 0."""
+    part, timeline = model.regression, series.timeline
+    taken = {place for one in part.events.outliers for place in one.places(timeline)}
+    for outlier in part.events.outliers if len(ar) and part.slopes is not None else ():
+        size = part.slopes[part.regressors.index(outlier.name)]  # type: ignore[index]
+        place = outlier.places(timeline).start
+        is_large = (size**2 > _LEVERAGE * series.values.shape[1] * np.diag(covariance)).any()
+        if outlier.kind == "ao" and is_large and place + 1 not in {*taken, len(timeline)}:
+            last = timeline.label(min(place + len(ar), len(timeline) - 1))
+            cause = f"{outlier.name} is still among the lags of {model.name}, and may bias them"
+            remedy = f"use --outliers {outlier.name}..{last}, or an arima model"
+            return (Message("outlier-in-lags", cause, remedy),)
+    return ()
 
 
 def _largest_lag(spec: AutoregressionSpec, k: int, n: int) -> int:

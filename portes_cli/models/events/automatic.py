@@ -45,6 +45,9 @@ def fit_with_search(model: Model, series: Series, fit: Fit) -> Fitted:
         model.with_events(model.events._replace(automatic=frozenset())), automatic, series, fit
     )
     fitted = fit(choice.model, series)
+    if "outliers" in automatic:
+        # The search has weighed the rows after each outlier.
+        fitted.warnings = tuple(one for one in fitted.warnings if one.kind != "outlier-in-lags")
     fitted.detected = tuple(choice.detected)
     fitted.notes = (*fitted.notes, _note(choice, automatic))
     if choice.found:
