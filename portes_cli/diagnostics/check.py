@@ -8,7 +8,7 @@ import numpy as np
 
 from portes_cli.diagnostics.advice.steps import next_steps
 from portes_cli.diagnostics.case import Case, Evidence
-from portes_cli.diagnostics.events import fit_picture, outlier_estimates
+from portes_cli.diagnostics.events import explanation, fit_picture, outlier_estimates
 from portes_cli.diagnostics.evidence import gather
 from portes_cli.diagnostics.features import longest_short_lag
 from portes_cli.diagnostics.plan import CheckPlan
@@ -64,10 +64,7 @@ def _result(
         answer, rejected = evidence.answers[name], name in case.rejected
         own = [str(step) for step in steps if rejected and name in step.checks]
         if rejected and name in case.explained:
-            fault = questions[name].topic.fault
-            findings[name] = (
-                f"The outliers alone explain this: without them, no sign of {fault} is left."
-            )
+            findings[name] = explanation(case, questions[name].topic.fault)
         elif rejected:
             findings[name] = questions[name].finding(case, bool(own))
         else:

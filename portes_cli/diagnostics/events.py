@@ -19,6 +19,13 @@ def outlier_estimates(case: Case) -> tuple[OutlierEstimate, ...]:
     )
 
 
+def explanation(case: Case, fault: str) -> str:
+    """In place of a finding that the outliers alone explain."""
+    largest, *others = sorted(case.evidence.outliers.lacking, key=lambda one: -abs(one.ratio))
+    names = largest.outlier.name + (f" and {len(others)} more" if others else "")
+    return f"The outliers alone explain this: without {names}, no sign of {fault} is left."
+
+
 def fit_picture(case: Case) -> FitPicture:
     series, evidence = case.series, case.evidence
     events = evidence.model.events if evidence.model else Events()

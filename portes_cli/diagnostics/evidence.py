@@ -10,6 +10,8 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from portes_cli.arrays import Floats
 from portes_cli.diagnostics.case import Answer, Evidence, OutlierEvidence, are_few
 from portes_cli.diagnostics.correlograms import diagnostics_of_check
@@ -102,6 +104,8 @@ def _outliers(
         name, innov = question.topic.name, question.innov(cleaned)
         # White noise cannot stand for a model's own distribution.
         if name in small and answers[name].innov == innov:
+            if answers[name].strongest.period > 1 and len(report.detected) > 1:
+                continue  # outliers that keep to one season are a seasonal variance
             with suppress(DataError):
                 again = _test(replace(plan, model=None), cleaned, [question], innov, pool)[0]
                 explained += [name] if name in again and again[name].p_value > plan.alpha else []

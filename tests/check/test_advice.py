@@ -37,7 +37,7 @@ def follow(portes):
         (["air_passengers.csv"], "[12] with working-day"),
         (["air_passengers.csv", "--model", "auto"], "[12] with working-day"),
         (["air_passengers.csv", "--model", "garch(1,1)"], "[12] with working-day"),
-        (["nile.csv"], "ARIMA(1,1,1)"),
+        (["nile.csv"], "ls:1899"),
         (["el_nino.csv"], "trend and Fourier terms"),  # the steps of the tutorial
         (["eu_returns.csv", "-c", "DAX"], "GARCH(1,1) with t errors"),
         (["eu_returns.csv", "-c", "FTSE"], "AR(1)+GARCH(1,1) with t errors"),

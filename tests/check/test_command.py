@@ -38,6 +38,7 @@ def test_csv_and_json_hold_the_same_rows(portes):
         "variance",
         "normality",
         "break",
+        "outliers",
         "calendar",
     ]
     assert [row["check"] for row in rows] == names
@@ -58,7 +59,7 @@ def test_a_long_command_is_printed_on_one_line(portes, tmp_path):
 
 def test_a_batch_shows_counts_and_the_worst_series(portes, batch):
     status, out, err = portes("check", batch, "--by", "id", "--fail-on-reject")
-    assert status == 1 and "s30" in err and len(out.splitlines()) < 31
+    assert status == 1 and "s30" in err and out.count(" passes ") < 10
     assert "4 of 30 series fail" in out and "1 more could not be tested" in out
     worst = [line.split()[0] for line in out.splitlines() if " fails " in line]
     assert sorted(worst) == ["s0", "s1", "s2", "s3"]

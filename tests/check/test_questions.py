@@ -22,7 +22,14 @@ def dated(values, step):
 
 def test_white_noise_passes_and_is_asked_only_what_applies(noise):
     result = check(noise)
-    assert asked(result) == ["autocorrelation", "overall", "variance", "normality", "break"]
+    assert asked(result) == [
+        "autocorrelation",
+        "overall",
+        "variance",
+        "normality",
+        "break",
+        "outliers",
+    ]
     assert (result.reject, result.problems, result.next_command) == (False, [], None)
 
 
@@ -89,16 +96,19 @@ def test_a_shift_of_variance_is_dated_and_leaves_the_verdict_alone(noise):
 def test_an_outlier_is_dated(noise):
     noise[24] = 6
     result = check(dated(noise, "M"))
-    assert result.problems == ["normality"] and "2003-01" in result.get("normality").finding
+    assert (
+        result.problems == ["normality", "outliers"]
+        and "2003-01" in result.get("normality").finding
+    )
 
 
 def test_each_model_is_judged_by_its_own_distribution():
     returns = simulate(noises.PERSISTENT_GARCH, 800, seed=3).values
     normal, student = (check(returns, m, nrep=49) for m in ("garch(1,1)", "garch(1,1,t)"))
-    assert normal.problems == ["normality"] and "garch(1,1,t)" in normal.next_command
+    assert normal.problems == ["normality", "outliers"] and "garch(1,1,t)" in normal.next_command
     assert student.problems == [] and student.get("normality").innov == "t"
     counts = np.random.default_rng(1).poisson(0.6, 300)
-    assert check(counts).problems == ["normality"]
+    assert check(counts).problems == ["normality", "outliers"]
     assert check(counts, {"model": "glm", "family": "poisson"}).problems == []
 
 
@@ -130,7 +140,7 @@ def test_refits_may_have_fewer_residuals_than_the_series():
 def test_a_question_that_cannot_be_answered_leaves_the_verdict_standing():
     """A third of the bootstrap's draws miss the one value that is not zero."""
     result = check(np.eye(40)[20])
-    assert asked(result) == ["autocorrelation", "overall", "normality", "break"]
+    assert asked(result) == ["autocorrelation", "overall", "normality", "break", "outliers"]
     assert "variance is not checked" in " ".join(result.warnings)
 
 

@@ -38,9 +38,10 @@ class Halves(Question):
 
 @pytest.fixture(params=[True, False], ids=["in the verdict", "beside it"])
 def in_verdict(request):
-    QUESTIONS.append(Halves(request.param))
+    """It takes the place of `outliers`, which would find the same shift."""
+    outliers, QUESTIONS[-1] = QUESTIONS[-1], Halves(request.param)
     yield request.param
-    QUESTIONS.pop()
+    QUESTIONS[-1] = outliers
 
 
 @pytest.fixture

@@ -42,7 +42,7 @@ def test_the_page_has_every_part_and_loads_nothing(portes, tmp_path):
     result = check(AIR, "arima(1,1,0)")
     parts = [result.next_command, result.run.command, f"portes {portes_cli.__version__}", "ar1"]
     assert all(part in document for part in (*parts, *map(result.without_step, result.checks)))
-    assert document.count('role="img"') == 3 and "Standard error" in document
+    assert document.count('role="img"') == 4 and "Standard error" in document
     assert not re.search(r"https?:|src=|url\(|@import", document)
 
 

@@ -136,6 +136,8 @@ class ArimaSpec(SpecWithRegression):
         ((d, seasonal_d),) = self.differences(1)
         orders = (regular.p or 0, regular.q or 0, seasonal.p or 0, seasonal.q or 0)
         powers = tuple(("constant", "trend").index(term) for term in self.regression.terms)
+        # A mean or a drift that the model lacks would look like a run of level shifts.
+        powers = powers if 0 in powers or d + seasonal_d > 1 else (0, *powers)
         # Too short an autoregression would leave persistence, which looks like a level shift.
         is_plain = not (d or seasonal_d or any(orders[1:]))
         return ErrorModel(None if is_plain else orders, d, seasonal_d, period, powers)

@@ -214,7 +214,8 @@ def _outliers_in_lags(
         size = part.slopes[part.regressors.index(outlier.name)]  # type: ignore[index]
         place = outlier.places(timeline).start
         is_large = (size**2 > _LEVERAGE * series.values.shape[1] * np.diag(covariance)).any()
-        if outlier.kind == "ao" and is_large and place + 1 not in {*taken, len(timeline)}:
+        is_alone = {place - 1, place + 1}.isdisjoint(taken) and place + 1 < len(timeline)
+        if outlier.kind == "ao" and is_large and is_alone:
             last = timeline.label(min(place + len(ar), len(timeline) - 1))
             cause = f"{outlier.name} is still among the lags of {model.name}, and may bias them"
             remedy = f"use --outliers {outlier.name}..{last}, or an arima model"

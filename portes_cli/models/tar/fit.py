@@ -67,7 +67,7 @@ class TarFit(Fitted):
     @property
     def errors(self) -> Floats:
         lower, upper = (regime.variances[0] for regime in self._fits.regimes)
-        return self.residuals * np.sqrt(np.where(self._fits.is_lower, lower, upper))
+        return self._scale * self.residuals * np.sqrt(np.where(self._fits.is_lower, lower, upper))
 
     def simulate(self, noise: Noise, size: int) -> Floats:
         shocks = noise.draw(size, len(self._y) - self._first)[:, 0]
