@@ -10,8 +10,6 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from portes_cli.arrays import Floats
 from portes_cli.diagnostics.case import Answer, Evidence, OutlierEvidence, are_few
 from portes_cli.diagnostics.correlograms import diagnostics_of_check
