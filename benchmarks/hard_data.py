@@ -70,6 +70,12 @@ def _poisson_forecast(rates, rng, reps, n):
     return np.concatenate([rng.poisson(means), means], axis=2)
 
 
+def _lumpy_peak(rng, reps, n):
+    """Sales at 30% of the times, whose size and true mean grow 20 times in the last 8 rows."""
+    means = np.tile(np.where(np.arange(n) < n - 8, 1.0, 20.0)[:, None], (reps, 1, 1))
+    return np.concatenate([means * (rng.random(means.shape) < 0.3) / 0.3, means], axis=2)
+
+
 def _shifted(length, coefficient, in_errors, rng, reps, n):
     """An AR(1) with 10 more in its last values, or in their errors."""
     shift = 10.0 * (np.arange(n) >= n - length)
@@ -142,6 +148,8 @@ RATES = {
         Rate(_power("+10σ on its last 4 errors; ar(1)", partial(_shifted, 4, 0.5, True), 100,
             "ar(1)"), (90, 100)),
         Rate(_check("+10σ on the last value", partial(_shifted, 1, 0, False), 100), AT_MOST_7),
+        Rate(_check("Sound forecasts of lumpy sales that end in a peak", _lumpy_peak, 100,
+            **FORECAST), AT_MOST_7, "break"),
         Rate(_with_scales("Skewed noise whose σ grows 40 times", _centred_exponential,
             lambda n: 40 ** (np.arange(n) / n), 150), AT_MOST_7),
         Rate(_power("0.4 at lag 24, with no dates", partial(noises.autoregressive, 0.4, 24), 200),

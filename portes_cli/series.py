@@ -44,6 +44,7 @@ class Series(NamedTuple):
     dummies: frozenset[str] = frozenset()  # those of `exog_names` that stand for a value of text
     in_batch: bool = False  # it shares its model's regressors with other series
     has_sparse_actuals: bool = False  # most repeat the one before, which errors no longer show
+    amounts_forecast: Floats | None = None  # (n,) of untransformed amounts, which are never below 0
 
     @property
     def timeline(self) -> Timeline:

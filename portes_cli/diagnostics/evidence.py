@@ -13,6 +13,7 @@ from functools import partial
 from portes_cli.arrays import Floats
 from portes_cli.diagnostics.case import Answer, Evidence, OutlierEvidence, are_few
 from portes_cli.diagnostics.correlograms import diagnostics_of_check
+from portes_cli.diagnostics.masking import as_tested
 from portes_cli.diagnostics.plan import CheckPlan
 from portes_cli.diagnostics.questions.base import Question, Subject
 from portes_cli.diagnostics.warnings.data import dominant_outliers, few_pairs
@@ -67,7 +68,7 @@ def gather(
             cause = f"{question.topic.name} is not checked: {error.message.cause}"
             warnings.append(Message("unanswered", cause, error.message.remedy))
     warnings += plan.period_warnings(series, periods)
-    warnings += dominant_outliers(fitted.residuals[None], group, model).values()
+    warnings += _spikes(subject._replace(fitted=fitted), "bias" in answers)
     warnings += few_pairs(fitted.residuals, (1, *periods))
     evidence = Evidence(
         answers,
@@ -83,6 +84,15 @@ def gather(
         fitted.errors,
     )
     return [evidence]
+
+
+def _spikes(subject: Subject, asks_bias: bool) -> list[Message]:
+    """Clipped outliers hide no correlation, but the mean is tested with them."""
+    series, model, residuals = subject.series, subject.model, subject.fitted.residuals
+    found = dominant_outliers(as_tested(series, residuals)[None], [series], model)
+    if asks_bias and not found:
+        found = dominant_outliers(residuals[None], [series], model, "hide a bias")
+    return list(found.values())
 
 
 def _outliers(

@@ -146,11 +146,13 @@ def _applied(series: Series, transforms: Sequence[Transform], flag: str) -> Seri
     for transform in scales:
         series = _rescaled(series, transform, flag)
     if series.forecast is not None:
+        are_amounts = not transforms and not (series.values < 0).any()
         series = series._replace(
             columns=("-".join(series.columns),),
             values=series.values[:1] - series.values[1:],
             rounding=_rounding(series).sum(keepdims=True),
             has_sparse_actuals=bool(mostly_repeats(series.values[0])),
+            amounts_forecast=series.values[1] if are_amounts else None,
         )
     for transform in transforms[len(scales) :]:
         if transform.name == "abs":

@@ -41,11 +41,14 @@ def longest_break(n: int) -> int:
     return min(LONGEST, n // 4)
 
 
-def end_break(residuals: Floats, series: Floats | None, periods: Sequence[int]) -> Break:
+def end_break(
+    residuals: Floats, series: Floats | None, periods: Sequence[int], forecast: Floats | None = None
+) -> Break:
     """The clearest break in residuals (n,).
 
     A fit bends towards a break, and so hides it. `series` then holds the response and any
     regressors, (1 + regressors, rows), to be predicted from the rows before the break alone.
+    `forecast` is that of an amount such as sales, whose errors grow with it.
     """
     present = without_gaps(residuals)
     longest = longest_break(len(present))
@@ -54,14 +57,24 @@ def end_break(residuals: Floats, series: Floats | None, periods: Sequence[int]) 
     places = np.flatnonzero(~np.isnan(residuals))
     found = [Break()]
     for length in range(2, longest + 1):
-        window = last[-length:]
+        window, rows = last[-length:], int(len(residuals) - places[-length])
         if abs(window.sum()) > _WORTH_TESTING * deviation * length**0.5:
-            own = _tested(earlier, window, np.ones(length))
+            own = _tested(earlier, window, np.ones(length), _growth(forecast, rows, longest))
             start = places[-_run_length(present - level, own)]
             found.append(own._replace(length=int(len(residuals) - start)))
         if series is not None and abs(window[0]) > _WORTH_TESTING * deviation:
-            found += _held_out(series, int(len(residuals) - places[-length]), periods)
+            found += _held_out(series, rows, periods, _growth(forecast, rows, longest))
     return min(found, key=lambda one: (one.p_value, -one.length if one.p_value < 1 else 0))
+
+
+def _growth(forecast: Floats | None, length: int, longest: int) -> float:
+    """How many times larger the last forecasts are than the earlier ones; at least 1.
+
+    Skewed errors bunch just below a peak's forecast, so their own scatter is too small a guide.
+    """
+    if forecast is None or not (earlier := np.nanmean(forecast[:-longest])) > 0:
+        return 1.0
+    return max(float(np.nanmean(forecast[-length:]) / earlier), 1.0)
 
 
 def _without_outliers(values: Floats) -> tuple[Floats, float]:
@@ -70,7 +83,7 @@ def _without_outliers(values: Floats) -> tuple[Floats, float]:
     return kept - kept.mean(), float(np.sort(values)[len(values) // 2] + kept.mean())
 
 
-def _tested(earlier: Floats, window: Floats, shape: Floats) -> Break:
+def _tested(earlier: Floats, window: Floats, shape: Floats, growth: float) -> Break:
     """Whether the window is a multiple of the shape, and far from zero."""
     length, deviation = len(window), earlier.std() + _TINY
     shift = window @ shape / (shape @ shape)
@@ -81,7 +94,8 @@ def _tested(earlier: Floats, window: Floats, shape: Floats) -> Break:
     sums = np.convolve(earlier, np.ones(length), "valid")
     recent = np.sqrt(np.mean(earlier[-_RECENT:] ** 2))
     error = max(max(deviation, recent) * length**0.5, np.sqrt(np.mean(sums**2))) / length
-    size = max(others * np.sign(shift), 0) / (_WIDENING * error)
+    widening = max(_WIDENING, growth if shift < 0 else 1)
+    size = max(others * np.sign(shift), 0) / (widening * error)
     tails = max(
         student_tails(closeness, length - 1),
         student_tails(size, min(len(earlier) - 1, _MOST_DEGREES)),
@@ -95,7 +109,9 @@ def _run_length(values: Floats, found: Break) -> int:
     return int(gains.argmax()) + 1
 
 
-def _held_out(series: Floats, length: int, periods: Sequence[int]) -> Iterator[Break]:
+def _held_out(
+    series: Floats, length: int, periods: Sequence[int], growth: float
+) -> Iterator[Break]:
     """By the errors of an autoregression on the earlier rows: they shift, or the series does."""
     season = [lag for period in periods[:1] for lag in (period, period + 1)]
     choices = [[], [1], [1, 2], sorted({1, *season}), sorted({1, 2, *season})]
@@ -120,4 +136,4 @@ def _held_out(series: Floats, length: int, periods: Sequence[int]) -> Iterator[B
         step[lag:] -= slope
     earlier, level = _without_outliers(errors[rows])
     for shape in (np.ones(length), step):
-        yield _tested(earlier, errors[-length:] - level, shape)._replace(in_series=True)
+        yield _tested(earlier, errors[-length:] - level, shape, growth)._replace(in_series=True)

@@ -50,8 +50,9 @@ def _clearest(
 ) -> tuple[Break, int]:
     """The break, and its column."""
     regressors = [] if series.exog is None else list(series.exog)
+    forecast = series.amounts_forecast
     found = [
-        end_break(own, np.array([values, *regressors]) if model else None, periods)
+        end_break(own, np.array([values, *regressors]) if model else None, periods, forecast)
         for own, values in zip(residuals, series.values, strict=True)
     ]
     return min(found), found.index(min(found))

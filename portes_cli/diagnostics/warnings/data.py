@@ -13,6 +13,7 @@ from portes_cli.messages import Message
 from portes_cli.models.base import Model
 from portes_cli.numerics.correlation import centre
 from portes_cli.numerics.gaps import present_times, without_gaps
+from portes_cli.numerics.sparsity import mostly_repeats
 from portes_cli.series import Series
 
 # How many standard deviations of the other values make one value an extreme outlier.
@@ -30,7 +31,10 @@ def outlier_remedy(model: Model | None) -> str:
 
 
 def dominant_outliers(
-    residuals: Floats, group: Sequence[Series], model: Model | None
+    residuals: Floats,
+    group: Sequence[Series],
+    model: Model | None,
+    harm: str = "make any test pass",
 ) -> dict[int, Message]:
     """One or two values that hold most of the variance pull every autocorrelation to zero."""
     length, times = residuals.shape[2], np.flatnonzero(present_times(residuals[0, 0]))
@@ -42,7 +46,13 @@ def dominant_outliers(
         series, own, values = group[index], squares[index, column], residuals[index, column]
         largest = np.argsort(-own, kind="stable")[:2]
         others = np.delete(values, largest)
-        far = largest[np.abs(values[largest] - others.mean()) > _EXTREME * others.std()]
+        scale = others.std()
+        remedy = f"{outlier_remedy(model)}, or drop them if they are a fit's start-up residuals"
+        if series.has_sparse_actuals or mostly_repeats(series.values[column]):
+            # Every sale of intermittent demand is far from the zeros: compare it with the others.
+            scale = np.abs(others - others.mean()).max(initial=0)
+            remedy = "correct any wrong value, or else use a longer series"
+        far = largest[np.abs(values[largest] - others.mean()) > _EXTREME * scale]
         if n >= 10 and len(far) and (share := own[far].sum() / own.sum()) > 0.5:
             first = len(series.rows) - length
             places, noun = [max(first + at, 0) for at in sorted(times[far])], "row"
@@ -55,8 +65,8 @@ def dominant_outliers(
                 "spike",
                 f"{noun}{'s' if len(far) > 1 else ''} {' and '.join(names)}{where} "
                 f"{'hold' if len(far) > 1 else 'holds'} {share:.0%} of the variance, which can "
-                "make any test pass",
-                f"{outlier_remedy(model)}, or drop them if they are a fit's start-up residuals",
+                + harm,
+                remedy,
             )
     return found
 

@@ -34,6 +34,8 @@ def overlooked_season(
     ratios = n * (n + 2) * tested.squares[:, 0] / (n - period)
     # No χ² tail is small near its mean, and most series need no more than that.
     places = np.flatnonzero(ratios > k**2 + 9)
+    for place in places:
+        ratios[place] /= _seasonal_inflation(tested.standardised[place], period)
     tails = chi_square(np.array([k**2])).tail(ratios[places, None])[:, 0]
     for place in places[tails <= _SIGNIFICANT].tolist():
         value = entries[place, np.abs(entries[place]).argmax()]
@@ -44,6 +46,18 @@ def overlooked_season(
                 "verdict overlooks"
             )
             yield place, Message("overlooked-season", cause, remedy)
+
+
+def _seasonal_inflation(values: Floats, period: int) -> float:
+    """How much a periodic variance raises that of the correlation at the period, for (k, n).
+
+    Each season's variance is about its own mean. The usual robust error, √(Σe²e²), would take
+    recurring peaks for a large variance, and overlook them just as the wild bootstrap does.
+    """
+    k, n = values.shape
+    cycles = np.pad(values, ((0, 0), (0, -n % period)), constant_values=np.nan)
+    variances = np.nanvar(cycles.reshape(k, -1, period), axis=1, ddof=1).mean(axis=0)
+    return max(float(np.mean(variances**2)), 1.0)
 
 
 def overlooked_lag(
