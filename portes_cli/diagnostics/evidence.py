@@ -52,7 +52,7 @@ def gather(
         # A search for orders bends the autocorrelations, but hardly the variance or the tails.
         with suppress(DataError):
             subject = subject._replace(fitted=fitted.as_chosen() or fit(fitted.model, series))
-    report = attempt(partial(OutlierReport.of, subject.fitted, series))
+    report = attempt(partial(OutlierReport.of, subject.fitted, series, fitted.detected))
     if isinstance(report, Message):
         warnings.append(
             Message("unanswered", f"outliers is not checked: {report.cause}", report.remedy)

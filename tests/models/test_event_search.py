@@ -163,3 +163,20 @@ def test_the_large_outliers_of_x13_are_found_in_retail_sales():
         for name, ratio in theirs[result.series]["outliers"].items():
             assert abs(ratio) < 6 or abs(months - np.datetime64(name[3:])).min().astype(int) <= 1
         assert "trading-day" in result.model["calendar"]
+
+
+@pytest.mark.parametrize("model", ["regression", "auto"])
+@pytest.mark.parametrize("rate", [0.03, 0.1])
+def test_of_sparse_counts_only_a_value_that_dwarfs_the_others_is_an_outlier(model, rate):
+    counts = np.random.default_rng(1).poisson(rate, N).astype(float)
+    assert found(fit(dated(counts), model, outliers="auto")) == []
+    counts[120] = 30
+    assert found(fit(dated(counts), model, outliers="auto")) == ["ao:2011-01"]
+
+
+def test_a_seasonal_difference_adds_no_terms_beyond_the_lags():
+    changes = autoregression(0.5)
+    y = lfilter([1], [1, *[0] * 11, -1], changes) + 12 * effect("ls", 120)
+    terms = found(fit(y, "ar(1)", transform="diff:12", outliers="auto"))
+    # (1 − φB) turns a step into (1 − φ) of a step, and φ of an impulse in its first row.
+    assert terms == ["ls:120", "ao:120"]

@@ -127,12 +127,15 @@ def _in_lags(
 ) -> Iterator[Outlier]:
     """Where regressors stand beside lags of the series, an outlier is in the next equations too.
 
-    The filter turns its pattern into a multiple of itself, but for the first few rows.
+    The filter turns its pattern into a multiple of itself, but for the first few rows. A seasonal
+    difference would echo those rows a period later, so there the pattern is that of the levels.
     """
+    is_seasonal = max(series.differences, default=1) > 1
     effects, pattern = search.effects, search.patterns[one.outlier.kind]
-    count = min(
-        model.response_lags + sum(series.differences), series.values.shape[1] - one.place - 1
-    )
+    reach = model.response_lags + sum(series.differences)
+    if is_seasonal:
+        pattern, reach = one.outlier.values(series)[series.lost + one.place :], model.response_lags
+    count = min(reach, series.values.shape[1] - one.place - 1)
     if not model.response_lags or count < 1:
         return
     pattern = pattern[: count + 1]

@@ -11,7 +11,7 @@ import numpy as np
 
 from portes_cli.arrays import Floats, Ints
 from portes_cli.models.events.effects import Effects
-from portes_cli.models.events.scan import Scan, critical_value
+from portes_cli.models.events.scan import Scan, critical_value, robust_deviation
 from portes_cli.numerics.filters import convolve
 
 HOLIDAY = "holiday"
@@ -25,6 +25,9 @@ _STALE = 0.1
 _NEAR = 1.2
 # What the likelihood ratio gains by chance, near a unit root, from the new filter.
 _BY_PERSISTENCE = 3.0
+# A ratio of the scan stands if the exact one is at least this share of it.
+_BORNE_OUT = 0.8
+_MOST_CORRECTED = 50
 _MOST_PASSES = 4
 _MOST_OUTLIERS, _VALUES_AN_OUTLIER, _MOST_VALUES = 100, 5, 20_000_000
 
@@ -51,6 +54,22 @@ class OutlierSearch:
 
     def scan_of(self, effects: Effects) -> Scan:
         return Scan(self._patterns, effects.errors.weights, effects.errors.present, effects.basis)
+
+    def sound_ratios(self, effects: Effects, scan: Scan) -> Floats:
+        """The scan's |t| (types, n), but the exact one where its largest is an artefact."""
+        ratios = np.abs(scan.ratios(effects.residuals[None])[0])
+        if effects.usual_change:
+            ratios *= robust_deviation(effects.residuals[effects.errors.present]) / effects.sigma
+        for _ in range(_MOST_CORRECTED):
+            kind, at = divmod(int(ratios.argmax()), ratios.shape[1])
+            exact = self._exact(effects, Place(self._kinds[kind], at))
+            if exact >= _BORNE_OUT * ratios[kind, at]:
+                break
+            ratios[kind, at] = exact
+        return ratios
+
+    def _exact(self, effects: Effects, place: Place) -> float:
+        return float(abs(effects.ratios_of(self.regressor(place)[None])[0]))
 
     def __call__(self, effects: Effects) -> Effects:
         """For effects whose filter has just been estimated."""
@@ -111,7 +130,8 @@ class OutlierSearch:
     def _with_shift(self, effects: Effects, ratios: Floats) -> Effects | None:
         own = ratios[self._kinds.index("ls")]
         place = Place("ls", int(own.argmax()))
-        if own.max() < self.critical - _NEAR or not effects.ratios_of(self.regressor(place)[None]):
+        near = self.critical - _NEAR
+        if own.max() < near or self._exact(effects, place) < _BORNE_OUT * near:
             return None
         shifted, ratio = self.with_own_filter(effects, place)
         return shifted if ratio > self.critical else None

@@ -13,9 +13,12 @@ import numpy as np
 from portes_cli.arrays import Floats
 from portes_cli.models.events.filters import ErrorFilter
 from portes_cli.models.events.scan import robust_deviation
+from portes_cli.numerics.sparsity import mostly_repeats
 
 # A regressor that keeps less than this share of its length is a combination of the others.
 _COLLINEAR = 1e-6
+# Two lone values make this many changes in a constant series. More are the way that it moves.
+_LONE_CHANGES = 4
 
 
 class Effects:
@@ -96,9 +99,22 @@ class Effects:
         own = self.beyond(white)
         lengths = _lengths(own)
         lengths[lengths <= 1e3 * _COLLINEAR * _lengths(white)] = np.inf
-        return (
-            own @ self.residuals / lengths / robust_deviation(self.residuals[self.errors.present])
-        )
+        return own @ self.residuals / lengths / self.sigma
+
+    @cached_property
+    def sigma(self) -> Floats:
+        return np.maximum(robust_deviation(self.residuals[self.errors.present]), self.usual_change)
+
+    @cached_property
+    def usual_change(self) -> float:
+        """Of values that mostly repeat, such as sparse counts, and else 0. It is the least σ.
+
+        With a smaller one, every change is an outlier, and nothing is left to test.
+        """
+        changes = np.abs(np.diff(self.y))
+        changes = changes[changes > 0]
+        is_sparse = len(changes) > _LONE_CHANGES and mostly_repeats(self.y)
+        return float(np.median(changes)) if is_sparse else 0.0
 
     def with_best_of(self, alternatives: Mapping[Any, Floats]) -> "Effects":
         """With the group of regressors that lowers AICc most, or none. Keys are (group, row)."""

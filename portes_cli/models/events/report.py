@@ -1,5 +1,6 @@
 """The outliers that a fit lacks, for the check `outliers`."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -22,13 +23,15 @@ class OutlierReport(NamedTuple):
     is_cut_short: bool
 
     @classmethod
-    def of(cls, fitted: Fitted, series: Series) -> "OutlierReport":
-        searches = column_searches(fitted.model, series, fitted)
+    def of(cls, fitted: Fitted, series: Series, searched: Iterable[Detected]) -> "OutlierReport":
+        """An outlier that was `searched` in a row that starts the model has no term of its own."""
+        own = fitted.model.events.outliers if fitted.model else ()
+        known = Events(tuple(one.outlier for one in searched if one.outlier not in own))
+        searches = column_searches(fitted.model, series, fitted, known)
         starts = [search.effects for search in searches]
         scans = [search.outliers.scan_of(search.effects) for search in searches]
-        ratios = np.abs(
-            [scan.ratios(s.residuals[None])[0] for scan, s in zip(scans, starts, strict=True)]
-        )
+        pairs = zip(searches, scans, strict=True)
+        ratios = np.array([one.outliers.sound_ratios(one.effects, scan) for one, scan in pairs])
         largest = float(ratios.max())
         for search, start in zip(searches, starts, strict=True):
             search.run(frozenset({"outliers"}), Events())

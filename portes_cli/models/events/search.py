@@ -30,12 +30,15 @@ class ColumnSearch:
         errors: ErrorModel,
         series: Series,
         of_residuals: bool,
+        known: Events | None,
     ) -> None:
         self._series, self._column, self._in_logs = series, column, errors.in_logs
         self._of_residuals = of_residuals
         self._lost, missing = series.values.shape[1] - len(values), np.isnan(values)
         given = model.regressor_values(series) if model else None
         given = np.zeros((0, len(values))) if given is None else given[:, self._lost :]
+        if known:
+            given = np.vstack([given, known.rows(series)[:, self._lost :]])
         periods = (*series.periods, *(model.periods if model else ()))
         y = np.log(values) if errors.in_logs else values
         self.effects = Effects.fitted(y, ErrorFilter(errors, missing, periods), given)
@@ -94,12 +97,16 @@ class ColumnSearch:
 
 
 def column_searches(
-    model: Model | None, series: Series, fitted: Fitted | None = None
+    model: Model | None, series: Series, fitted: Fitted | None = None, known: Events | None = None
 ) -> list[ColumnSearch]:
-    """A fit whose residuals have no units, and whose errors are not ARIMA, lends its residuals."""
+    """Beside the model's regressors and the `known` events.
+
+    A fit whose residuals have no units, and whose errors are not ARIMA, lends its residuals.
+    """
     errors = model.error_model(series) if model else None
     of_residuals = fitted is not None and fitted.standardised and not errors
     rows = enumerate(fitted.residuals if fitted and of_residuals else series.values)
     return [
-        ColumnSearch(y, at, model, errors or ErrorModel(), series, of_residuals) for at, y in rows
+        ColumnSearch(y, at, model, errors or ErrorModel(), series, of_residuals, known)
+        for at, y in rows
     ]
