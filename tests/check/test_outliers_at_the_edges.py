@@ -27,3 +27,8 @@ def test_the_usual_values_of_sparse_counts_are_no_outliers():
     assert check(counts, nrep=39).outliers == []
     counts[99] = 30
     assert check(counts, nrep=39).outliers == ["ao:100"]
+
+
+def test_the_rounding_that_an_exact_fit_leaves_holds_no_outliers():
+    assert check(np.repeat([0.0, 1.0], 50), nrep=39).outliers == ["ls:51"]
+    assert check(np.eye(1, 100, 40)[0], nrep=39).outliers == ["ao:41"]

@@ -75,4 +75,5 @@ def _listed(found: Sequence[Detected], case: Case, at_least: str = "") -> str:
 def _described(one: Detected, case: Case) -> str:
     size = f"{one.size:+.3g}" if abs(one.size) < 1000 else f"{one.size:+.0f}"
     unit = " sd" * one.is_standardised
-    return f"{one.outlier.name}{case.of(one.column)} ({size}{unit}, t = {one.ratio:.1f})"
+    ratio = f"{one.ratio:.1f}" if abs(one.ratio) < 1000 else f"{one.ratio:.1e}"
+    return f"{one.outlier.name}{case.of(one.column)} ({size}{unit}, t = {ratio})"

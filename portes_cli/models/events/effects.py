@@ -19,6 +19,8 @@ from portes_cli.numerics.sparsity import mostly_repeats
 _COLLINEAR = 1e-6
 # Two lone values make this many changes in a constant series. More are the way that it moves.
 _LONE_CHANGES = 4
+# What an exact fit leaves is rounding, of a few spacings of the largest value: no outlier.
+_ROUNDING = 16
 
 
 class Effects:
@@ -85,7 +87,7 @@ class Effects:
     def ratios(self) -> Floats:
         """The t-ratios of the chosen regressors."""
         variance = self.sum_of_squares / max(self.count - len(self.basis), 1)
-        errors = _lengths(np.linalg.inv(self._factor[2])) * variance**0.5
+        errors = _lengths(np.linalg.inv(self._factor[2])) * max(variance**0.5, self._rounding)
         return (self._slopes / errors)[len(self.fixed) :]
 
     @property
@@ -103,7 +105,12 @@ class Effects:
 
     @cached_property
     def sigma(self) -> Floats:
-        return np.maximum(robust_deviation(self.residuals[self.errors.present]), self.usual_change)
+        least = max(self.usual_change, self._rounding)
+        return np.maximum(robust_deviation(self.residuals[self.errors.present]), least)
+
+    @property
+    def _rounding(self) -> float:
+        return float(_ROUNDING * np.spacing(np.nanmax(np.abs(self.y))))
 
     @cached_property
     def usual_change(self) -> float:
