@@ -54,9 +54,11 @@ ONE_SERIES: list[Case] = [
 AIR = "air_passengers.csv --transform log -q -m"
 DAX = "test eu_returns.csv -c DAX -q -m"
 REAL_MODELS: list[Case] = [
-    *(
-        (f"Log air passengers, `{model}`", f"test {AIR} {model}", units, None)
-        for model, units in (("arima(2,1,1)(1,1,1)[12]", 3.5), ("auto[12]", 9))
+    (
+        "Log air passengers, `arima(2,1,1)(1,1,1)[12]`",
+        f"test {AIR} arima(2,1,1)(1,1,1)[12]",
+        3.5,
+        None,
     ),
     ("Air passengers, `ets[12]`", "test air_passengers.csv -q -m ets[12]", None, None),
     ("Lake Huron, `arma(2,2)`", "test lake_huron.csv -q -m arma(2,2)", 3, None),

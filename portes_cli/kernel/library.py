@@ -10,7 +10,7 @@ from typing import Any
 from portes_cli.errors import PortesError, UsageError
 
 _NAME = "libportes.dll" if os.name == "nt" else "libportes.so"
-_INTERFACE_VERSION = 4  # as in src/kernel.h
+_INTERFACE_VERSION = 5  # as in src/kernel.h
 PAUSED = 1  # what an entry returns to be called again, so that Python can see a Ctrl-C
 _REBUILD = "install portes again with pip, or run `make kernel` in a checkout"
 _REPORT = "this is a bug in portes, so please report it with the model and the length of the series"
@@ -51,7 +51,7 @@ class StepwiseStruct(ctypes.Structure):
     """`Stepwise` of src/kernel.h."""
 
     _fields_ = (
-        *_fields("d seasonal_d iterations starts_warm", c_int64),
+        *_fields("d seasonal_d has_drift iterations starts_warm", c_int64),
         *_fields("coarse_tolerance fine_tolerance ar_bound ma_bound surcharge", c_double),
         *_fields("members most", c_int64),
         *_fields("without_constant with_constant ranges penalties offsets", c_void_p),

@@ -11,7 +11,7 @@ from portes_cli.arrays import Floats, Ints
 from portes_cli.kernel.library import PAUSED, StepwiseStruct, entries_for
 from portes_cli.kernel.likelihood import Likelihood, address, doubles
 
-_BARRED = 3  # as in src/stepwise.c
+_BARRED = 99  # as in src/stepwise.c
 
 
 class Rules(NamedTuple):
@@ -19,6 +19,7 @@ class Rules(NamedTuple):
 
     d: int
     seasonal_d: int
+    has_drift: bool
     iterations: int
     starts_warm: bool
     coarse_tolerance: float

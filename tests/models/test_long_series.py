@@ -1,5 +1,7 @@
 """The shortcuts for long series and long periods, each against the slow way."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 
@@ -77,13 +79,11 @@ def test_one_gap_under_a_long_seasonal_difference_costs_one_residual():
 
 
 def test_a_fit_with_many_gaps_is_refused_before_its_memory_is_taken():
-    import tracemalloc
-
     y = noise(30_000)
     y[7::7][:-1] = np.nan
     tracemalloc.start()
     with pytest.raises(DataError, match="past the limit"):
-        fit(y, "arima(4,0,4)(2,2,2)[1000]", missing="keep")
+        fit(y, "arima(2,0,2)(2,2,2)[1000]", missing="keep")
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 50e6

@@ -139,7 +139,7 @@ EXPORTED Index ENTRY(stepwise)(Stepwise *stepwise, char *bytes, Index size) {
 
 EXPORTED Index ENTRY(roots)(const Stepwise *stepwise, const Index *orders, const double *point,
                             double *scratch) {
-    return cancelling_roots(stepwise, orders, point, scratch);
+    return root_charges(stepwise, orders, false, point, scratch);
 }
 
 EXPORTED Index ENTRY(values)(const Model *model, const double *points, Index size, double *values,

@@ -56,7 +56,7 @@ typedef struct {
     Term terms[MOST_TERMS];
     /* If not NULL, a factor for the derivative of each row of that term; the first pass's count. */
     const double *scales[MOST_TERMS];
-    const double *const *columns; /* if not NULL, each lane filters its own in place of the series */
+    const double *const *columns; /* if not NULL, what each lane filters in place of the series */
 } Pass;
 
 static inline Pass pass_of(const Model *model, const double *series, const Lanes *point,

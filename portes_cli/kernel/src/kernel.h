@@ -16,7 +16,7 @@
 #endif
 
 /* Raise it, here and in library.py, when a signature or the meaning of an argument changes. */
-#define INTERFACE_VERSION 4
+#define INTERFACE_VERSION 5
 
 typedef int64_t Index;
 
@@ -56,11 +56,12 @@ typedef struct {
 /* Searches for orders, one a member. */
 typedef struct {
     Index d, seasonal_d; /* the differences that were taken */
+    Index has_drift;     /* whether even the candidates without the constant have such a term */
     Index iterations;
-    Index starts_warm; /* whether a candidate starts from the factors of the best that it contains */
+    Index starts_warm; /* whether a candidate starts from what it shares with the best so far */
     double coarse_tolerance, fine_tolerance; /* for every candidate, and for those in contention */
     double ar_bound, ma_bound;               /* of the partials */
-    double surcharge;                        /* on the criterion, for each cancelling root */
+    double surcharge;                        /* on the criterion, for each of `root_charges` */
     Index members, most;                     /* `most` parameters in any candidate */
     const Model *without_constant, *with_constant; /* their settings start with `Orders` */
     const Index *ranges;                           /* (5, 2): the least and the most of each term */

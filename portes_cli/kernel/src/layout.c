@@ -20,7 +20,7 @@ EXPORTED Index portes_layout(const char *name) {
     SEARCH(jobs); SEARCH(tries); SEARCH(iterations); SEARCH(member); SEARCH(member_step);
     SEARCH(tolerance); SEARCH(lower); SEARCH(upper); SEARCH(starts); SEARCH(points); SEARCH(values);
     SEARCH(curvatures); SEARCH(converged); SEARCH(job); SEARCH(turn); SEARCH(workspace);
-    STEPWISE(starts_warm);
+    STEPWISE(starts_warm); STEPWISE(has_drift);
     STEPWISE(d); STEPWISE(seasonal_d); STEPWISE(iterations); STEPWISE(coarse_tolerance);
     STEPWISE(fine_tolerance); STEPWISE(ar_bound); STEPWISE(ma_bound); STEPWISE(surcharge);
     STEPWISE(members); STEPWISE(most); STEPWISE(without_constant); STEPWISE(with_constant);

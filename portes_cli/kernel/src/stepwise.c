@@ -14,17 +14,21 @@
  * the likelihood is flat there, so a search can stall on it, short of an interior maximum. */
 #define FLAT 0.99
 #define PULLED_IN 0.9
-/* Hyndman and Khandakar reject a model with a root this near the unit circle. The margin is for each
- * lag. Past a year of months it would reject every ordinary seasonal coefficient, so it stops. */
+/* Hyndman and Khandakar reject a model with a root this near the unit circle. The margin is for
+ * each lag. Past a year of months it would bar every ordinary seasonal coefficient, so it stops. */
 #define NEAREST_ROOT 1.01
 #define LONGEST_MARGIN 12
 
-enum { TERMS = 5, CONSTANT = 4, NONE = -1, BARRED = 3 };
-typedef enum { UNTRIED, TRIED, STALLED } Status;
+enum { TERMS = 5, CONSTANT = 4, NONE = -1, BARRED = 99 };
+/* The charges for a cancelling root, in units of the surcharge. A fixed level only says that the
+ * series is stationary, and does little harm where it is there by chance. */
+enum { FOR_LEVEL = 1, FOR_TREND = 12, FOR_SEASON = 14 };
+typedef enum { UNTRIED, WANTED, TRIED, STALLED } Status;
 
 static const Index FIRST_TRIED[][TERMS] = {
     {2, 2, 1, 1, 1}, {0, 0, 0, 0, 1}, {1, 0, 1, 0, 1}, {0, 1, 0, 1, 1}, {0, 0, 0, 0, 0}};
-static const Index MOVES[][2] = {{-1, 0}, {0, -1}, {1, 0}, {0, 1}, {-1, -1}, {-1, 1}, {1, -1}, {1, 1}};
+static const Index MOVES[][2] = {{-1, 0},  {0, -1}, {1, 0},  {0, 1},
+                                 {-1, -1}, {-1, 1}, {1, -1}, {1, 1}};
 enum { FIRST_COUNT = 5, MOVE_COUNT = 8, NEIGHBOURS = 2 * MOVE_COUNT + 1 };
 
 /* The state of one member's search. It lies in the workspace, and so outlasts a pause. */
@@ -51,7 +55,8 @@ static Index place_of(const Stepwise *s, const Index *terms) {
     Index place = 0;
     for (Index term = 0; term < TERMS; term++) {
         Index choices = choices_of(s, term);
-        place = place * choices + smaller(larger(terms[term] - s->ranges[2 * term], 0), choices - 1);
+        place = place * choices +
+                smaller(larger(terms[term] - s->ranges[2 * term], 0), choices - 1);
     }
     return place;
 }
@@ -128,21 +133,22 @@ static Roots roots_within(const double *partials, Index order, double radius, do
     return CLEAR;
 }
 
-/* How many MA roots near 1 cancel a difference or a seasonal AR root, and so stand for a fixed
- * trend or season. BARRED if any other root is near the unit circle. */
-static Index cancelling_roots(const Stepwise *s, const Index *orders, const double *point,
-                              double *scratch) {
+/* The charges for MA roots near 1 that cancel a difference or a seasonal AR root, and so stand for
+ * a fixed level, trend or season. BARRED if any other root is near the unit circle. */
+static Index root_charges(const Stepwise *s, const Index *orders, bool has_constant,
+                          const double *point, double *scratch) {
     Roots roots[4];
     double seasonal = 1;
     for (Index lag = smaller(orders[4], LONGEST_MARGIN); lag > 0; lag--) seasonal *= NEAREST_ROOT;
     for (Index which = 0; which < 4; point += orders[which++])
-        roots[which] = roots_within(point, orders[which], which < 2 ? NEAREST_ROOT : seasonal, scratch);
+        roots[which] =
+            roots_within(point, orders[which], which < 2 ? NEAREST_ROOT : seasonal, scratch);
     bool trend = s->d > 0 && roots[1] == NEAR_ONE;
-    bool season = s->seasonal_d > 0 ? roots[2] == CLEAR && roots[3] == NEAR_ONE
-                                    : roots[2] == NEAR_ONE && roots[3] != NEAR_CIRCLE && orders[3] > 0;
+    bool season = roots[3] == NEAR_ONE && roots[2] == (s->seasonal_d > 0 ? CLEAR : NEAR_ONE);
     if (roots[0] != CLEAR || (roots[1] != CLEAR && !trend)) return BARRED;
     if ((roots[2] != CLEAR || roots[3] != CLEAR) && !season) return BARRED;
-    return trend + season;
+    bool is_level = s->d + s->seasonal_d == 1 && !has_constant && !s->has_drift;
+    return trend * (is_level ? FOR_LEVEL : FOR_TREND) + season * FOR_SEASON;
 }
 
 static bool is_ma(const Index *terms, Index i) {
@@ -150,7 +156,7 @@ static bool is_ma(const Index *terms, Index i) {
     return (i >= terms[0] && i < terms[0] + terms[1]) || (i >= seasonal && i < seasonal + terms[3]);
 }
 
-/* Writes a second start, and says whether the point has an MA root on the circle and so needs it. */
+/* Writes a second start, and says whether the point has an MA root on the circle, and needs it. */
 static bool pull_in(const Index *terms, const double *point, Index count, double *start) {
     bool is_flat = false;
     for (Index i = 0; i < count; i++) {
@@ -166,6 +172,15 @@ static void start_warm(const Index *terms, const Index *best, const double *poin
     for (Index which = 0; which < CONSTANT; point += best[which], start += terms[which++]) {
         if (terms[which & 2] < best[which & 2] || terms[which | 1] < best[which | 1]) continue;
         for (Index i = 0; i < best[which]; i++) start[i] = within(point[i], -FLAT, FLAT);
+    }
+}
+
+/* A fixed trend may be a fixed level. The way to that seldom leads through better neighbours. */
+static void want_without_drift(const Stepwise *s, const Index *terms, Index *statuses) {
+    for (Index fewer = 0; fewer < 2; fewer++) {
+        Index own[TERMS] = {terms[0] - fewer, terms[1] - (1 - fewer), terms[2], terms[3], 0};
+        Index place = place_of(s, own);
+        if (statuses[place] == UNTRIED) statuses[place] = WANTED;
     }
 }
 
@@ -203,9 +218,11 @@ static void try_candidate(Stepwise *s, Trials t, Index place, Index *work) {
     if (multi.starts->holds_slopes || !(value < to_beat + IN_CONTENTION / 2)) return;
     search.job = 0, search.turn = -1, search.tolerance = s->fine_tolerance;
     while (go_on(&multi, work) == PAUSED) *work = 0, s->is_due = true;
-    t.statuses[place] = !is_second && pull_in(terms, t.point, count, second_start) ? STALLED : TRIED;
-    Index roots = cancelling_roots(s, model.settings, t.point, t.scratch);
+    may_stall = !is_second && pull_in(terms, t.point, count, second_start);
+    t.statuses[place] = may_stall ? STALLED : TRIED;
+    Index roots = root_charges(s, model.settings, terms[CONSTANT], t.point, t.scratch);
     if (roots == BARRED && place >= choices_of(s, CONSTANT)) return;
+    if (roots == FOR_TREND && terms[CONSTANT] && s->d == 1) want_without_drift(s, terms, t.statuses);
     double criterion = offset + 2 * value + (roots == BARRED ? 0 : (double)roots * s->surcharge);
     if (!(criterion < s->criteria[member])) return;
     s->criteria[member] = criterion;
@@ -216,7 +233,8 @@ static void try_candidate(Stepwise *s, Trials t, Index place, Index *work) {
            (size_t)(count * count) * sizeof(double));
     if (model.profiled)
         memcpy(t.adjusted,
-               less_best_regression(&model, multi.regression, model.series, t.point, multi.stencil.first),
+               less_best_regression(&model, multi.regression, model.series, t.point,
+                                    multi.stencil.first),
                (size_t)model.n * sizeof(double));
 }
 
@@ -238,6 +256,8 @@ static Index next_candidate(const Stepwise *s, const Index *statuses) {
     for (Index which = 0, place; which < FIRST_COUNT; which++)
         if (statuses[place = place_of(s, FIRST_TRIED[which])] == UNTRIED) return place;
     if (best[0] == NONE) return NONE;
+    for (Index place = 0, count = candidates_of(s); place < count; place++)
+        if (statuses[place] == WANTED) return place;
     for (Index which = 0, place; which < 2 * NEIGHBOURS; which++) {
         place = neighbour(s, best, which % NEIGHBOURS);
         if (statuses[place] == (which < NEIGHBOURS ? UNTRIED : STALLED)) return place;

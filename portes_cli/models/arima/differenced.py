@@ -28,6 +28,8 @@ _MOST_SEARCHED_SLOPES = 2
 _LONG, _ROWS_A_TERM = 1000, 20
 # The share of the rows that may be lines across gaps, in a periodogram that is to rank orders.
 _MOST_FILLED = 0.02
+# The kernel works on whole vectors, whose spare lanes count once a pass holds so many values.
+_WIDEST_VECTOR, _LARGE_PASS = 8, 1 << 20
 
 
 class Differenced:
@@ -123,9 +125,11 @@ class Differenced:
 
     def _size(self, orders: Orders, regressors: int) -> int:
         each = self.n + orders.reach if self.gaps is None else self.gaps.size(orders)
-        if regressors > _MOST_SEARCHED_SLOPES:
-            return (orders.total + 1) * each + regressors * self.n
-        return (orders.total + regressors + 1) * each
+        profiled = regressors if regressors > _MOST_SEARCHED_SLOPES else 0
+        variants = orders.total + regressors - profiled + 1
+        if each > _LARGE_PASS:
+            variants += -variants % _WIDEST_VECTOR
+        return variants * each + profiled * self.n
 
     def likelihood(
         self, orders: Orders, standardised: Floats, with_regressors: bool = True

@@ -31,9 +31,9 @@ from portes_cli.models.common.search import (
 )
 
 _MOST_LAGS, _MOST_SEASONS = 5, 2
-# A root that cancels a difference adds this over n to the AICc. In a short series it is often there
-# by chance, and the difference forecasts better; a trend or season that is fixed gains far more.
-_CANCELLING_SURCHARGE = 1000
+# A root that cancels a difference adds multiples of this over n to the AICc. In a short series it
+# is often there by chance, and the difference forecasts better; what is fixed gains far more.
+_CANCELLING_SURCHARGE = 100
 # Of the log-likelihood, for every candidate. The choice needs no more, nor do the replicates.
 _RANKING_TOLERANCE = REPLICATE_TOLERANCE
 # The iterations, warm starts and tolerances of `Rules`. Whittle's likelihood is itself rough, and a
@@ -78,7 +78,19 @@ class Stepwise:
         self._penalties = np.stack([self._penalties_on(data) for _, data in self._usable], axis=-1)
         ar, ma = Orders(1, 1).bounds(data.n, OBSERVED_TOLERANCE).upper
         tolerances = _BY_WHITTLE if data.suits_whittle else _EXACTLY
-        self._rules = Rules(form.d, form.seasonal_d, *tolerances, ar, ma, _CANCELLING_SURCHARGE / n)
+        surcharge = _CANCELLING_SURCHARGE / n
+        self._rules = {
+            own: Rules(
+                own.d,
+                own.seasonal_d,
+                own.deterministic not in (None, "none"),
+                *tolerances,
+                ar,
+                ma,
+                surcharge,
+            )
+            for own, _ in self._usable
+        }
 
     def _orders(self, sizes: list[int]) -> Orders:
         p, q, seasonal_p, seasonal_q = sizes
@@ -135,7 +147,9 @@ class Stepwise:
             offsets.append(2 * data.observations * np.log(scales))
         ranges = [*self._ranges, (0, len(prepared) - 1)]
         both = [likelihoods[0], likelihoods[-1]], np.array([offsets[0], offsets[-1]])
-        found = search_orders(both[0], self._rules, ranges, self._penalties, both[1])
+        found = search_orders(
+            both[0], self._rules[self._usable[0][0]], ranges, self._penalties, both[1]
+        )
         members: dict[tuple[int, ...], list[int]] = defaultdict(list)
         for member, terms in enumerate(found.terms.tolist()):
             members[tuple(terms)].append(member)
@@ -150,7 +164,7 @@ class Stepwise:
                 points = _fitted(likelihood, orders, data, points[:, : orders.total])
             else:
                 points, curvatures = points[:, :count], found.curvatures[own, : count * count]
-                self._try_dispersed(likelihood, orders, data, points, found.values[own], curvatures)
+                self._try_dispersed(likelihood, orders, form, points, found.values[own], curvatures)
             residuals = data.residuals(likelihood, points) * scales[own, None]
             for member, point, errors in zip(own, points, residuals, strict=True):
                 yield member, Choice(form, orders, point, errors)
@@ -159,13 +173,13 @@ class Stepwise:
         self,
         likelihood: Likelihood,
         orders: Orders,
-        data: Differenced,
+        form: Form,
         points: Floats,
         values: Floats,
         curvatures: Floats,
     ) -> None:
         """Moves each point to a higher maximum, if there is an admissible one."""
-        search, count = None, likelihood.count
+        search, count, data = None, likelihood.count, dict(self._usable)[form]
         for member, (point, value) in enumerate(zip(points, values.tolist(), strict=True)):
             if is_global_maximum(orders, point, curvatures[member].reshape(count, count)):
                 continue
@@ -177,13 +191,15 @@ class Stepwise:
             if not search.values.item() < value:
                 continue
             search.refine(COARSE_TOLERANCE)
-            before, after = (self._rules.root_penalty(orders, at) for at in (point, *search.points))
+            before, after = (
+                self._rules[form].root_penalty(orders, at) for at in (point, *search.points)
+            )
             if 2 * search.values.item() + after < 2 * value + before:
                 point[:] = search.points[0]
 
     def _fixed_form(self, choice: Choice) -> Form | None:
         """The form with a fixed trend or season, if the choice's roots stand for one."""
-        if not self._rules.root_penalty(choice.orders, choice.point):
+        if not self._rules[choice.form].root_penalty(choice.orders, choice.point):
             return None
         form = self._forms.without_cancelling(choice.form, choice.orders, choice.point)
         return None if form == choice.form else form
