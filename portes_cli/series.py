@@ -46,6 +46,11 @@ class Series(NamedTuple):
     has_sparse_actuals: bool = False  # most repeat the one before, which errors no longer show
     amounts_forecast: Floats | None = None  # (n,) of untransformed amounts, which are never below 0
 
+    def called(self, column: int) -> str:
+        """A column in a message. The file has no 'value' where its rows or its grid were melted."""
+        is_melted = self.columns == ("value",) and len(set(self.rows)) < len(self.rows)
+        return "the series" if is_melted else repr(self.columns[column])
+
     @property
     def timeline(self) -> Timeline:
         """Its times before any transform, or else the numbers of its observations."""

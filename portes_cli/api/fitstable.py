@@ -22,7 +22,7 @@ def _estimate(series: Series) -> StableResult:
     sample, warnings = series.values[0], series.warnings
     if gaps := np.count_nonzero(np.isnan(sample)):
         sample = sample[~np.isnan(sample)]
-        text = f"{series.columns[0]!r} has gaps in {gaps:,} of its periods, which were left out"
+        text = f"{series.called(0)} has gaps in {gaps:,} of its periods, which were left out"
         warnings += (Message("dropped", text),)
     found = attempt(lambda: estimate_stable(sample, repr(series.columns[0])))
     if isinstance(found, Message):

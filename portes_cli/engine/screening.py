@@ -57,7 +57,7 @@ def faults(values: Floats, group: Sequence[Series], what: str = "") -> dict[int,
     out_of_range = ~((size < _LARGEST_SCALE) & (size > 1 / _LARGEST_SCALE))
     found: dict[int, Message] = {}
     for index, column in np.argwhere(constant | out_of_range)[::-1].tolist():
-        name, value = f"{what}{group[index].columns[column]!r}", values[index, column, 0]
+        name, value = f"{what}{group[index].called(column)}", values[index, column, 0]
         if constant[index, column]:
             after = " after --transform" if group[index].transforms and not what else ""
             found[index] = Message(

@@ -201,7 +201,7 @@ def _out_of_domain(series: Series, outside: Mask, transform: Transform, flag: st
     remedy = f"take {transform.name} out of {flag}, or put it before diff"
     remedy = next((w.remedy for w in series.warnings if w.kind == "missing-code"), remedy)
     return DataError(
-        f"row {series.rows[at]}: {series.columns[column]!r} is {series.values[column, at]:g}, and "
+        f"row {series.rows[at]}: {series.called(column)} is {series.values[column, at]:g}, and "
         f"{transform} needs {'values of 0 or more' if takes_zero else 'positive values'}",
         remedy,
     )

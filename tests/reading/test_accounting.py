@@ -403,3 +403,56 @@ def test_an_outlier_in_a_grid_is_named_by_its_period(tmp_path):
     (path := tmp_path / "grid.csv").write_text(grid().replace(f"{Y[1]},{Y[2]}", "9000,9100"))
     warnings = portes_cli.portest(path, method="asymptotic").warnings
     assert any(warning.startswith("periods 2016-02 and 2016-03 hold") for warning in warnings)
+
+
+@pytest.mark.parametrize("name", ["{}", "FY{}", "Sales {}"])
+def test_two_years_across_are_one_series(read, name):
+    rows = (row(month, *Y[at:24:12]) for at, month in enumerate(NAMES))
+    series = read(lines(row("Month", name.format(2016), name.format(2017)), *rows))
+    assert series.values.tolist() == [Y[:24]]
+    assert list(series.times) == ISO[:24]
+
+
+@pytest.mark.parametrize("spelling", ["%d%m%Y", "%m%d%Y", "%m%Y", "%m.%Y"])
+def test_a_number_that_ends_in_its_year_is_a_date(read, spelling):
+    days = DAYS if "%d" in spelling else [date(*month, 1) for month in MONTHS]
+    rows = [row(day.strftime(spelling), y) for day, y in zip(days, Y, strict=True)]
+    series = read(lines("when,y", *reversed(rows)))
+    assert series.values.tolist() == [Y]
+    assert days[0].isoformat().startswith(series.times[0])
+
+
+def test_a_named_column_of_truth_values_is_ones_and_zeros(read):
+    series = read(lines("y,high", *(row(y, y > 500) for y in Y)), columns=("high",))
+    assert series.values.tolist() == [[float(y > 500) for y in Y]]
+
+
+def test_a_header_may_end_in_the_mark_that_ends_every_row(read):
+    rows = (f"44;{hour:%Y%m%d%H};{y};eor" for hour, y in zip(HOURS, Y, strict=True))
+    series = read(lines("STATIONS_ID;MESS_DATUM;TT;eor", *rows), columns=("TT",))
+    assert series.values.tolist() == [Y]
+
+
+def test_a_closing_average_is_no_data_in_a_table_with_no_time(read):
+    rows = [row(f"lot {at}", y) for at, y in enumerate(Y)]
+    series = read(lines("lot,y", *rows, "Average,500.2", "Std dev,40.1"))
+    assert series.values.tolist() == [Y]
+    assert "row-left-out" in kinds(series)
+
+
+def test_messages_name_no_column_that_the_file_lacks(read):
+    assert read(grid()).called(0) == "the series"
+    assert read(lines("value", *map(str, Y))).called(0) == "'value'"
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "k"),
+    [
+        ("Month,Base 2010,Base 2015", lambda at: (NAMES[at % 12], Y[-at]), 2),
+        ("dose,y", lambda at: (f"{1 + at % 5}.2",), 2),
+        ("event,y", lambda at: ("New Year" if at == 46 else f"fair {at}",), 1),
+    ],
+)
+def test_what_only_resembles_a_grid_a_date_or_a_total_is_data(read, header, cells, k):
+    series = read(lines(header, *(row(*cells(at), y) for at, y in enumerate(Y))))
+    assert series.values.shape == (k, len(Y))

@@ -75,7 +75,7 @@ def nonstationary(values: Floats, group: Sequence[Series]) -> dict[int, Message]
     return {
         index: Message(
             "level",
-            f"{group[index].columns[column]!r} looks non-stationary, like a price or level series, "
+            f"{group[index].called(column)} looks non-stationary, like a price or level series, "
             "which is never white noise",
             "to test its changes, use --transform "
             + ("log,diff" if np.nanmin(values[index, column]) > 0 else "diff"),
@@ -99,7 +99,7 @@ def far_from_zero(values: Floats, group: Sequence[Series], has_model: bool) -> d
             remedy += ", or for gross returns use --transform log"
         found[index] = Message(
             "far-from-zero",
-            f"{group[index].columns[column]!r} lies around {means[index, column]:.3g}, far from "
+            f"{group[index].called(column)} lies around {means[index, column]:.3g}, far from "
             "zero, so --squared tests its level and not its variance",
             remedy,
         )

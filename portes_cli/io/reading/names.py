@@ -49,10 +49,8 @@ def joined_names(
     for other in range(len(rows)):
         pairs = zip(rows[min(main, other)], rows[max(main, other)], strict=True)
         counts = Counter(names)
-        joined = [
-            name if counts[name] == 1 and name else " ".join(filter(None, pair))
-            for name, pair in zip(names, pairs, strict=True)
-        ]
+        fuller = zip(names, (" ".join(filter(None, pair)) for pair in pairs), strict=True)
+        joined = [name if counts[name] == 1 and name else full for name, full in fuller]
         if len(set(joined)) > len(counts) and other != main:
             names = joined
     both = [" ".join(filter(None, column)) for column in zip(*rows[:2], strict=True)]

@@ -56,18 +56,17 @@ def _pattern(decimal: str) -> re.Pattern[str]:
     group, point = ("[, ']", r"\.") if decimal == "." else ("[. ']", ",")
     # The last branch is the Indian grouping, 12,34,567.
     whole = rf"\d*|[1-9]\d{{0,2}}(?:{group}\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}"
-    return re.compile(
-        rf"([-+]?) ?(?:{_CURRENCY} ?)?([-+]?)({whole})(?:{point}(\d*))?"
-        rf"(?:[eEdD]([-+]?\d{{1,4}}))? ?(?:(%)|{_CURRENCY})?(-?)",
-        re.ASCII,
-    )
+    opening = rf"([-+]?) ?(?:{_CURRENCY} ?)?([-+]?)({whole})(?:{point}(\d*))?"
+    return re.compile(rf"{opening}(?:[eEdD]([-+]?\d{{1,4}}))? ?(?:(%)|{_CURRENCY})?(-?)", re.ASCII)
 
 
 def parse_number(cell: str, decimal: str) -> float | None:
     """The cell's value, NaN if it is missing, or None if it is not a number."""
-    if _is_plain(cell, decimal):
-        with suppress(ValueError):
+    try:  # `suppress` would double the cost of a plain number
+        if _is_plain(cell, decimal):
             return float(cell.replace(decimal, "."))
+    except ValueError:
+        pass
     if is_missing(cell):
         return nan
     if not any(map(str.isdigit, cell)):

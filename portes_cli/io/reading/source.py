@@ -65,11 +65,9 @@ class Source:
         """
         # A title can be long, and a sheet's name can look like a position.
         handles = [str(at) if noun == "table" else name for at, name in enumerate(names, 1)]
-        choices = [
-            f"--table {shlex.quote(self._chosen + handle)}"
-            + (f" ({quote(name)})" if name and name != handle else "")
-            for handle, name in zip(handles, names, strict=True)
-        ]
+        pairs = list(zip(handles, names, strict=True))
+        titles = {one: f" ({quote(name)})" if name and name != one else "" for one, name in pairs}
+        choices = [f"--table {shlex.quote(self._chosen + one)}{titles[one]}" for one in handles]
         is_all = self.wish == "all" and "all" not in map(str.casefold, names)
         if is_all and len(names) > 1 and noun != "frequency" and any(sizes):
             raise Several(*(self._chosen + handle for handle in compress(handles, sizes)))

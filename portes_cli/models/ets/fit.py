@@ -91,7 +91,7 @@ class EtsFit(Fitted):
         refuse_perfect_fit(self._errors, series, self.model.name)
         if not _has_noise(errors)[0]:
             raise PerfectFitError(
-                f"{self.model.name} fits {series.columns[0]!r} almost perfectly: its residuals "
+                f"{self.model.name} fits {series.called(0)} almost perfectly: its residuals "
                 f"are under {_LEAST_NOISE:g} of the series' steps, too small to estimate",
                 "check that the column is not computed from time, or take the trend or season "
                 "out first",

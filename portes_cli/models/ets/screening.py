@@ -58,7 +58,7 @@ def _require_positive(spec: EtsSpec, series: Series) -> None:
     at = int(np.argmax(y <= 0))
     after = " after --transform" if series.transforms else ""
     raise DataError(
-        f"row {series.rows[at]}: {series.columns[0]!r} is {y[at]:g}{after}, and {spec.name} is "
+        f"row {series.rows[at]}: {series.called(0)} is {y[at]:g}{after}, and {spec.name} is "
         "multiplicative, so it needs values above 0",
         "write A in place of each M",
     )

@@ -55,7 +55,7 @@ def _refuse_responses(family: str, series: Series) -> None:
     if not (allowed := FAMILIES[family].allows(y)).all():
         at = int(allowed.argmin())
         raise DataError(
-            f"row {series.rows[at]}: {series.columns[0]!r} is {y[at]:g}, but a {family} response "
+            f"row {series.rows[at]}: {series.called(0)} is {y[at]:g}, but a {family} response "
             f"must be {FAMILIES[family].rule}",
             "correct it or change `family`",
         )

@@ -6,7 +6,8 @@ import numpy as np
 
 from portes_cli.arrays import Floats
 from portes_cli.io.reading.columns import Numbers, Text, array_of
-from portes_cli.io.reading.layouts.headers import Periods, numbered, parts_of_a_year, periods_in
+from portes_cli.io.reading.layouts import headers
+from portes_cli.io.reading.layouts.headers import Periods, numbered, parts_of_a_year
 from portes_cli.io.reading.roles.assign import Roles
 from portes_cli.io.reading.table import Table
 from portes_cli.io.reading.time.dates import are_fiscal_years
@@ -25,7 +26,11 @@ def laid_out(table: Table) -> Table:
     layout = options.layout
     if layout == "columns" or (layout is None and (options.exog or options.forecast)):
         return table
-    periods = periods_in(table.names)
+    periods = headers.periods_in(table.names)
+    if not periods and (years := headers.years_in(table.names)):
+        # Where the months come round again, "Base 2010" and "Base 2015" are variables.
+        down, is_bare = _parts_down(table, years), table.names[years.columns[0]].isdigit()
+        periods = years if down and (is_bare or _height(table) < 2 * down[1].size) else None
     if (layout := layout or _proven_layout(table, periods)) is None:
         return table
     from portes_cli.io.reading.layouts import grids, rows

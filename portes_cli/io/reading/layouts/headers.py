@@ -62,6 +62,15 @@ def _times(names: Sequence[str]) -> Periods | None:
     return Periods(columns, labels)
 
 
+def years_in(names: Sequence[str]) -> Periods | None:
+    """Names that differ only in a year, as "Sales 2020" and "Sales 2022" do. Weak proof alone."""
+    parts = (re.split(r"(?<![\d.])((?:19|20)\d\d)(?![\d.])", name.strip()) for name in names[:200])
+    years = {at: own for at, own in enumerate(parts) if len(own) == 3}
+    is_alike = len({(own[0], own[2]) for own in years.values()}) == 1
+    labels = [own[1] for own in years.values()]
+    return Periods(list(years), labels) if is_alike and len(set(labels)) == len(years) > 1 else None
+
+
 def _bare(name: str) -> str:
     """1960 from the World Bank's "1960 [YR1960]", R's X1960, the FAO's Y1960, or 1 960."""
     name = re.sub(r"(?<=^[12])[\s,](?=\d{3}$)", "", unflagged(name))

@@ -31,10 +31,13 @@ class Melted(NamedTuple):
 
 def melt(table: Table, lines: Iterable[Line], labels: Sequence[int], columns: Columns) -> Melted:
     source, marks, is_open = table.source, table.source.options.text_marks, isinstance(columns, int)
+    is_run = not isinstance(columns, int) and len(columns) and (np.diff(columns) == 1).all()
 
     def taken(cells: list[str]) -> list[str]:
         if isinstance(columns, int):
             return cells[columns:]
+        if is_run:  # far faster for a wide row
+            return cells[columns[0] : columns[-1] + 1]
         return [cells[at] for at in columns if at < len(cells)]
 
     first = list(islice(lines := iter(lines), HEAD_ROWS))
@@ -91,11 +94,7 @@ def line_names(table: Table, labels: Sequence[int], melted: Melted, within: list
 
 
 def long_table(
-    table: Table,
-    melted: Melted,
-    time: Column | None,
-    keys: Sequence[str],
-    order: Ints | None = None,
+    table: Table, melted: Melted, time: Column | None, keys: Sequence[str], order: Ints | None
 ) -> Table:
     """The values in this `order` as a table, with the options set to read it. A line has a key."""
     source, (values, typos), lines = table.source, melted.values, melted.lines
@@ -109,12 +108,9 @@ def long_table(
         text = encode(keys)
         columns["series"] = Text(text.labels, text.codes[lines])
     options, source.has_columns = source.options._replace(layout="columns", each=False), False
-    source.options = options._replace(
-        columns=("value",),
-        by=("series",) if any(keys) else (),
-        time="none" if time is None or options.no_time else "period",
-        time_format=options.time_format if isinstance(time, Text) else None,
-    )
+    options = options._replace(columns=("value",), by=("series",) if any(keys) else ())
+    options = options._replace(time_format=options.time_format if isinstance(time, Text) else None)
+    source.options = options._replace(time="none" if time is None or options.no_time else "period")
     listed, rows = list(columns.values()), melted.rows[lines]
     heads = list(map(head_of, listed))
     return TypedTable(source, list(columns), heads, rows, lambda ats: [listed[at] for at in ats])

@@ -98,23 +98,13 @@ def assign_roles(table: Table, *, bare: bool = False) -> Roles:
     if times.chosen and not time:
         _warn_of_other_times(table, times, tested + forecasts + exog)
     used = {*tested, *exog, *times.chosen}
-    roles = Roles(
-        tested,
-        forecasts,
-        exog,
-        keys,
-        times,
-        cutoff if forecasts and times.chosen else (),
-        row_number=() if times.chosen or keys else row_numbers[:1],
-        possible_keys=(),
-        left_out={at: why for at, why in sorted(left_out.items()) if at not in used},
-        text_exog={
-            at: values.get(table.shown[at], ())
-            for at in exog
-            if table.shown[at] in values
-            or (isinstance(table.heads[at], Text) and not _nearly_numeric(table, at))
-        },
-    )
+    cutoff = cutoff if forecasts and times.chosen else ()
+    counter = () if times.chosen or keys else row_numbers[:1]
+    left_out = {at: why for at, why in sorted(left_out.items()) if at not in used}
+    worded = [x for x in exog if isinstance(table.heads[x], Text) and not _nearly_numeric(table, x)]
+    names = table.shown
+    texts = {at: values.get(names[at], ()) for at in exog if at in worded or names[at] in values}
+    roles = Roles(tested, forecasts, exog, keys, times, cutoff, counter, (), left_out, texts)
     if options.no_time or bare:
         return roles
     not_keys = {*used, *found.others, *row_numbers} - table.index

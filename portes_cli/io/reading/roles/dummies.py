@@ -47,11 +47,9 @@ def dummies(name: str, text: Text, named: Sequence[str], source: Source) -> dict
         return {name: dummy([value for value in values if value.lower() == "true"])}
     if not named and not 2 <= len(values) <= min(MOST_VALUES, len(text.codes) // 2):
         held = "only one value" if len(values) < 2 else f"{len(values):,} different values"
-        raise source.error(
-            f"holds text with {held}, such as {quote(values[0])}, so it makes no useful dummies",
-            "take it out of exog, or correct it if it should hold numbers",
-            column=name,
-        )
+        cause = f"holds text with {held}, such as {quote(values[0])}, so it makes no useful dummies"
+        remedy = "take it out of exog, or correct it if it should hold numbers"
+        raise source.error(cause, remedy, column=name)
     if named and not set(named) & set(values):
         cause = f"never holds {listing(named)}"
         raise source.error(cause, f"its values are {listing(values)}", column=name)

@@ -1,7 +1,6 @@
 """Frames cut into series. Checks run on whole columns; a clean series costs only its views."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -63,25 +62,15 @@ def _without_counters(frame: Frame) -> Frame:
     return frame._replace(names=names, values=frame.values[kept], typos=typos)
 
 
-class _Selection(NamedTuple):
-    """The columns of one series of each key."""
-
-    span: slice
-    columns: tuple[str, ...]
-    name: str
-    used: list[int]  # their positions, and those of the regressors
-
-
-def _selections(frame: Frame, k: int) -> list[_Selection]:
+def _selections(frame: Frame, k: int) -> list[tuple[slice, tuple[str, ...], str, list[int]]]:
+    """Each series of a key: its span, its columns, its name, and every position that it uses."""
     options, regressors = frame.source.options, range(k, len(frame.names))
     spans = [slice(at, at + 1) for at in range(k)] if options.each else [slice(0, k)]
     if options.forecast:
         spans = [slice(0, at + 1, at) for at in range(1, k)]  # the actual values and one forecast
     join = ("-" if options.forecast else ",").join
-    return [
-        _Selection(span, frame.names[span], join(frame.names[span]), [*range(k)[span], *regressors])
-        for span in spans
-    ]
+    names = frame.names
+    return [(one, names[one], join(names[one]), [*range(k)[one], *regressors]) for one in spans]
 
 
 def _cut(frame: Frame) -> list[Series]:
@@ -90,7 +79,7 @@ def _cut(frame: Frame) -> list[Series]:
     selections, codes = _selections(frame, k), code_warnings(frame)
     finite: Mask = np.logical_and.reduceat(np.isfinite(values), edges[:-1], axis=1)
     finite = finite[:k] & finite[k:].all(axis=0)
-    clean = np.array([finite[one.span].all(axis=0) for one in selections]).T.tolist()
+    clean = np.array([finite[span].all(axis=0) for span, *_ in selections]).T.tolist()
     names_columns = options.each or len(selections) > 1
     shared, exog_names, time_name = tuple(source.warnings), frame.names[k:], frame.time_name or None
     dummies, found = frozenset(source.dummies), []
@@ -103,20 +92,11 @@ def _cut(frame: Frame) -> list[Series]:
         for (span, columns, name, used), is_clean in zip(selections, clean[group], strict=True):
             if keys is not None:
                 name = f"{keys[group]}:{name}" if names_columns else keys[group]
+            data = columns, values[span, within], rows, exog_names, exog, time_name, labels
+            own = (*warnings, *(coded[at] for at in used if at in coded)) if coded else warnings
+            forecast = columns[1] if options.forecast else None
             series = Series(
-                name,
-                columns,
-                values[span, within],
-                rows,
-                exog_names,
-                exog,
-                time_name,
-                labels,
-                (*warnings, *(coded[at] for at in used if at in coded)) if coded else warnings,
-                periods=periods,
-                notes=notes,
-                dummies=dummies,
-                forecast=columns[1] if options.forecast else None,
+                name, *data, own, periods=periods, notes=notes, dummies=dummies, forecast=forecast
             )
             if not is_clean or group in frame.errors:
                 series = _repaired(series, frame, group, used)

@@ -12,7 +12,7 @@ from portes_cli.io.reading.numbers import is_number, parse_number
 from portes_cli.io.reading.roles.assign import Roles
 from portes_cli.io.reading.roles.dummies import dummies
 from portes_cli.io.reading.roles.keys import advice_on_repeats, check_for_keys, group_rows, untimed
-from portes_cli.io.reading.series.undated import is_sum, summary_rows
+from portes_cli.io.reading.series.undated import summary_rows, without_summary
 from portes_cli.io.reading.source import Source
 from portes_cli.io.reading.table import Table
 from portes_cli.io.reading.wording import counted, quote
@@ -44,14 +44,11 @@ class Frame(NamedTuple):
 
     def take(self, chosen: Ints) -> "Frame":
         """The rows at these positions, as one series."""
-        rows = self.rows
-        return self._replace(
-            values=self.values.take(chosen, axis=1),
-            rows=chosen + rows.start if isinstance(rows, range) else rows[chosen],
-            times=self.times and self.times._replace(ticks=self.times.ticks[chosen]),
-            bounds=np.array([0, len(chosen)]),
-            horizons=None if self.horizons is None else self.horizons[chosen],
-        )
+        rows = chosen + self.rows.start if isinstance(self.rows, range) else self.rows[chosen]
+        times = self.times and self.times._replace(ticks=self.times.ticks[chosen])
+        values, bounds = self.values.take(chosen, axis=1), np.array([0, len(chosen)])
+        ahead = None if self.horizons is None else self.horizons[chosen]
+        return self._replace(values=values, rows=rows, times=times, bounds=bounds, horizons=ahead)
 
     def fault(self, cause: str, remedy: str, row: int) -> Message:
         return self.source.error(cause, remedy, row=row, column=self.time_name).message
@@ -95,9 +92,8 @@ def load_frames(table: Table, roles: Roles, *, bare: bool) -> list[Frame]:
     if kept is not None and not kept.any():
         raise source.error("holds no rows of data")
     key_name, time_name = table.joined(roles.keys), table.joined(roles.time)
-    if not (roles.time or keys or bare) and kept is None and is_sum(data[0].values, len(rows) - 1):
-        source.warn("row-left-out", "left out the sum of the values above it", row=rows[-1])
-        kept = np.arange(1, len(rows) + 1) < len(rows)
+    if not (roles.time or keys or bare) and kept is None:
+        kept = without_summary(source, columns.values(), data[0].values, rows)
     if not roles.time:
         return [grouped(frame, keys, key_name, kept)]
     from portes_cli.io.reading.time.loading import load_times
@@ -145,6 +141,9 @@ def grouped(frame: Frame, keys: Sequence[Text], key_name: str, kept: Mask | None
 def _unflagged(column: Numbers, source: Source, rows: range | Ints, name: str) -> Numbers:
     """Tell of the cells that were read in spite of a flag, which are then no typos."""
     values, typos = column
+    is_truth = bool(typos) and all(cell.lower() in ("true", "false") for cell in typos.values())
+    if is_truth and source.options.columns and np.isnan(values).all():
+        values[list(typos)], typos = [cell.lower() == "true" for cell in typos.values()], {}
     for at, cell in typos.items() if source.options.missing == "zero" else ():
         if cell.startswith("<") and is_number(cell[1:]):
             values[at] = 0

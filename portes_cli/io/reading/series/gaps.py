@@ -57,10 +57,8 @@ def mend(series: Series, typos: Sequence[Mapping[int, str]], source: Source) -> 
         elif missing == "drop":
             kept = complete
             cause = f"{where}: dropped {counted(inside, 'row')} with missing values, from this one"
-            cause += (
-                f" on, leaving {len(complete):,}; lags across a gap are misaligned, which blurs "
-            )
-            cause += "autocorrelation and seasonality"
+            cause += f" on, leaving {len(complete):,}; lags across a gap are misaligned, which"
+            cause += " blurs autocorrelation and seasonality"
             warnings.append(Message("dropped", cause, "--missing keep holds their places"))
         else:
             values = _interpolated(values, gaps)

@@ -196,10 +196,7 @@ def _with_missing_periods(frame: Frame, flaws: calendar.Flaws, usual: Floats) ->
         places.append(before + start + 1)
         ticks.append(lacking)
     at, rows = np.concatenate(places), np.asarray(frame.rows)
-    return frame._replace(
-        values=np.insert(frame.values, at, np.nan, axis=1),
-        rows=np.insert(rows, at, rows[at]),
-        times=times._replace(ticks=np.insert(times.ticks, at, np.concatenate(ticks))),
-        bounds=bounds + np.searchsorted(at, bounds),
-        errors=errors,
-    )
+    values, rows = np.insert(frame.values, at, np.nan, axis=1), np.insert(rows, at, rows[at])
+    times = times._replace(ticks=np.insert(times.ticks, at, np.concatenate(ticks)))
+    bounds = bounds + np.searchsorted(at, bounds)
+    return frame._replace(values=values, rows=rows, times=times, bounds=bounds, errors=errors)

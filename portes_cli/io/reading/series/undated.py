@@ -1,12 +1,12 @@
 """Rows with no time that are no observations either: totals, month 13, a repeated header."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from portes_cli.arrays import Floats, Ints, Mask
-from portes_cli.io.reading.columns import Times, absent
+from portes_cli.io.reading.columns import Column, Text, Times, absent
 from portes_cli.io.reading.names import names_a_total
 from portes_cli.io.reading.source import Source
 from portes_cli.io.reading.time.calendar import STEP_TOLERANCE
@@ -25,6 +25,24 @@ def is_sum(values: Floats, at: int) -> bool:
         others = np.nan_to_num(np.delete(values, at))
         is_dominant = abs(values[at]) > _DOMINANT * abs(others).max()
         return bool(is_dominant and abs(others.sum() / values[at] - 1) < 1e-4)
+
+
+def without_summary(
+    source: Source, columns: Iterable[Column], values: Floats, rows: range | Ints
+) -> Mask | None:
+    """With no time: the rows above a closing sum, or a closing label such as Average."""
+    n, cause = len(rows), "left out the sum of the values above it"
+    stop = n - is_sum(values, n - 1)
+    for text in (column for column in columns if isinstance(column, Text)):
+        for at in range(max(n - _MOST_CLOSING_ROWS, 1), stop):
+            label, above = (text.labels[code] for code in text.codes[[at, at - 1]])
+            is_total = names_a_total(re.sub(r"(?i)year|ann", "", label))  # unlike New Year, or Ann
+            is_first = at < stop and is_total and not names_a_total(above)
+            if is_first and np.count_nonzero(text.codes == text.codes[at]) == 1:
+                stop, cause = at, f"left out {quote(label)} and what follows, as a summary"
+    if stop < n:
+        source.warn("row-left-out", cause, row=rows[stop])
+    return np.arange(n) < stop if stop < n else None
 
 
 def summary_rows(

@@ -19,9 +19,8 @@ def without_strays(content: bytes, source: Source) -> bytes:
     if not content.startswith(b"PK"):
         return content
     book, mended = zipfile.ZipFile(io.BytesIO(content)), {}
-    for part in (
-        one for one in book.infolist() if re.search(r"worksheets/[^/]*xml$", one.filename)
-    ):
+    sheets = (one for one in book.infolist() if re.search(r"worksheets/[^/]*xml$", one.filename))
+    for part in sheets:
         span = re.search(rb'dimension ref="\w+:([A-Z]+)(\d+)"', book.open(part).read(4096))
         if span and _number(span[1]) * int(span[2]) < max(part.file_size, _CHEAP_CELLS):
             continue

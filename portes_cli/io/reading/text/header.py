@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from portes_cli.io.reading.layouts.headers import periods_in
+from portes_cli.io.reading.layouts.headers import parts_of_a_year, periods_in, years_in
 from portes_cli.io.reading.numbers import is_missing, is_number
 from portes_cli.io.reading.options import SPACES
 from portes_cli.io.reading.text.body import JUDGED_COLUMNS, JUDGED_ROWS, Body
@@ -97,6 +97,10 @@ def _header_of_periods(records: Sequence[Record]) -> int | None:
             is_written = not is_number(record.cells[periods.columns[0]])
             if (is_labelled or is_written) and not periods_in(below.cells):
                 return at
+        elif years_in(record.cells) and not years_in(below.cells):
+            parts = parts_of_a_year([one.cells[0].strip() for one in records[at : at + 14]])
+            if parts and parts.columns[0] == 1:
+                return at
         elif sum(map(is_number, record.cells[:JUDGED_COLUMNS])) > 3:
             break
     return None
@@ -132,7 +136,8 @@ def _is_flawed_row(records: Sequence[Record], at: int, body: Body) -> bool:
         above, values = records[at - 1], body.under_values(records[at - 1])
         is_row = 2 < body.width == len(above.filled) and any(map(is_value, values))
         return is_row or _is_names(above, body)
-    return body.repeats_a_key(record)
+    # The German weather service ends every line with "eor", the header too.
+    return body.repeats_a_key(record) and (at > 0 or len(set(filter(is_word, cells))) < 2)
 
 
 def _could_name(record: Record, first: Record, body: Body) -> bool:

@@ -1,6 +1,7 @@
 """The lines of a text that are still to be parsed, with a look ahead."""
 
 import io
+import re
 from collections.abc import Iterator
 from itertools import chain, islice, takewhile
 from typing import BinaryIO
@@ -9,6 +10,7 @@ from portes_cli.io.reading.source import Source
 from portes_cli.io.reading.text.blocks import read_blocks
 
 JUDGED_LINES = 200
+_REMARK = re.compile(r"#?\s*$|#[# ]")
 
 
 class Lines:
@@ -54,7 +56,7 @@ class Lines:
             if line[4] != '"':
                 options = options._replace(delimiter=options.delimiter or line[4])
         self.source.options = options._replace(skip_rows=None)
-        while (comments := len(list(takewhile(_is_remark, self.peek(JUDGED_LINES))))) > 2:
+        while (comments := len(list(takewhile(_REMARK.match, self.peek(JUDGED_LINES))))) > 2:
             self.skip(comments - 2)  # the last two may hold names and units
 
     def blocks(self) -> Iterator[tuple[bytes, bool]]:
@@ -74,7 +76,3 @@ class Lines:
         self.row += content.count(b"\n", 0, start)
         self.block, self._is_last = b"", False
         self._following = read_blocks(b"", io.BytesIO(content[start:stop]), None, self.source)
-
-
-def _is_remark(line: str) -> bool:
-    return line.rstrip()[:2] in ("", "#", "# ", "##")

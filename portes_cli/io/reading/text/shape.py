@@ -27,7 +27,7 @@ def detect_shape(lines: Sequence[str], delimiter: str, source: Source, first_row
     header = source.options.header
     if delimiter != SPACES:
         check_width(source.label, max(line.count(delimiter) for line in lines) + 1)
-    everything = [record for record in split_records(lines, delimiter) if record.filled]
+    everything = [one for one in split_records(lines, delimiter) if any(map(str.strip, one.cells))]
     body = Body(everything, delimiter)
     check_width(source.label, body.width)
     records = [record for record in everything if not is_comment(record, body.width)]

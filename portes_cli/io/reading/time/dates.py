@@ -132,7 +132,7 @@ def _parse_any(labels: Sequence[str], source: Source, name: str, unit: str | Non
     counts = stamps(year, month, day)
     other = stamps(year, *swapped) if either.any() else counts
     if day_first is None and either.any():
-        day_first = _is_day_first(other, counts, dotted="." in separators)
+        day_first = is_day_first(other, counts, dotted="." in separators)
     counts = other if day_first else counts
     if unit == "us" and short_year.all() and source.options.day_first is None:
         year_first = stamps(with_century(swapped[1], short_year), swapped[0], written)
@@ -179,7 +179,7 @@ def _is_better(one: Ints, other: Ints) -> bool:
     return 2 * turns < other_turns and uneven <= other_uneven
 
 
-def _is_day_first(day_first: Ints, month_first: Ints, *, dotted: bool) -> bool | None:
+def is_day_first(day_first: Ints, month_first: Ints, *, dotted: bool) -> bool | None:
     """Which reading of the dates is right; None if both are possible and order them differently."""
     lead = np.count_nonzero(day_first != NO_TIME) - np.count_nonzero(month_first != NO_TIME)
     if lead or dotted:

@@ -4,7 +4,7 @@ import numpy as np
 
 from portes_cli.arrays import Floats, Ints
 from portes_cli.io.reading.columns import NO_TIME, Numbers, Times
-from portes_cli.io.reading.time.dates import days_since_1970
+from portes_cli.io.reading.time.dates import days_since_1970, is_day_first
 
 _SPREADSHEET_DAY_OF_1970 = 25_569
 # The digits of each packed form. Ten digits before 1900 are epoch seconds.
@@ -39,8 +39,25 @@ def numeric_form(values: Floats, *, named_date: bool = False) -> str:
     return next(epochs, "number")
 
 
+def year_first(values: Floats) -> Floats:
+    """31012021 or 01312021 as 20210131, and 012021 or 01.2021 as 202101. Others stay the same."""
+    scale = 10_000 if 1 < values[0] < 13 else 1
+    if not (1e4 < values[0] * scale < 4e7 and 1900 <= values[0] * scale % 10_000 < 2100):
+        return values
+    rest, year = np.divmod(np.round(values.clip(0, 1e8) * scale, 6), 10_000)
+    form, known = "ym" if np.nanmax(rest) <= 12 else "ymd", ~np.isnan(values)
+    packed = year * (100 if form == "ym" else 10_000) + rest
+    if form == "ymd":
+        swapped = year * 10_000 + rest % 100 * 100 + rest // 100
+        swaps = is_day_first(_unpack(swapped, form), _unpack(packed, form), dotted=False)
+        packed = values if swaps is None else swapped if swaps else packed
+    is_date = (_unpack(packed, form) != NO_TIME) & (year >= 1900) & (year < 2100)
+    moves = np.ptp(rest[known]) > 1 and (form == "ymd" or np.ptp(year[known]) > 0)  # unlike 1.2
+    return packed if moves and is_date[known].all() else values
+
+
 def times_from_numbers(numbers: Numbers, *, named_date: bool = False) -> Times:
-    values = numbers.values
+    values = year_first(numbers.values)
     form = numeric_form(values, named_date=named_date)
     # As in 2010.01 to 2010.12. Fractions of a year would pass 0.12 before the year turned.
     turns = form == "number" and 1600 < values[0] < 2200 and np.ptp(np.floor(values)) >= 1

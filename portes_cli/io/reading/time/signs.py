@@ -9,7 +9,7 @@ from portes_cli.io.reading.columns import Column, Text, Times
 from portes_cli.io.reading.names import words_of
 from portes_cli.io.reading.numbers import is_missing
 from portes_cli.io.reading.time.dates import are_fiscal_years, is_time
-from portes_cli.io.reading.time.numeric import PACKED, numeric_form
+from portes_cli.io.reading.time.numeric import PACKED, numeric_form, year_first
 
 YEAR_NAMES = frozenset({"year", "yr", "yyyy", "jahr", "année", "annee", "año", "ano", "anno"})
 DATE_NAMES = frozenset({"date", "datetime", "timestamp", "datum", "fecha", "ds", "dt", "yyyymm"})
@@ -71,7 +71,7 @@ def is_numeric_time(name: str, values: Floats, is_leading: bool, grouped: bool) 
     is_step = len(words) <= 2 and not _STEP_NAMES.isdisjoint(words[:1])
     if not len(values) or not (is_leading or is_date or is_year or is_step or values[0] > 160_000):
         return False
-    values = values.clip(-1e300, 1e300)
+    values = year_first(values.clip(-1e300, 1e300))
     steps = np.diff(values)
     form = numeric_form(values, named_date=is_date)
     is_whole = bool((values == np.floor(values)).all())

@@ -106,10 +106,9 @@ def _split_date(text: str) -> Stamp | None:
             return Stamp("us", year, month, day)
         case "yyyy mon n", [year, month, day]:
             return Stamp("us", year, month, day)
-        case ("n mon yyyy" | "n mon n", [day, month, year]) | (
-            "mon n yyyy" | "mon n n",
-            [month, day, year],
-        ):
+        case "n mon yyyy" | "n mon n", [day, month, year]:
+            return Stamp("us", year, month, day, short_year=shape.endswith(" n"))
+        case "mon n yyyy" | "mon n n", [month, day, year]:
             return Stamp("us", year, month, day, short_year=shape.endswith(" n"))
         case "n n yyyy" | "n n n", [month, day, year] if is_even and len(tokens[2]) > 1:
             return Stamp("us", year, month, day, 0, False, shape == "n n n", separator)

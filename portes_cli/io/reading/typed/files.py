@@ -85,9 +85,8 @@ def open_folder(path: str, source: Source) -> Table:
 
     first = read(range(len(names)), int(np.searchsorted(np.cumsum(sizes), HEAD_ROWS)) + 1)
     flags = {field.name for field in schema if pa.types.is_boolean(field.type)}
-    heads = [
-        head_of(c) if c and n not in flags else None for n, c in zip(names, first, strict=True)
-    ]
+    firsts = zip(names, first, strict=True)
+    heads = [head_of(column) if column and name not in flags else None for name, column in firsts]
     source.notes.append(f"Read {counted(len(paths), 'Parquet part')}, in the order of their names.")
     index = frozenset(names.index(schema.names[at]) for at in pandas_index(schema))
     shown = [unquote(name) if name in keys else name for name in names]
