@@ -48,7 +48,7 @@ def _wild_winters(rng, reps, n):
     return rng.standard_normal((reps, n, 1)) * spread[:, None]
 
 
-def _drawn(spec, rng, reps, n):
+def drawn(spec, rng, reps, n):
     return portes_cli.simulate(spec, n, reps=reps, seed=int(rng.integers(1 << 30))).values[
         ..., None
     ]
@@ -57,7 +57,7 @@ def _drawn(spec, rng, reps, n):
 def _on_dates(endings, size, rng, reps, n):
     """An AR(1), with `size` deviations of its innovations added on the dates that end so."""
     marked = np.array([day.endswith(endings) for day in _days(n).astype(str)])
-    return _drawn({"ar": [0.5]}, rng, reps, n) + size * marked[:, None]
+    return drawn({"ar": [0.5]}, rng, reps, n) + size * marked[:, None]
 
 
 def _with_events(slopes, **events):
@@ -66,14 +66,14 @@ def _with_events(slopes, **events):
 
 
 _NAMED = {"calendar": ["working-day"], "outliers": ["ao:2003-05", "ls:2007-02"]}
-_EVENTS = _with_events({"weekday": 0.3, "ao:2003-05": 8, "ls:2007-02": -6}, **_NAMED)
+EVENTS = _with_events({"weekday": 0.3, "ao:2003-05": 8, "ls:2007-02": -6}, **_NAMED)
 _CHRISTMAS = partial(_on_dates, ("12-25",), -8)
 NULLS = [
     *(cell._replace(series=1000) for cell, _ in CHECK_NULLS),
     _cell("Gaussian noise, three years", {}, 36),
     _cell("Lognormal noise, quarterly", _skewed, 60, step="3M"),
     _cell("Skewed noise whose spread triples, monthly", _skewed_and_tripled, 200),
-    _cell("Airline with events; itself", _EVENTS, 144, AIRLINE_ORDERS, **_NAMED),
+    _cell("Airline with events; itself", EVENTS, 144, AIRLINE_ORDERS, **_NAMED),
     _cell("Gaussian noise, daily", {}, YEARS, step="D"),
     _cell("Lognormal noise, daily", _skewed, YEARS, step="D"),
     _cell("Counts that are 90% zeros, daily", _sparse, YEARS, step="D"),
