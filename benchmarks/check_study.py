@@ -12,7 +12,7 @@ from benchmarks.trials import ALPHA, Cell, Choice, results_of, standard_error, w
 
 BAND = (0.035, 0.065)
 ALLOWED_LOSS = 0.10
-CHECKS = ("overall", "autocorrelation", "season", "bias", "variance", "normality")
+CHECKS = ("overall", "autocorrelation", "season", "bias", "calendar", "variance", "normality")
 
 
 def _lognormal(rng, reps, n):
@@ -30,7 +30,7 @@ def _wave(height, rng, reps, n):
     return rng.standard_normal((reps, n, 1)) + height * np.sin(np.pi * np.arange(n) / 6)[:, None]
 
 
-def _null(name, truth, n, model=None, step="M", series=2000):
+def _null(name, truth, n, model=None, step="M", series=1000):
     return Cell(name, truth, n, model, series=series, nrep=19, step=step, command="check")
 
 

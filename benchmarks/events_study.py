@@ -10,7 +10,6 @@ import numpy as np
 import portes_cli
 from benchmarks import noises
 from benchmarks.check_study import AIRLINE, BAND
-from benchmarks.check_study import NULLS as CHECK_NULLS
 from benchmarks.reporting import print_table
 from benchmarks.trials import ALPHA, Cell, Choice, results_of, standard_error
 from portes_cli.diagnostics import check
@@ -69,7 +68,6 @@ _NAMED = {"calendar": ["working-day"], "outliers": ["ao:2003-05", "ls:2007-02"]}
 EVENTS = _with_events({"weekday": 0.3, "ao:2003-05": 8, "ls:2007-02": -6}, **_NAMED)
 _CHRISTMAS = partial(_on_dates, ("12-25",), -8)
 NULLS = [
-    *(cell._replace(series=1000) for cell, _ in CHECK_NULLS),
     _cell("Gaussian noise, three years", {}, 36),
     _cell("Lognormal noise, quarterly", _skewed, 60, step="3M"),
     _cell("Skewed noise whose spread triples, monthly", _skewed_and_tripled, 200),

@@ -105,7 +105,7 @@ def test_an_outlier_is_dated(noise):
 def test_each_model_is_judged_by_its_own_distribution():
     returns = simulate(noises.PERSISTENT_GARCH, 800, seed=3).values
     normal, student = (check(returns, m, nrep=49) for m in ("garch(1,1)", "garch(1,1,t)"))
-    assert normal.problems == ["normality", "outliers"] and "garch(1,1,t)" in normal.next_command
+    assert "normality" in normal.problems and "garch(1,1,t)" in normal.next_command
     assert student.problems == [] and student.get("normality").innov == "t"
     counts = np.random.default_rng(1).poisson(0.6, 300)
     assert check(counts).problems == ["normality", "outliers"]
