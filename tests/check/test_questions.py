@@ -105,10 +105,10 @@ def test_an_outlier_is_dated(noise):
 def test_each_model_is_judged_by_its_own_distribution():
     returns = simulate(noises.PERSISTENT_GARCH, 800, seed=3).values
     normal, student = (check(returns, m, nrep=49) for m in ("garch(1,1)", "garch(1,1,t)"))
-    assert "normality" in normal.problems and "garch(1,1,t)" in normal.next_command
+    assert normal.problems == ["normality", "outliers"] and "garch(1,1,t)" in normal.next_command
     assert student.problems == [] and student.get("normality").innov == "t"
     counts = np.random.default_rng(1).poisson(0.6, 300)
-    assert check(counts).problems == ["normality", "outliers"]
+    assert check(counts).problems == ["normality"]
     assert check(counts, {"model": "glm", "family": "poisson"}).problems == []
 
 
@@ -150,7 +150,7 @@ def test_early_stopping_can_be_turned_off(noise):
 
 
 def test_overwhelming_evidence_reaches_the_smallest_p_value_whatever_its_weight():
-    assert check(simulate(ar=[0.8], n=400, seed=1).values, period=[7, 12]).p_value == 1 / 1001
+    assert check(simulate(ar=[0.8], n=400, seed=1).values, period=[7, 12], nrep=1000).p_value == 1 / 1001
 
 
 def test_the_ranking_treats_every_row_alike():
