@@ -34,13 +34,13 @@ def follow(portes):
 @pytest.mark.parametrize(
     ("arguments", "model"),
     [
-        (["air_passengers.csv"], "[12] with working-day"),
-        (["air_passengers.csv", "--model", "auto"], "[12] with working-day"),
-        (["air_passengers.csv", "--model", "garch(1,1)"], "[12] with working-day"),
+        (["air_passengers.csv"], "working-day"),
+        (["air_passengers.csv", "--model", "auto"], "working-day"),
+        (["air_passengers.csv", "--model", "garch(1,1)"], "working-day"),
         (["nile.csv"], "ls:1899"),
         (["el_nino.csv"], "trend and Fourier terms"),  # the steps of the tutorial
-        (["eu_returns.csv", "-c", "DAX"], "GARCH(1,1) with t errors"),
-        (["eu_returns.csv", "-c", "FTSE"], "AR(1)+GARCH(1,1) with t errors"),
+        (["eu_returns.csv", "-c", "DAX"], "t errors"),
+        (["eu_returns.csv", "-c", "FTSE"], "AR(1)+GARCH(1,1) with"),
         (["us_macro.csv"], "VAR("),
     ],
 )

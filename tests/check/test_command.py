@@ -38,8 +38,8 @@ def test_csv_and_json_hold_the_same_rows(portes):
         "variance",
         "normality",
         "break",
-        "outliers",
         "calendar",
+        "outliers",
     ]
     assert [row["check"] for row in rows] == names
     assert [float(row["p_value"]) for row in rows] == [row["p_value"] for row in result["checks"]]

@@ -150,7 +150,10 @@ def test_early_stopping_can_be_turned_off(noise):
 
 
 def test_overwhelming_evidence_reaches_the_smallest_p_value_whatever_its_weight():
-    assert check(simulate(ar=[0.8], n=400, seed=1).values, period=[7, 12], nrep=1000).p_value == 1 / 1001
+    assert (
+        check(simulate(ar=[0.8], n=400, seed=1).values, period=[7, 12], nrep=1000).p_value
+        == 1 / 1001
+    )
 
 
 def test_the_ranking_treats_every_row_alike():

@@ -36,6 +36,13 @@ CASES = [
     ("MAX_COEFFICIENTS", "fit data.parquet -m var(21)", (50, 2000), ""),
     ("MAX_SEARCHED", "fit data.parquet -m varma(2,2)", (10, 2000), ""),
     ("MAX_DESIGN_VALUES", "fit data.parquet -m ar(1000)", (1, 250_000), ""),
+    ("MAX_OUTLIERS", "fit data.parquet --outliers ao:1..1001", (1, 2000), ""),
+    (
+        "MAX_SIMULATED_YEARS",
+        "simulate spec.yaml -n 8001",
+        None,
+        "{outliers: ['ls:2001'], times: {start: 2000, step: year}, slopes: {'ls:2001': 1}}",
+    ),
     ("MAX_NREP", "test data.parquet --nrep 10000001", (1, 50), ""),
     ("MAX_SIMULATED_STATISTICS", "test data.parquet --nrep 10000000 -l 1:11", (1, 50), ""),
     ("MAX_SIMULATED_VALUES", "simulate -n 100000001", None, ""),

@@ -127,7 +127,7 @@ def ending(tmp_path):
 def with_busy_workers(start, tmp_path):
     def begin(start_method="fork"):
         (tmp_path / "own.py").write_text(STUCK_IN_WORKERS)
-        options = ["-t", "own.py:stuck", "--nrep", 500_000, "--ncores", 3]
+        options = ["-t", "own.py:stuck", "--nrep", 500_000, "--ncores", 3, "--quiet"]
         process = start("test", SAMPLES / "lynx.csv", *options, start_method=start_method)
         wait_until(lambda: len(list(tmp_path.glob("*.pid"))) == 2 or process.poll() is not None)
         return process, [int(path.stem) for path in tmp_path.glob("*.pid")]

@@ -27,9 +27,7 @@ def regressors_for_outliers(case: Case) -> Iterator[Repair]:
 
 def with_outliers_first(case: Case, repairs: Iterable[Repair]) -> Iterator[Repair]:
     """For a verdict that fails. A logarithm may remove the outliers, so it comes before them."""
-    found = case.evidence.outliers.lacking if _may_search(case) else ()
-    distorts = any(one.outlier.kind == "ls" or abs(one.ratio) > _DISTORTING for one in found)
-    if not distorts or case.takes_logarithm or case.series.forecast is not None:
+    if not distort_the_fit(case) or case.takes_logarithm or case.series.forecast is not None:
         yield from repairs
         return
     if case.plan.model is not None:
@@ -37,6 +35,11 @@ def with_outliers_first(case: Case, repairs: Iterable[Repair]) -> Iterator[Repai
     for repair in repairs:
         change = f"{repair.change}, with regressors for the outliers"
         yield repair._replace(change=change, events=repair.events.plus(_SEARCH))
+
+
+def distort_the_fit(case: Case) -> bool:
+    found = case.evidence.outliers.lacking if _may_search(case) else ()
+    return any(one.outlier.kind == "ls" or abs(one.ratio) > _DISTORTING for one in found)
 
 
 def _may_search(case: Case) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 
 from portes_cli import defaults
 from portes_cli.arrays import Floats
-from portes_cli.diagnostics.advice.outliers import regressors_for_outliers
+from portes_cli.diagnostics.advice.outliers import distort_the_fit, regressors_for_outliers
 from portes_cli.diagnostics.advice.structure import Repair, Structure
 from portes_cli.diagnostics.case import Case
 from portes_cli.diagnostics.questions.base import Question, Subject
@@ -54,7 +54,8 @@ class Outliers(Question):
         return f"No sign of an outlier, a level shift or a temporary change{beyond}."
 
     def repairs(self, case: Case, now: Structure) -> Iterator[Repair]:
-        yield from regressors_for_outliers(case)
+        if distort_the_fit(case):
+            yield from regressors_for_outliers(case)
 
 
 def _largest_ratio(scans: Sequence[Scan], residuals: Residuals) -> Floats:
@@ -76,4 +77,7 @@ def _described(one: Detected, case: Case) -> str:
     size = f"{one.size:+.3g}" if abs(one.size) < 1000 else f"{one.size:+.0f}"
     unit = " sd" * one.is_standardised
     ratio = f"{one.ratio:.1f}" if abs(one.ratio) < 1000 else f"{one.ratio:.1e}"
-    return f"{one.outlier.name}{case.of(one.column)} ({size}{unit}, t = {ratio})"
+    # With no time column, the name counts the values, and other findings the rows of the source.
+    row = case.series.rows[one.place]
+    at = f"row {row}, " if case.series.times is None and str(row) != one.outlier.time else ""
+    return f"{one.outlier.name}{case.of(one.column)} ({at}{size}{unit}, t = {ratio})"

@@ -94,7 +94,9 @@ class Times(NamedTuple):
             else size / _TICKS_A_DAY[unit]
         )
         if n * days > limits.MAX_SIMULATED_YEARS * 365:
-            raise UsageError(f"-n runs past {limits.MAX_SIMULATED_YEARS:,} years", "use --reps")
+            raise UsageError(
+                f"-n runs past the limit of {limits.MAX_SIMULATED_YEARS:,} years", "use --reps"
+            )
         offsets = size * np.arange(n)
         if step[2] == "business day":
             ticks = np.busday_offset(day, offsets, roll="forward").astype(np.int64)

@@ -19,7 +19,7 @@ _MOST_CLOSING_ROWS = 3  # more are likelier to be data that has lost its times
 
 
 def is_sum(values: Floats, at: int) -> bool:
-    if not abs(values[at]) > _DOMINANT * abs(values[at - 1]):  # spares a clean file the rest
+    if not abs(values[at]) / _DOMINANT > abs(values[at - 1]):  # spares a clean file the rest
         return False
     with np.errstate(all="ignore"):
         others = np.nan_to_num(np.delete(values, at))
