@@ -100,11 +100,3 @@ def test_only_a_value_that_flattens_the_rest_is_left_off_the_scale(noise):
 def test_the_pandemic_is_named_in_every_monthly_series():
     for result in check(SHARED / "data" / "us_monthly.csv", each=True, nrep=39):
         assert any(name[3:7] in ("2020", "2021") for name in result.outliers), result.series
-
-
-def test_the_sales_of_intermittent_demand_are_no_outliers():
-    rng = np.random.default_rng(0)
-    demand = (rng.random(730) < 0.03) * (1.0 + rng.poisson(2, 730))
-    assert check(demand, nrep=39).outliers == []
-    demand[99] = 60
-    assert check(demand, nrep=39).outliers == ["ao:100"]

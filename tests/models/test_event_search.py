@@ -180,3 +180,10 @@ def test_a_seasonal_difference_adds_no_terms_beyond_the_lags():
     terms = found(fit(y, "ar(1)", transform="diff:12", outliers="auto"))
     # (1 − φB) turns a step into (1 − φ) of a step, and φ of an impulse in its first row.
     assert terms == ["ls:120", "ao:120"]
+
+
+@needs_shared
+def test_the_seat_belt_law_is_found():
+    """Harvey and Durbin (1986) date it to February 1983."""
+    path, model = SHARED / "data" / "driver_deaths.csv", "arima(0,1,1)(0,1,1)[12]"
+    assert "ls:1983-02" in found(fit(path, model, transform="log", outliers="auto"))

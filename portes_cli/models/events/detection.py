@@ -23,7 +23,7 @@ _STALE = 0.1
 # A level shift passes for persistence, which lowers its t-ratio. So one that comes this close to
 # the critical value is judged by the likelihood ratio, with a filter of its own.
 _NEAR = 1.2
-# What the likelihood ratio gains by chance, near a unit root, from the new filter.
+# What the likelihood ratio gains by chance, near a unit root that is not differenced away.
 _BY_PERSISTENCE = 3.0
 # A ratio of the scan stands if the exact one is at least this share of it.
 _BORNE_OUT = 0.8
@@ -140,7 +140,8 @@ class OutlierSearch:
         """With this outlier and a new filter; and the root of the likelihood ratio, as a t."""
         richer = self.with_place(effects, place).refitted().refitted()
         assert effects.deviance is not None and richer.deviance is not None
-        return richer, max(effects.deviance - richer.deviance - _BY_PERSISTENCE, 0) ** 0.5
+        by_chance = 0 if effects.errors.is_differenced else _BY_PERSISTENCE
+        return richer, max(effects.deviance - richer.deviance - by_chance, 0) ** 0.5
 
     def _pruned(self, effects: Effects) -> Effects:
         while places := [key for key in effects.chosen if isinstance(key, Place)]:

@@ -30,6 +30,7 @@ class ErrorFilter:
         self._model, self._missing, n = model, missing, len(missing)
         self._differences = (model.d, model.seasonal_d, model.period)
         self._lost = model.d + model.period * model.seasonal_d
+        self.is_differenced = self._lost > 0
         self._gaps = Gaps(missing, *self._differences) if missing.any() else None
         self.present: Mask = np.arange(n) >= self._lost
         if self._gaps is not None:
