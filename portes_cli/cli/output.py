@@ -19,7 +19,7 @@ from portes_cli.results.base import Result, Results
 File = TypeVar("File", bound=Destination)
 
 _NAMED = 3
-_MOST_GROUPS = 20  # a remedy can hold a number, and so differ for every series
+_MOST_GROUPS = 10  # a remedy can hold a number, and so differ for every series
 
 
 def _summarised(messages: Iterable[tuple[str, str]], total: int) -> list[str]:

@@ -103,7 +103,7 @@ def test_a_json_result_has_the_contract_keys(portes):
     (result,) = strict_json(out)["results"]
     assert " ".join(result) == (
         "series n k model order method innov nrep failed_reps seed rows joint_p_value q_value "
-        "reject warnings error notes warning_kinds"
+        "reject warnings error notes warning_kinds error_kind"
     )
     assert list(result["rows"][0]) == ["test", "lag", "statistic", "df", "p_value", "in_verdict"]
     assert [row["lag"] for row in result["rows"]] == [5, 10, 15, 20, 25, 30]
