@@ -1,7 +1,11 @@
 """What a result has to say to a person, and the plain-text way to print it."""
 
+import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
+
+# Words in Persian and in Indic scripts hold these, and so do emoji and hyphenated text.
+_JOINERS = "\u200c\u200d\u00ad"
 
 
 class Table(NamedTuple):
@@ -25,7 +29,13 @@ def printable(text: str) -> str:
     """Users' text with control characters spelled out, so that no terminal obeys them."""
     if text.isprintable():
         return text
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+    return "".join(c if _is_plain(c) else c.encode("unicode_escape").decode() for c in text)
+
+
+def _is_plain(character: str) -> bool:
+    """Python calls no space printable but the ASCII one."""
+    is_space = unicodedata.category(character) == "Zs"
+    return character.isprintable() or is_space or character in _JOINERS
 
 
 def sentence(message: str) -> str:

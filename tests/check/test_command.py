@@ -2,6 +2,7 @@
 
 import csv
 import json
+import shlex
 import subprocess
 import sys
 
@@ -119,3 +120,12 @@ def test_a_batch_names_its_time_although_the_spans_differ(portes, write_csv, noi
     path = write_csv({"firm": ["a"] * 50 + ["b"] * 40, "year": years, "y": noise[:90]})
     _, out, _ = portes(*command.split(), path, "--by", "firm")
     assert "Time: 'year', yearly." in out and "Span:" not in out
+
+
+@pytest.mark.parametrize("name", ["net\u00a0sales", "売上\u3000高", "می\u200cفروشد"])
+def test_a_name_with_a_special_space_can_be_pasted(portes, write_csv, noise, name):
+    path = write_csv({name: noise.cumsum(), "other": noise})
+    command = portes("check", path, "-c", name, "--nrep", 39).out.splitlines()[-1]
+    assert name in command
+    status, out, _ = portes(*shlex.split(command)[1:], "-f", "csv")
+    assert status == 0 and out.splitlines()[1].startswith(f"{name},")
