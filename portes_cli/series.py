@@ -66,6 +66,19 @@ class Series(NamedTuple):
         steps = (step.partition(":") for step in self.transforms)
         return [int(lag or 1) for name, _, lag in steps if name == "diff"]
 
+    def head(self, count: int) -> "Series":
+        """Its first rows, less any gaps at their end."""
+        is_complete = ~np.isnan(self.values[:, :count]).any(axis=0)
+        kept = slice(int(np.flatnonzero(is_complete).max(initial=-1)) + 1)
+        return self._replace(
+            values=self.values[:, kept],
+            rows=self.rows[kept],
+            exog=None if self.exog is None else self.exog[:, kept],
+            times=None if self.times is None else self.times[kept],
+            as_read=Timeline(self.timeline.labels[: self.lost + kept.stop]),
+            amounts_forecast=None if self.amounts_forecast is None else self.amounts_forecast[kept],
+        )
+
     def last_times(self, count: int) -> Sequence[str] | None:
         """The labels of residuals, which end where the series ends."""
         if self.times is None or count > len(self.times):

@@ -14,6 +14,7 @@ from portes_cli.api.inputs import (
     paths_of,
     reading_keywords,
 )
+from portes_cli.api.keeping import keeping_options, recorded_transforms
 from portes_cli.api.keywords import FitKeywords, Holidays, Names, PathName, Paths, Reading, Steps
 from portes_cli.api.other_libraries import unpack_fitted
 from portes_cli.api.planning import replicate_options
@@ -93,6 +94,8 @@ def check(
     outliers: Steps | None = None,
     calendar: Steps | None = None,
     holidays: Holidays | None = None,
+    holdout: int | None = None,
+    fixed: bool = False,
     each: bool = False,
     by: Names | None = None,
     ncores: int = defaults.NCORES,
@@ -126,6 +129,8 @@ def check(
         Write the HTML report to this file.
     outliers, calendar, holidays : optional
         Events that the model takes as regressors, as for `portest`.
+    holdout, fixed : optional
+        Judge the last rows alone, or the model's coefficients as they are, as for `portest`.
     exog, exog_transform, each, by, ncores, scheduler, progress : optional
         As for `portest`.
     **reading
@@ -160,10 +165,18 @@ def check(
     options: dict[str, Any] = {**reading, "each": each, "by": by, "exog_transform": exog_transform}
     replicates = {"nrep": nrep, "early_stop": bool(early_stop), "seed": seed, "alpha": alpha}
     others = {"period": period, "exog": exog, **events, "ncores": ncores, "scheduler": scheduler}
+    others |= {"holdout": holdout, "fixed": bool(fixed)}
     invocation = _invocation(data, model, {**options, **replicates, **others})
     data, model, options = unpack_fitted(data, model, options)
+    loaded = load_model(model, exog, **events)
+    keeping = keeping_options(loaded, holdout, fixed)
+    if fixed:
+        # A next command estimates again, and so must name the transforms itself.
+        keywords = {**invocation.keywords, **recorded_transforms(loaded, options)}
+        invocation = invocation._replace(keywords=keywords)
     plan = CheckPlan(
-        model=load_model(model, exog, **events),
+        model=loaded,
+        **keeping,
         periods=_periods(period),
         invocation=invocation,
         **replicate_options(defaults.NREP if nrep is None else nrep, early_stop, seed, alpha),
@@ -172,7 +185,7 @@ def check(
     if destination and any(map(destination.replaces, invocation.files or ())):
         raise UsageError(f"{report} holds the data", "write the report to another file")
     with open_pool(ncores, scheduler, progress) as pool:
-        inputs = load_series(data, plan.model, **options)
+        inputs = load_series(data, plan.model, **keeping, **options)
         plan = replace(plan, model=inputs.model, standard_errors=not inputs.many)
         if nrep is None:
             plan = plan.stopping_on_failure(len(inputs.series))
@@ -209,4 +222,5 @@ def _invocation(data: object, model: Any, keywords: Mapping[str, Any]) -> Invoca
         model = model.to_spec()
     # A class of the user's own has no name on a command line.
     has_flag = model is None or isinstance(model, str | os.PathLike | Mapping)
-    return Invocation(paths_of(data) if has_flag else None, given).changed(model=model)
+    given = {key: x for key, x in (given | {"model": model}).items() if x is not None}
+    return Invocation(paths_of(data) if has_flag else None, given)

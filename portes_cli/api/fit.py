@@ -5,6 +5,7 @@ from typing import Any, Literal, Unpack, overload
 
 from portes_cli import defaults
 from portes_cli.api.inputs import event_keywords, load_model, load_series, reading_keywords
+from portes_cli.api.keeping import keeping_options
 from portes_cli.api.keywords import FitKeywords, Holidays, Marks, Names, Paths, Steps, Time
 from portes_cli.api.other_libraries import unpack_fitted
 from portes_cli.engine.fitting import fit_series
@@ -63,6 +64,8 @@ def fit(
     outliers: Steps | None = None,
     calendar: Steps | None = None,
     holidays: Holidays | None = None,
+    holdout: int | None = None,
+    fixed: bool = False,
     columns: Names | None = None,
     each: bool = False,
     by: Names | None = None,
@@ -94,6 +97,9 @@ def fit(
     data, model, exog, exog_transform, outliers, calendar, holidays
         The series and the model, as for `portest`. The model is needed, unless the data is a fitted
         one.
+    holdout, fixed
+        As for `portest`. With `holdout`, the result is that of the earlier rows, and has a
+        `holdout_rmse`.
     start, end
         The span to take, as for `portest`.
     columns, each, by, transform, time, missing, layout, table, forecast, time_format, na
@@ -129,9 +135,9 @@ def fit(
     loaded = load_model(model, exog, **events)
     if loaded is None:
         raise UsageError("there is no model to fit", "add one, such as --model auto")
+    keeping = keeping_options(loaded, holdout, fixed)
     with open_pool(ncores, scheduler, progress) as pool:
-        inputs = load_series(data, loaded, **reading)
-        results = list(
-            pool.map(partial(fit_series, inputs.model or loaded), inputs.series, "series")
-        )
+        inputs = load_series(data, loaded, **keeping, **reading)
+        work = partial(fit_series, inputs.model or loaded, **keeping)
+        results = list(pool.map(work, inputs.series, "series"))
     return inputs.deliver(results)

@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from portes_cli.api.arguments import comma_separated, listed, spec_from
+from portes_cli.api.keeping import other_transforms, recorded_transforms
 from portes_cli.arrays import Floats
-from portes_cli.engine.transforms import Transform, parse_transform, transformed
+from portes_cli.engine.transforms import Transform, parse_transforms, transformed
 from portes_cli.errors import DataError, UsageError
 from portes_cli.io.reading import ReadOptions, read_series, series_from_data
 from portes_cli.io.reading.wording import blamed_on
@@ -98,7 +99,7 @@ def paths_of(data: Any) -> list[str] | None:
 
 
 def _steps(flag: str, steps: object) -> tuple[Transform, ...]:
-    return tuple(parse_transform(step, flag) for step in comma_separated(steps) if step != "none")
+    return parse_transforms(comma_separated(steps), flag)
 
 
 def load_series(
@@ -107,9 +108,15 @@ def load_series(
     transform: object = None,
     exog_transform: object = None,
     given_errors: Floats | None = None,
+    holdout: int = 0,
+    fixed: bool = False,
     **reading: Any,
 ) -> Inputs:
     """Takes the fields of `ReadOptions` as keywords. `given_errors` are another library's."""
+    if fixed:
+        recorded = recorded_transforms(model, {})
+        transform = transform or recorded.get("transform")
+        exog_transform = exog_transform or recorded.get("exog_transform")
     for name in ("columns", "by", "forecast", "na"):
         reading[name] = tuple(map(str, listed(reading.get(name))))
     for name in ("table", "start", "end"):
@@ -130,10 +137,15 @@ def load_series(
     many = options.each or bool(options.by) or len(series) > 1
     source = paths[0] if paths and len(paths) == 1 and paths[0] != "-" else None
     series = [transformed(one, transforms, of_exog) for one in series]
+    if warnings := other_transforms(model, transforms, of_exog or ()):
+        series = [one._replace(warnings=(*one.warnings, *warnings)) for one in series]
     if model is not None and len(series) > 1 and (model.exog or model.events):
         series = [one._replace(in_batch=True) for one in series]
-        refuse_outliers_of_none(model.events.outliers, series)
-    if model and given_errors is not None and not (transforms or options.end or model.events):
+        refuse_outliers_of_none(() if fixed else model.events.outliers, series)
+    if fixed:
+        return Inputs(series, many, source, model)
+    is_as_given = not (transforms or options.end or holdout or (model and model.events))
+    if model and given_errors is not None and is_as_given:
         from portes_cli.diagnostics.warnings.refitted import distant_estimates
 
         series = [

@@ -54,6 +54,8 @@ class FitKeywords(FitstableKeywords, total=False):
     outliers: Steps | None
     calendar: Steps | None
     holidays: Holidays | None
+    holdout: int | None
+    fixed: bool
 
 
 class PortestKeywords(FitKeywords, total=False):

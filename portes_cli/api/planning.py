@@ -93,7 +93,8 @@ def option_warnings(plan: Plan) -> tuple[Message, ...]:
         text = "durbin-watson tests each lag alone, and the default lags skip lag 1"
         warnings.append(Message("skipped-lag", text, "add --lags 1:5"))
     tests_squares = plan.squared or plan.asks("variance")
-    if tests_squares and not plan.monte_carlo and plan.model and plan.model.fits_variance:
+    fits_variance = plan.model and plan.model.fits_variance and not (plan.holdout or plan.fixed)
+    if tests_squares and not plan.monte_carlo and fits_variance:
         text = (
             "after a fit of the variance, asymptotic p-values of the squared residuals are only "
             "approximate, and mostly too large"
@@ -105,6 +106,12 @@ def option_warnings(plan: Plan) -> tuple[Message, ...]:
 def _check_needs(plan: Plan) -> None:
     for statistic in plan.statistics:
         for need in statistic.needs:
+            if plan.holdout or plan.fixed:
+                raise UsageError(
+                    f"{statistic.name} allows for estimates made from the tested rows, and under "
+                    f"{'--fixed' if plan.fixed else '--holdout'} there are none",
+                    "use --test ljung-box",
+                )
             if plan.model is not None and need not in plan.model.offers:
                 raise UsageError(
                     f"{statistic.name} needs the fit's {need}, which {plan.model.description} does "

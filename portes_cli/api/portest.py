@@ -6,6 +6,7 @@ from typing import Any, Literal, Unpack, overload
 from portes_cli import defaults, limits
 from portes_cli.api.arguments import choice, lag_list, whole
 from portes_cli.api.inputs import event_keywords, load_model, load_series, reading_keywords
+from portes_cli.api.keeping import keeping_options
 from portes_cli.api.keywords import (
     Holidays,
     Lags,
@@ -95,6 +96,8 @@ def portest(
     outliers: Steps | None = None,
     calendar: Steps | None = None,
     holidays: Holidays | None = None,
+    holdout: int | None = None,
+    fixed: bool = False,
     columns: Names | None = None,
     each: bool = False,
     by: Names | None = None,
@@ -165,6 +168,11 @@ def portest(
         Of trading-day, working-day, leap-year, easter:8, day-of-week, month-start, month-end, auto.
     holidays : str, path or list, optional
         A country such as ``"US"`` or ``"DE-BY"``, a date such as ``"12-25"``, or a file of dates.
+    holdout : int, optional
+        Choose and estimate on all but so many last rows, and test the one-step errors of those.
+    fixed : bool
+        Estimate nothing: take the model's coefficients, and unless `transform` is given the
+        transforms of its fit.
     exog_transform : str or list, optional
         As `transform`, for those columns.
     columns : str, int or list, optional
@@ -233,6 +241,7 @@ def portest(
     monte_carlo = choice("--method", method, METHODS) == "monte-carlo"
     loaded = load_model(model, exog, **events)
     innov, dft = innovations_named(innov, dft, loaded)
+    keeping = keeping_options(loaded, holdout, fixed)
     statistics, optional = statistics_named(test, monte_carlo)
     plan = Plan(
         statistics=statistics,
@@ -246,11 +255,12 @@ def portest(
         innov=innov,
         dft=dft,
         shows_acf=acf,
+        **keeping,
         **replicate_options(nrep, early_stop, seed, alpha),
     )
     warnings = option_warnings(plan)
     with open_pool(ncores, scheduler, progress) as pool:
-        inputs = load_series(data, plan.model, **reading)
+        inputs = load_series(data, plan.model, **keeping, **reading)
         is_drawn = (acf or diagnostics) and len(inputs.series) == 1
         plan = replace(plan, model=inputs.model, diagnostics=is_drawn)
         results = test_all(plan, inputs.series, pool)

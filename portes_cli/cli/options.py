@@ -76,6 +76,18 @@ Holidays = Annotated[
         help="A country such as US or DE-BY, a date such as 12-25, or a file of dates and names.",
     ),
 ]
+Holdout = Annotated[
+    int | None,
+    option(
+        "--holdout",
+        value="N",
+        help="Estimate on all but the last N rows, and judge the one-step errors of those.",
+    ),
+]
+Fixed = Annotated[
+    bool,
+    option("--fixed", help="Estimate nothing: use the spec's coefficients, and its transforms."),
+]
 Ar = Annotated[
     str | None, option("--ar", value="LIST", help="AR coefficients: 0.7,-0.3 or [[.5,.1],[.4,.5]].")
 ]
@@ -136,6 +148,8 @@ def model(
     outliers: Outliers = None,
     calendar: Calendar = None,
     holidays: Holidays = None,
+    holdout: Holdout = None,
+    fixed: Fixed = False,
 ) -> None: ...
 def replicates(nrep: Nrep = defaults.NREP) -> None: ...
 def level(seed: Seed = defaults.SEED, alpha: Alpha = defaults.ALPHA) -> None: ...

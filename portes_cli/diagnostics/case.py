@@ -39,6 +39,15 @@ class Answer(NamedTuple):
     strongest: Statistic
 
 
+class Shift(NamedTuple):
+    p_value: float = 1.0
+    column: int = 0
+    place: int = 0  # among the residuals
+    size: float = 0.0  # in the units of the series
+    deviations: float = 0.0
+    in_series: bool = True  # its level has moved; otherwise the mean of the errors has
+
+
 class OutlierEvidence(NamedTuple):
     searched: tuple[Detected, ...] = ()  # those that the model's own search took in
     lacking: tuple[Detected, ...] = ()
@@ -60,6 +69,9 @@ class Evidence(NamedTuple):
     is_standardised: bool
     outliers: OutlierEvidence
     errors: Floats | None  # (k, n) the series less its fitted values
+    # Of a kept model: the clearest shift, and the mean size (k, 1) of the errors before the judged.
+    shift: Shift | None = None
+    earlier_size: Floats | None = None
 
 
 @dataclass
@@ -95,7 +107,7 @@ class Case:
     @property
     def subject(self) -> str:
         if self.evidence.model is not None:
-            return "residuals"
+            return "held-out errors" if self.plan.holdout else "residuals"
         return "values" if self.series.forecast is None else "errors"
 
     @cached_property

@@ -41,18 +41,24 @@ def gather(
 ) -> list[Evidence]:
     (series,) = group
     model = plan.model_for(series)
-    fitted = fit(model, series, "tested")
-    _refuse_few(fitted.residuals, series)
+    fitted = fit(model, series, "tested", plan.holdout, plan.fixed)
+    _refuse_few(fitted.residuals, series, plan.holdout)
     periods = tuple(s for s in plan.periods_for(series) if s < fitted.residuals.shape[1] - 2)
     subject = Subject(series, model, fitted, periods)
+    if fitted.is_kept:
+        subject = _with_held_out_events(subject)
     verdict = [question for question in questions if question.topic.in_verdict]
     answers, failed = _test(plan, subject, verdict, "wild", pool)
     warnings = [*(model.warnings_for(series) if model else ()), *fitted.warnings]
-    if subject.was_searched:
+    if fitted.is_kept:
+        subject = subject._replace(fitted=fitted.as_chosen() or fitted)
+    elif subject.was_searched:
         # A search for orders bends the autocorrelations, but hardly the variance or the tails.
         with suppress(DataError):
             subject = subject._replace(fitted=fitted.as_chosen() or fit(fitted.model, series))
-    report = attempt(partial(OutlierReport.of, subject.fitted, series, fitted.detected))
+    report = subject.outliers or attempt(
+        partial(OutlierReport.of, subject.fitted, series, fitted.detected)
+    )
     if isinstance(report, Message):
         warnings.append(
             Message("unanswered", f"outliers is not checked: {report.cause}", report.remedy)
@@ -82,8 +88,19 @@ def gather(
         fitted.standardised,
         _outliers(plan, subject, others, answers, pool)._replace(searched=fitted.detected),
         fitted.errors,
+        subject.shift,
+        subject.earlier_size,
     )
     return [evidence]
+
+
+def _with_held_out_events(subject: Subject) -> Subject:
+    from portes_cli.diagnostics.held_out import events_in
+    from portes_cli.models.kept.fit import KeptFit
+
+    assert isinstance(subject.fitted, KeptFit)
+    report, shift = events_in(subject.fitted)
+    return subject._replace(outliers=report, shift=shift, earlier_size=subject.fitted.earlier_size)
 
 
 def _spikes(subject: Subject, asks_bias: bool) -> list[Message]:
@@ -120,9 +137,16 @@ def _outliers(
     return OutlierEvidence((), tuple(report.detected), tuple(explained), report.is_cut_short)
 
 
-def _refuse_few(residuals: Floats, series: Series) -> None:
+def _refuse_few(residuals: Floats, series: Series, holdout: int) -> None:
     k, present = without_gaps(residuals).shape
     if present < (needed := _FEWEST_RESIDUALS + k - 1):
+        if holdout:
+            raise DataError(
+                f"--holdout {holdout} gives {present} errors, and random signs need {needed} to "
+                "show anything",
+                f"use --holdout {holdout + needed - present} or more",
+                "too-short",
+            )
         has_lost = residuals.shape[1] < series.values.shape[1]
         raise DataError(
             f"too few values to check: there are {present}, and at least {needed} are needed",

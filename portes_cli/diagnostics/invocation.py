@@ -22,8 +22,8 @@ class Invocation(NamedTuple):
     keywords: Mapping[str, Any]  # those that differ from their defaults
 
     def changed(self, **keywords: object) -> "Invocation":
-        """A value of None takes the keyword out."""
-        merged = {**self.keywords, **keywords}
+        """A value of None takes the keyword out. What is changed has to be estimated again."""
+        merged = {**self.keywords, "fixed": None, **keywords}
         return self._replace(keywords={k: v for k, v in merged.items() if v is not None})
 
     def __str__(self) -> str:

@@ -42,7 +42,7 @@ class CheckPlan(Plan):
         return YEARS.get(period, period) if self.periods is None else period
 
     def model_for(self, series: Series) -> Model | None:
-        return self.model and self.with_season(self.model, series)
+        return self.model if self.fixed else self.model and self.with_season(self.model, series)
 
     def with_season(self, model: Model, series: Series) -> Model:
         """A model that chooses its own structure takes the shortest period that it lacks.

@@ -12,10 +12,13 @@ from portes_cli.models.base import Fitted, Model
 from portes_cli.results.estimates import Criteria, Estimate
 from portes_cli.results.fit import FitResult
 from portes_cli.series import Series
+from portes_cli.spec.record import FitRecord
 
 
-def fit_series(model: Model, series: Series) -> FitResult:
-    found = attempt(lambda: fit_result(model, fit(model, series), series))
+def fit_series(model: Model, series: Series, holdout: int = 0, fixed: bool = False) -> FitResult:
+    found = attempt(
+        lambda: fit_result(model, fit(model, series, holdout=holdout, fixed=fixed), series)
+    )
     if isinstance(found, Message):
         return FitResult(series.name, warnings=series.warnings, error=found)
     return found
@@ -32,13 +35,19 @@ def estimates_of(fitted: Fitted, with_errors: bool = True) -> tuple[Estimate, ..
 
 
 def fit_result(model: Model, fitted: Fitted, series: Series) -> FitResult:
-    k, n = fitted.residuals.shape
+    """Under --holdout, that of the rows before the held-out ones, and the RMSE of those."""
+    residuals, seen, holdout_rmse = fitted.residuals, series, None
+    if fitted.holdout and fitted.errors is not None:
+        holdout_rmse = math.sqrt(np.nanmean(fitted.errors**2))
+        seen = series.head(series.values.shape[1] - fitted.holdout)
+        residuals = fitted.earlier_residuals()
+    k, n = residuals.shape
     estimates, likelihood = estimates_of(fitted), fitted.log_likelihood()
     criteria = Criteria.of(*likelihood, len(estimates))._asdict() if likelihood else {}
     estimated = fitted.model or model
     return FitResult(
         series.name,
-        int(np.count_nonzero(~np.isnan(fitted.residuals).all(axis=0))),
+        int(np.count_nonzero(~np.isnan(residuals).all(axis=0))),
         k,
         estimated.document(),
         estimated.description,
@@ -52,9 +61,25 @@ def fit_result(model: Model, fitted: Fitted, series: Series) -> FitResult:
         ),
         notes=(*series.notes, *fitted.notes),
         columns=series.columns,
-        residuals=fitted.residuals[0] if k == 1 else fitted.residuals.T,
+        residuals=residuals[0] if k == 1 else residuals.T,
         time_name=series.time_name,
-        times=series.last_times(n),
+        times=seen.last_times(n),
         transforms=series.transforms,
         exog_transforms=series.exog_transforms,
+        holdout=fitted.holdout,
+        holdout_rmse=holdout_rmse,
+        record=record_of(seen),
+    )
+
+
+def record_of(series: Series) -> FitRecord:
+    """For the stored spec of a fit to this series."""
+    timeline, rows = series.timeline, series.values.shape[1]
+    return FitRecord(
+        series.transforms,
+        series.exog_transforms,
+        timeline.label(series.lost),
+        timeline.label(series.lost + rows - 1),
+        rows,
+        float(series.values[0, 0]) if series.times is None else None,
     )

@@ -33,6 +33,8 @@ class Plan:
     dft: float | None = None
     diagnostics: bool = False
     shows_acf: bool = False
+    holdout: int = 0  # the last rows, which alone are judged, and which no fit sees
+    fixed: bool = False  # the model's coefficients are taken as they are
 
     @property
     def distribution(self) -> str:
@@ -86,7 +88,8 @@ class Plan:
         if n < k + 3:
             raise DataError(
                 f"too few values to test: there are {n}, and at least {k + 3} are needed",
-                kind="too-short",
+                "hold out more" if self.holdout else "",
+                "too-short",
             )
         longest = (n - 1) // self.season
         if longest < 1:
@@ -100,7 +103,7 @@ class Plan:
         lags = self.lags or defaults.LAGS[:1]
         remedy = "use fewer columns" if k > 1 else "use a longer series"
         if bound:
-            remedy = f"use --lags of at most {bound}"
+            remedy = f"use --lags of at most {bound}" + ", or hold out more" * bool(self.holdout)
         if limiting is None or lags[-1] > longest:
             seasonal = f" × season {self.season}" if self.season > 1 else ""
             refusal = DataError(f"lag {lags[-1]}{seasonal} is too large for n = {n}", remedy)

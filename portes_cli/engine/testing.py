@@ -30,10 +30,22 @@ class Outcome(NamedTuple):
     p_values: PValues
 
 
-def fit(model: Model | None, series: Series, mean: Mean = "removed") -> Fitted:
+def fit(
+    model: Model | None,
+    series: Series,
+    mean: Mean = "removed",
+    holdout: int = 0,
+    fixed: bool = False,
+) -> Fitted:
     """With no model, the series is taken as white noise."""
     screening.refuse_faults(series)
-    return WhiteNoise(series.values, mean) if model is None else fit_model(model, series)
+    if model is None:
+        return WhiteNoise(series.values[:, -holdout:], mean)
+    if holdout or fixed:
+        from portes_cli.models.kept.fit import keep
+
+        return keep(model, series, holdout, fixed)
+    return fit_model(model, series)
 
 
 def test_fit(plan: Plan, fitted: Fitted, series: Series, pool: Pool) -> Outcome:
@@ -56,7 +68,8 @@ def test_group(plan: Plan, group: Sequence[Series], pool: Pool) -> Outcome:
     """
     first = group[0]
     if not plan.shares_null(len(first.values)):
-        fitted = fit(plan.model, first, "kept" if plan.squared else "removed")
+        mean: Mean = "kept" if plan.squared else "removed"
+        fitted = fit(plan.model, first, mean, plan.holdout, plan.fixed)
         return test_fit(plan, fitted, first, pool)
     k, n = without_gaps(first.values).shape
     screening.refuse_shape(k, n)

@@ -4,7 +4,7 @@ A gap stays a gap, and spreads to each difference that needs its value.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -32,6 +32,10 @@ class Transform(NamedTuple):
         if self.name == "boxcox":
             return f"boxcox:{self.power:.15g}"
         return self.name if self.lag == 1 else f"{self.name}:{self.lag}"
+
+
+def parse_transforms(steps: Iterable[str], flag: str) -> tuple[Transform, ...]:
+    return tuple(parse_transform(step, flag) for step in steps if step != "none")
 
 
 def parse_transform(text: str, flag: str) -> Transform:

@@ -17,7 +17,7 @@ from portes_cli.arrays import Floats
 from portes_cli.kernel.likelihood import Likelihood
 from portes_cli.kernel.optimiser import Bounds
 from portes_cli.messages import Message
-from portes_cli.models.base import Fitted, Noise, Process, Refits, Spec, block_size
+from portes_cli.models.base import Filter, Fitted, Noise, Process, Refits, Spec, block_size
 from portes_cli.models.common import equation, estimates
 from portes_cli.models.common.arma import Arma
 from portes_cli.models.common.arma_likelihood import Orders
@@ -28,6 +28,7 @@ from portes_cli.models.common.refusals import no_convergence, require_observatio
 from portes_cli.models.common.regression import per_series, plain
 from portes_cli.models.common.search import REPLICATE_TOLERANCE, highest_maximum
 from portes_cli.numerics.correlation import centre
+from portes_cli.numerics.filters import autoregress, convolve, moving_average
 from portes_cli.numerics.fractional import fractional_noise, fractional_weights, mean_variance
 from portes_cli.numerics.standard_errors import standard_errors
 from portes_cli.series import Series
@@ -110,6 +111,9 @@ class ArfimaFamily(Spec):
     def process(self, n: int, burn_in: int | None, exog: Floats | None) -> Process:
         return ArfimaProcess(self, n, burn_in)
 
+    def filter(self, series: Series) -> Filter:
+        return ArfimaFilter(self, series)
+
 
 class ArfimaProcess(Process):
     def __init__(self, spec: ArfimaFamily, n: int, burn_in: int | None) -> None:
@@ -122,6 +126,24 @@ class ArfimaProcess(Process):
     def __call__(self, noise: Noise, size: int) -> Floats:
         memory = fractional_noise(noise.draw(size, self.burn_in + self._n), self._d)
         return self._filter(memory)[..., self.burn_in :] + self._mean
+
+
+class ArfimaFilter(Filter):
+    def __init__(self, spec: ArfimaFamily, series: Series) -> None:
+        self._spec, self._mean = replace(spec, mean=None), per_series(spec.mean, 1)
+        self._centred, (ar, ma) = series.values - self._mean, spec.arma.sides(1)
+        weights = fractional_weights(np.array(spec.d), self._centred.size)
+        smoothed = moving_average(convolve(self._centred, weights), -ar)
+        self.residuals = self.errors = autoregress(smoothed[None], -ma)[0]
+
+    def simulate(self, noise: Noise, size: int) -> Floats:
+        return _replicating(self._spec, self._centred)(noise, size) + self._mean
+
+
+def _replicating(spec: ArfimaFamily, centred: Floats) -> Process:
+    return replicating(
+        spec.arma, centred, lambda part: ArfimaProcess(replace(spec, arma=part), centred.size, None)
+    )
 
 
 def sum_of_squares(series: Floats, orders: Orders) -> Likelihood:
@@ -157,10 +179,7 @@ class ArfimaFit(Fitted):
         self.coefficient_lags = orders.coefficient_lags
         arma, d = orders.with_factors(orders.factors(point[:, None, None])), float(point[-1])
         self.model = replace(spec, arma=arma, d=d, mean=y.mean(axis=1), cov=self.covariance)
-        centred = replace(self.model, mean=None)
-        self._process = replicating(
-            arma, centre(y), lambda part: ArfimaProcess(replace(centred, arma=part), y.size, None)
-        )
+        self._process = _replicating(replace(self.model, mean=None), centre(y))
         self.block_size = block_size(y.size * self._maximum.searches + self._process.burn_in)
         self.warnings = estimates.unit_root_warnings(point[: orders.p]) + self._bound_warnings(d)
         self.estimate_warnings = self._second_maximum(d)

@@ -1,7 +1,8 @@
 """The verbs of a model. Code outside a family asks these, and never which family it has.
 
 A `Model` is fitted to a series, which gives a `Fitted`: that simulates replicates and refits them.
-A `Spec` is a model that a document can hold. With its coefficients, it also gives a `Process`.
+A `Spec` is a model that a document can hold. With its coefficients, it also gives a `Process`,
+which draws series, and a `Filter`, which takes one-step errors from a series.
 """
 
 from abc import ABC, abstractmethod
@@ -21,6 +22,8 @@ from portes_cli.numerics.gaps import without_gaps
 from portes_cli.series import Series
 from portes_cli.spec.fields import SCHEMA, Document, Fields
 from portes_cli.spec.innovations import InnovationSpec
+from portes_cli.spec.naming import named_numbers
+from portes_cli.spec.record import FitRecord
 
 
 class Noise(Protocol):
@@ -77,6 +80,20 @@ class Process(ABC):
         """Series (size, k, n)."""
 
 
+class Filter(ABC):
+    """A model with known coefficients, run through one series. `models/kept` does the rest."""
+
+    residuals: Floats  # (k, m) as a fit would give them; they end where the series ends
+    errors: Floats  # (k, m) the series less its one-step forecasts
+    standardised: bool = False  # the residuals have no units
+    has_memory: bool = True  # a value bears on the forecasts of later ones
+    notes: tuple[str, ...] = ()
+
+    @abstractmethod
+    def simulate(self, noise: Noise, size: int) -> Floats:
+        """Series (size, k, n) in the units of the data. Any values may stand in its gaps."""
+
+
 class Fitted(ABC):
     """A model fitted to one observed series.
 
@@ -98,6 +115,8 @@ class Fitted(ABC):
     replicate_notes: tuple[str, ...] = ()  # the same, of Monte Carlo p-values
     asymptotic_notes: tuple[str, ...] = ()  # and of asymptotic ones
     asymptotic_warnings: tuple[Message, ...] = ()  # size distortion of asymptotic p-values only
+    is_kept: bool = False  # its estimates were not made from the rows of its residuals
+    holdout: int = 0  # the last rows of the series, if they alone have residuals
 
     @abstractmethod
     def simulate(self, noise: Noise, size: int) -> Floats:
@@ -118,6 +137,10 @@ class Fitted(ABC):
     def as_chosen(self) -> "Fitted | None":
         """After a search: this fit with replicates that skip it, if a new fit would cost much."""
         return None
+
+    def earlier_residuals(self) -> Floats:
+        """Those of the rows before the held-out ones, less any gaps at their end."""
+        return self.residuals[:, :0]
 
     @property
     def fewest_residuals(self) -> int:
@@ -166,6 +189,42 @@ class Model(ABC):
     @abstractmethod
     def document(self) -> Document:
         """The `model` field of the output."""
+
+    def filter(self, series: Series) -> Filter:
+        """With its coefficients as they are. As for `fit`, its events are among `series.exog`."""
+        raise has_no_coefficients(self.name)
+
+    @property
+    def can_be_kept(self) -> bool:
+        """Whether it has a `filter`, and so serves --holdout and --fixed."""
+        return type(self).filter is not Model.filter
+
+    @property
+    def is_bound_to_length(self) -> bool:
+        """Whether rows that a fit must not see have to be gaps, as they cannot be cut off."""
+        return False
+
+    @property
+    def record(self) -> FitRecord | None:
+        """What a stored spec says of the data that it was fitted to."""
+        return None
+
+    @property
+    def counts_rows(self) -> bool:
+        """Whether its coefficients mean something else if the series starts at another row."""
+        return False
+
+    def starting_later(self, rows: int) -> "Model":
+        """The same model for a series whose first row is so many rows later, or earlier."""
+        return self
+
+    def coefficients_by_name(self) -> list[tuple[str, float]]:
+        """Those that it holds, without a fit."""
+        return named_numbers(self.document())
+
+    def missing_coefficients(self) -> list[str]:
+        """The keys that `simulate`, `invertq` and --fixed need, and the document lacks."""
+        return []
 
     @property
     def description(self) -> str:
@@ -285,6 +344,7 @@ class Spec(Model):
     model: str  # the document's `model` key
     k: int | None = None  # the number of series that the coefficients imply
     innovations: InnovationSpec | None = None
+    fit_record: FitRecord | None = None
 
     @classmethod
     @abstractmethod
@@ -335,9 +395,9 @@ class Spec(Model):
         """Those at which its events are simulated."""
         return None
 
-    def missing_coefficients(self) -> list[str]:
-        """The keys that `simulate` and `invertq` need, and the document lacks."""
-        return []
+    @property
+    def record(self) -> FitRecord | None:
+        return self.fit_record
 
     def process(self, n: int, burn_in: int | None, exog: Floats | None) -> Process:
         raise self._lacks("cannot be simulated")
@@ -359,6 +419,13 @@ class Spec(Model):
 
     def _lacks(self, lack: str) -> UsageError:
         return UsageError(f"model {self.model} {lack}", "use a model of another family")
+
+
+def has_no_coefficients(what: str) -> UsageError:
+    return UsageError(
+        f"{what} has no coefficients that --holdout or --fixed could carry to other rows",
+        "use a built-in model, or test its forecasts with --forecast",
+    )
 
 
 def takes_no_regressors(what: str) -> UsageError:

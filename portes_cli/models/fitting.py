@@ -11,9 +11,7 @@ from portes_cli.series import Series
 
 
 def fit_model(model: Model, series: Series) -> Fitted:
-    model.check_width(len(series.columns))
-    if np.isnan(series.values).any() and not model.takes_gaps:
-        raise _takes_no_gaps(model, series)
+    refuse_unsuitable(model, series)
     if model.events.automatic:
         from portes_cli.models.events.automatic import fit_with_search
 
@@ -35,6 +33,12 @@ def fit_model(model: Model, series: Series) -> Fitted:
         refuse_perfect_fit(without_gaps(fitted.innovations), present, name)
     fitted.notes = (*fitted.notes, *model.notes)
     return fitted
+
+
+def refuse_unsuitable(model: Model, series: Series) -> None:
+    model.check_width(len(series.columns))
+    if np.isnan(series.values).any() and not model.takes_gaps:
+        raise _takes_no_gaps(model, series)
 
 
 def _takes_no_gaps(model: Model, series: Series) -> DataError:

@@ -8,12 +8,13 @@ from dataclasses import replace
 from portes_cli import limits
 from portes_cli.errors import UsageError
 from portes_cli.models import FAMILIES, families_by_name, shorthand_examples
-from portes_cli.models.base import Spec
+from portes_cli.models.base import Model, Spec
 from portes_cli.spec.document import load_document
 from portes_cli.spec.fields import SCHEMA, Document, Fields, canonical
 from portes_cli.spec.innovations import read_innovations
+from portes_cli.spec.record import FitRecord
 
-# `fit` holds the likelihood and criteria of a fitted spec, for people to read.
+# `fit` holds the `FitRecord` of a fitted spec, and its likelihood and criteria for people to read.
 _COMMON_KEYS = ("innovations", "schema", "fit")
 
 
@@ -65,12 +66,12 @@ def parse_spec(document: object) -> Spec:
     family = families[model].spec_class()
     fields.allow(("model", *family.keys(model), *_COMMON_KEYS), f"model {model}")
     spec = replace(family.read(model, fields), innovations=read_innovations(fields))
-    spec = replace(spec, k=_common_size(fields, spec))
+    spec = replace(spec, k=_common_size(fields, spec), fit_record=FitRecord.read(fields))
     spec.check_size(spec.k or 1)
     return spec
 
 
-def require_coefficients(spec: Spec) -> None:
+def require_coefficients(spec: Model) -> None:
     """Refuse a spec that gives only a structure to be estimated."""
     if missing := spec.missing_coefficients():
         raise UsageError(

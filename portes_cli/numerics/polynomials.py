@@ -27,6 +27,12 @@ def step_down(ar: Floats) -> list[Floats]:
     return predictors[::-1]
 
 
+def to_partials(ar: Floats) -> Floats:
+    """The inverse of `from_partials`. Roots go a hair inside, as a unit root has no partials."""
+    shrunk = ar * (1 - 1e-12) ** np.arange(1, len(ar) + 1)
+    return np.array([predictor[-1] for predictor in step_down(shrunk)])
+
+
 def multiplied_out(factors: Sequence[Floats], period: int) -> tuple[Floats, Floats]:
     """The AR and MA sides of a seasonal model, from its matrices Φ, Θ, Φₛ and Θₛ."""
     ar, ma, seasonal_ar, seasonal_ma = factors

@@ -13,6 +13,10 @@ from portes_cli.arrays import Floats
 # Stands for every tail too small for a float, so that a p-value is never 0.
 SMALLEST_P = sys.float_info.min
 
+_PREDICTIVE_DF = (2, 3, 4, 6, 10, 20, 60)
+# The scales reach this far from the best, in logarithms and over √n: about four standard errors.
+_SCALE_RANGE, _SCALES, _SCALE_ITERATIONS = 4.0, 11, 10
+
 
 def gamma_tail(shape: Floats, x: Floats) -> Floats:
     """P(X > x) for a unit-scale gamma X; `shape` (m,) runs along the last axis of `x`.
@@ -92,3 +96,25 @@ def fisher_tail(share: float, ordinates: int) -> float:
             if term <= abs(total).scaleb(-18):
                 break
     return min(max(float(total), SMALLEST_P), 1.0)
+
+
+def predictive_tail(value: float, sample: Floats) -> float:
+    """P(|X| > |value|) for one more draw like those of a sample that is centred on zero.
+
+    It averages Student's tails over scales and degrees of freedom, each by its likelihood. So it
+    allows for heavy tails that the sample is too short to rule out.
+    """
+    sizes = np.abs(sample)
+    spread = _SCALE_RANGE / math.sqrt(len(sample))
+    logs, tails = [], []
+    for df in _PREDICTIVE_DF:
+        best = math.sqrt(np.mean(sizes**2))
+        for _ in range(_SCALE_ITERATIONS):
+            best = math.sqrt(np.mean((df + 1) * sizes**2 / (df + (sizes / best) ** 2)))
+        scales = best * np.exp(np.linspace(-spread, spread, _SCALES))
+        constant = math.lgamma((df + 1) / 2) - math.lgamma(df / 2) - math.log(df) / 2
+        kernels = np.log1p((sizes / scales[:, None]) ** 2 / df).sum(axis=1)
+        logs.append(len(sample) * (constant - np.log(scales)) - (df + 1) / 2 * kernels)
+        tails.append([student_tails(value / scale, df) for scale in scales.tolist()])
+    weights = np.exp(np.array(logs) - np.max(logs))
+    return float((weights * tails).sum() / weights.sum())

@@ -9,6 +9,7 @@ from portes_cli.messages import Message
 from portes_cli.results.base import Records, SeriesResult, copied, plain_error, remarks
 from portes_cli.results.estimates import Criteria, Estimate
 from portes_cli.results.report import Report, Table, after, fixed, number, shared_notes
+from portes_cli.spec.record import FitRecord
 
 _FIELDS = {
     "series": str,
@@ -55,6 +56,11 @@ class FitResult(SeriesResult):
         The time column, and the time of each residual.
     transforms, exog_transforms : tuple of str
         What was done to the series and to its regressors before the fit.
+    holdout, holdout_rmse : int, and float or None
+        The last rows that the fit did not see, and the root mean square of their one-step errors,
+        after any transform.
+    record : FitRecord or None
+        The transforms and the span of the fit, which a stored spec holds under ``fit``.
     """
 
     series: str
@@ -76,6 +82,9 @@ class FitResult(SeriesResult):
     times: Sequence[str] | None = field(default=None, compare=False)
     transforms: tuple[str, ...] = ()
     exog_transforms: tuple[str, ...] = ()
+    holdout: int = 0
+    holdout_rmse: float | None = None
+    record: FitRecord | None = None
 
     def __post_init__(self) -> None:
         if self.residuals is not None:
@@ -98,22 +107,30 @@ class FitResult(SeriesResult):
             **remarks(self, self.notes),
             "transforms": list(self.transforms),
             "exog_transforms": list(self.exog_transforms),
+            **self._held_out,
         }
+
+    @property
+    def _held_out(self) -> dict[str, Any]:
+        return {"holdout": self.holdout, "holdout_rmse": self.holdout_rmse} if self.holdout else {}
 
     def to_spec(self) -> dict[str, Any]:
         """The document of the YAML output. A failed fit gives one that no command accepts."""
         if self.model is None:
             return {"series": self.series, "error": plain_error(self)}
-        return copied(self.model) | {"fit": {"series": self.series, "n": self.n, **self._criteria}}
+        fit = {"series": self.series, "n": self.n, **self._criteria, **self._held_out}
+        return copied(self.model) | {"fit": fit | (self.record.values() if self.record else {})}
 
     @classmethod
     def tabulate(cls, results: Sequence[Self]) -> Records:
+        more = {"holdout_rmse": float} if any(one.holdout for one in results) else {}
         rows = [
             (r.series, r.description, *estimate, *r._criteria.values(), r.n, plain_error(r))
+            + (r.holdout_rmse,) * len(more)
             for r in results
             for estimate in r.estimates or [(None, None, None)]
         ]
-        return Records(_FIELDS, rows)
+        return Records(_FIELDS | more, rows)
 
     def report(self) -> Report:
         facts = [("Series", after(self.series, self.transforms))]
@@ -122,13 +139,12 @@ class FitResult(SeriesResult):
         facts += [("Model", self.description or ""), ("Residuals", f"n = {self.n}")]
         if self.exog_transforms:
             facts.insert(1, ("Regressors", after("taken", self.exog_transforms)))
-        if self.log_likelihood is None:
-            return Report("Model fit", facts, notes=self.notes)
+        if self.holdout:
+            facts.append(("Held out", f"n = {self.holdout}, RMSE {number(self.holdout_rmse, 4)}"))
         rows = [(name, number(value, 6), number(se, 4)) for name, value, se in self.estimates]
-        tables = [
-            Table(("parameter", "estimate", "std. error"), rows, "<>>"),
-            Table(_CRITERIA, [[fixed(value) for value in self._criteria.values()]], ">>>>"),
-        ]
+        tables = [Table(("parameter", "estimate", "std. error"), rows, "<>>")] if rows else []
+        if self.log_likelihood is not None:
+            tables.append(Table(_CRITERIA, [[*map(fixed, self._criteria.values())]], ">>>>"))
         return Report("Model fit", facts, tables, self.notes)
 
     @classmethod
@@ -136,12 +152,15 @@ class FitResult(SeriesResult):
         if len(results) == 1:
             return results[0].report()
         ordered = sorted(results, key=lambda one: one.error is None)
+        more = ("held-out RMSE",) if any(one.holdout for one in results) else ()
         rows = [
             (r.series, r.description or "failed", number(r.n, 9), *map(fixed, r._criteria.values()))
+            + (number(r.holdout_rmse, 4),) * len(more)
             for r in ordered
         ]
         failed = frozenset(i for i, one in enumerate(ordered) if one.error)
-        table = Table(("series", "model", "n", "log-lik.", *_CRITERIA[1:]), rows, "<<>>>>>", failed)
+        names = ("series", "model", "n", "log-lik.", *_CRITERIA[1:], *more)
+        table = Table(names, rows, "<<".ljust(len(names), ">"), failed)
         notes = shared_notes([one.notes for one in results if one.error is None])
         notes.append("--format csv, json or yaml gives the estimates.")
         title = after(f"Model fits of {len(results)} series", ordered[-1].transforms)

@@ -4,8 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from portes_cli.arrays import Floats
 from portes_cli.diagnostics.advice.structure import Repair, Structure
-from portes_cli.diagnostics.case import Case
+from portes_cli.diagnostics.case import Case, Shift
 from portes_cli.diagnostics.masking import outlier_limits
 from portes_cli.models.base import Fitted, Model
 from portes_cli.models.events.report import OutlierReport
@@ -23,6 +24,8 @@ class Subject(NamedTuple):
     fitted: Fitted
     periods: tuple[int, ...]
     outliers: OutlierReport | None = None  # for the questions outside the verdict
+    shift: Shift | None = None  # this and the next are of a kept model, as in `Evidence`
+    earlier_size: Floats | None = None
 
     @property
     def length(self) -> int:

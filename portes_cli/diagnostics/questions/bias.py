@@ -1,6 +1,7 @@
 """Bias. The null hypothesis is that the forecast errors, or the residuals, have a mean of zero.
 
-It is asked of forecasts (Holden and Peel 1990), and of a model that has no constant.
+It is asked of forecasts (Holden and Peel 1990), of a model that has no constant, and of a kept
+one, whose constant has not seen the rows.
 """
 
 from collections.abc import Iterator
@@ -32,6 +33,11 @@ class Bias(Question):
             # A constant, a level or a difference hides the bias, so the errors must show it.
             value, df = long_run_squared_mean(series.values[0])
             return [mean(partial(known, value), draw_null=partial(_squared_t, df))]
+        if subject.fitted.is_kept:
+            # Its replicates show how far estimates stray. Shuffled whole, they have no mean.
+            is_shuffled = not subject.fitted.holdout and is_sparse(subject.fitted.innovations)
+            null = partial(_squared_t, subject.length - 1, terms=len(series.values))
+            return [mean(squared_mean, draw_null=null if is_shuffled else None)]
         if series.forecast is None and (model is None or model.has_constant):
             return []
         # A search would give a replicate with a large mean a constant, and so hide that mean.
@@ -55,7 +61,7 @@ class Bias(Question):
         else:
             means = np.nanmean(case.residuals, axis=1)
             worst = int(np.abs(means / np.nanstd(case.residuals, axis=1)).argmax())
-            text = f"The residuals{case.of(worst)} average {means[worst]:.3g}, and not zero."
+            text = f"The {case.subject}{case.of(worst)} average {means[worst]:.3g}, and not zero."
         if "autocorrelation" in case.causes:
             return f"{text} Autocorrelation can make this p-value too small."
         return text

@@ -1,7 +1,7 @@
 """A break at the end. The null hypothesis is that the last few residuals have the earlier mean.
 
 Its p-value needs no replicates. Stable data next to never gives a small one, so it takes no share
-of the level from the other questions.
+of the level from the other questions. For a kept model, the shift may start in any judged row.
 """
 
 from collections.abc import Sequence
@@ -27,11 +27,15 @@ class EndBreak(Question):
     def statistics(self, subject: Subject) -> list[Statistic]:
         residuals = subject.fitted.residuals
         found, _ = _clearest(subject.series, residuals, subject.model, subject.periods)
-        return [with_p_value("the shift at the end", min(len(residuals) * found.p_value, 1.0))]
+        p_value = min(len(residuals) * found.p_value, subject.shift.p_value if subject.shift else 1)
+        return [with_p_value("the shift at the end", float(p_value))]
 
     def finding(self, case: Case, has_step: bool) -> str:
         evidence = case.evidence
         found, column = _clearest(case.series, case.residuals, evidence.model, evidence.periods)
+        if (shift := evidence.shift) and shift.p_value <= max(found.p_value, case.plan.alpha):
+            rows, column = case.length - shift.place, shift.column
+            found = Break(shift.p_value, rows, shift.size, shift.deviations, shift.in_series)
         subject = "values" if found.in_series and case.series.forecast is None else case.subject
         scale = f" after {', '.join(case.series.transforms)}" if case.series.transforms else ""
         size = f" ({abs(found.deviations):.1f} sd)" if abs(found.deviations) < 1e6 else ""
@@ -41,6 +45,8 @@ class EndBreak(Question):
         )
 
     def no_finding(self, case: Case) -> str:
+        if case.evidence.shift:
+            return f"No sign of a large shift within these {case.length} rows."
         longest = longest_break(without_gaps(case.residuals).shape[1])
         return f"No sign of a large shift within the last {longest} {case.subject}."
 

@@ -53,7 +53,7 @@ class Seasonality(Question):
             return f"The correlation reaches the seasonal {lags}, but that need not be seasonality."
         if case.has_fixed_pattern:
             return f"Faint but stable seasonality of period {case.period} is in the {case.subject}."
-        kind = "Residual seasonality" if case.subject == "residuals" else "Seasonality"
+        kind = "Residual seasonality" if case.evidence.model else "Seasonality"
         return f"{kind} of period {case.period} shows at {lags}{case.clipping}."
 
     def no_finding(self, case: Case) -> str:

@@ -30,6 +30,7 @@ from portes_cli.statistics.volatility import (
 )
 
 _LAGS = 10
+_GROWTH = "the size of the held-out errors"
 # The square of Kolmogorov's 10% point.
 _SIGNIFICANT_SHIFT = 1.5
 
@@ -49,6 +50,11 @@ class Variance(Question):
                 measure("the seasonal variance", partial(seasonal_variance, period), period=period)
                 for period in subject.periods
             ),
+            *(
+                [measure(_GROWTH, partial(_squared_growth, subject.earlier_size), weight=2)]
+                if subject.earlier_size is not None
+                else []
+            ),
         ]
 
     def innov(self, subject: Subject) -> str:
@@ -56,7 +62,15 @@ class Variance(Question):
 
     def finding(self, case: Case, has_step: bool) -> str:
         lengths = sizes(Residuals(case.residuals[None], 1))[0]
-        if (period := case.evidence.answers[self.topic.name].strongest.period) > 1:
+        strongest = case.evidence.answers[self.topic.name].strongest
+        if strongest.name == _GROWTH and (earlier := case.evidence.earlier_size) is not None:
+            ratios = _growth(earlier, case.residuals)
+            column = int(np.abs(np.log(ratios)).argmax())
+            text = (
+                f"Heteroskedasticity: the {case.subject}{case.of(column)}, from {case.when(0)} on, "
+                f"are {ratios[column]:.2g} times as large as the earlier ones."
+            )
+        elif (period := strongest.period) > 1:
             text = _seasonal_finding(case, lengths, period)
         elif shift := _shift(lengths):
             place, ratio = shift
@@ -84,6 +98,14 @@ class Variance(Question):
         if case.takes_logarithm:
             yield LOGARITHM
         yield from models_of_the_variance(case, now)
+
+
+def _growth(earlier_size: Floats, residuals: Floats) -> Floats:
+    return np.asarray(np.nanmean(np.abs(residuals), axis=-1) / earlier_size[:, 0])
+
+
+def _squared_growth(earlier_size: Floats, residuals: Residuals) -> Floats:
+    return np.asarray((np.log(_growth(earlier_size, residuals.values)) ** 2).sum(axis=1))
 
 
 def _seasonal_finding(case: Case, lengths: Floats, period: int) -> str:

@@ -21,6 +21,7 @@ from portes_cli.series import Series
 
 class ArimaFamily(ArimaSpec):
     process = deferred(".arima.process:ArimaProcess")
+    filter = deferred(".arima.filter:ArimaFilter")
 
     def fit(self, series: Series) -> Fitted:
         if len(series.columns) > 1:

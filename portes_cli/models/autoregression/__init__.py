@@ -16,3 +16,4 @@ from portes_cli.models.autoregression.spec import AutoregressionSpec
 class AutoregressionFamily(AutoregressionSpec):
     fit = deferred(".autoregression.fit:AutoregressionFit")
     process = deferred(".autoregression.process:AutoregressionProcess")
+    filter = deferred(".autoregression.filter:AutoregressionFilter")

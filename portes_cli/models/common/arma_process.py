@@ -22,6 +22,15 @@ def settling_time(modulus: float) -> int:
     return math.ceil(math.log(_BURN_IN_TOLERANCE) / math.log(modulus)) if modulus > 0 else 0
 
 
+def steady_path(ar: Floats, constant: Floats, trend: Floats, n: int) -> Floats:
+    """The line a + b·t, t = 1..n, that Φ(B) turns into constant + trend·t."""
+    at_one = np.eye(len(constant)) - ar.sum(axis=0)
+    slope = np.linalg.solve(at_one, trend)
+    lagged = np.tensordot(np.arange(1, len(ar) + 1), ar, 1) @ slope
+    level = np.linalg.solve(at_one, constant - lagged)[:, None]
+    return level + slope[:, None] * np.arange(1, n + 1) if trend.any() else level
+
+
 class ArmaFilter:
     """The stationary part of a spec, with the burn-in that its largest root calls for."""
 
@@ -53,12 +62,7 @@ class ArmaFilter:
         return autoregress(smoothed, self.ar)
 
     def steady_path(self, constant: Floats, trend: Floats, n: int) -> Floats:
-        """The line a + b·t, t = 1..n, that Φ(B) turns into constant + trend·t."""
-        at_one = np.eye(len(constant)) - self.ar.sum(axis=0)
-        slope = np.linalg.solve(at_one, trend)
-        lagged = np.tensordot(np.arange(1, len(self.ar) + 1), self.ar, 1) @ slope
-        level = np.linalg.solve(at_one, constant - lagged)[:, None]
-        return level + slope[:, None] * np.arange(1, n + 1) if trend.any() else level
+        return steady_path(self.ar, constant, trend, n)
 
     def driven_path(self, inputs: Floats) -> Floats:
         """What inputs (k, n) add to the series, if they stood at their first values before it."""

@@ -82,6 +82,16 @@ class Fourier(NamedTuple):
         ]
         return f"Fourier terms ({', '.join(parts)})"
 
+    def slopes_starting_later(self, slopes: Floats, rows: int) -> Floats:
+        """Those (waves, k) that give the same curve when t starts so many rows later."""
+        own, moved = dict(zip(self.waves, slopes, strict=True)), []
+        for wave, slope in own.items():
+            angle = 2 * math.pi / wave.period * math.fmod(wave.harmonic * rows, wave.period)
+            sign, other = (-1, "cos") if wave.function == "sin" else (1, "sin")
+            partner = own.get(wave._replace(function=other), 0.0)
+            moved.append(math.cos(angle) * slope + sign * math.sin(angle) * partner)
+        return np.array(moved)
+
     def rows(self, n: int) -> Floats:
         """(waves, n)."""
         size = BASIS_COPIES * len(self.waves) * n

@@ -220,6 +220,23 @@ class Regression(NamedTuple):
             return None
         return np.broadcast_to(self.slopes.T @ regressors, (k, n))
 
+    def inputs(self, exog: Floats | None, k: int, n: int) -> Floats:
+        """constant + trend·t + the `effect`, (k, n)."""
+        constant, trend = (per_series(x, k)[:, None] for x in (self.constant, self.trend))
+        line, effect = constant + trend * np.arange(1, n + 1), self.effect(exog, k, n)
+        return line if effect is None else line + effect
+
+    def starting_later(self, rows: int) -> "Regression":
+        """With the same trend and waves, for a t that starts so many rows later."""
+        part, given = self, len(self.given_names)
+        if self.trend is not None:
+            constant = rows * self.trend + (0 if self.constant is None else self.constant)
+            part = part._replace(constant=constant, deterministic="both")
+        if self.slopes is not None and self.fourier.seasons:
+            waves = self.fourier.slopes_starting_later(self.slopes[given:], rows)
+            part = part._replace(slopes=np.concatenate([self.slopes[:given], waves]))
+        return part
+
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class SpecWithRegression(Spec):
@@ -243,6 +260,13 @@ class SpecWithRegression(Spec):
     def with_events(self, events: Events) -> Self:
         part = self.regression._replace(events=events._replace(estimated=None), slopes=None)
         return replace(self, regression=part)
+
+    @property
+    def counts_rows(self) -> bool:
+        return self.regression.trend is not None or bool(self.regression.fourier.seasons)
+
+    def starting_later(self, rows: int) -> Self:
+        return replace(self, regression=self.regression.starting_later(rows))
 
     @property
     def description(self) -> str:

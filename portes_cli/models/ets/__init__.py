@@ -21,3 +21,4 @@ from portes_cli.models.ets.spec import EtsSpec
 class EtsFamily(EtsSpec):
     fit = deferred(".ets.fit:EtsFit")
     process = deferred(".ets.process:EtsProcess")
+    filter = deferred(".ets.filter:EtsFilter")

@@ -30,7 +30,7 @@ def forms_for(spec: EtsSpec, series: Series) -> tuple[list[Form], tuple[Message,
         )
     _check_size(forms, n)
     if all(form.is_multiplicative for form in forms):
-        _require_positive(spec, series)
+        require_positive(spec, series)
     _refuse_exact_pattern(forms, spec, series)
     seasonal = [form.fewest_rows for form in asked if form.season != "N"]
     if not seasonal or n >= min(seasonal):
@@ -51,9 +51,9 @@ def _check_size(forms: list[Form], n: int) -> None:
     require_memory(size, "rows × coefficients", remedy)
 
 
-def _require_positive(spec: EtsSpec, series: Series) -> None:
+def require_positive(spec: EtsSpec, series: Series) -> None:
     y = series.values[0]
-    if y.min() > 0:
+    if np.nanmin(y) > 0:
         return
     at = int(np.argmax(y <= 0))
     after = " after --transform" if series.transforms else ""

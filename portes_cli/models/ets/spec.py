@@ -143,6 +143,10 @@ class EtsSpec(Spec):
         in_logs = "M" in (self.error, self.season) and bool(np.nanmin(series.values) > 0)
         return ErrorModel.smoothing(self.period if self._may_have_season else 1, series, in_logs)
 
+    def starting_later(self, rows: int) -> Self:
+        """The initial states belong to one row, so its filter must find others."""
+        return replace(self, coefficients=self.coefficients._replace(initial=Initial()))
+
     def with_period(self, period: int) -> Self:
         return replace(self, period=period, period_is_given=True) if self._season_is_open else self
 

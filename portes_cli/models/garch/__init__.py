@@ -22,3 +22,4 @@ from portes_cli.models.garch.spec import GarchSpec
 class GarchFamily(GarchSpec):
     fit = deferred(".garch.fit:GarchFit")
     process = deferred(".garch.process:GarchProcess")
+    filter = deferred(".garch.filter:GarchFilter")

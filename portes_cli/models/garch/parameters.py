@@ -15,7 +15,7 @@ from portes_cli.arrays import Floats
 from portes_cli.kernel.optimiser import Bounds
 from portes_cli.models.common.estimates import lag_names
 from portes_cli.models.garch.variance import Variance
-from portes_cli.numerics.polynomials import from_partials
+from portes_cli.numerics.polynomials import from_partials, to_partials
 
 # Pairs of (Σα, Σβ). The likelihood often has one maximum of high persistence and one of low.
 _STARTS = ((0.1, 0.8), (0.03, 0.95), (0.3, 0.4), (0.1, 0.05), (0.7, 0.1))
@@ -90,6 +90,20 @@ def reported(variance: Variance, points: Floats, scale: float) -> Floats:
         gamma -= alpha[: len(gamma)]
         omega *= scale**2
     return np.concatenate([omega, alpha, gamma, beta, 1 / inverse_df])
+
+
+def point_of(variance: Variance) -> Floats:
+    """The parameters that give its coefficients."""
+    alpha, gamma, beta = (
+        np.array(x or ()) for x in (variance.alpha, variance.gamma, variance.beta)
+    )
+    if variance.kind == "egarch":
+        alpha[0], beta = alpha.sum(), to_partials(beta)
+    else:
+        gamma += alpha[: len(gamma)]
+    return np.array(
+        [variance.omega, *alpha, *gamma, *beta, *([1 / variance.df] if variance.df else [])]
+    )
 
 
 def filled_in(variance: Variance, coefficients: Floats) -> Variance:

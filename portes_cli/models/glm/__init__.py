@@ -17,3 +17,4 @@ from portes_cli.models.glm.spec import GlmSpec
 class GlmFamily(GlmSpec):
     fit = deferred(".glm.fit:GlmFit")
     process = deferred(".glm.process:GlmProcess")
+    filter = deferred(".glm.filter:GlmFilter")

@@ -50,7 +50,7 @@ def _overdispersion(ratio: float, df: int) -> tuple[Message, ...]:
     return (Message("overdispersed", cause, "use `family: negative-binomial`"),)
 
 
-def _refuse_responses(family: str, series: Series) -> None:
+def refuse_responses(family: str, series: Series) -> None:
     y = series.values[0]
     if not (allowed := FAMILIES[family].allows(y)).all():
         at = int(allowed.argmin())
@@ -66,7 +66,7 @@ class GlmFit(Fitted):
     standardised = True
 
     def __init__(self, spec: GlmSpec, series: Series) -> None:
-        _refuse_responses(spec.family, series)
+        refuse_responses(spec.family, series)
         y, count = series.values, len(spec.regression.names)
         if not count:
             raise UsageError("a glm needs something to estimate", "give it exog or a constant")

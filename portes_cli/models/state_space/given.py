@@ -1,5 +1,6 @@
 """A state-space model that the user has fitted with statsmodels, of any class."""
 
+import copy
 import inspect
 from typing import Any
 
@@ -8,10 +9,11 @@ import numpy as np
 from portes_cli.arrays import Floats
 from portes_cli.errors import DataError, UsageError
 from portes_cli.messages import Message
-from portes_cli.models.base import Fitted, Model, Noise
+from portes_cli.models.base import Filter, Fitted, Model, Noise
 from portes_cli.models.common import estimates
 from portes_cli.models.common.refusals import no_convergence, require_observations
 from portes_cli.models.state_space.estimator import Estimator, converged, quietly
+from portes_cli.models.state_space.filter import StateSpaceFilter
 from portes_cli.models.state_space.fit import StateSpaceFit
 from portes_cli.series import Series
 from portes_cli.spec.fields import Document
@@ -28,6 +30,7 @@ _REMEDY = "test its residuals with `order`, or write a model of your own with fi
 class GivenModel(Model):
     has_constant = False
     takes_gaps = True
+    is_bound_to_length = True
 
     def __init__(self, results: Any) -> None:
         model, self.params = results.model, np.array(results.params, dtype=float)
@@ -65,20 +68,37 @@ class GivenModel(Model):
     def document(self) -> Document:
         return {"model": self.name}
 
-    def fit(self, series: Series) -> Fitted:
-        if not np.array_equal(series.values, self.values, equal_nan=True):
+    def _require_own_rows(self, series: Series) -> None:
+        is_own = series.values.shape == self.values.shape and not series.transforms
+        if not (is_own and np.isnan(series.values[np.isnan(self.values)]).all()):
             raise DataError(
                 f"this {self.name} was built for its own series, so it takes no `transform`, "
                 "`each`, `by` or other `missing`",
                 "change the data before you fit it",
             )
+
+    def filter(self, series: Series) -> Filter:
+        self._require_own_rows(series)
+        with quietly():
+            model = self.estimator.bound_to(series.values)
+            return StateSpaceFilter(model.filter(self.params, return_ssm=True), self.start)
+
+    def coefficients_by_name(self) -> list[tuple[str, float]]:
+        return estimates.named(self.parameter_names, self.params)
+
+    def fit(self, series: Series) -> Fitted:
+        self._require_own_rows(series)
         require_observations(series, self.name, self.start + len(series.values) + 3)
         with quietly():
-            found = self.estimator.maximise(self.values, self.params)
+            found = self.estimator.maximise(series.values, self.params)
             if found is None:
                 raise no_convergence(self.name, "rescale the series, or use a simpler model")
-            fitted = GivenFit(self, np.array(found.params, dtype=float))
-        if (gain := found.llf - self._log_likelihood) > _BETTER_FIT:
+            estimated = copy.copy(self)
+            estimated.params, estimated.values = np.array(found.params, dtype=float), series.values
+            estimated._log_likelihood = float(found.llf)
+            fitted = GivenFit(estimated)
+        is_whole = np.array_equal(series.values, self.values, equal_nan=True)
+        if is_whole and (gain := found.llf - self._log_likelihood) > _BETTER_FIT:
             state = "are not at the maximum" if self._converged else "had not converged"
             cause = (
                 f"the given estimates {state}: a new fit raised the log-likelihood by {gain:.3g}, "
@@ -91,8 +111,8 @@ class GivenModel(Model):
 class GivenFit(StateSpaceFit):
     model: GivenModel
 
-    def __init__(self, model: GivenModel, params: Floats) -> None:
-        super().__init__(model.estimator, model.values, params, model.start)
+    def __init__(self, model: GivenModel) -> None:
+        super().__init__(model.estimator, model.values, model.params, model.start)
         self.model = model
         self._free = np.array([name not in model.fixed for name in model.parameter_names])
         if not np.isfinite(self.residuals[:, self._present[self._start :]]).all():

@@ -18,3 +18,4 @@ from portes_cli.models.structural.spec import StructuralSpec
 class StructuralFamily(StructuralSpec):
     fit = deferred(".structural.fit:fit_structural")
     process = deferred(".structural.process:StructuralProcess")
+    filter = deferred(".structural.filter:StructuralFilter")

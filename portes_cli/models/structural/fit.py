@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -82,27 +82,36 @@ def _standardise(spec: StructuralSpec, series: Series) -> _Standardised:
     return _Standardised(values, regressors, y[0, 0], scale, least_squares, to_slopes, levels[:, 0])
 
 
+def check_filter_size(spec: StructuralSpec, series: Series) -> None:
+    size = _COVARIANCES_KEPT * series.values.size * _states(spec) ** 2
+    remedy = "use `period: 1` with `fourier` terms for a long season, or a shorter series"
+    require_memory(size, "the values in the filter", remedy)
+
+
+def components_model(spec: StructuralSpec, values: Floats, exog: Floats | None) -> Any:
+    # Importing it sets warning filters, so it comes before ours.
+    from statsmodels.tsa.statespace.structural import UnobservedComponents
+
+    with quietly():
+        return UnobservedComponents(
+            values,
+            "local linear trend" if spec.has_slope else "local level",
+            seasonal=spec.period if spec.period > 1 else None,
+            exog=exog,
+            use_exact_diffuse=True,
+        )
+
+
 def fit_structural(spec: StructuralSpec, series: Series) -> "StructuralFit":
     states, slopes = _states(spec), len(spec.regression.regressors)
     count = len(spec.components) + slopes
     present = series._replace(values=series.values[:, ~np.isnan(series.values[0])])
     require_observations(present, spec.name, states + max(spec.period, count + 3))
     require_searchable(count)
-    size = _COVARIANCES_KEPT * series.values.size * states**2
-    remedy = "use `period: 1` with `fourier` terms for a long season, or a shorter series"
-    require_memory(size, "the values in the filter", remedy)
+    check_filter_size(spec, series)
     data = _standardise(spec, series)
-    # Importing it sets warning filters, so it comes before ours.
-    from statsmodels.tsa.statespace.structural import UnobservedComponents
-
+    model = components_model(spec, data.values[0], data.regressors.T if slopes else None)
     with quietly():
-        model = UnobservedComponents(
-            data.values[0],
-            "local linear trend" if spec.has_slope else "local level",
-            seasonal=spec.period if spec.period > 1 else None,
-            exog=data.regressors.T if slopes else None,
-            use_exact_diffuse=True,
-        )
         start = np.append([_START[name] for name in spec.components], np.zeros(slopes))
         estimator = Estimator(model, start=start)
         if (found := estimator.maximise(data.values, None)) is None:

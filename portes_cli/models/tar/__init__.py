@@ -16,3 +16,4 @@ from portes_cli.models.tar.spec import TarSpec
 class TarFamily(TarSpec):
     fit = deferred(".tar.fit:TarFit")
     process = deferred(".tar.process:TarProcess")
+    filter = deferred(".tar.filter:TarFilter")

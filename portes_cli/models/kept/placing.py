@@ -1,0 +1,143 @@
+"""A model's coefficients, carried from the series of its fit to a longer, or a later, one."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from portes_cli.arrays import Floats
+from portes_cli.errors import DataError
+from portes_cli.messages import Message
+from portes_cli.models.base import Model
+from portes_cli.models.common.regression import SpecWithRegression
+from portes_cli.models.events.outliers import Outlier, decay
+from portes_cli.models.events.terms import Events, as_transformed
+from portes_cli.models.events.times import Times
+from portes_cli.results.report import listing
+from portes_cli.series import Series
+from portes_cli.spec.record import FitRecord
+from portes_cli.timeline import Timeline, months_of, parse_span, weekdays
+
+_MOST_LISTED = 4
+
+
+def with_regressors(model: Model, series: Series) -> Series:
+    """With the model's columns and events as its `exog`, in the order of the slopes."""
+    if not isinstance(model, SpecWithRegression):
+        return series
+    rows, events = [], model.events
+    if model.exog and series.exog is not None:
+        if set(model.exog) <= set(series.exog_names):
+            rows = [series.exog[series.exog_names.index(name)] for name in model.exog]
+        elif len(model.exog) == len(series.exog_names):
+            rows = list(series.exog)  # it names them by position
+        else:
+            raise DataError(
+                f"the model has slopes for {', '.join(model.exog)}, and the data gives "
+                f"{', '.join(series.exog_names)}",
+                "fit the model again",
+            )
+    if events:
+        rows += list(events._replace(outliers=()).rows(series))
+        rows += list(as_transformed([_levels(one, series) for one in events.outliers], series))
+    exog = np.array(rows) if rows else None
+    return series._replace(exog=exog, exog_names=model.regression.given_names)
+
+
+def _levels(outlier: Outlier, series: Series) -> Floats:
+    """A temporary change from before the first row has yet to die out."""
+    timeline = series.timeline
+    if outlier.kind == "tc" and outlier.places(timeline).stop == 0:
+        age = _rows_since(outlier.time, timeline)
+        if age is not None:
+            return decay(series) ** (age + np.arange(len(timeline)))
+    return outlier.values(series)
+
+
+def unestimated_events(model: Model, series: Series, fitted_rows: int) -> list[Message]:
+    """Holidays and calendar terms that occur only after the rows of the fit have no slope."""
+    events = model.events._replace(outliers=())
+    if not events or events.estimated is None:
+        return []
+    names, rows = Events(calendar=events.calendar, holidays=events.holidays).regressors(series)
+    new = [
+        name
+        for name, row in zip(names, rows, strict=True)
+        if name not in events.estimated and row.any() and not row[:fitted_rows].any()
+    ]
+    if not new:
+        return []
+    more = [f"{len(new) - _MOST_LISTED} more"] * (len(new) > _MOST_LISTED)
+    cause = (
+        f"the model has no slope for {listing([*new[:_MOST_LISTED], *more])}, and so takes "
+        f"{'them' if len(new) > 1 else 'it'} to have no effect"
+    )
+    remedy = f"fit the model to rows that include {'them' if len(new) > 1 else 'it'}"
+    return [Message("new-event", cause, remedy)]
+
+
+def rows_later(record: FitRecord | None, series: Series) -> int | None:
+    """How much later the series starts than that of the fit did; None if that cannot be told."""
+    if record is None or record.start is None:
+        return None
+    timeline = series.timeline
+    if (series.times is None) != (record.first_value is not None):
+        return None
+    try:
+        start, end = (timeline.places(time or record.start) for time in (record.start, record.end))
+    except DataError:
+        return None
+    if start:
+        later = series.lost - start[0]
+        first, recorded = series.values[0, 0], record.first_value
+        return later if later or recorded is None or math.isclose(first, recorded) else None
+    if record.end is not None and record.rows is not None:
+        # The end is nearer, and a count from there passes over fewer irregular times.
+        since = -end[0] if end else _rows_since(record.end, timeline)
+        return None if since is None else record.rows - 1 + since + series.lost
+    since = _rows_since(record.start, timeline)
+    return None if since is None else since + series.lost
+
+
+def _rows_since(time: str, timeline: Timeline) -> int | None:
+    """From a time to the first of the timeline, at its usual step."""
+    ticks = timeline.labels.ticks
+    if not timeline.is_dated:
+        is_number = timeline.labels.unit == "number"
+        return round((ticks[0] - float(time)) / np.median(np.diff(ticks))) if is_number else None
+    span, first = parse_span(time), parse_span(timeline.label(0))
+    if span is None or first is None:
+        return None
+    days = np.array([span[0], first[0]]).astype("M8[D]")
+    if timeline.months:
+        return int(np.diff(months_of(days.astype(np.int64)) // timeline.months)[0])
+    if timeline.is_daily and (weekdays(timeline.days) < 5).all():
+        return int(np.busday_count(*days))
+    return round(float((first[0] - span[0]) / np.timedelta64(1, "D")) / timeline.step)
+
+
+def moved_to(model: Model, series: Series) -> tuple[Model, int, list[Message]]:
+    """With its rows counted from this series' first; and how many of those its fit has seen."""
+    record = model.record
+    later = rows_later(record, series)
+    if later is not None:
+        seen = max(((record and record.rows) or 0) - later, 0)
+        return (_starting_later(model, later, series) if later else model), seen, []
+    is_numbered = bool(model.events.outliers) and series.times is None
+    warnings = []
+    if record is not None and (model.counts_rows or is_numbered):
+        cause = (
+            "the model's trend, Fourier terms or outliers count rows from the first of its fit, "
+            "and this series has no times to show where that was, so it is taken to start there"
+        )
+        remedy = "fit and check with a time column, or keep the first rows in the file"
+        warnings.append(Message("unknown-origin", cause, remedy))
+    # With a record, this is known to be another series, or another part of it.
+    return (model if record is None or model.counts_rows else model.starting_later(0)), 0, warnings
+
+
+def _starting_later(model: Model, rows: int, series: Series) -> Model:
+    moved = model.starting_later(rows)
+    if isinstance(moved, SpecWithRegression) and moved.events:
+        return replace(moved, regression=moved.regression._replace(times=Times.of(series)))
+    return moved
