@@ -149,6 +149,8 @@ def _shift(kept: KeptFit, column: int, outliers: PatternScan, errors: Floats) ->
     # An estimated mean is off by the same amount in every later row.
     sums = _products(present.astype(float), scan.patterns) / scan.roots
     inflation = 1 + _EXTRAPOLATION * sums**2 / (len(before) or n)
+    # The error after a gap may be that of several steps.
+    inflation[:, present] *= np.diff(np.flatnonzero(present), prepend=-1)
     projections = scan.projections(errors)
     scores = np.abs(projections / np.sqrt(inflation))[:, :-1]
     kind, place = divmod(int(scores.round(9).argmax()), n - 1)

@@ -1,6 +1,7 @@
 """The one-step errors of a kept model, and their replicates."""
 
 import copy
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -96,6 +97,18 @@ class KeptFit(Fitted):
     def simulate(self, noise: Noise, size: int) -> Floats:
         return np.where(self._present, self.filter.simulate(noise, size), np.nan)
 
+    def _filter_of(self, values: Floats) -> Filter:
+        return self.model.filter(self.series._replace(values=values))
+
+    def refit(self, batch: Floats) -> list[Refits]:
+        found = []
+        for values in batch:
+            with suppress(DataError):
+                residuals = self._filter_of(values).residuals
+                if residuals.shape[1] >= self.holdout + (self.earlier_size is not None):
+                    found.append(self._held_out(residuals))
+        return [Refits(np.array(found))] if found else []
+
     def estimates(self) -> list[tuple[str, float]]:
         return self.model.coefficients_by_name()
 
@@ -108,17 +121,17 @@ class Fixed(KeptFit):
         super().__init__(moved, series, holdout, fitted_rows)
         self.warnings += tuple(warnings)
         self.block_size = block_size(self.innovations.size, 1 << 17)
+        # A filter need not allow for the larger errors after a gap.
+        self._draws_series = bool(model.own_distribution) or not self._present.all()
         self.notes = (_fixed_note(self, fitted_rows), *self.notes)
 
     def simulate(self, noise: Noise, size: int) -> Floats:
-        if self.model.own_distribution:
-            replicates = (self.series._replace(values=y) for y in super().simulate(noise, size))
-            return np.array([self.model.filter(one).residuals for one in replicates])
-        draws = noise.draw(size, self.innovations.shape[1])
-        return np.where(present_times(self.innovations), draws, np.nan)
+        if self._draws_series:
+            return super().simulate(noise, size)
+        return noise.draw(size, self.innovations.shape[1])
 
     def refit(self, batch: Floats) -> list[Refits]:
-        return [Refits(self._held_out(batch))]
+        return super().refit(batch) if self._draws_series else [Refits(self._held_out(batch))]
 
 
 class HeldOut(KeptFit):
@@ -151,19 +164,11 @@ class HeldOut(KeptFit):
     def covariance(self) -> Floats:
         return self.training.covariance
 
-    def refit(self, batch: Floats) -> list[Refits]:
-        found = []
-        for values in batch:
-            try:
-                model = self._estimated(values).model or self._asked
-                is_alike = (model.exog, model.events) == (self.model.exog, self.model.events)
-                series = self.series if is_alike else with_regressors(model, self._whole)
-                residuals = model.filter(series._replace(values=values)).residuals
-            except DataError:
-                continue
-            if residuals.shape[1] > self.holdout:
-                found.append(self._held_out(residuals))
-        return [Refits(np.array(found))] if found else []
+    def _filter_of(self, values: Floats) -> Filter:
+        model = self._estimated(values).model or self._asked
+        is_alike = (model.exog, model.events) == (self.model.exog, self.model.events)
+        series = self.series if is_alike else with_regressors(model, self._whole)
+        return model.filter(series._replace(values=values))
 
     def as_chosen(self) -> Fitted | None:
         chosen = copy.copy(self)
