@@ -134,6 +134,7 @@ GAPS = [
         ("White noise", ", `ljung-box`", {}, 200, None, {"test": "ljung-box"}),
         ("ARMA(1,1)", ", `ljung-box`", _ARMA, 200, "arma(1,1)", {"test": "ljung-box"}),
         ("Airline", "", _AIRLINE, 144, _AIRLINE_ORDERS, {}),
+        ("ETS(M,A,M)[4]", "", _WINTERS, 80, "ets(M,A,M)[4]", {}),
     )
 ]
 NOISES = [

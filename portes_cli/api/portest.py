@@ -186,8 +186,8 @@ def portest(
     time : str, optional
         The time column, or ``"none"``, where detection is wrong.
     missing : {"error", "keep", "drop", "interpolate", "zero"}
-        What to do with gaps inside a series. ``"keep"`` works with no model and with arima.
-        ``"zero"`` also fills the periods that have no row.
+        What to do with gaps inside a series. ``"keep"`` works with no model, arima, ets and
+        structural. ``"zero"`` also fills the periods that have no row.
     delimiter, decimal, encoding, header, skip_rows, day_first : optional
         Overrides for what is detected in a text file.
     layout : {"columns", "rows", "grid"}, optional

@@ -43,7 +43,7 @@ def refuse_unsuitable(model: Model, series: Series) -> None:
 
 def _takes_no_gaps(model: Model, series: Series) -> DataError:
     gaps = np.flatnonzero(np.isnan(series.values).any(axis=0))
-    remedy = "use an arima model, such as 'arima(1,0,0)' or auto"
+    remedy = "use an arima model, such as 'arima(1,0,0)' or auto, or else ets or structural"
     if len(series.columns) > 1:
         remedy = "fit an arima model, such as auto, to each column with --each"
     return DataError(

@@ -5,6 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 
+from portes_cli.models.ets.filter import one_step_forecasts
 from portes_cli.models.ets.form import ERRORS, SEASONS, TRENDS, Coefficients, Form, Initial
 from portes_cli.models.ets.likelihood import bounds_of, filtered, likelihood_of
 from portes_cli.models.ets.process import generate
@@ -17,11 +18,12 @@ def forecasts_of(y, form, alpha, beta, gamma, phi, level, slope, terms):
     terms, forecasts = list(terms), []
     for value in y:
         term, base = terms.pop(0), level + phi * slope
+        forecasts.append(base * term if form.season == "M" else base + term)
+        if np.isnan(value):
+            value = forecasts[-1]
         if form.season == "M":
-            forecasts.append(base * term)
             adjusted, seen = value / term, value / base
         else:
-            forecasts.append(base + term)
             adjusted, seen = value - term, value - base
         last, level = level, alpha * adjusted + (1 - alpha) * base
         slope = beta / alpha * (level - last) + (1 - beta / alpha) * phi * slope
@@ -38,9 +40,11 @@ def point_of(form, rng):
     return np.append([weights[name] for name in form.weights], rng.normal(size=form.states))
 
 
+@pytest.mark.parametrize("gaps", [[], [2, 20, 21, 22, 41]], ids=["whole", "gaps"])
 @pytest.mark.parametrize("form", FORMS, ids=lambda form: "".join(form[:3]))
-def test_errors_likelihood_and_series(rng, form):
+def test_errors_likelihood_and_series(rng, form, gaps):
     y, point = ORIGIN + rng.normal(size=43).cumsum(), point_of(form, rng)
+    y[gaps] = np.nan
     ((alpha, beta, gamma, phi, level, slope, *effects),), (errors,) = filtered(
         form, member(y), point[None]
     )
@@ -53,13 +57,15 @@ def test_errors_likelihood_and_series(rng, form):
     innovations = (y - forecasts) / sizes
     np.testing.assert_allclose(errors / (ORIGIN if form.error == "M" else 1), innovations)
 
-    expected = len(y) / 2 * np.log(np.mean(innovations**2)) + np.log(sizes).sum()
+    logs = np.log(np.nanmean(innovations**2)) / 2 + np.log(np.delete(sizes, gaps))
+    expected = logs.sum()
     assert likelihood_of(form, member(y)).values(point[None])[0] == pytest.approx(expected)
 
     initial = Initial(ORIGIN + level, slope, tuple(terms))
     given = Coefficients(alpha, beta, gamma, phi, None, initial)
-    made = generate(form, given, np.tile(innovations, (11, 1, 1)))
-    np.testing.assert_allclose(made[:, 0], np.tile(y, (11, 1)))
+    np.testing.assert_allclose(one_step_forecasts(form, given, y), forecasts)
+    made = generate(form, given, np.tile(np.nan_to_num(innovations), (11, 1, 1)))
+    np.testing.assert_allclose(made[:, 0], np.tile(np.where(np.isnan(y), forecasts, y), (11, 1)))
 
 
 def test_a_forecast_below_zero_is_inadmissible_under_relative_errors():

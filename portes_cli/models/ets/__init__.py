@@ -11,6 +11,8 @@ Here u = y − μ. The innovation ε is u under `error: A`, and u/μ under `erro
 the initial states maximise the Gaussian likelihood, with 0 < β < α < 1 and 0 < γ < 1 − α, and
 within the admissible region, where the distant past has no weight in a forecast.
 
+In a gap u is 0, so the states move on by their forecasts, and the likelihood is that of the rest.
+
 Source: Hyndman, Koehler, Ord and Snyder (2008), Forecasting with Exponential Smoothing.
 """
 

@@ -42,7 +42,7 @@ class _Candidate:
 
     def __init__(self, form: Form, data: Standardised, starts: Starts, wanted: Mask) -> None:
         self.form, self.data, self._starts = form, data, starts.of(form)
-        size, n = len(wanted), data.members.shape[1] - 1
+        size, n = len(wanted), int(np.isfinite(data.members[0, 1:]).sum())
         self._lone = likelihood_of(form, data.members) if size == 1 else None
         self._offsets = 2 * (n * np.log(data.scales) + form.penalty(n))
         # AICc, less what every form shares. It is infinite where there is no fit.

@@ -82,9 +82,7 @@ class EtsFilter(Filter):
         return errors[np.isfinite(errors).argmax() :]
 
     def simulate(self, noise: Noise, size: int) -> Floats:
-        innovations = noise.draw(size, len(self._y))
-        innovations[..., np.isnan(self._y)] = 0
-        return generate(self._form, self._coefficients, innovations)
+        return generate(self._form, self._coefficients, noise.draw(size, len(self._y)))
 
 
 def one_step_forecasts(form: Form, coefficients: Coefficients, y: Floats) -> Floats:

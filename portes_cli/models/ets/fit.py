@@ -25,6 +25,7 @@ from portes_cli.models.ets.likelihood import (
 from portes_cli.models.ets.process import generate
 from portes_cli.models.ets.screening import forms_for
 from portes_cli.models.ets.spec import EtsSpec
+from portes_cli.numerics.gaps import without_gaps
 from portes_cli.numerics.standard_errors import standard_errors
 from portes_cli.series import Series
 
@@ -50,6 +51,7 @@ class EtsFit(Fitted):
 
     def __init__(self, spec: EtsSpec, series: Series) -> None:
         self._forms, self.warnings = forms_for(spec, series)
+        self._gaps = np.isnan(series.values[0])
         self._additive = [form for form in self._forms if not form.is_multiplicative]
         chosen = self._choose(series.values)
         if not chosen:
@@ -80,7 +82,7 @@ class EtsFit(Fitted):
 
     def _choose(self, y: Floats) -> list[Chosen]:
         """Each of the series (batch, n) chooses among the forms that its sign allows."""
-        is_positive = y.min(axis=1) > 0
+        is_positive = np.nanmin(y, axis=1) > 0
         groups = ((self._forms, y[is_positive]), (self._additive, y[~is_positive]))
         return [one for forms, own in groups if forms and len(own) for one in choose(forms, own)]
 
@@ -88,7 +90,7 @@ class EtsFit(Fitted):
         # A relative error e is (y − forecast)/forecast.
         forecasts = series.values / (1 + self.residuals) if self.standardised else 1.0
         self._errors = self.residuals * forecasts
-        refuse_perfect_fit(self._errors, series, self.model.name)
+        refuse_perfect_fit(without_gaps(self._errors), series, self.model.name)
         if not _has_noise(errors)[0]:
             raise PerfectFitError(
                 f"{self.model.name} fits {series.called(0)} almost perfectly: its residuals "
@@ -99,7 +101,7 @@ class EtsFit(Fitted):
 
     def _describe(self, series: Series) -> None:
         notes = []
-        is_positive = series.values.min() > 0
+        is_positive = np.nanmin(series.values) > 0
         if len(self._forms if is_positive else self._additive) > 1:
             among = "" if is_positive or self._additive == self._forms else _ONLY_ADDITIVE
             notes.append(f"The model was chosen by AICc{among}.")
@@ -132,7 +134,7 @@ class EtsFit(Fitted):
             value if name in form.weights else None
             for name, value in zip(_WEIGHTS, numbers, strict=False)
         )
-        return Coefficients(alpha, beta, gamma, phi, float(np.mean(self.residuals**2)), initial)
+        return Coefficients(alpha, beta, gamma, phi, float(np.nanmean(self.residuals**2)), initial)
 
     @property
     def errors(self) -> Floats:
@@ -142,10 +144,10 @@ class EtsFit(Fitted):
         """If the spec has no additive form, they are positive, as the series had to be."""
         batch = self._draw(noise, size)
         for _ in range(0 if self._additive else _REDRAWS):
-            if not len(again := np.flatnonzero(~(batch.min(axis=(1, 2)) > 0))):
+            if not len(again := np.flatnonzero(~(batch[..., ~self._gaps].min(axis=(1, 2)) > 0))):
                 break
             batch[again] = self._draw(noise, len(again))
-        return batch
+        return np.where(self._gaps, np.nan, batch)
 
     def _draw(self, noise: Noise, size: int) -> Floats:
         n = self.residuals.shape[1]
@@ -169,7 +171,7 @@ class EtsFit(Fitted):
         members = data.members
         if form.error == self._form.error:
             return 1 / members[:, 0] if self.standardised else data.scales
-        typical = np.abs(members[:, :1] + members[:, 1:]).mean(axis=1)
+        typical = np.nanmean(np.abs(members[:, :1] + members[:, 1:]), axis=1)
         return 1 / typical if self.standardised else data.scales * typical / members[:, 0]
 
     def _estimated(self) -> dict[str, int]:
@@ -203,10 +205,10 @@ class EtsFit(Fitted):
         return np.where(is_free, errors, np.nan)
 
     def log_likelihood(self) -> tuple[float, int]:
-        n = self.residuals.shape[1]
+        n = int((~self._gaps).sum())
         constants = math.log(self._data.scales[0]) + (math.log(2 * math.pi) + 1) / 2
         return -self._maximum.value - n * constants, n
 
 
 def _has_noise(errors: Floats) -> Mask:
-    return np.abs(errors).mean(axis=1) > _LEAST_NOISE
+    return np.abs(without_gaps(errors)).mean(axis=1) > _LEAST_NOISE

@@ -9,6 +9,7 @@ from portes_cli.arrays import Floats, Ints, Mask
 from portes_cli.kernel.likelihood import Likelihood
 from portes_cli.kernel.optimiser import Bounds
 from portes_cli.models.ets.form import Form
+from portes_cli.numerics.gaps import without_gaps
 
 LEAST_WEIGHT = 1e-4  # also in kernel/src/families/ets.c
 # β and γ are searched as shares of the range that the other weights leave them.
@@ -31,10 +32,11 @@ class Standardised(NamedTuple):
 
     @classmethod
     def of(cls, y: Floats, error: str, period: int) -> "Standardised":
-        origins = y[:, : max(period, _FIRST_ROWS)].mean(axis=1, keepdims=True)
-        steps = np.diff(y, axis=1)
+        present = without_gaps(y)
+        origins = present[:, : max(period, _FIRST_ROWS)].mean(axis=1, keepdims=True)
+        steps = np.diff(present, axis=1)
         if error == "M":
-            steps *= origins / (y[:, 1:] + y[:, :-1]) * 2
+            steps *= origins / (present[:, 1:] + present[:, :-1]) * 2
         scales = np.abs(steps).mean(axis=1)
         return cls(np.concatenate([origins, y - origins], axis=1) / scales[:, None], scales)
 
@@ -53,7 +55,10 @@ def bounds_of(form: Form) -> Bounds:
 
 
 def filtered(form: Form, members: Floats, points: Floats) -> tuple[Floats, Floats]:
-    """The coefficients (size, 6 + period) and the errors (size, n), in the kernel's units."""
+    """The coefficients (size, 6 + period) and the errors (size, n), in the kernel's units.
+
+    The error in a gap is NaN.
+    """
     first = EFFECTS + form.period
     outputs = likelihood_of(form, members).outputs(points, first + members.shape[1] - 1)
-    return outputs[:, :first], outputs[:, first:]
+    return outputs[:, :first], np.where(np.isnan(members[:, 1:]), np.nan, outputs[:, first:])

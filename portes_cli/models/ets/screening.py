@@ -10,6 +10,7 @@ from portes_cli.models.common.refusals import require_memory
 from portes_cli.models.ets.form import Form
 from portes_cli.models.ets.spec import EtsSpec
 from portes_cli.numerics.filters import difference
+from portes_cli.numerics.gaps import without_gaps
 from portes_cli.series import Series
 
 # The kernel keeps the errors of each parameter's neighbour, in vectors of up to this many lanes.
@@ -18,7 +19,7 @@ _LANES = 8
 
 def forms_for(spec: EtsSpec, series: Series) -> tuple[list[Form], tuple[Message, ...]]:
     """Those that its length allows, whatever its sign, and a warning if that loses the season."""
-    n, asked = series.values.shape[1], spec.forms
+    n, asked = without_gaps(series.values).shape[1], spec.forms
     forms = [form for form in asked if n >= form.fewest_rows]
     if not forms:
         simplest = Form("A", "N", "N", 1)
@@ -28,7 +29,8 @@ def forms_for(spec: EtsSpec, series: Series) -> tuple[list[Form], tuple[Message,
             f"{min(form.fewest_rows for form in asked)}, and there are {n}",
             f"use a longer series{other}",
         )
-    _check_size(forms, n)
+    _check_size(forms, series.values.shape[1])
+    _refuse_unseen_season(forms, spec, series)
     if all(form.is_multiplicative for form in forms):
         require_positive(spec, series)
     _refuse_exact_pattern(forms, spec, series)
@@ -51,6 +53,19 @@ def _check_size(forms: list[Form], n: int) -> None:
     require_memory(size, "rows × coefficients", remedy)
 
 
+def _refuse_unseen_season(forms: list[Form], spec: EtsSpec, series: Series) -> None:
+    period = max(form.period for form in forms)
+    counts = np.bincount(np.flatnonzero(~np.isnan(series.values[0])) % period, minlength=period)
+    if not counts.all():
+        at = int(counts.argmin())
+        first = f"row {series.rows[at]}" if series.times is None else series.times[at]
+        raise DataError(
+            f"{first} is a gap, and so is that place in every later cycle, so {spec.name} cannot "
+            "estimate that season",
+            "use --missing drop with a shorter period, or an arima model",
+        )
+
+
 def require_positive(spec: EtsSpec, series: Series) -> None:
     y = series.values[0]
     if np.nanmin(y) > 0:
@@ -70,4 +85,5 @@ def _refuse_exact_pattern(forms: list[Form], spec: EtsSpec, series: Series) -> N
     if all(form.trend != "A" for form in forms):
         # With no trend to take it up, a constant change is an error too.
         changes = np.append(changes, -changes, axis=1)
-    refuse_perfect_fit(changes, series, spec.name)
+    if (changes := without_gaps(changes)).shape[1] > 2:
+        refuse_perfect_fit(changes, series, spec.name)

@@ -32,6 +32,7 @@ class EtsSpec(Spec):
     period: int
     period_is_given: bool
     coefficients: Coefficients
+    takes_gaps = True
 
     @classmethod
     def keys(cls, model: str) -> tuple[str, ...]:

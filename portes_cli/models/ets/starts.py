@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from portes_cli.arrays import Floats
+from portes_cli.models.common.gaps import filled
 from portes_cli.models.ets.form import Form
 
 
@@ -88,6 +89,7 @@ class Starts:
     """For the forms that share one standardised batch and one kind of season."""
 
     def __init__(self, members: Floats, season: str, period: int) -> None:
+        members = filled(members, np.isnan(members[0]))  # lines across the gaps will do for a start
         self._adjusted, self._effects = members[:, 1:], np.zeros((len(members), 1))
         if season != "N":
             self._effects = _seasonal_effects(members, season, period)

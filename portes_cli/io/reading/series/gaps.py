@@ -43,7 +43,9 @@ def mend(series: Series, typos: Sequence[Mapping[int, str]], source: Source) -> 
         if missing == "error":
             more = f" ({inside:,} rows have gaps)" if inside > 1 else ""
             more = more if series.times is None else f" at {series.times[at]}{more}"
-            remedy = "use --missing keep, which works with no model and with arima, or else"
+            remedy = (
+                "use --missing keep, which works with no model, arima, ets and structural, or else"
+            )
             remedy += " --missing drop or --missing interpolate; use --missing zero if it means 0"
             raise DataError(f"{where}: the value is missing{more}", remedy)
         if missing == "keep":

@@ -3,6 +3,7 @@
  *
  * Settings: whether the errors are relative, the `Trend`, the `Season`, the period m.
  * A member is an origin and then the n values less that origin, so a high level costs no digits.
+ * A gap is NaN: it has an error of 0, which moves no state, and is no part of the likelihood.
  * Parameters, of which a model has only those it uses: α, the shares that give β and γ, φ, the
  * level less the origin, the slope, and the seasonal effects of rows 1..m-1. The m effects sum to
  * zero, and a multiplicative season has the factor 1 + effect/origin.
@@ -103,7 +104,11 @@ static inline __attribute__((always_inline)) Lanes smooth(Smoother s, const doub
     LogSum logs = no_logs();
     for (Index t = 0, at = 0; t < n; t++, at = at + 1 < period ? at + 1 : 0) {
         Lanes effect = season ? s.effects[at] : ZERO, level_error, forecast;
-        if (season == MULTIPLIED_SEASON) {
+        bool is_gap = y[t] != y[t];
+        if (__builtin_expect(is_gap, false)) {
+            errors[t] = level_error = ZERO;
+            forecast = ONE;
+        } else if (season == MULTIPLIED_SEASON) {
             Lanes factor = 1.0 + effect * unit, height = 1.0 + base * unit;
             level_error = (y[t] - effect) / factor - base;
             Lanes relative = level_error / height;
@@ -150,7 +155,9 @@ static void ets_evaluate(Pass *pass) {
     }
     Lanes *errors = take(&pass->workspace, n);
     Lanes logs = BY_ERROR(s, pass->series, n, period, errors);
-    concentrate(pass, errors, n, n);
+    Index present = 0;
+    for (Index t = 1; t <= n; t++) present += pass->series[t] == pass->series[t];
+    concentrate(pass, errors, n, present);
     pass->value += logs;
     if (pass->outputs) first_lanes(pass->outputs + 6 + period, errors, n);
 }
