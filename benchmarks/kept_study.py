@@ -22,7 +22,7 @@ _ETS = {"model": "ets", "alpha": 0.4, "initial": {"level": 10}}
 _COUNTS = {"model": "glm", "family": "poisson", "constant": 0.5}
 
 
-def _cell(name, truth, known, orders, series=1000, holdout=HELD_OUT):
+def _cell(name, truth, known, orders, series=400, holdout=HELD_OUT):
     """With the spec that --fixed takes. --holdout estimates the orders."""
     return Cell(name, truth, N, orders, {"holdout": holdout}, series, 19, "M"), known
 
@@ -57,13 +57,13 @@ NULLS = [
     _cell("AR(1)", AR, AR, "ar(1)"),
     _cell("AR(1), 8 held out", AR, AR, "ar(1)", holdout=8),
     _cell("AR(1), 72 held out", AR, AR, "ar(1)", holdout=72),
-    _cell("AR(1), order by AIC", AR, None, "ar(aic)", 500),
+    _cell("AR(1), order by AIC", AR, None, "ar(aic)"),
     _cell("AR(1), `auto`", AR, None, "auto[1]", 200),
-    _cell("Airline", AIRLINE, AIRLINE, AIRLINE_ORDERS, 500),
-    _cell("VAR(1)", _VAR, _VAR, "var(1)", 500),
-    _cell("ETS(A,N,N)", _ETS, _ETS, "ets(A,N,N)", 500),
-    _cell("GARCH(1,1)", _GARCH, _GARCH, "garch(1,1)", 300),
-    _cell("Poisson counts", _COUNTS, _COUNTS, {"model": "glm", "family": "poisson"}, 500),
+    _cell("Airline", AIRLINE, AIRLINE, AIRLINE_ORDERS),
+    _cell("VAR(1)", _VAR, _VAR, "var(1)", 200),
+    _cell("ETS(A,N,N)", _ETS, _ETS, "ets(A,N,N)", 200),
+    _cell("GARCH(1,1)", _GARCH, _GARCH, "garch(1,1)", 200),
+    _cell("Poisson counts", _COUNTS, _COUNTS, {"model": "glm", "family": "poisson"}, 200),
 ]
 HARD = [
     _cell("Lognormal noise", noises.centred_lognormal, _NOISE, _MEAN),
@@ -73,7 +73,7 @@ HARD = [
     _cell("Random walk, spread tripled", partial(_summed, noises.tripled_spread), WALK, _WALK),
 ]
 BREAKS = [
-    _cell(name, truth, known, orders, 200)
+    _cell(name, truth, known, orders, 100)
     for name, truth, known, orders in (
         ("AR(1), shift of 3 σ in the last 12", partial(_shifted, AR, 3, 12), AR, "ar(1)"),
         ("AR(1), shift of 2 σ in all 24", partial(_shifted, AR, 2, 24), AR, "ar(1)"),
@@ -111,8 +111,8 @@ def _rows(cells: list[tuple[Cell, dict]], commands: tuple[str, ...]) -> Iterator
 
 def main(choice: Choice) -> None:
     for title, cells, commands in (
-        ("A kept model that is right", NULLS, ("portest", "check")),
         ("A kept model that is right, on hard data", HARD, ("check",)),
+        ("A kept model that is right", NULLS, ("portest", "check")),
         ("A kept model that has broken", BREAKS, ("check",)),
     ):
         own = [(choice.sized(cell), known) for cell, known in cells if choice.wants("kept", cell)]

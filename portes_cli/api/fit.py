@@ -131,7 +131,7 @@ def fit(
     0.5
     """
     events = event_keywords(locals())
-    data, model, reading = unpack_fitted(data, model, reading_keywords(locals()))
+    data, model, reading = unpack_fitted(data, model, reading_keywords(locals()), fixed)
     loaded = load_model(model, exog, **events)
     if loaded is None:
         raise UsageError("there is no model to fit", "add one, such as --model auto")

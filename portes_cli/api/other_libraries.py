@@ -14,17 +14,18 @@ def _library_of(value: object) -> str | None:
 
 
 def unpack_fitted(
-    data: Any, model: object, reading: dict[str, Any]
+    data: Any, model: object, reading: dict[str, Any], fixed: bool = False
 ) -> tuple[object, object, dict[str, Any]]:
     """The data, the model and the reading keywords, which a fitted result all supplies.
 
-    A model that is given beside it takes the place of its own.
+    A model that is given beside it takes the place of its own. Only `fixed` keeps its estimates.
     """
     library = _library_of(model)
     # A user's own model may derive from one of these libraries, and has no estimates yet.
     if library and (hasattr(model, "params") or type(model).__module__.startswith(library)):
         raise UsageError(
-            f"pass a fitted {library} result as the data: it holds the series and the model"
+            f"pass a fitted {library} result as the data: it holds the series and the model",
+            "for other rows, store `portes_cli.fit(result, fixed=True)` and pass that as the model",
         )
     if (library := _library_of(data)) is None:
         return data, model, reading
@@ -34,7 +35,12 @@ def unpack_fitted(
         from portes_cli.api.arch_results import unpack
     else:
         from portes_cli.api.statsmodels_results import unpack
-    columns, responses, own_model, index, errors = unpack(data)
+    unpacked = unpack(data)
+    if fixed and model is None:
+        from portes_cli.api.given_estimates import with_estimates
+
+        unpacked = with_estimates(unpacked, data)
+    columns, responses, own_model, index, errors = unpacked
     if model is None:
         model = own_model
         reading = reading if errors is None else reading | {"given_errors": errors}

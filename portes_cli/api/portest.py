@@ -237,7 +237,7 @@ def portest(
     (False, [5, 10])
     """
     events = event_keywords(locals())
-    data, model, reading = unpack_fitted(data, model, reading_keywords(locals()))
+    data, model, reading = unpack_fitted(data, model, reading_keywords(locals()), fixed)
     monte_carlo = choice("--method", method, METHODS) == "monte-carlo"
     loaded = load_model(model, exog, **events)
     innov, dft = innovations_named(innov, dft, loaded)

@@ -188,7 +188,7 @@ def _ets(result: Any, owner: str) -> Unpacked:
     return assemble(spec, model.endog_names, model.endog)._replace(errors=np.asarray(result.resid))
 
 
-def _state_space(result: Any, owner: str) -> Unpacked:
+def state_space(result: Any, owner: str) -> Unpacked:
     from portes_cli.models.state_space.given import GivenModel
 
     model = result.model
@@ -244,8 +244,8 @@ def _unpack(result: Any) -> Unpacked:
         },
     )
     try:
-        return (reader or _state_space)(result, owner)
+        return (reader or state_space)(result, owner)
     except NoCounterpartError:
         if reader is None or not is_state_space:
             raise
-    return _state_space(result, owner)
+    return state_space(result, owner)

@@ -24,9 +24,10 @@ _MEAN_TO_DEVIATION = (np.pi / 2) ** 0.5  # of the absolute values of normal erro
 _IMPULSE = 1e-3  # of the errors' size: small, as a filter need not be linear
 _MOST_OUTLIERS = 20
 # `break` takes no share of the verdict's level, so it may add only this fraction to it.
-_OF_THE_LEVEL = 0.2
+_OF_THE_LEVEL = 0.25
 # An estimated line strays this many times further, in variance, at its end than in its middle.
 _EXTRAPOLATION = 4
+_WORTH_TESTING = 3.0  # in mean absolute errors; below this, the p-value is 1 anyway
 _RECENT = 12  # errors before a shift, which tell whether the variance had already grown
 
 
@@ -158,7 +159,8 @@ def _shift(kept: KeptFit, column: int, outliers: PatternScan, errors: Floats) ->
     left = errors - size * scan.regressor(kind, place)
     others = np.delete(left, [place, *np.flatnonzero(~present)])
     usual = before if len(before) else others
-    if not (typical := float(np.abs(usual).mean())):
+    typical = float(np.abs(usual).mean())
+    if not 0 < _WORTH_TESTING * typical < scores[kind, place]:
         return Shift()
     around = np.concatenate([before, others])
     at = len(before) + int(present[:place].sum())

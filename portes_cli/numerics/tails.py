@@ -13,7 +13,8 @@ from portes_cli.arrays import Floats
 # Stands for every tail too small for a float, so that a p-value is never 0.
 SMALLEST_P = sys.float_info.min
 
-_PREDICTIVE_DF = (2, 3, 4, 6, 10, 20, 60)
+# Degrees of freedom, and their prior weights: about half is on tails that are close to normal.
+_PREDICTIVE_DF = {2: 1, 3: 1, 4: 1, 6: 1, 10: 2, 20: 3, 60: 7}
 # The scales reach this far from the best, in logarithms and over √n: about four standard errors.
 _SCALE_RANGE, _SCALES, _SCALE_ITERATIONS = 4.0, 11, 10
 
@@ -107,14 +108,15 @@ def predictive_tail(value: float, sample: Floats) -> float:
     sizes = np.abs(sample)
     spread = _SCALE_RANGE / math.sqrt(len(sample))
     logs, tails = [], []
-    for df in _PREDICTIVE_DF:
+    for df, prior in _PREDICTIVE_DF.items():
         best = math.sqrt(np.mean(sizes**2))
         for _ in range(_SCALE_ITERATIONS):
             best = math.sqrt(np.mean((df + 1) * sizes**2 / (df + (sizes / best) ** 2)))
         scales = best * np.exp(np.linspace(-spread, spread, _SCALES))
         constant = math.lgamma((df + 1) / 2) - math.lgamma(df / 2) - math.log(df) / 2
         kernels = np.log1p((sizes / scales[:, None]) ** 2 / df).sum(axis=1)
-        logs.append(len(sample) * (constant - np.log(scales)) - (df + 1) / 2 * kernels)
+        likelihoods = len(sample) * (constant - np.log(scales)) - (df + 1) / 2 * kernels
+        logs.append(math.log(prior) + likelihoods)
         tails.append([student_tails(value / scale, df) for scale in scales.tolist()])
     weights = np.exp(np.array(logs) - np.max(logs))
     return float((weights * tails).sum() / weights.sum())

@@ -38,6 +38,7 @@ class GivenModel(Model):
         named = dict(zip(self.parameter_names, self.params.tolist(), strict=True))
         self.fixed = {name: named[name] for name in results.fixed_params}
         self.values = np.array(model.endog, dtype=float).T
+        self._own_gaps = np.isnan(self.values)
         self._name = type(model).__name__
         self._simulates = not type(model).simulate.__module__.startswith("statsmodels.")
         self._converged = converged(results)
@@ -70,7 +71,7 @@ class GivenModel(Model):
 
     def _require_own_rows(self, series: Series) -> None:
         is_own = series.values.shape == self.values.shape and not series.transforms
-        if not (is_own and np.isnan(series.values[np.isnan(self.values)]).all()):
+        if not (is_own and np.isnan(series.values[self._own_gaps]).all()):
             raise DataError(
                 f"this {self.name} was built for its own series, so it takes no `transform`, "
                 "`each`, `by` or other `missing`",
