@@ -187,3 +187,16 @@ def test_the_seat_belt_law_is_found():
     """Harvey and Durbin (1986) date it to February 1983."""
     path, model = SHARED / "data" / "driver_deaths.csv", "arima(0,1,1)(0,1,1)[12]"
     assert "ls:1983-02" in found(fit(path, model, transform="log", outliers="auto"))
+
+
+def test_a_shift_that_an_autoregression_absorbs_is_found_at_its_time():
+    """In several, the largest t-ratio under the first filter is far from the shift."""
+    for y in np.random.default_rng(1).normal(size=(80, 100)) + 3 * (np.arange(100) >= 50):
+        shifts = [int(name[3:]) for name in found(fit(y, outliers="auto")) if name[:2] == "ls"]
+        assert any(abs(time - 51) <= 3 for time in shifts)
+
+
+@pytest.mark.parametrize("model", [None, "auto"])
+def test_a_series_that_holds_nothing_but_an_outlier_is_refused_by_its_name(model):
+    with pytest.raises(DataError, match=r"but for ao:31, the series is constant.*drop --outliers"):
+        fit(5 + 45 * effect("ao", 31), model, outliers="auto")

@@ -4,7 +4,7 @@ Replicates keep these terms, and estimate their slopes again.
 """
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from portes_cli.errors import DataError
 from portes_cli.messages import Message
 from portes_cli.models.base import Fitted, Model
+from portes_cli.models.common.perfect_fit import PerfectFitError
 from portes_cli.models.events.calendar import effect_of
 from portes_cli.models.events.outliers import Detected, Outlier
 from portes_cli.models.events.search import ColumnSearch, column_searches
@@ -23,6 +24,7 @@ from portes_cli.series import Series
 Fit = Callable[[Model, Series], Fitted]
 # An outlier among a model's own lags gets a term there too, if it moves the fit by so many σ.
 _NOTABLE = 2.0
+_MOST_NAMED = 5
 
 
 class Choice(NamedTuple):
@@ -44,7 +46,8 @@ def fit_with_search(model: Model, series: Series, fit: Fit) -> Fitted:
     choice = _choose(
         model.with_events(model.events._replace(automatic=frozenset())), automatic, series, fit
     )
-    fitted = fit(choice.model, series)
+    with _naming(choice.detected):
+        fitted = fit(choice.model, series)
     if "outliers" in automatic:
         # The search has weighed the rows after each outlier.
         fitted.warnings = tuple(one for one in fitted.warnings if one.kind != "outlier-in-lags")
@@ -59,6 +62,23 @@ def fit_with_search(model: Model, series: Series, fit: Fit) -> Fitted:
     return fitted
 
 
+@contextmanager
+def _naming(detected: list[Detected]) -> Iterator[None]:
+    """A series may hold nothing but its outliers."""
+    try:
+        yield
+    except PerfectFitError:
+        if not detected:
+            raise
+        names = [one.outlier.name for one in detected]
+        names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED} more"] * (len(names) > _MOST_NAMED)
+        raise PerfectFitError(
+            f"but for {listing(names)}, the series is constant or follows the model exactly, so "
+            "--outliers auto leaves nothing to test",
+            "drop --outliers auto to test the series as it is",
+        ) from None
+
+
 def _choose(model: Model, automatic: frozenset[str], series: Series, fit: Fit) -> Choice:
     pilot = (
         fit(model, series)
@@ -70,7 +90,9 @@ def _choose(model: Model, automatic: frozenset[str], series: Series, fit: Fit) -
     if seeks_outliers and model.chooses_errors:
         # Orders that are chosen with the outliers still in are often wrong.
         adjusted = series._replace(values=np.array([s.effects.adjusted for s in searches]))
-        if chosen := fit(model, adjusted).model:
+        with _naming([one for search in searches for one in search.detected()]):
+            chosen = fit(model, adjusted).model
+        if chosen:
             searches = _run(column_searches(chosen, series), automatic, model.events)
             if any(one.outlier.kind != "ao" for one in searches[0].detected()):
                 model = model.with_differences_of(chosen)

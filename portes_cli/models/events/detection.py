@@ -128,13 +128,21 @@ class OutlierSearch:
         return bool(np.count_nonzero(np.diff(self.days == day, prepend=False)) > 2)
 
     def _with_shift(self, effects: Effects, ratios: Floats) -> Effects | None:
+        places = self._likeliest_shift(effects, ratios, self.critical - _NEAR)
+        if not effects.errors.is_differenced and (errors := effects.errors.without_arma()):
+            # A filter that has taken a shift for persistence misdates it. Least squares does not.
+            plain = Effects(effects.y, errors, effects.fixed, effects.chosen)
+            ratios = np.abs(self.scan_of(plain).ratios(plain.residuals[None])[0])
+            places += self._likeliest_shift(plain, ratios, self.critical)
+        tried = [self.with_own_filter(effects, place) for place in dict.fromkeys(places)]
+        shifted, ratio = max(tried, key=lambda one: one[1], default=(None, 0.0))
+        return shifted if ratio > self.critical else None
+
+    def _likeliest_shift(self, effects: Effects, ratios: Floats, least: float) -> list[Place]:
         own = ratios[self._kinds.index("ls")]
         place = Place("ls", int(own.argmax()))
-        near = self.critical - _NEAR
-        if own.max() < near or self._exact(effects, place) < _BORNE_OUT * near:
-            return None
-        shifted, ratio = self.with_own_filter(effects, place)
-        return shifted if ratio > self.critical else None
+        is_large = own.max() >= least and self._exact(effects, place) >= _BORNE_OUT * least
+        return [place] if is_large else []
 
     def with_own_filter(self, effects: Effects, place: Place) -> tuple[Effects, float]:
         """With this outlier and a new filter; and the root of the likelihood ratio, as a t."""

@@ -40,6 +40,17 @@ class ErrorFilter:
         self._orders = Orders(*model.orders or (0,))._replace(period=model.period)
         self._point = np.zeros(self._orders.total)
 
+    def _copy(self) -> "ErrorFilter":
+        copy = object.__new__(ErrorFilter)
+        vars(copy).update({k: v for k, v in vars(self).items() if k != "weights"})
+        return copy
+
+    def without_arma(self) -> "ErrorFilter | None":
+        """The differences alone; None if that is all it is."""
+        plain = self._copy()
+        plain._orders, plain._point = Orders(0), np.zeros(0)
+        return plain if len(self._point) else None
+
     def terms(self) -> Floats:
         """The model's constant and trend, as the levels that have those differences."""
         times = np.arange(1.0, len(self.present) - self._lost + 1)
@@ -65,16 +76,17 @@ class ErrorFilter:
 
     def estimated(self, errors: Floats) -> tuple["ErrorFilter", float]:
         """The filter that suits these errors (n,), and −2 × its penalised log-likelihood."""
-        fitted = object.__new__(ErrorFilter)
-        vars(fitted).update({k: v for k, v in vars(self).items() if k != "weights"})
+        fitted = self._copy()
         changes = self._differenced(filled(errors[None], self._missing))
         scale, count = math.sqrt(np.mean(changes**2)) or 1.0, int(self.present.sum())
+        penalty = 0.0
         if self._model.orders is None:
             partials = np.nan_to_num(burg_partials(centre(changes), self._longest)[:, 0])
             partials = partials.clip(-_MOST_PERSISTENT, _MOST_PERSISTENT)
             bic = (count * np.log1p(-(partials**2)) + math.log(count)).cumsum()
             order = int(np.append(0, bic).argmin())
             fitted._orders, fitted._point = Orders(order), partials[:order]
+            penalty = order * math.log(count)
         likelihood = fitted._likelihood(changes / scale)
         if self._model.orders is not None and self._orders.total:
             bounds = self._orders.bounds(changes.shape[1], REPLICATE_TOLERANCE)
@@ -83,7 +95,7 @@ class ErrorFilter:
             found = minimise(likelihood, starts, bounds, REPLICATE_TOLERANCE, OBSERVED_ITERATIONS)
             fitted._point = found.parameters[np.nan_to_num(found.value, nan=np.inf).argmin()]
         value = likelihood.values(fitted._point[None]).item()
-        return fitted, 2 * (value + count * math.log(scale))
+        return fitted, 2 * (value + count * math.log(scale)) + penalty
 
     @cached_property
     def weights(self) -> Floats:
