@@ -108,6 +108,8 @@ TESTS = {
         "Fit a model that removes it", "--model"),
     "changing-variance": _kind("Heteroskedasticity (changing variance) may explain the rejection",
         "Use the wild bootstrap, or a robust statistic", "--innov --method --test"),
+    "failed-model": _kind("The fitted spec that `check` wrote is of a model that fails the check",
+        "Read the findings before you keep it", "--format"),
     "far-from-zero": _kind("The mean is far from zero, so squares test the level, not the variance",
         "Give the model a constant, or take logarithms of gross returns", "--transform"),
     "few-pairs": _kind("Gaps leave too few pairs of values to show autocorrelation at a lag",

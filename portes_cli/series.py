@@ -45,6 +45,12 @@ class Series(NamedTuple):
     in_batch: bool = False  # it shares its model's regressors with other series
     has_sparse_actuals: bool = False  # most repeat the one before, which errors no longer show
     amounts_forecast: Floats | None = None  # (n,) of untransformed amounts, which are never below 0
+    # Where periods have no row: itself as --missing keep would have read it, if that can be had.
+    aligned: "Series | None" = None
+
+    @property
+    def lacks_periods(self) -> bool:
+        return any(warning.kind == "missing-periods" for warning in self.warnings)
 
     def called(self, column: int) -> str:
         """A column in a message. The file has no 'value' where its rows or its grid were melted."""

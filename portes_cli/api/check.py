@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Literal, TypeAlias, Unpack, overload
 
@@ -22,8 +23,9 @@ from portes_cli.diagnostics.check import check_all, resolution_warning
 from portes_cli.diagnostics.invocation import Invocation
 from portes_cli.diagnostics.plan import CheckPlan
 from portes_cli.engine.pools import Progress, open_pool
-from portes_cli.errors import UsageError
+from portes_cli.errors import DataError, UsageError
 from portes_cli.io.writing.destination import Destination
+from portes_cli.models.loading import white_noise_spec
 from portes_cli.results.base import Results
 from portes_cli.results.check import CheckResult
 
@@ -32,6 +34,7 @@ Periods: TypeAlias = int | str | Iterable[int | str]
 
 class CheckKeywords(FitKeywords, total=False):
     period: Periods | None
+    follow: bool
     nrep: int | None
     early_stop: bool
     seed: int
@@ -84,6 +87,7 @@ def check(
     model: Any = None,
     *,
     period: Periods | None = None,
+    follow: bool = False,
     nrep: int | None = None,
     early_stop: bool = True,
     seed: int = defaults.SEED,
@@ -118,6 +122,9 @@ def check(
     period : int or list of int, optional
         The seasons to check, in steps; 1 for none. The default is those that the dates give. The
         model's own are always checked.
+    follow : bool
+        Take the advice until the check passes or nothing helps. The result is the last check, and
+        its ``trail`` has the steps. A pass that is found so is weaker evidence.
     nrep, seed : int
         The most replicates for a question, and their seed. By default there are up to 1000, and a
         question that has clearly failed stops sooner, with an upper bound for its p-value.
@@ -155,8 +162,8 @@ def check(
     >>> series = simulate(ar=[0.5], n=200, seed=1)
     >>> result = check(series)
     >>> result.reject, result.next_command
-    (True, "portes_cli.check(data, model='auto')")
-    >>> check(series, model="auto").reject
+    (True, "portes_cli.check(data, model='arma(1,0)')")
+    >>> check(series, follow=True).reject
     False
     """
     events = event_keywords(locals())
@@ -169,7 +176,10 @@ def check(
     invocation = _invocation(data, model, {**options, **replicates, **others})
     data, model, options = unpack_fitted(data, model, options)
     loaded = load_model(model, exog, **events)
-    keeping = keeping_options(loaded, holdout, fixed)
+    if follow and fixed:
+        raise UsageError("--follow changes the model, and --fixed keeps it", "drop one of them")
+    # A search finds the model that held-out rows are to judge.
+    keeping = keeping_options(loaded or (white_noise_spec(1) if follow else None), holdout, fixed)
     if fixed:
         # A next command estimates again, and so must name the transforms itself.
         keywords = {**invocation.keywords, **recorded_transforms(loaded, options)}
@@ -179,6 +189,7 @@ def check(
         **keeping,
         periods=_periods(period),
         invocation=invocation,
+        follows=bool(follow),
         **replicate_options(defaults.NREP if nrep is None else nrep, early_stop, seed, alpha),
     )
     destination = None if report is None else Destination(os.fspath(report), "report")
@@ -189,7 +200,15 @@ def check(
         plan = replace(plan, model=inputs.model, standard_errors=not inputs.many)
         if nrep is None:
             plan = plan.stopping_on_failure(len(inputs.series))
-        results = check_all(plan, inputs.series, pool)
+        series = inputs.series
+        may_advise = follow or len(series) == 1
+        if may_advise and any(one.lacks_periods for one in series) and _can_read_again(data):
+            options["missing"] = "keep"
+            with suppress(DataError):
+                again = load_series(data, plan.model, **keeping, **options).series
+                pairs = zip(series, again, strict=True)
+                series = [one._replace(aligned=None if new.error else new) for one, new in pairs]
+        results = check_all(plan, series, pool)
     delivered = inputs.deliver(results, resolution_warning(plan, results))
     if destination is not None:
         from portes_cli.io.report import write_page
@@ -197,6 +216,11 @@ def check(
         with destination.open() as file:
             write_page(file, delivered)
     return delivered
+
+
+def _can_read_again(data: object) -> bool:
+    """A pipe cannot be."""
+    return all(os.path.isfile(path) or os.path.isdir(path) for path in paths_of(data) or ())
 
 
 def _periods(value: Periods | None) -> tuple[int, ...] | None:

@@ -20,6 +20,11 @@ Periods = Annotated[
     ),
 ]
 
+Follow = Annotated[
+    bool,
+    option("--follow", help="Take the advice until the check passes or nothing helps."),
+]
+
 Nrep = Annotated[
     int | None,
     option(
@@ -31,12 +36,18 @@ Nrep = Annotated[
 
 
 @command(
-    options.model, options.level, options.plot, options.workers, options.reading, also=["html"]
+    options.model,
+    options.level,
+    options.plot,
+    options.workers,
+    options.reading,
+    also=["html", "yaml"],
 )
 def check(
     output: Output,
     files: options.Files = None,
     period: Periods = None,
+    follow: Follow = False,
     nrep: Nrep = None,
     early_stop: options.EarlyStop = True,
     fail_on_reject: options.FailOnReject = False,
@@ -50,17 +61,21 @@ def check(
     \b
     Examples:
       portes check sales.csv
+      portes check sales.csv --follow -o model.yaml
       portes check air.csv --transform log --model auto -o report.html
       portes check backtest.csv --column actual --forecast predicted
       portes check sales.csv --by store --model auto --fail-on-reject -o out.csv
     """
     keywords |= {
         "period": period,
+        "follow": follow,
         "nrep": nrep,
         "early_stop": early_stop,
         "progress": output.progress,
     }
     result: Result = run_checks(files, **keywords)
     status = output.finish(result, drawing="check.draw_checks")
+    if output.format == "yaml":
+        output.show_beside(result)
     rejected = fail_on_reject and any(one.reject for one in each_result(result))
     return status or (REJECTED if rejected else 0)

@@ -14,6 +14,7 @@ from portes_cli.io.writing.formats import FORMATS, choose_format
 from portes_cli.io.writing.long_run import LongRun
 from portes_cli.io.writing.progress import PROGRESS
 from portes_cli.io.writing.results import each_result, write_result
+from portes_cli.messages import Message
 from portes_cli.results.base import Result, Results
 
 File = TypeVar("File", bound=Destination)
@@ -111,6 +112,16 @@ class Output:
         if closed:
             raise closed
         return status
+
+    def show_beside(self, result: Result) -> None:
+        """The table, where the output holds a model and not its verdict."""
+        if self.destination.path != "-":
+            write_result(result, "table", Destination(None))
+        elif failed := sum(bool(one.reject) for one in each_result(result)):
+            which = f"{failed} of these models fail" if failed > 1 else "this model fails"
+            self.warn(
+                [Message("failed-model", f"{which} the check", "see why with --format table")]
+            )
 
     def _write(self, result: Result) -> int:
         if not isinstance(result, Results):

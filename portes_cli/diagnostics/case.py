@@ -81,7 +81,6 @@ class Case:
     evidence: Evidence
     topics: tuple[Topic, ...]
     rejected: frozenset[str]
-    all_positive: bool  # in every series of the run, so that its command can take a logarithm
 
     @property
     def residuals(self) -> Floats:
@@ -99,10 +98,6 @@ class Case:
     @property
     def length(self) -> int:
         return self.residuals.shape[1]
-
-    @property
-    def has_gaps(self) -> bool:
-        return bool(np.isnan(self.series.values).any())
 
     @property
     def subject(self) -> str:
@@ -143,11 +138,6 @@ class Case:
         last = min(3 * self.period, self.length - 1)
         return features.lags_to_blame(self.tested, range(self.period, last + 1, self.period))
 
-    def repeats_each_cycle(self, period: int) -> bool:
-        """Whether the strongest sign of a season is the sum over this period's multiples."""
-        strongest = self.evidence.answers["season"].strongest
-        return strongest.name == FIXED_PATTERN and strongest.period == period
-
     @property
     def has_fixed_pattern(self) -> bool:
         """A season that shows in the sum over its lags, and at none of the first few alone."""
@@ -173,10 +163,6 @@ class Case:
         if self.evidence.model is not None and self.evidence.model.own_distribution:
             return False
         return features.variance_grows_with_level(self.series, self.evidence.periods)
-
-    @property
-    def takes_logarithm(self) -> bool:
-        return self.all_positive and self.variance_grows
 
     @cached_property
     def shape(self) -> tuple[int, float, float]:

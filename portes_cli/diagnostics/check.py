@@ -6,33 +6,31 @@ from functools import partial
 
 import numpy as np
 
-from portes_cli.diagnostics.advice.steps import next_steps
-from portes_cli.diagnostics.case import Case, Evidence
+from portes_cli.diagnostics.advice.following import Checked, checked
+from portes_cli.diagnostics.advice.steps import WEAKER, Advice, Adviser
+from portes_cli.diagnostics.case import Case
 from portes_cli.diagnostics.events import explanation, fit_picture, outlier_estimates
-from portes_cli.diagnostics.evidence import gather
 from portes_cli.diagnostics.features import longest_short_lag
 from portes_cli.diagnostics.plan import CheckPlan
 from portes_cli.diagnostics.questions import QUESTIONS
-from portes_cli.diagnostics.questions.base import Question
 from portes_cli.diagnostics.warnings.overlooked import overlooked_lag, overlooked_season
 from portes_cli.diagnostics.warnings.resolution import few_replicates
 from portes_cli.engine.batch import for_each, q_values
+from portes_cli.engine.fitting import record_of
 from portes_cli.engine.pools import Pool
 from portes_cli.messages import Message
 from portes_cli.numerics.gaps import without_gaps
 from portes_cli.results.check import CheckResult
-from portes_cli.results.check_fields import OVERALL, Check, Run
+from portes_cli.results.check_fields import OVERALL, Check, Run, TakenStep
 from portes_cli.series import Series
 
 _BY_CHANCE = "A small p-value, but no smaller than chance gives among this many series."
 
 
 def check_all(plan: CheckPlan, series: Sequence[Series], pool: Pool) -> list[CheckResult]:
-    questions = {question.topic.name: question for question in QUESTIONS}
-    gathered = for_each(partial(gather, plan, tuple(QUESTIONS)), plan, series, pool)
-    adjusted = {name: _q_values(name, [found for _, found in gathered]) for name in questions}
-    all_positive = not any(one.error is None and (one.values <= 0).any() for one in series)
+    gathered = for_each(partial(checked, plan, tuple(QUESTIONS)), plan, series, pool)
     topics = tuple(question.topic for question in QUESTIONS)
+    adjusted = {t.name: _q_values(t.name, [found for _, found in gathered]) for t in topics}
     results = []
     for place, (one, found) in enumerate(gathered):
         run = Run(plan.alpha, str(plan.invocation), one.transforms, topics=topics)
@@ -42,23 +40,30 @@ def check_all(plan: CheckPlan, series: Sequence[Series], pool: Pool) -> list[Che
             continue
         own = {name: q[place] for name, q in adjusted.items() if not math.isnan(q[place])}
         rejected = frozenset(name for name, q_value in own.items() if q_value <= plan.alpha)
-        case = Case(plan, one, found, topics, rejected, all_positive)
+        case = Case(found.plan, found.series, found.evidence, topics, rejected)
         with np.errstate(all="ignore"):
-            results.append(_result(case, questions, own, run))
+            advice = found.advice or Adviser(case, QUESTIONS, pool).advice(len(series) == 1)
+            results.append(_result(case, own, advice, found.trail, run))
     return results
 
 
-def _q_values(name: str, gathered: Sequence[Evidence | Message]) -> list[float]:
-    answers = [None if isinstance(one, Message) else one.answers.get(name) for one in gathered]
+def _q_values(name: str, gathered: Sequence[Checked | Message]) -> list[float]:
+    answers = [None if isinstance(x, Message) else x.evidence.answers.get(name) for x in gathered]
     return q_values(
         [a.p_value if a else None for a in answers], [a.nrep if a else 0 for a in answers]
     )
 
 
 def _result(
-    case: Case, questions: Mapping[str, Question], q_values: Mapping[str, float], run: Run
+    case: Case,
+    q_values: Mapping[str, float],
+    advice: Advice,
+    trail: tuple[TakenStep, ...],
+    run: Run,
 ) -> CheckResult:
-    series, evidence, steps = case.series, case.evidence, next_steps(case, questions)
+    series, evidence, plan = case.series, case.evidence, case.plan
+    questions = {question.topic.name: question for question in QUESTIONS}
+    steps = (advice.step,) if advice.step else ()
     checks, findings = [], {}
     for name, q_value in q_values.items():
         answer, rejected = evidence.answers[name], name in case.rejected
@@ -66,18 +71,22 @@ def _result(
         if rejected and name in case.explained:
             findings[name] = explanation(case, questions[name].topic.fault)
         elif rejected:
-            findings[name] = questions[name].finding(case, bool(own))
+            findings[name] = questions[name].finding(case)
         else:
             is_small = answer.p_value <= case.plan.alpha
             findings[name] = _BY_CHANCE if is_small else questions[name].no_finding(case)
-        text = " ".join([findings[name], *own[:1]])
+        if name == OVERALL:
+            is_weaker = trail and not plan.holdout
+            remark = advice.remark if rejected else WEAKER if is_weaker else ""
+            findings[name] = f"{findings[name]} {remark}".rstrip()
+        text = " ".join([findings[name], *own])
         is_bound = answer.nrep < case.plan.nrep and bool(case.plan.is_clear_failure(answer.p_value))
         checks.append(
             Check(
                 name, answer.p_value, q_value, rejected, text, answer.nrep, answer.innov, is_bound
             )
         )
-    k, n = case.residuals.shape
+    (k, n), length = case.residuals.shape, series.values.shape[1]
     return CheckResult(
         series=series.name,
         n=without_gaps(case.residuals).shape[1],
@@ -90,12 +99,20 @@ def _result(
         checks=tuple(checks),
         steps=steps,
         warnings=(*series.warnings, *evidence.warnings, *_overlooked(case)),
-        notes=(*series.notes, *evidence.notes),
+        trail=trail,
+        notes=(*series.notes, *evidence.notes, *filter(None, [advice.note])),
         estimates=evidence.estimates,
         outlier_estimates=outlier_estimates(case),
         fit=fit_picture(case),
         pictures=evidence.pictures._replace(times=series.last_times(n)),
-        run=run._replace(subject=case.subject, findings=findings),
+        run=run._replace(
+            command=str(plan.invocation),
+            transforms=series.transforms,
+            subject=case.subject,
+            findings=findings,
+            follows=plan.follows,
+            record=record_of(series.head(length - plan.holdout) if plan.holdout else series),
+        ),
     )
 
 

@@ -20,6 +20,7 @@ class CheckPlan(Plan):
 
     periods: tuple[int, ...] | None  # None leaves them to the dates, and () says there are none
     invocation: Invocation
+    follows: bool = False  # it takes its own advice
     standard_errors: bool = False  # they cost a Hessian, which a batch spares
     lags: tuple[int, ...] = (1,)
 

@@ -86,6 +86,19 @@ def transformed(
         return series._replace(error=error.message)
 
 
+def further_transformed(series: Series, steps: Sequence[str]) -> Series:
+    """As if the steps had ended --transform, and the differences among them --exog-transform."""
+    transforms = parse_transforms(steps, "--transform")
+    of_exog = [step for step in transforms if step.name == "diff" and series.exog is not None]
+    result = transformed(series, transforms, of_exog)
+    if result.error is not None:
+        raise DataError(result.error)
+    return result._replace(
+        transforms=(*series.transforms, *steps),
+        exog_transforms=(*series.exog_transforms, *map(str, of_exog)),
+    )
+
+
 def _with_regressors(series: Series, regressors: Series) -> Series:
     n = min(len(series.rows), len(regressors.rows))
     exog = regressors.values[:, -n:]

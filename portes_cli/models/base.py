@@ -336,6 +336,52 @@ class Model(ABC):
         """Why this model may not suit this series."""
         return []
 
+    # The repairs of `check`'s advice. Each gives alternatives that keep the rest of the model, or
+    # none if the family has no such thing.
+
+    def with_term(self, term: str) -> Sequence["Model"]:
+        """A `constant` or a `trend`."""
+        return ()
+
+    def with_fourier(self, harmonics: Mapping[float, int]) -> Sequence["Model"]:
+        """By period."""
+        return ()
+
+    def with_chosen_orders(self, series: Series, period: int) -> Sequence["Model"]:
+        """Its regressors, in models that choose their own orders."""
+        return ()
+
+    def with_more_lags(self, lag: int) -> Sequence["Model"]:
+        """One more term, or terms up to this lag."""
+        return ()
+
+    def with_more_seasonal_lags(self, period: int) -> Sequence["Model"]:
+        return ()
+
+    def with_variance_equation(self) -> Sequence[tuple["Model", tuple[str, ...]]]:
+        """Each with the transforms that stand in for its differences."""
+        return ()
+
+    def with_heavier_tails(self) -> Sequence["Model"]:
+        return ()
+
+    @property
+    def has_trend(self) -> bool:
+        return False
+
+    def harmonics(self, period: float) -> int:
+        """Those of its Fourier terms."""
+        return 0
+
+    def structure(self) -> Document | None:
+        """Its document without coefficients, columns and events; None if no repair changes it."""
+        return None
+
+    @property
+    def shorthand(self) -> str:
+        """What is likeliest to stand for its structure in --model."""
+        return self.name.lower()
+
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Spec(Model):
@@ -349,7 +395,7 @@ class Spec(Model):
     @classmethod
     @abstractmethod
     def keys(cls, model: str) -> tuple[str, ...]:
-        """Those that a document may hold, in the order in which they are written."""
+        """Those that a document may hold, as they are written: structure, regressors, values."""
 
     @classmethod
     @abstractmethod

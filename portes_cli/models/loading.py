@@ -71,6 +71,11 @@ def parse_spec(document: object) -> Spec:
     return spec
 
 
+def white_noise_spec(k: int) -> Spec:
+    """No model, as one that can be given regressors and terms."""
+    return parse_spec({"model": "arima"} if k == 1 else {"model": "var", "p": 0})
+
+
 def require_coefficients(spec: Model) -> None:
     """Refuse a spec that gives only a structure to be estimated."""
     if missing := spec.missing_coefficients():

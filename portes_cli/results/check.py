@@ -3,9 +3,14 @@
 from collections.abc import Sequence
 from typing import Any, Self
 
+import numpy as np
+
+from portes_cli.arrays import Floats
+from portes_cli.numerics.gaps import without_gaps
 from portes_cli.results.base import Records, SeriesResult, copied, plain_error, remarks
 from portes_cli.results.check_fields import CheckFields
 from portes_cli.results.report import Report
+from portes_cli.spec.fields import SCHEMA
 
 _FIELDS = {
     "series": str,
@@ -46,7 +51,10 @@ class CheckResult(CheckFields, SeriesResult):
     next_command : str or None
         What to try next: a command for data in files, and a Python call for data in memory.
     steps : tuple of Step
-        Every suggestion, first to last, with ``change, command, checks``.
+        That suggestion, if there is one, with ``change, command, checks``.
+    trail : tuple of TakenStep
+        The steps that `follow` took, each with ``causes, description, transforms, aicc_gain,
+        p_value, reject, command``. ``run.command`` checks the last model without a search.
     run : Run
         The level, the command, the transforms and the questions, as the reports show them.
     problems : list of str
@@ -77,7 +85,20 @@ class CheckResult(CheckFields, SeriesResult):
         }
         estimates = [one._asdict() for one in self.outlier_estimates]
         outliers = {"outliers": self.outliers, "outlier_estimates": estimates}
-        return values | remarks(self, self.notes) | outliers
+        trail = [
+            step._asdict() | {"causes": list(step.causes), "transforms": list(step.transforms)}
+            for step in self.trail
+        ]
+        run = {"transforms": list(self.run.transforms), "command": self.run.command, "trail": trail}
+        return values | remarks(self, self.notes) | outliers | (run if self.run.follows else {})
+
+    def to_spec(self) -> dict[str, Any]:
+        """The fitted model as a stored spec, which `model=` takes. With no model, a constant."""
+        if self.error is not None or self.run.record is None or self.fit is None:
+            return {"series": self.series, "error": plain_error(self)}
+        verdict = {"p_value": self.p_value, "reject": self.reject, "steps": len(self.trail)}
+        fit = {"series": self.series, "n": self.n, **verdict, **self.run.record.values()}
+        return copied(self.model or _constant(self.fit.values)) | {"fit": fit}
 
     @classmethod
     def tabulate(cls, results: Sequence[Self]) -> Records:
@@ -93,3 +114,10 @@ class CheckResult(CheckFields, SeriesResult):
         from portes_cli.results.check_report import many_series
 
         return many_series(results)
+
+
+def _constant(values: Floats) -> dict[str, Any]:
+    present = without_gaps(values)
+    mean, covariance = present.mean(axis=1), np.cov(present, bias=True)
+    levels = {"mean": mean.squeeze().tolist(), "cov": covariance.tolist()}
+    return {"schema": SCHEMA, "model": "arima", "p": 0, "q": 0} | levels

@@ -10,6 +10,7 @@ from portes_cli.arrays import Floats
 from portes_cli.results.estimates import Estimate
 from portes_cli.results.report import probability
 from portes_cli.results.verdict import Diagnostics, VerdictFields
+from portes_cli.spec.record import FitRecord
 
 OVERALL = "overall"
 
@@ -48,12 +49,24 @@ class Check(NamedTuple):
 class Step(NamedTuple):
     """What to try next."""
 
-    change: str  # such as "a logarithm and a seasonal model"
+    change: str  # the model, and what it gains
     command: str
     checks: frozenset[str]  # those that call for it
 
     def __str__(self) -> str:
         return f"Try {self.change}: {self.command}"
+
+
+class TakenStep(NamedTuple):
+    """One that --follow took, and the verdict on its model."""
+
+    causes: tuple[str, ...]  # the checks that had failed
+    description: str | None
+    transforms: tuple[str, ...]
+    aicc_gain: float | None
+    p_value: float
+    reject: bool
+    command: str
 
 
 class OutlierEstimate(NamedTuple):
@@ -94,6 +107,8 @@ class Run(NamedTuple):
     subject: str = "values"  # or residuals, or errors
     topics: tuple[Topic, ...] = ()
     findings: Mapping[str, str] = {}  # by check, without the next command
+    follows: bool = False  # `command` is then the plain one for the last model
+    record: FitRecord | None = None  # of the data, for a stored spec
 
     def ordered(self) -> list[Topic]:
         """As people read them: the questions of the verdict, the verdict, and then the rest."""
@@ -107,6 +122,7 @@ class CheckFields(VerdictFields):
     seed: int
     checks: tuple[Check, ...] = ()
     steps: tuple[Step, ...] = field(default=(), compare=False)
+    trail: tuple[TakenStep, ...] = ()
     estimates: tuple[Estimate, ...] = field(default=(), compare=False)
     pictures: Diagnostics | None = field(default=None, compare=False)
     outlier_estimates: tuple[OutlierEstimate, ...] = ()

@@ -76,6 +76,28 @@ def invitation(step: Step) -> str:
     return f"{'Next' if OVERALL in step.checks else 'To improve on it'}, try {step.change}:"
 
 
+def closing(result: CheckFields) -> list[tuple[str, str]]:
+    """The commands under the verdict, each with its words. A terminal shows the first."""
+    plain = [("To check this model again, with no search:", result.run.command)]
+    return plain * bool(result.trail) + [(invitation(x), x.command) for x in result.steps]
+
+
+def trail_tables(result: CheckFields) -> list[Table]:
+    rows = [
+        (
+            str(number),
+            ", ".join(step.causes),
+            after(step.description or "none", step.transforms),
+            "" if step.aicc_gain is None else f"{-step.aicc_gain:.1f}",
+            probability(step.p_value),
+            "fails" if step.reject else "passes",
+        )
+        for number, step in enumerate(result.trail, 1)
+    ]
+    headers = ("step", "to mend", "model", "AICc", "p-value", "result")
+    return [Table(headers, rows, "><<>><")] if rows else []
+
+
 def one_series(result: CheckFields) -> Report:
     if result.error is not None:
         return Report("Check", [("Series", result.series)], verdict=result.error, good=False)
@@ -87,9 +109,11 @@ def one_series(result: CheckFields) -> Report:
     ]
     flagged = frozenset(place for place, row in enumerate(rows) if row[2] == "fails")
     table = Table(("check", "p-value", "result", "finding"), rows, "<><<", flagged)
-    text = " ".join([verdict_text(result), *map(invitation, result.steps[:1])])
+    words, command = closing(result)[0] if closing(result) else ("", "")
+    text = f"{verdict_text(result)} {words}".rstrip()
     good = None if caveat(result) or is_inconclusive(result) else not result.reject
-    return Report("Check", shown, [table], result.notes, text, good, result.next_command or "")
+    tables = [*trail_tables(result), table]
+    return Report("Check", shown, tables, result.notes, text, good, command)
 
 
 def worst_first(results: Sequence[CheckFields]) -> list[CheckFields]:
@@ -115,6 +139,8 @@ def counts_table(results: Sequence[CheckFields]) -> Table:
 def batch_verdict(results: Sequence[CheckFields]) -> str:
     rejects = [result.reject for result in results]
     text = verdict.batch_verdict(results, rejects, results[0].run.alpha, "fail")
+    if count := sum(bool(result.trail) and not result.reject for result in results):
+        text += f" A search found the model of {count} that pass, which is weaker evidence."
     if count := sum(map(is_inconclusive, results)):
         return f"{text} With so few replicates, the verdict on {count} is inconclusive."
     return text
@@ -132,8 +158,9 @@ def commonest_step(results: Sequence[CheckFields]) -> tuple[str, str] | None:
 def batch_facts(results: Sequence[CheckFields]) -> list[tuple[str, str]]:
     models = {result.description or "none" for result in results if result.error is None}
     shown = [("Model", ", ".join(models) if len(models) < 2 else "chosen for each series")]
-    if transforms := results[0].run.transforms:
-        shown.append(("Transform", ", ".join(transforms)))
+    if any(transforms := {result.run.transforms for result in results if result.error is None}):
+        own = ", ".join(min(transforms))
+        shown.append(("Transform", own if len(transforms) < 2 else "chosen for each series"))
     periods = sorted({period for result in results for period in result.periods})
     shown.append(("Periods", ", ".join(map(str, periods)) or "none"))
     return shown if models else []

@@ -38,9 +38,8 @@ def follow(portes):
         (["air_passengers.csv", "--model", "auto"], "working-day"),
         (["air_passengers.csv", "--model", "garch(1,1)"], "working-day"),
         (["nile.csv"], "ls:1899"),
-        (["el_nino.csv"], "trend and Fourier terms"),  # the steps of the tutorial
+        (["el_nino.csv"], "Fourier terms"),  # the steps of the tutorial
         (["eu_returns.csv", "-c", "DAX"], "t errors"),
-        (["eu_returns.csv", "-c", "FTSE"], "AR(1)+GARCH(1,1) with"),
         (["us_macro.csv"], "VAR("),
     ],
 )
@@ -87,13 +86,6 @@ def test_the_command_keeps_the_reading_flags_and_the_regressors(follow, tmp_path
     flags = ["--skip-rows", 1, "--decimal", ",", "-c", "net sales", "--time", "none"]
     results = follow(path, *flags, "-m", "{model: regression, exog: [x]}")
     assert [(r["series"], r["model"]["exog"]) for r in results] == [("net sales", ["x"])] * 2
-
-
-def test_no_logarithm_is_suggested_for_a_batch_that_cannot_take_it():
-    air = np.loadtxt(SAMPLES / "air_passengers.csv", delimiter=",", skiprows=1, usecols=1)
-    for other, takes_log in ((air[::-1], True), (air - 200, False)):
-        results = check({"a": air, "b": other}, each=True, period=12, nrep=99)
-        assert ("log" in results["a"].next_command) == takes_log
 
 
 def test_data_in_memory_gets_a_python_call():

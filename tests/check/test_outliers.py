@@ -37,7 +37,7 @@ def test_those_that_the_search_took_in_are_listed_too():
 
 def test_the_advice_for_the_nile_leads_to_a_pass(portes):
     words = shlex.split(check(NILE).next_command)
-    assert words[-2:] == ["--outliers", "auto"]
+    assert words[-2:] == ["--outliers", "ls:1899"]
     assert portes(*words[1:], "--fail-on-reject").status == 0
 
 
@@ -48,13 +48,13 @@ def test_a_mistyped_price_is_no_cluster():
     assert "ao:300" in result.outliers
     for name in ("variance", "normality"):
         assert result.get(name).finding.startswith("The outliers alone explain this")
-    assert "outliers=['auto']" in result.next_command
+    assert "'ao:300'" in result.next_command
 
 
 def test_volatility_clustering_is_not_put_down_to_outliers():
     result = check(SAMPLES / "eu_returns.csv", columns="DAX", nrep=99)
     assert result.get("outliers").reject and "clustering" in result.get("variance").finding
-    assert "garch" in result.next_command and "outliers" not in result.next_command
+    assert "(1,1,t)" in result.next_command and "outliers" not in result.next_command
 
 
 def test_persistence_is_seldom_a_level_shift():

@@ -6,7 +6,8 @@ import json
 import numpy as np
 import pytest
 
-from portes_cli.diagnostics.advice.structure import Repair
+from portes_cli.diagnostics.advice import steps
+from portes_cli.diagnostics.advice.repairs import Repair, Stage
 from portes_cli.diagnostics.questions import QUESTIONS
 from portes_cli.diagnostics.questions.base import Question
 from portes_cli.results.check_fields import Topic
@@ -26,19 +27,20 @@ class Halves(Question):
     def statistics(self, subject):
         return [measure("the mean of the first half", first_half)]
 
-    def finding(self, case, has_step):
+    def finding(self, case):
         return "The halves differ."
 
     def no_finding(self, case):
         return "The halves agree."
 
-    def repairs(self, case, now):
-        yield Repair("a difference", transform="diff")
+    def repairs(self, case):
+        return [Repair.of_model(Stage.SEASON, lambda _, best: best.model.with_fourier({120: 1}))]
 
 
 @pytest.fixture(params=[True, False], ids=["in the verdict", "beside it"])
-def in_verdict(request):
+def in_verdict(request, monkeypatch):
     """It takes the place of `outliers`, which would find the same shift."""
+    monkeypatch.setattr(steps, "_GAIN_AFTER_A_PASS", 0)
     outliers, QUESTIONS[-1] = QUESTIONS[-1], Halves(request.param)
     yield request.param
     QUESTIONS[-1] = outliers
@@ -55,7 +57,7 @@ def test_it_is_in_the_table_and_gives_its_advice(portes, data, in_verdict):
     out = portes("check", data, "-c", "shifted").out
     names = [word for line in out.splitlines() for word in line.split()[:1]]
     assert (names.index("halves") < names.index("overall")) == in_verdict
-    assert "The halves differ." in out and out.rstrip().endswith("--transform diff")
+    assert "The halves differ." in out and out.rstrip().endswith("harmonics: 1}]}'")
     assert ("hold unlike halves" in out, "Fails at" in out) == (in_verdict, in_verdict)
 
 
@@ -64,7 +66,9 @@ def test_it_comes_last_in_csv_and_json(portes, data, in_verdict):
     (result,) = json.loads(portes("check", data, "-c", "shifted", "-f", "json").out)["results"]
     for checks in (list(csv.DictReader(lines)), result["checks"]):
         assert [row["check"] for row in checks] == [*OLD, "halves"]
-        assert checks[-1]["finding"].startswith("The halves differ. Try a difference: portes check")
+        assert checks[-1]["finding"].startswith(
+            "The halves differ. Try ARMA(0,0) with constant and Fourier"
+        )
     assert result["reject"] == in_verdict
 
 

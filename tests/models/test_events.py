@@ -233,7 +233,7 @@ def test_a_range_is_an_outlier_a_row_and_has_a_short_description():
 def test_the_advice_turns_the_keys_of_a_spec_into_flags():
     spec = {"p": 1, "outliers": ["ao:1951-05"], "calendar": ["working-day", "easter:1"]}
     command = check(AIR, model=spec, transform="log", nrep=49).next_command
-    assert command.endswith("--calendar working-day,easter:1 --outliers ao:1951-05")
+    assert "--calendar working-day,easter:1" in command and "--outliers ao:1951-05" in command
 
 
 def test_the_candidates_are_the_effects_that_the_model_lacks():

@@ -1,1 +1,1 @@
-"""What to try next. Advice has to name a model, so this folder alone reads the families' keys."""
+"""What to try next: the questions propose repairs, which are fitted and compared."""

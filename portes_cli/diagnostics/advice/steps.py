@@ -1,51 +1,155 @@
-"""From the repairs that the questions propose to the command that is to be tried next."""
+"""From the repairs that the questions propose to a step that has been tried."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
-from portes_cli.diagnostics.advice.outliers import regressors_for_outliers, with_outliers_first
-from portes_cli.diagnostics.advice.structure import Repair, Structure, events_after, is_new
+from portes_cli.diagnostics.advice.search import LEAST_GAIN, Search
+from portes_cli.diagnostics.advice.spelling import pinned
+from portes_cli.diagnostics.advice.trial import Trial
 from portes_cli.diagnostics.case import Case
+from portes_cli.diagnostics.evidence import gather
+from portes_cli.diagnostics.invocation import inline_yaml
+from portes_cli.diagnostics.plan import CheckPlan
 from portes_cli.diagnostics.questions.base import Question
+from portes_cli.engine.batch import attempt
+from portes_cli.engine.pools import Pool
+from portes_cli.engine.transforms import further_transformed
+from portes_cli.messages import Message
 from portes_cli.results.check_fields import OVERALL, Step
+from portes_cli.results.report import after
+from portes_cli.series import Series
+
+# A search takes some tens of fits. Past this many values it waits for --follow.
+_MOST_VALUES = 50_000
+# A model that passes is given up only for one that leaves it next to no support.
+_GAIN_AFTER_A_PASS = 10.0
+WEAKER = "A pass that a search has found is weaker evidence than that of a model chosen beforehand."
+_OF_FORECASTS = "Change the forecasting method, and check the new forecasts."
 
 
-def next_steps(case: Case, questions: Mapping[str, Question]) -> tuple[Step, ...]:
+class Move(NamedTuple):
+    """What it takes to check the model of a step."""
+
+    plan: CheckPlan
+    series: Series
+    aicc_gain: float | None = None
+
+
+class Advice(NamedTuple):
+    step: Step | None = None
+    move: Move | None = None  # where the step has been tried
+    remark: str = ""  # on a verdict that fails, where there is no step
+    note: str = ""
+
+
+class Adviser:
     """The verdict comes first: until it passes, the other questions may only reflect it."""
-    now = Structure.of(case.evidence.model)
-    if case.causes:
-        causes = sorted(case.causes, key=lambda name: not questions[name].is_mended_first)
-        repairs = (repair for name in causes for repair in questions[name].repairs(case, now))
-        return _first_new(case, with_outliers_first(case, repairs), OVERALL, *case.causes)
-    steps: tuple[Step, ...] = ()
-    for name, question in questions.items():
-        is_open = name in case.rejected and not any(name in step.checks for step in steps)
-        if is_open and not question.topic.in_verdict:
-            # Outliers that do not explain another finding may be its effect.
-            if name in case.explained and not case.takes_logarithm:
-                steps += _first_new(case, regressors_for_outliers(case), name)
-            elif name != "outliers" or not steps:
-                steps += _first_new(case, question.repairs(case, now), name)
-    return steps
+
+    def __init__(self, case: Case, questions: Sequence[Question], pool: Pool) -> None:
+        self._case, self._questions, self._pool = case, questions, pool
+        self._failed = frozenset([OVERALL, *case.causes] if case.causes else [])
+        asking = case.causes or case.rejected - {t.name for t in case.topics if t.in_verdict}
+        self._proposed = {
+            question.topic.name: tuple(question.repairs(case))
+            for question in questions
+            if question.topic.name in asking
+        }
+        self._repairs = [repair for own in self._proposed.values() for repair in own]
+
+    def advice(self, is_alone: bool) -> Advice:
+        plan, series = self._case.plan, self._case.series
+        is_cheap = is_alone and series.values.size <= _MOST_VALUES
+        may_search = is_cheap or bool(plan.follows and self._failed)
+        is_kept = plan.fixed or plan.holdout
+        if not self._failed and (is_kept or series.forecast or not (self._repairs and may_search)):
+            return Advice()
+        if series.forecast is not None:
+            return self._on_forecasts() if may_search else Advice(remark=_OF_FORECASTS)
+        if plan.fixed:
+            # The old coefficients have failed, so all the rows are needed for new ones.
+            call = plan.invocation.changed(fixed=None, holdout=None)
+            plan = replace(plan, fixed=False, holdout=0, invocation=call)
+            found = self._searched(plan, series) if may_search else Advice()
+            return found if found.step else self._untried("new estimates, from all the rows", plan)
+        if not may_search:
+            change = f"a search for a better model{'' if is_alone else ' of each series'}"
+            return self._untried(
+                change, replace(plan, invocation=plan.invocation.changed(follow=True))
+            )
+        if series.lacks_periods and "missing" not in plan.invocation.keywords:
+            return self._with_gaps()
+        return self._searched(plan, series)
+
+    def _untried(self, change: str, plan: CheckPlan) -> Advice:
+        return Advice(Step(change, str(plan.invocation), self._failed))
+
+    def _searched(self, plan: CheckPlan, series: Series) -> Advice:
+        search = Search(replace(self._case, plan=plan, series=series))
+        if (start := search.start) is None:
+            return Advice(remark="This model has no likelihood by which to compare it with others.")
+        found = list(search.improvements(self._repairs))
+        least_gain = LEAST_GAIN if self._failed else _GAIN_AFTER_A_PASS
+        while found:
+            helped, best = {repair for repair, _ in found}, found.pop()[1]
+            candidate, call = pinned(best, plan.invocation, start)
+            trial = search.tried(candidate)
+            if trial is None or not trial.score < start.score - least_gain:
+                continue
+            added = trial.series.transforms[len(series.transforms) :]
+            own = replace(plan, model=trial.model, invocation=call)
+            move = Move(own, further_transformed(series, added), start.aicc - trial.aicc)
+            if self._failed or self._passes(move):
+                names = (name for name, repairs in self._proposed.items() if helped & {*repairs})
+                model = after(trial.chosen.description + "," * bool(added), added)
+                change = f"{model} ({_gain(search, trial)})"
+                note = f"The advice is the best of {search.count - 1} fits. {WEAKER}"
+                return Advice(
+                    Step(change, str(call), self._failed or frozenset(names)), move, "", note
+                )
+        if not self._failed:
+            return Advice(note="No repair both helps and keeps the pass." * (search.count > 1))
+        if plan.holdout:
+            return Advice(
+                remark="No repair helps on the earlier rows: the series may have changed."
+            )
+        return Advice(remark="No repair that was tried helps: look for a missing regressor.")
+
+    def _with_gaps(self) -> Advice:
+        """No model suits lags that are misaligned, so the search is of the series with its gaps."""
+        plan, aligned = self._case.plan, self._case.series.aligned
+        plan = replace(plan, invocation=plan.invocation.changed(missing="keep"))
+        if plan.model is not None and not plan.model.takes_gaps:
+            others = plan.model.with_chosen_orders(self._case.series, 1)
+            if not (others and others[0].takes_gaps):
+                return Advice(remark="Fill the missing periods first: this model takes no gaps.")
+            text = inline_yaml(others[0].structure())
+            plan = replace(plan, model=others[0], invocation=plan.invocation.changed(model=text))
+        found = self._searched(plan, aligned) if aligned else Advice()
+        if found.step or not self._failed:
+            return found
+        advice = self._untried("the missing periods kept as gaps", plan)
+        return advice._replace(move=aligned and Move(plan, aligned))
+
+    def _on_forecasts(self) -> Advice:
+        """A model of the errors would pass, and leave the forecasts as they are: it is no step."""
+        if self._case.causes == ["bias"]:
+            return Advice()  # its finding has the correction
+        search = Search(self._case)
+        for _, best in list(search.improvements(self._repairs))[-1:]:
+            missed = f"{best.chosen.description} predicts their errors ({_gain(search, best)})."
+            return Advice(remark=f"{missed} {_OF_FORECASTS}")
+        return Advice(remark=_OF_FORECASTS)
+
+    def _passes(self, move: Move) -> bool:
+        verdict = [question for question in self._questions if question.topic.in_verdict]
+        plan = replace(move.plan, standard_errors=False)
+        found = attempt(lambda: gather(plan, verdict, [move.series], self._pool))
+        return not isinstance(found, Message) and found[0].answers[OVERALL].p_value > plan.alpha
 
 
-def _first_new(case: Case, repairs: Iterable[Repair], *checks: str) -> tuple[Step, ...]:
-    for repair in repairs:
-        if is_new(case, repair):
-            mended = frozenset(checks) | (case.rejected & {*repair.also_for})
-            return (Step(repair.change, _command(case, repair), mended),)
-    return ()
-
-
-def _command(case: Case, repair: Repair) -> str:
-    series, call = case.series, case.plan.invocation
-    if repair.model is not None:
-        model = repair.model.text(has_periods=bool(case.evidence.periods))
-        exog = call.keywords.get("exog") or list(series.exog_names) or None
-        call = call.changed(model=model, exog=exog)
-    if repair.model is not None or repair.events:
-        call = call.changed(**events_after(case, repair).values())
-    if repair.transform is not None:
-        call = call.changed(transform=",".join([*series.transforms, repair.transform]))
-        if repair.transform == "diff" and series.exog_names:
-            call = call.changed(exog_transform=",".join([*series.exog_transforms, "diff"]))
-    return str(call)
+def _gain(search: Search, trial: Trial) -> str:
+    assert search.start is not None
+    gain = f"AICc lower by {search.start.aicc - trial.aicc:.0f}"
+    narrowing = 100 * search.comparison.narrowing(search.start, trial)
+    return gain + f", forecast intervals {min(narrowing, 99):.0f}% narrower" * (narrowing >= 1)

@@ -10,8 +10,8 @@ from functools import partial
 import numpy as np
 
 from portes_cli.arrays import Floats
-from portes_cli.diagnostics.advice.mean import models_of_the_mean
-from portes_cli.diagnostics.advice.structure import Repair, Structure
+from portes_cli.diagnostics.advice import repairs
+from portes_cli.diagnostics.advice.repairs import Repair
 from portes_cli.diagnostics.case import Case
 from portes_cli.diagnostics.features import SHORT_LAGS, lags_text, longest_short_lag
 from portes_cli.diagnostics.questions.base import Question, Subject
@@ -51,7 +51,7 @@ class Autocorrelation(Question):
         lone = measure("the largest autocorrelation", largest, weight=_OF_LONE_LAG)
         return subject.resistant([*sums, lone])
 
-    def finding(self, case: Case, has_step: bool) -> str:
+    def finding(self, case: Case) -> str:
         lags = lags_text(case.short_lags)
         text = f"The {case.subject} are autocorrelated, most of all at {lags}{case.clipping}."
         if case.subject == "errors":
@@ -73,8 +73,8 @@ class Autocorrelation(Question):
             return f"Within chance over {count} lags, though {lags_text([lone])} stands out."
         return f"No sign of autocorrelation up to lag {count}."
 
-    def repairs(self, case: Case, now: Structure) -> Iterable[Repair]:
-        return models_of_the_mean(case, now)
+    def repairs(self, case: Case) -> Iterable[Repair]:
+        return repairs.OF_THE_MEAN
 
 
 def _falling(span: int, count: int) -> Floats:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from portes_cli.arrays import Floats
-from portes_cli.diagnostics.advice.structure import Repair, Structure
+from portes_cli.diagnostics.advice.repairs import Repair
 from portes_cli.diagnostics.case import Case, Shift
 from portes_cli.diagnostics.masking import outlier_limits
 from portes_cli.models.base import Fitted, Model
@@ -44,7 +44,6 @@ class Subject(NamedTuple):
 
 class Question(ABC):
     topic: Topic
-    is_mended_first = False  # its fault also shows as the others', so its repairs go before theirs
 
     @abstractmethod
     def statistics(self, subject: Subject) -> list[Statistic]:
@@ -55,12 +54,12 @@ class Question(ABC):
         return "wild"
 
     @abstractmethod
-    def finding(self, case: Case, has_step: bool) -> str:
-        """What was found, and where. `has_step` says that advice will follow it."""
+    def finding(self, case: Case) -> str:
+        """What was found, and where."""
 
     @abstractmethod
     def no_finding(self, case: Case) -> str: ...
 
-    def repairs(self, case: Case, now: Structure) -> Iterable[Repair]:
-        """For a rejection, the likeliest first."""
+    def repairs(self, case: Case) -> Iterable[Repair]:
+        """What may mend a rejection. The advice fits each, and keeps those that help."""
         return ()

@@ -4,14 +4,14 @@ It is asked of forecasts (Holden and Peel 1990), of a model that has no constant
 one, whose constant has not seen the rows.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
 
 from portes_cli.arrays import Floats
-from portes_cli.diagnostics.advice.mean import models_of_the_mean
-from portes_cli.diagnostics.advice.structure import Repair, Structure
+from portes_cli.diagnostics.advice import repairs
+from portes_cli.diagnostics.advice.repairs import Repair
 from portes_cli.diagnostics.case import Case
 from portes_cli.diagnostics.questions.base import Question, Subject
 from portes_cli.numerics.sparsity import is_sparse
@@ -48,7 +48,7 @@ class Bias(Question):
         weight = _WEIGHT_AFTER_SEARCH if subject.was_searched else _WEIGHT
         return [mean(squared_mean, weight=weight, draw_null=draw_null)]
 
-    def finding(self, case: Case, has_step: bool) -> str:
+    def finding(self, case: Case) -> str:
         if case.series.forecast is not None:
             mean = float(np.nanmean(case.series.values[0]))
             side = "low" if mean > 0 else "high"
@@ -69,11 +69,8 @@ class Bias(Question):
     def no_finding(self, case: Case) -> str:
         return "The mean is consistent with zero."
 
-    def repairs(self, case: Case, now: Structure) -> Iterator[Repair]:
-        if case.causes == [self.topic.name] and case.series.forecast is None:
-            if with_constant := now.with_constant():
-                yield Repair("drift" if now.is_differenced else "a constant", with_constant)
-            yield from models_of_the_mean(case, now)
+    def repairs(self, case: Case) -> Iterable[Repair]:
+        return (repairs.CONSTANT, repairs.ORDERS, repairs.OUTLIERS)
 
 
 def _squared_t(df: int, rng: "np.random.Generator", size: int, terms: int = 1) -> Floats:

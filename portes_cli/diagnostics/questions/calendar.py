@@ -4,17 +4,16 @@ Each term has a score test of its regressors, as the model's filter leaves them.
 asked about each day of the month, and each date of the year.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from functools import partial
 from typing import NamedTuple
 
 from portes_cli.arrays import Floats
-from portes_cli.diagnostics.advice.mean import models_of_the_mean
-from portes_cli.diagnostics.advice.structure import Repair, Structure
+from portes_cli.diagnostics.advice import repairs
+from portes_cli.diagnostics.advice.repairs import Repair
 from portes_cli.diagnostics.calendar_effects import OTHER_DAYS, CalendarEffects
 from portes_cli.diagnostics.case import Case
 from portes_cli.diagnostics.questions.base import Question, Subject
-from portes_cli.errors import UsageError
 from portes_cli.models.events.calendar import effect_of
 from portes_cli.models.events.terms import Events
 from portes_cli.numerics.normal import normal_quantile
@@ -54,7 +53,6 @@ class Calendar(Question):
     topic = Topic(
         "calendar", "Do trading days, Easter or holidays predict them?", "a calendar effect", True
     )
-    is_mended_first = True
 
     def statistics(self, subject: Subject) -> list[Statistic]:
         asked = subject.model.events if subject.model else Events()
@@ -69,7 +67,7 @@ class Calendar(Question):
         weight = _WEIGHT if subject.periods else _WEIGHT_WITHOUT_SEASON
         return [one._replace(weight=weight * _SHARES[one.name]) for one in found]
 
-    def finding(self, case: Case, has_step: bool) -> str:
+    def finding(self, case: Case) -> str:
         terms, days, dates = _found(case)
         causes = [_WORDS[term.partition(":")[0]] for term in terms]
         causes += [f"day {day} of the month" for day in days]
@@ -88,26 +86,11 @@ class Calendar(Question):
             " that the model lacks." if case.evidence.model and case.evidence.model.events else "."
         )
 
-    def repairs(self, case: Case, now: Structure) -> Iterator[Repair]:
-        terms, days, dates = _found(case)
+    def repairs(self, case: Case) -> Iterable[Repair]:
+        days = _found(case).days
         monthly = tuple(f"{month:02}-{day:02}" for day in days for month in range(1, 13))
-        events = Events((), terms, monthly, frozenset(["holidays"] if dates else []))
-        change = listing(["calendar regressors"] * bool(terms or days) + ["holidays"] * bool(dates))
-        model = case.plan.model_for(case.series)
-        if model is None and case.causes != [self.topic.name]:
-            for repair in models_of_the_mean(case, now):
-                yield repair._replace(change=f"{repair.change}, with {change}", events=events)
-        try:
-            if model is not None:
-                model.with_events(events)
-        except UsageError:
-            period = min(case.evidence.periods, default=1)
-            other = now.automatic(period) if len(case.residuals) == 1 else None
-            other = other or Structure({"model": "var", "p": "aic"})
-            yield Repair(f"a model that takes {change}", other, events=events)
-        else:
-            for_gaps = Structure({"model": "arima"}) if model is None and case.has_gaps else None
-            yield Repair(change, for_gaps, events=events)
+        named = [Repair.adding(Events(holidays=monthly))] if days else []
+        return (*named, repairs.LOGARITHM, repairs.CALENDAR, repairs.OUTLIERS)
 
 
 def _found(case: Case) -> Found:

@@ -4,11 +4,13 @@ Its p-value needs no replicates. Stable data next to never gives a small one, so
 of the level from the other questions. For a kept model, the shift may start in any judged row.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from portes_cli.arrays import Floats
+from portes_cli.diagnostics.advice import repairs
+from portes_cli.diagnostics.advice.repairs import Repair
 from portes_cli.diagnostics.case import Case
 from portes_cli.diagnostics.questions.base import Question, Subject
 from portes_cli.models.base import Model
@@ -30,7 +32,7 @@ class EndBreak(Question):
         p_value = min(len(residuals) * found.p_value, subject.shift.p_value if subject.shift else 1)
         return [with_p_value("the shift at the end", float(p_value))]
 
-    def finding(self, case: Case, has_step: bool) -> str:
+    def finding(self, case: Case) -> str:
         evidence = case.evidence
         found, column = _clearest(case.series, case.residuals, evidence.model, evidence.periods)
         if (shift := evidence.shift) and shift.p_value <= max(found.p_value, case.plan.alpha):
@@ -49,6 +51,9 @@ class EndBreak(Question):
             return f"No sign of a large shift within these {case.length} rows."
         longest = longest_break(without_gaps(case.residuals).shape[1])
         return f"No sign of a large shift within the last {longest} {case.subject}."
+
+    def repairs(self, case: Case) -> Iterable[Repair]:
+        return [repairs.OUTLIERS]
 
 
 def _clearest(

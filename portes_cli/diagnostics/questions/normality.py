@@ -4,13 +4,13 @@ The statistic is Jarque and Bera's (1980), ranked by the parametric bootstrap. I
 intervals, and not on the verdict.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 
 import numpy as np
 
 from portes_cli import defaults
-from portes_cli.diagnostics.advice.structure import LOGARITHM, Repair, Structure
-from portes_cli.diagnostics.advice.variance import models_of_the_tails
+from portes_cli.diagnostics.advice import repairs
+from portes_cli.diagnostics.advice.repairs import Repair
 from portes_cli.diagnostics.case import Case
 from portes_cli.diagnostics.questions.base import Question, Subject
 from portes_cli.numerics.gaps import centre_present
@@ -31,7 +31,7 @@ class Normality(Question):
     def innov(self, subject: Subject) -> str:
         return subject.model.default_distribution.dist if subject.model else defaults.INNOV
 
-    def finding(self, case: Case, has_step: bool) -> str:
+    def finding(self, case: Case) -> str:
         column, skewness, kurtosis = case.shape
         faults = []
         is_skewed = abs(skewness) > 2 * (6 / case.length) ** 0.5
@@ -57,7 +57,6 @@ class Normality(Question):
         name = case.evidence.answers[self.topic.name].innov
         return "a normal distribution" if name == "gaussian" else f"the model's {name} distribution"
 
-    def repairs(self, case: Case, now: Structure) -> Iterator[Repair]:
-        if case.takes_logarithm:
-            yield LOGARITHM
-        yield from models_of_the_tails(case, now)
+    def repairs(self, case: Case) -> Iterable[Repair]:
+        is_explained = self.topic.name in case.explained
+        return (repairs.LOGARITHM, repairs.OUTLIERS if is_explained else repairs.HEAVIER_TAILS)

@@ -4,15 +4,15 @@ The statistic is the largest t-ratio of their regressors (Chang, Tiao and Chen 1
 parametric bootstrap. It is no part of the verdict.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 
 import numpy as np
 
 from portes_cli import defaults
 from portes_cli.arrays import Floats
-from portes_cli.diagnostics.advice.outliers import distort_the_fit, regressors_for_outliers
-from portes_cli.diagnostics.advice.structure import Repair, Structure
+from portes_cli.diagnostics.advice import repairs
+from portes_cli.diagnostics.advice.repairs import Repair
 from portes_cli.diagnostics.case import Case
 from portes_cli.diagnostics.questions.base import Question, Subject
 from portes_cli.models.events.outliers import KINDS, Detected
@@ -23,6 +23,8 @@ from portes_cli.statistics.base import Statistic, measure
 from portes_cli.statistics.residuals import Residuals
 
 _MOST_NAMED = 10
+# A single value with a smaller t-ratio than this leaves a fit much as it is.
+_DISTORTING = 6
 
 
 class Outliers(Question):
@@ -39,7 +41,7 @@ class Outliers(Question):
     def innov(self, subject: Subject) -> str:
         return subject.model.default_distribution.dist if subject.model else defaults.INNOV
 
-    def finding(self, case: Case, has_step: bool) -> str:
+    def finding(self, case: Case) -> str:
         found = case.evidence.outliers.lacking
         text = _listed(found, case, "At least " * case.evidence.outliers.is_cut_short)
         if case.has_few_outliers:
@@ -53,9 +55,11 @@ class Outliers(Question):
         beyond = ", beyond those in the model" if model and model.events.outliers else ""
         return f"No sign of an outlier, a level shift or a temporary change{beyond}."
 
-    def repairs(self, case: Case, now: Structure) -> Iterator[Repair]:
-        if distort_the_fit(case):
-            yield from regressors_for_outliers(case)
+    def repairs(self, case: Case) -> Iterable[Repair]:
+        """Outliers that do not explain a changing variance may be its effect."""
+        found = case.evidence.outliers.lacking if case.has_few_outliers else ()
+        distorts = any(one.outlier.kind == "ls" or abs(one.ratio) > _DISTORTING for one in found)
+        return [repairs.OUTLIERS] if distorts and "variance" not in case.rejected else []
 
 
 def _largest_ratio(scans: Sequence[Scan], residuals: Residuals) -> Floats:

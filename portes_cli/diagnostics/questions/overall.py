@@ -15,16 +15,14 @@ class Overall(Question):
     def statistics(self, subject: Subject) -> list[Statistic]:
         return []
 
-    def finding(self, case: Case, has_step: bool) -> str:
+    def finding(self, case: Case) -> str:
         causes = [name for name in case.causes if name != "season" or not case.season_is_spurious]
         if case.series.forecast is not None and causes == ["bias"]:
             return f"The forecasts are biased{_correction(case)}."
         faults = listing([topic.fault for topic in case.topics if topic.name in causes])
         better = "forecast" if case.subject == "errors" else "model"
         text = f"The {case.subject} hold {faults}, so a better {better} exists."
-        if "break" in causes:
-            return f"{text} Find out what changed at the end."
-        return text if has_step else f"{text} Look for a break, outliers or a missing regressor."
+        return f"{text} Find out what changed at the end." if "break" in causes else text
 
     def no_finding(self, case: Case) -> str:
         if hints := [t.fault for t in case.topics if t.in_verdict and t.name in case.rejected]:

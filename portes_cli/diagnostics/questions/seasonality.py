@@ -7,8 +7,8 @@ The other sums are seasonal portmanteau statistics (McLeod 1978).
 from collections.abc import Iterable
 from functools import partial
 
-from portes_cli.diagnostics.advice.mean import models_of_the_mean
-from portes_cli.diagnostics.advice.structure import Repair, Structure
+from portes_cli.diagnostics.advice import repairs
+from portes_cli.diagnostics.advice.repairs import Repair
 from portes_cli.diagnostics.case import FIXED_PATTERN, Case
 from portes_cli.diagnostics.features import lags_text
 from portes_cli.diagnostics.questions.base import Question, Subject
@@ -47,7 +47,7 @@ class Seasonality(Question):
             ]
         return subject.resistant(found)
 
-    def finding(self, case: Case, has_step: bool) -> str:
+    def finding(self, case: Case) -> str:
         lags = lags_text(case.seasonal_lags)
         if case.season_is_spurious:
             return f"The correlation reaches the seasonal {lags}, but that need not be seasonality."
@@ -60,8 +60,8 @@ class Seasonality(Question):
         periods = listing(list(map(str, case.evidence.periods)), "or")
         return f"No sign of seasonality of period {periods}."
 
-    def repairs(self, case: Case, now: Structure) -> Iterable[Repair]:
-        return models_of_the_mean(case, now)
+    def repairs(self, case: Case) -> Iterable[Repair]:
+        return repairs.OF_THE_MEAN
 
 
 def _is_differenced(period: int, subject: Subject) -> bool:

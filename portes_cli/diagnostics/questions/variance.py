@@ -5,14 +5,14 @@ shift of the variance in their CUSUM (Inclán and Tiao 1994). The bootstrap keep
 shuffles the order. It bears on forecast intervals, and not on the verdict.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
 
 from portes_cli.arrays import Floats
-from portes_cli.diagnostics.advice.structure import LOGARITHM, Repair, Structure
-from portes_cli.diagnostics.advice.variance import models_of_the_variance
+from portes_cli.diagnostics.advice import repairs
+from portes_cli.diagnostics.advice.repairs import Repair
 from portes_cli.diagnostics.case import Case
 from portes_cli.diagnostics.features import longest_short_lag
 from portes_cli.diagnostics.questions.base import Question, Subject
@@ -60,7 +60,7 @@ class Variance(Question):
     def innov(self, subject: Subject) -> str:
         return "bootstrap"
 
-    def finding(self, case: Case, has_step: bool) -> str:
+    def finding(self, case: Case) -> str:
         lengths = sizes(Residuals(case.residuals[None], 1))[0]
         strongest = case.evidence.answers[self.topic.name].strongest
         if strongest.name == _GROWTH and (earlier := case.evidence.earlier_size) is not None:
@@ -94,10 +94,10 @@ class Variance(Question):
         ways = "shifts, clusters or is seasonal" if case.evidence.periods else "shifts or clusters"
         return f"No sign of heteroskedasticity (a variance that {ways})."
 
-    def repairs(self, case: Case, now: Structure) -> Iterator[Repair]:
-        if case.takes_logarithm:
-            yield LOGARITHM
-        yield from models_of_the_variance(case, now)
+    def repairs(self, case: Case) -> Iterable[Repair]:
+        if self.topic.name in case.explained:
+            return (repairs.LOGARITHM, repairs.OUTLIERS)
+        return (repairs.LOGARITHM, repairs.VARIANCE_EQUATION, repairs.HEAVIER_TAILS)
 
 
 def _growth(earlier_size: Floats, residuals: Floats) -> Floats:

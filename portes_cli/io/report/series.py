@@ -6,7 +6,7 @@ from portes_cli.io.report import charts
 from portes_cli.results import check_report
 from portes_cli.results.check_fields import CheckFields
 from portes_cli.results.estimates import Estimate
-from portes_cli.results.markup import text
+from portes_cli.results.markup import table_html, text
 from portes_cli.results.report import number, probability, sentence
 from portes_cli.results.verdict import Diagnostics, percent
 
@@ -41,8 +41,8 @@ def series_html(result: CheckFields, level: int) -> str:
     if result.error is not None or result.pictures is None:
         return banner("fails", f"Could not be checked: {result.error}")
     kind = "fails" if result.reject else "note" if check_report.caveat(result) else "ok"
-    steps = [(check_report.invitation(step), step.command) for step in result.steps]
     sections = {
+        "Steps": "".join(map(table_html, check_report.trail_tables(result))),
         "Findings": _findings(result),
         "Pictures": _pictures(result, result.pictures),
         "Outliers": _outliers(result),
@@ -53,7 +53,7 @@ def series_html(result: CheckFields, level: int) -> str:
     return "\n".join(
         [
             facts_html(check_report.facts(result)),
-            banner(kind, check_report.verdict_text(result), steps),
+            banner(kind, check_report.verdict_text(result), check_report.closing(result)),
             warnings_html(result.warnings),
             *(f"<h{level}>{name}</h{level}>{part}" for name, part in sections.items() if part),
         ]

@@ -188,6 +188,34 @@ class ArimaSpec(SpecWithRegression):
     def warnings_for(self, series: Series) -> list[Message]:
         return unused_period("auto", series) if self._lacks_period else []
 
+    def structure(self) -> Document:
+        season = {k: v for k, v in (self._season() or {}).items() if k not in ("ar", "ma")}
+        return super().structure() | ({"seasonal": season} if season else {})
+
+    def with_term(self, term: str) -> Sequence[Model]:
+        """A search has weighed them already."""
+        return () if self.is_automatic else super().with_term(term)
+
+    def with_more_lags(self, lag: int) -> Sequence[Model]:
+        return [self.restructured(**orders) for orders in self.arma.regular.longer(lag)]
+
+    def with_more_seasonal_lags(self, period: int) -> Sequence[Model]:
+        if self.arma.period not in (1, period):
+            return ()
+        season = self.structure().get("seasonal", {"period": period})
+        return [self.restructured(seasonal=season | x) for x in self.arma.seasonal.longer(1)]
+
+    def with_variance_equation(self) -> Sequence[tuple[Model, tuple[str, ...]]]:
+        """`garch` has no seasonal terms."""
+        p, q, *_ = self.arma.regular
+        if p is None or q is None or any(self.arma.seasonal[:2]):
+            return ()
+        if (p or q) and self.regression.given_names:
+            return ()
+        ((d, seasonal_d),) = self.differences(1)
+        steps = ("diff",) * d + (f"diff:{self.arma.period}",) * seasonal_d
+        return [(model, steps) for model in self.with_garch(p, q)]
+
     def missing_coefficients(self) -> list[str]:
         unknown = [key for key, d in (("d", self.d), ("seasonal.d", self.seasonal_d)) if d is None]
         return self.arma.missing() + self.regression.missing() + unknown

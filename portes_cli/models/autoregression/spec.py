@@ -1,11 +1,13 @@
 """The keys, shorthands, name, equation and roots of `ar`, `var` and `regression`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
 from portes_cli import limits
 from portes_cli.arrays import Floats
 from portes_cli.errors import UsageError
+from portes_cli.models.base import Model
 from portes_cli.models.common import equation
 from portes_cli.models.common.arma import Arma, Lags, written
 from portes_cli.models.common.regression import (
@@ -146,6 +148,17 @@ class AutoregressionSpec(SpecWithRegression):
 
     def check_size(self, k: int) -> None:
         self.arma.check_size(k)
+
+    def with_more_lags(self, lag: int) -> Sequence[Model]:
+        p, terms = self.p or 0, self.regression.values()["deterministic"]
+        own = {"model": "var" if self.multivariate else "ar", "deterministic": terms}
+        return [self.recast(own | {"p": order}) for order in sorted({p + 1, max(lag, p + 1)})]
+
+    def with_more_seasonal_lags(self, period: int) -> Sequence[Model]:
+        return self.with_more_lags(period)[-1:] if (self.p or 0) < period else ()
+
+    def with_variance_equation(self) -> Sequence[tuple[Model, tuple[str, ...]]]:
+        return [(model, ()) for model in self.with_garch(self.p or 0, 0)]
 
     def missing_coefficients(self) -> list[str]:
         return self.arma.missing() + self.regression.missing()

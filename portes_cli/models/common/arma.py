@@ -24,6 +24,11 @@ class Lags(NamedTuple):
     def values(self) -> Document:
         return {"p": self.p, "q": self.q, "ar": written(self.ar), "ma": written(self.ma)}
 
+    def longer(self, lag: int) -> list[Document]:
+        """Orders with one more term of either kind, or with autoregressive terms up to a lag."""
+        p, q = self.p or 0, self.q or 0
+        return [{"q": q + 1}, *({"p": order} for order in sorted({p + 1, max(lag, p + 1)}))]
+
     def missing(self) -> list[str]:
         parts = (("ar", self.p, self.ar), ("ma", self.q, self.ma))
         return [key for key, order, given in parts if order != 0 and given is None]

@@ -7,6 +7,7 @@ Source: Hyndman and Athanasopoulos, Forecasting: Principles and Practice, on har
 """
 
 import math
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -63,6 +64,16 @@ class Fourier(NamedTuple):
 
     def values(self) -> list[Document] | None:
         return [season.values() for season in self.seasons] or None
+
+    def harmonics(self, period: float) -> int:
+        """A period within a row of it is the same season, as 365 is of 365.25."""
+        return max((n for own, n in self.seasons if abs(own - period) < 1), default=0)
+
+    def replaced(self, harmonics: Mapping[float, int]) -> "Fourier":
+        """With these harmonics, by period, in place of any that it has of those seasons."""
+        new = Fourier(tuple(Season(*pair) for pair in harmonics.items()))
+        kept = (season for season in self.seasons if not new.harmonics(season.period))
+        return Fourier(tuple(sorted([*kept, *new.seasons])))
 
     @property
     def waves(self) -> tuple[Wave, ...]:

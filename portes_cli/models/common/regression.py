@@ -1,6 +1,6 @@
 """The fixed part of a model: a mean, a constant, a trend, regressors, events and Fourier terms."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
@@ -8,10 +8,11 @@ import numpy as np
 
 from portes_cli.arrays import Floats
 from portes_cli.errors import DataError, UsageError
-from portes_cli.models.base import Spec
+from portes_cli.models.base import Model, Spec
 from portes_cli.models.common.fourier import Fourier
 from portes_cli.models.events.terms import KEYS, Events
 from portes_cli.models.events.times import Times
+from portes_cli.models.loading import parse_spec
 from portes_cli.numerics.least_squares import collinear
 from portes_cli.series import Series
 from portes_cli.spec.fields import Document, Fields
@@ -288,6 +289,62 @@ class SpecWithRegression(Spec):
     @property
     def notes(self) -> tuple[str, ...]:
         return self.regression.fourier.notes
+
+    @property
+    def has_trend(self) -> bool:
+        return "trend" in self.regression.terms
+
+    def harmonics(self, period: float) -> int:
+        return self.regression.fourier.harmonics(period)
+
+    def structure(self) -> Document:
+        keys, document = self.keys(self.model), self.document()
+        own = ("model", *keys[: keys.index("exog")], "fourier")
+        return {key: document[key] for key in own if key in document}
+
+    def restructured(self, **keys: object) -> "SpecWithRegression":
+        """With these keys of its structure changed."""
+        return self.recast(self.structure() | keys)
+
+    def recast(self, structure: Document) -> "SpecWithRegression":
+        """Its regressors, in a model of any family that takes some."""
+        own = self.regression
+        other = parse_spec({"fourier": own.fourier.values()} | structure)
+        assert isinstance(other, SpecWithRegression)
+        return other.with_exog(own.exog).with_events(own.events)
+
+    def with_term(self, term: str) -> Sequence[Model]:
+        own = self.regression
+        is_too_steep = term == "trend" and own.differenced  # it would be quadratic
+        if term in own.terms or is_too_steep or "deterministic" not in self.keys(self.model):
+            return ()
+        terms = "both" if own.terms or term == "trend" else term
+        return [replace(self, regression=own._replace(deterministic=terms))]
+
+    def with_fourier(self, harmonics: Mapping[float, int]) -> Sequence[Model]:
+        own = self.regression
+        fourier = own.fourier.replaced(harmonics)
+        return [replace(self, regression=own._replace(fourier=fourier, slopes=None))]
+
+    def with_chosen_orders(self, series: Series, period: int) -> Sequence[Model]:
+        """A trend is kept, beside models that may take it by a difference."""
+        trend = {"deterministic": "both"} if self.has_trend else {}
+        if len(series.values) > 1:
+            return [self.recast({"model": "var", "p": "aic", **trend})]
+        period = 1 if self.harmonics(period) else period
+        orders = {"p": "auto", "q": "auto"}
+        seasonal = {"period": period} | (orders if period > 1 else {})
+        differenced = seasonal | ({"d": "auto"} if period > 1 else {})
+        structures = [orders | {"d": "auto", "seasonal": differenced}]
+        if trend:
+            structures.append(orders | trend | {"seasonal": seasonal})
+        return list(map(self.recast, structures))
+
+    def with_garch(self, p: int, q: int) -> list["SpecWithRegression"]:
+        """Its regression and this ARMA part, with each of the usual variance equations."""
+        mean = {"p": p, "q": q, "deterministic": self.regression.values()["deterministic"]}
+        kinds = ("garch", "gjr")
+        return [self.recast({"model": "garch", "variance": kind} | mean) for kind in kinds]
 
 
 def plain(values: Floats | None) -> Any:

@@ -1,13 +1,16 @@
 """The keys, shorthands, name, equation and roots of `garch`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
 from portes_cli.arrays import Floats
+from portes_cli.models.base import Model
 from portes_cli.models.common import equation
 from portes_cli.models.common.arma import Arma
 from portes_cli.models.common.regression import REGRESSOR_KEYS, Regression, SpecWithRegression
 from portes_cli.models.garch.variance import ERRORS, KINDS, Variance
+from portes_cli.series import Series
 from portes_cli.spec.fields import Document, Fields
 from portes_cli.spec.innovations import InnovationSpec
 from portes_cli.spec.shorthand import read_call
@@ -83,6 +86,26 @@ class GarchSpec(SpecWithRegression):
     @property
     def default_distribution(self) -> InnovationSpec:
         return InnovationSpec("t", self.variance.df) if self.variance.student else InnovationSpec()
+
+    @property
+    def shorthand(self) -> str:
+        text = self.name.lower().replace("gjr-garch", "gjr")
+        return f"{text[:-1]},t)" if self.variance.student else text
+
+    def with_more_lags(self, lag: int) -> Sequence[Model]:
+        return [self.restructured(**orders) for orders in self.arma.regular.longer(lag)]
+
+    def with_chosen_orders(self, series: Series, period: int) -> Sequence[Model]:
+        """A short autoregression that keeps the variance equation goes beside the usual ones."""
+        return [*self.with_more_lags(2), *super().with_chosen_orders(series, period)]
+
+    def with_variance_equation(self) -> Sequence[tuple[Model, tuple[str, ...]]]:
+        own = self.variance
+        others = [self.restructured(variance=kind) for kind in KINDS[1:] if kind != own.kind]
+        return [(model, ()) for model in (*others, self.restructured(arch=own.arch + 1))]
+
+    def with_heavier_tails(self) -> Sequence[Model]:
+        return () if self.variance.student else [self.restructured(errors="t")]
 
     def missing_coefficients(self) -> list[str]:
         return self.variance.missing() + self.arma.missing() + self.regression.missing()

@@ -1,9 +1,11 @@
 """The keys, name and equation of `glm`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
 from portes_cli.arrays import Floats
+from portes_cli.models.base import Model
 from portes_cli.models.common import equation
 from portes_cli.models.common.arma import Arma
 from portes_cli.models.common.regression import REGRESSOR_KEYS, Regression, SpecWithRegression
@@ -54,6 +56,9 @@ class GlmSpec(SpecWithRegression):
     @property
     def own_distribution(self) -> str | None:
         return None if self.family == "gaussian" else self.family
+
+    def with_heavier_tails(self) -> Sequence[Model]:
+        return [self.restructured(family="negative-binomial")] * (self.family == "poisson")
 
     def missing_coefficients(self) -> list[str]:
         lacks_dispersion = self.family == "negative-binomial" and self.dispersion is None

@@ -1,0 +1,91 @@
+"""`check --follow`: the advice is taken until the check passes or nothing helps."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from portes_cli.diagnostics.advice.steps import Advice, Adviser
+from portes_cli.diagnostics.case import Case, Evidence
+from portes_cli.diagnostics.evidence import gather
+from portes_cli.diagnostics.plan import CheckPlan
+from portes_cli.diagnostics.questions.base import Question
+from portes_cli.engine.batch import attempt
+from portes_cli.engine.pools import Pool
+from portes_cli.engine.transforms import further_transformed
+from portes_cli.messages import Message
+from portes_cli.models.loading import load_spec
+from portes_cli.results.check_fields import OVERALL, TakenStep
+from portes_cli.series import Series
+
+# Each step lowers the criterion, so none repeats a model. This bounds the time.
+_MOST_STEPS = 8
+
+
+class Checked(NamedTuple):
+    """The last check of a series, and the way there."""
+
+    plan: CheckPlan
+    series: Series
+    evidence: Evidence
+    trail: tuple[TakenStep, ...] = ()
+    advice: Advice | None = None  # where it is known already
+
+
+def checked(
+    plan: CheckPlan, questions: Sequence[Question], group: Sequence[Series], pool: Pool
+) -> list[Checked]:
+    (series,) = group
+    if not plan.follows:
+        return [Checked(plan, series, gather(plan, questions, group, pool)[0])]
+    if not plan.holdout:
+        return [_followed(plan, questions, series, pool)]
+    # The held-out rows take no part in the search, and so they judge its result fairly.
+    if series.lacks_periods and series.aligned is not None:
+        plan = replace(plan, invocation=plan.invocation.changed(missing="keep"))
+        series = series.aligned
+    earlier = series.head(max(series.values.shape[1] - plan.holdout, 0))
+    last = _followed(replace(plan, holdout=0), questions, earlier, pool)
+    plan = replace(last.plan, holdout=plan.holdout)
+    if plan.model is None:
+        plan = replace(
+            plan,
+            model=load_spec("regression"),
+            invocation=plan.invocation.changed(model="regression"),
+        )
+    series = further_transformed(series, last.series.transforms[len(series.transforms) :])
+    return [Checked(plan, series, gather(plan, questions, [series], pool)[0], last.trail, Advice())]
+
+
+def _followed(
+    plan: CheckPlan, questions: Sequence[Question], series: Series, pool: Pool
+) -> Checked:
+    """By its own p-values, so that a series gets the same model alone and in a batch."""
+    now = Checked(plan, series, gather(plan, questions, [series], pool)[0])
+    topics = tuple(question.topic for question in questions)
+    while len(now.trail) < _MOST_STEPS:
+        answers = now.evidence.answers
+        rejected = frozenset(name for name, one in answers.items() if one.p_value <= plan.alpha)
+        if OVERALL not in rejected:
+            break
+        case = Case(now.plan, now.series, now.evidence, topics, rejected)
+        advice = Adviser(case, questions, pool).advice(is_alone=True)
+        if advice.step is None or (move := advice.move) is None:
+            return now._replace(advice=advice)
+        found = attempt(partial(gather, move.plan, questions, [move.series], pool))
+        if isinstance(found, Message):
+            remark = f"A better model fits, but could not be checked: {found.cause}."
+            return now._replace(advice=Advice(remark=remark))
+        (evidence,) = found
+        p_value = evidence.answers[OVERALL].p_value
+        taken = TakenStep(
+            tuple(case.causes),
+            evidence.model.description if evidence.model else None,
+            move.series.transforms,
+            move.aicc_gain,
+            p_value,
+            p_value <= plan.alpha,
+            advice.step.command,
+        )
+        now = Checked(move.plan, move.series, evidence, (*now.trail, taken))
+    return now

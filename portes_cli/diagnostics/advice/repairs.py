@@ -1,0 +1,156 @@
+"""The repairs that questions propose. Each gives alternatives to the best model so far.
+
+A repair asks the model to change itself, and never which family it is.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from enum import IntEnum, auto
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from portes_cli.diagnostics import features
+from portes_cli.diagnostics.advice.trial import Candidate, Trial
+from portes_cli.diagnostics.case import Case
+from portes_cli.diagnostics.masking import as_tested
+from portes_cli.engine.transforms import further_transformed
+from portes_cli.models.base import Model
+from portes_cli.models.common.seasons import LONGEST_PERIOD, most_harmonics
+from portes_cli.models.events.terms import Events
+from portes_cli.models.loading import white_noise_spec
+from portes_cli.statistics.calendar import FEWEST_YEARS
+
+_LONGEST_AR = 24
+# Up to this period, a mean for each season costs few terms.
+_SHORT_PERIOD = 12
+# A smooth season hides in the low frequencies of a persistent series, so it is tried unseen.
+_FIRST_HARMONICS = 2
+# GARCH estimates are poor in shorter series.
+_GARCH_LENGTH = 200
+
+
+class Stage(IntEnum):
+    """The order in which repairs are tried. As in X-13, the scale comes before the events."""
+
+    TERMS = auto()
+    ORDERS = auto()
+    SCALE = auto()
+    SEASON = auto()
+    REGRESSORS = auto()
+    OUTLIERS = auto()
+    LAGS = auto()
+    VARIANCE = auto()
+    TAILS = auto()
+
+
+class Repair(NamedTuple):
+    stage: Stage
+    alternatives: Callable[[Case, Trial], Iterable[Candidate]]
+
+    @classmethod
+    def of_model(cls, stage: Stage, models: Callable[[Case, Trial], Iterable[Model]]) -> "Repair":
+        """One that leaves the series as it is."""
+        return cls(stage, partial(_on_same_series, models))
+
+    @classmethod
+    def adding(cls, events: Events, stage: Stage = Stage.REGRESSORS) -> "Repair":
+        return cls.of_model(stage, partial(_with_events, events))
+
+
+def _on_same_series(
+    models: Callable[[Case, Trial], Iterable[Model]], case: Case, trial: Trial
+) -> Iterator[Candidate]:
+    return (Candidate(trial.series, model) for model in models(case, trial))
+
+
+def _with_term(term: str, case: Case, trial: Trial) -> Iterable[Model]:
+    return trial.model.with_term(term)
+
+
+def _with_chosen_orders(case: Case, trial: Trial) -> Iterable[Model]:
+    k = len(trial.series.values)
+    model = trial.model if trial.model.takes_regressors else white_noise_spec(k)
+    period = min((s for s in case.evidence.periods if s <= LONGEST_PERIOD), default=1)
+    return model.with_chosen_orders(trial.series, period)
+
+
+def _taking_regressors(case: Case, trial: Trial) -> Iterable[Model]:
+    return [trial.model] if trial.model.takes_regressors else _with_chosen_orders(case, trial)
+
+
+def _with_events(events: Events, case: Case, trial: Trial) -> Iterator[Model]:
+    for model in _taking_regressors(case, trial):
+        yield model.with_events(model.events.plus(events))
+
+
+def _with_calendar(case: Case, trial: Trial) -> Iterator[Model]:
+    timeline = trial.series.timeline
+    if timeline.is_daily or timeline.months in (1, 3):
+        keys = {"calendar"}
+        has_years = timeline.is_daily and len(timeline) >= FEWEST_YEARS * 365
+        if has_years and not trial.model.events.holidays:
+            keys.add("holidays")
+        yield from _with_events(Events(automatic=frozenset(keys)), case, trial)
+
+
+def _with_fourier_terms(case: Case, trial: Trial) -> Iterator[Model]:
+    """For the periods whose harmonics show in the residuals, all at once."""
+    periods, chosen = case.evidence.periods, trial.chosen
+    residuals, wanted = as_tested(trial.series, trial.fitted.residuals), {}
+    for period in periods:
+        if chosen.differenced_period and chosen.differenced_period % period == 0:
+            continue  # the seasonal difference has removed any fixed pattern
+        exact = case.plan.exact_period(period)
+        most = most_harmonics(period, [s for s in periods if period % s == 0])
+        # Seasonal terms only damp a fixed pattern, and so hide its harmonics.
+        shown = (
+            most if period <= _SHORT_PERIOD else features.highest_harmonic(residuals, exact, most)
+        )
+        if (harmonics := max(shown, min(_FIRST_HARMONICS, most))) > chosen.harmonics(exact):
+            wanted[exact] = harmonics
+    each = [{period: harmonics} for period, harmonics in wanted.items()]
+    for terms in [*each, wanted] if len(each) > 1 else each:
+        for model in _taking_regressors(case, trial):
+            yield from model.with_fourier(terms)
+
+
+def _with_more_lags(case: Case, trial: Trial) -> Iterator[Model]:
+    """Up to the lag that is most to blame, or one more of a kind."""
+    residuals, periods = as_tested(trial.series, trial.fitted.residuals), case.evidence.periods
+    lags = range(1, min(features.longest_short_lag(residuals.shape[1]), _LONGEST_AR) + 1)
+    yield from trial.chosen.with_more_lags(features.lags_to_blame(residuals, lags)[0].lag)
+    for period in (s for s in periods if s <= LONGEST_PERIOD):
+        yield from trial.chosen.with_more_seasonal_lags(period)
+
+
+def _in_logarithms(case: Case, trial: Trial) -> Iterator[Candidate]:
+    series = trial.series
+    is_raw = not (series.transforms or series.forecast or trial.model.own_distribution)
+    if is_raw and np.nanmin(series.values) > 0:
+        yield Candidate(further_transformed(series, ["log"]), trial.model)
+
+
+def _with_variance_equation(case: Case, trial: Trial) -> Iterator[Candidate]:
+    if case.length >= _GARCH_LENGTH and len(trial.series.values) == 1:
+        for model, differences in trial.chosen.with_variance_equation():
+            yield Candidate(further_transformed(trial.series, differences), model)
+
+
+def _with_heavier_tails(case: Case, trial: Trial) -> Iterable[Model]:
+    return trial.chosen.with_heavier_tails()
+
+
+CONSTANT = Repair.of_model(Stage.TERMS, partial(_with_term, "constant"))
+TREND = Repair.of_model(Stage.TERMS, partial(_with_term, "trend"))
+ORDERS = Repair.of_model(Stage.ORDERS, _with_chosen_orders)
+LOGARITHM = Repair(Stage.SCALE, _in_logarithms)
+FOURIER_TERMS = Repair.of_model(Stage.SEASON, _with_fourier_terms)
+CALENDAR = Repair.of_model(Stage.REGRESSORS, _with_calendar)
+OUTLIERS = Repair.adding(Events(automatic=frozenset({"outliers"})), Stage.OUTLIERS)
+MORE_LAGS = Repair.of_model(Stage.LAGS, _with_more_lags)
+VARIANCE_EQUATION = Repair(Stage.VARIANCE, _with_variance_equation)
+HEAVIER_TAILS = Repair.of_model(Stage.TAILS, _with_heavier_tails)
+
+# Any of these faults shows as a correlation, and a strong correlation hides it from its question.
+OF_THE_MEAN = (TREND, ORDERS, LOGARITHM, FOURIER_TERMS, CALENDAR, OUTLIERS, MORE_LAGS)
