@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from portes_cli.api.arguments import comma_separated, listed, spec_from
-from portes_cli.api.keeping import other_transforms, recorded_transforms
+from portes_cli.api.keeping import transformed_for
 from portes_cli.arrays import Floats
-from portes_cli.engine.transforms import Transform, parse_transforms, transformed
+from portes_cli.engine.transforms import Transform, parse_transforms
 from portes_cli.errors import DataError, UsageError
 from portes_cli.io.reading import ReadOptions, read_series, series_from_data
 from portes_cli.io.reading.wording import blamed_on
@@ -16,6 +16,7 @@ from portes_cli.models.base import Model
 from portes_cli.models.events.outliers import refuse_outliers_of_none
 from portes_cli.models.events.terms import KEYS as EVENT_KEYS
 from portes_cli.models.events.terms import Events
+from portes_cli.models.kept.batch import ModelsByName
 from portes_cli.results.base import One, Results
 from portes_cli.series import Series
 from portes_cli.spec.fields import Fields
@@ -79,6 +80,11 @@ def _load_model(source: object, exog: object) -> Model | None:
     is_spec = isinstance(source, os.PathLike | Mapping) or hasattr(source, "to_spec")
     if isinstance(source, str):
         is_spec = not source.rpartition(":")[0].endswith(".py") and not source.endswith(".py")
+    if isinstance(source, Results) and not names:
+        return ModelsByName([one.to_spec() for one in source])
+    is_path = is_spec and isinstance(source, str | os.PathLike) and not names
+    if is_path and (batch := ModelsByName.read(os.fspath(source))):  # type: ignore[call-overload]
+        return batch
     if is_spec:
         return spec_from(source, exog=names)
     if names:
@@ -113,10 +119,6 @@ def load_series(
     **reading: Any,
 ) -> Inputs:
     """Takes the fields of `ReadOptions` as keywords. `given_errors` are another library's."""
-    if fixed:
-        recorded = recorded_transforms(model, {})
-        transform = transform or recorded.get("transform")
-        exog_transform = exog_transform or recorded.get("exog_transform")
     for name in ("columns", "by", "forecast", "na"):
         reading[name] = tuple(map(str, listed(reading.get(name))))
     for name in ("table", "start", "end"):
@@ -136,9 +138,8 @@ def load_series(
         )
     many = options.each or bool(options.by) or len(series) > 1
     source = paths[0] if paths and len(paths) == 1 and paths[0] != "-" else None
-    series = [transformed(one, transforms, of_exog) for one in series]
-    if warnings := other_transforms(model, transforms, of_exog or ()):
-        series = [one._replace(warnings=(*one.warnings, *warnings)) for one in series]
+    asked = transforms if transform else None
+    series = [transformed_for(model, one, asked, of_exog, fixed) for one in series]
     if model is not None and len(series) > 1 and (model.exog or model.events):
         series = [one._replace(in_batch=True) for one in series]
         refuse_outliers_of_none(() if fixed else model.events.outliers, series)

@@ -4,10 +4,12 @@ from typing import Any
 
 from portes_cli import limits
 from portes_cli.api.arguments import whole
-from portes_cli.engine.transforms import Transform, parse_transforms
-from portes_cli.errors import UsageError
+from portes_cli.engine.transforms import Transform, parse_transforms, transformed
+from portes_cli.errors import DataError, UsageError
 from portes_cli.messages import Message
 from portes_cli.models.base import Model, has_no_coefficients
+from portes_cli.models.kept.batch import ModelsByName, needs_fixed
+from portes_cli.series import Series
 
 _FLAGS = {"transform": "--transform", "exog_transform": "--exog-transform"}
 
@@ -22,6 +24,8 @@ def keeping_options(model: Model | None, holdout: int | None, fixed: bool) -> di
     if model is None and rows:
         remedy = "add one, such as --model auto, or take the last rows with --start"
         raise UsageError("--holdout judges a model, and there is none", remedy)
+    if isinstance(model, ModelsByName) and not fixed:
+        raise needs_fixed()
     if model is not None and (rows or fixed) and not model.can_be_kept:
         raise has_no_coefficients(model.name)
     if model is not None and fixed and (missing := model.missing_coefficients()):
@@ -33,7 +37,7 @@ def keeping_options(model: Model | None, holdout: int | None, fixed: bool) -> di
 
 
 def recorded_transforms(model: Model | None, reading: dict[str, Any]) -> dict[str, str]:
-    """Those of a stored spec that the run does not name, as keywords. --fixed applies them."""
+    """Those of a stored spec that the run does not name, as keywords."""
     record = model.record if model else None
     recorded = {key: getattr(record, key) for key in _FLAGS} if record else {}
     found = {key: ",".join(steps) for key, steps in recorded.items() if steps}
@@ -42,7 +46,33 @@ def recorded_transforms(model: Model | None, reading: dict[str, Any]) -> dict[st
     return {key: steps for key, steps in found.items() if not reading.get(key)}
 
 
-def other_transforms(
+def transformed_for(
+    model: Model | None,
+    series: Series,
+    transforms: tuple[Transform, ...] | None,
+    of_exog: tuple[Transform, ...] | None,
+    fixed: bool,
+) -> Series:
+    """After the run's transforms. Where it names none, --fixed takes those of the spec."""
+    if isinstance(model, ModelsByName) and series.error is None:
+        try:
+            model = model.of(series)
+        except DataError as error:
+            return series._replace(error=error.message)
+        if series.exog is not None and set(model.exog) < set(series.exog_names):
+            own = series.exog[[series.exog_names.index(name) for name in model.exog]]
+            series = series._replace(exog=own if model.exog else None, exog_names=model.exog)
+    if fixed and model and (record := model.record):
+        if transforms is None:
+            transforms = parse_transforms(record.transform, "the spec's transform")
+        if of_exog is None:
+            of_exog = parse_transforms(record.exog_transform, "the spec's exog_transform")
+    series = transformed(series, transforms or (), of_exog)
+    warnings = _other_transforms(model, transforms or (), of_exog or ())
+    return series._replace(warnings=(*series.warnings, *warnings)) if warnings else series
+
+
+def _other_transforms(
     model: Model | None, transforms: tuple[Transform, ...], of_exog: tuple[Transform, ...]
 ) -> tuple[Message, ...]:
     """A warning where the run's differ from those of the spec's fit."""

@@ -13,6 +13,13 @@ _NUMBER = r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"
 
 
 def load_document(raw: bytes) -> object:
+    documents = load_documents(raw)
+    if len(documents) > 1:
+        raise UsageError("the file holds several YAML documents", "keep one model in a file")
+    return documents[0] if documents else None
+
+
+def load_documents(raw: bytes) -> list[object]:
     limits.within(len(raw), limits.MAX_SPEC_BYTES, "the size in bytes", "is this a model spec?")
     text = _decode(raw)
     if text.lstrip().startswith("{"):
@@ -20,7 +27,7 @@ def load_document(raw: bytes) -> object:
         import json
 
         try:
-            return _within_limits(json.loads(text, object_pairs_hook=_mapping))
+            return [_within_limits(json.loads(text, object_pairs_hook=_mapping))]
         except UsageError:
             raise
         except (ValueError, RecursionError):
@@ -61,12 +68,12 @@ def _mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return mapping
 
 
-def _load_yaml(text: str) -> object:
+def _load_yaml(text: str) -> list[object]:
     import yaml
 
     try:
         events = yaml.parse(text, Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader))
-        return _Builder(events).document()
+        return _Builder(events).documents()
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         place = f" at line {mark.line + 1}" if mark else ""
@@ -84,16 +91,13 @@ class _Builder:
         self._anchors: dict[str, tuple[object, int]] = {}
         self._aliases = self._values = 0
 
-    def document(self) -> object:
+    def documents(self) -> list[object]:
         documents = [
             self._value(*next(self._events), depth=0)
             for kind, _ in self._events
             if kind == "DocumentStartEvent"
         ]
-        documents = [document for document in documents if document is not None]
-        if len(documents) > 1:
-            raise UsageError("the file holds several YAML documents", "keep one model in a file")
-        return documents[0] if documents else None
+        return [document for document in documents if document is not None]
 
     def _value(self, kind: str, event: Any, depth: int) -> object:
         line = event.start_mark.line + 1

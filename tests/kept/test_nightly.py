@@ -51,7 +51,7 @@ def test_only_fixed_applies_the_recorded_transform(stored):
     kept = fit(AIR, stored, fixed=True)
     assert (kept.transforms, kept.warnings) == (("log",), ())
     overruled = fit(AIR, stored, fixed=True, transform="none")
-    assert (overruled.transforms, kinds(overruled)) == ((), ["other-transform"])
+    assert (overruled.transforms, kinds(overruled)) == ((), ["other-transform"] * 2)
     assert fit(AIR, fit(AIR, AIRLINE), transform="log").warnings[0].remedy == "drop --transform"
 
 
@@ -66,6 +66,7 @@ def test_the_regressors_transform_is_kept_too():
 def test_a_spec_with_no_record_opens_and_simulates_alike(stored):
     old = stored | {"fit": {"series": "passengers", "n": 107}}
     assert fit(AIR, old, transform="log", fixed=True).warnings == ()
+    assert "times as large as the spec's `cov`" in fit(AIR, old, fixed=True).warnings[0]
     np.testing.assert_array_equal(*(simulate(x, n=30, seed=1).values for x in (stored, old)))
     assert invertq(stored).to_dict() == invertq(old).to_dict()
 
@@ -127,7 +128,7 @@ def test_a_trend_that_cannot_be_placed_is_warned_of():
     first = fit(y[:80], {"model": "regression", "deterministic": "both"})
     assert kinds(fit(y, first, fixed=True)) == []
     assert np.abs(fit(y, first, fixed=True, start=31).residuals).max() < 4
-    assert kinds(fit(y[30:], first, fixed=True)) == ["unknown-origin"]
+    assert kinds(fit(y[3:], first, fixed=True)) == ["unknown-origin"]
 
 
 def test_dummies_keep_their_meaning_in_a_file_that_starts_elsewhere():
@@ -170,6 +171,27 @@ def test_a_batch_has_an_rmse_for_each_series():
     assert list(fields)[-1] == "holdout_rmse"
     expected = [abs(y[-1] - y[:-1].mean()) for y in data.values()]
     assert [row[-1] for row in records[::2]] == pytest.approx(expected)
+
+
+def test_each_series_of_a_batch_is_judged_by_its_own_stored_model(tmp_path):
+    data = {"a": np.exp(noise(60)), "b": noise(60, 1), "c": noise(60, 2), "x": noise(60, 3)}
+    fits = [
+        fit(data, "ar(1)", columns="a", transform="log,diff"),
+        fit(data, "ma(1)", columns="b", exog="x"),
+    ]
+    (path := tmp_path / "models.yaml").write_text(yaml.safe_dump_all(x.to_spec() for x in fits))
+    *kept, unknown = fit(data, path, each=True, fixed=True)
+    for found, first in zip(kept, fits, strict=True):
+        np.testing.assert_allclose(found.residuals, first.residuals, atol=1e-9)
+    assert "no stored model is for the series 'c'" in unknown.error
+    checked = check(data, path, columns="a,b", each=True, fixed=True, holdout=20, nrep=9)
+    assert [one.model for one in checked] == [one.model for one in fits]
+    with pytest.raises(UsageError, match="add --fixed"):
+        check(data, path, each=True)
+    together = fit(data, "ar(1)", each=True)
+    assert [x.model for x in fit(data, together, each=True, fixed=True)] == [
+        x.model for x in together
+    ]
 
 
 def test_no_result_depends_on_the_cores():

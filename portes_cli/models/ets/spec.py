@@ -144,6 +144,10 @@ class EtsSpec(Spec):
         in_logs = "M" in (self.error, self.season) and bool(np.nanmin(series.values) > 0)
         return ErrorModel.smoothing(self.period if self._may_have_season else 1, series, in_logs)
 
+    @property
+    def counts_rows(self) -> bool:
+        return self.coefficients.initial.level is not None
+
     def starting_later(self, rows: int) -> Self:
         """The initial states belong to one row, so its filter must find others."""
         return replace(self, coefficients=self.coefficients._replace(initial=Initial()))

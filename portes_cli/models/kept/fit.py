@@ -8,20 +8,33 @@ import numpy as np
 
 from portes_cli.arrays import Floats
 from portes_cli.errors import DataError
+from portes_cli.messages import Message
 from portes_cli.models.base import Filter, Fitted, Model, Noise, Refits, block_size
 from portes_cli.models.fitting import fit_model, refuse_unsuitable
-from portes_cli.models.kept.placing import moved_to, unestimated_events, with_regressors
+from portes_cli.models.kept.batch import ModelsByName
+from portes_cli.models.kept.placing import (
+    holiday_notes,
+    moved_to,
+    origin_notes,
+    unestimated_events,
+    with_regressors,
+)
 from portes_cli.numerics.gaps import present_times, without_gaps
+from portes_cli.numerics.sparsity import is_sparse
 from portes_cli.series import Series
 
 # With fewer errors before the held-out ones, their size is no yardstick.
 FEWEST_EARLIER = 12
 # Each replicate is a fit of its own, and progress is shown by the block.
 _REFITS_A_BLOCK = 12
+_MEDIAN_SIZE = 0.6745  # of a standard normal error
+_OTHER_SCALE = 10  # errors that are this many times too large or too small are in other units
 
 
 def keep(model: Model, series: Series, holdout: int, fixed: bool) -> "KeptFit":
     """A `holdout` of 0 judges every row, which needs `fixed`."""
+    if isinstance(model, ModelsByName):
+        model = model.of(series)
     refuse_unsuitable(model, series)
     if holdout >= (n := series.values.shape[1]):
         after = " after --transform" if series.lost else ""
@@ -42,7 +55,10 @@ class KeptFit(Fitted):
     def __init__(self, model: Model, series: Series, holdout: int, fitted_rows: int) -> None:
         self.model, self.series, self.holdout = model, with_regressors(model, series), holdout
         self.filter: Filter = model.filter(self.series)
-        self.standardised, self.notes = self.filter.standardised, self.filter.notes
+        self.standardised, self.notes = (
+            self.filter.standardised,
+            (*self.filter.notes, *holiday_notes(model, series)),
+        )
         self.warnings = tuple(unestimated_events(model, series, fitted_rows))
         whole = self.filter.residuals
         if holdout > whole.shape[1]:
@@ -119,11 +135,11 @@ class Fixed(KeptFit):
     def __init__(self, model: Model, series: Series, holdout: int) -> None:
         moved, fitted_rows, warnings = moved_to(model, series)
         super().__init__(moved, series, holdout, fitted_rows)
-        self.warnings += tuple(warnings)
+        self.warnings += (*warnings, *_other_scale(self))
         self.block_size = block_size(self.innovations.size, 1 << 17)
         # A filter need not allow for the larger errors after a gap.
         self._draws_series = bool(model.own_distribution) or not self._present.all()
-        self.notes = (_fixed_note(self, fitted_rows), *self.notes)
+        self.notes = (_fixed_note(self, fitted_rows), *origin_notes(model), *self.notes)
 
     def simulate(self, noise: Noise, size: int) -> Floats:
         if self._draws_series:
@@ -152,7 +168,7 @@ class HeldOut(KeptFit):
         super().__init__(training.model or model, series, holdout, rows)
         self.warnings = (*training.warnings, *self.warnings)
         self.estimate_warnings, self.detected = training.estimate_warnings, training.detected
-        self.notes = (_held_out_note(series, holdout), *training.notes, *self.notes)
+        self.notes = (_held_out_note(series, holdout), *dict.fromkeys(training.notes + self.notes))
         self.replicate_notes = (f"Each replicate is estimated on its own first {rows} rows.",)
 
     def _estimated(self, values: Floats) -> Fitted:
@@ -191,6 +207,20 @@ class HeldOut(KeptFit):
 
 def _size(residuals: Floats) -> Floats:
     return np.asarray(np.abs(without_gaps(residuals)).mean(axis=-1, keepdims=True))
+
+
+def _other_scale(kept: KeptFit) -> list[Message]:
+    """A spec with no record says nothing of its transforms, and none says anything of units."""
+    if (covariance := kept.model.document().get("cov")) is None or is_sparse(kept.innovations):
+        return []
+    deviations = np.sqrt(np.diag(np.atleast_2d(covariance)))
+    ratios = np.median(np.abs(without_gaps(kept.innovations)), axis=1) / (_MEDIAN_SIZE * deviations)
+    ratio = ratios[np.maximum(ratios, 1 / np.maximum(ratios, 1e-300)).argmax()]
+    if 1 / _OTHER_SCALE < ratio < _OTHER_SCALE:
+        return []
+    cause = f"the errors are {ratio:.2g} times as large as the spec's `cov` says"
+    remedy = "check that the data has the units and the --transform of the fit"
+    return [Message("other-transform", cause, remedy)]
 
 
 def _refuse_held_out_outliers(model: Model, series: Series, rows: int) -> None:

@@ -10,6 +10,7 @@ from portes_cli.errors import DataError
 from portes_cli.messages import Message
 from portes_cli.models.base import Model
 from portes_cli.models.common.regression import SpecWithRegression
+from portes_cli.models.events.holidays import coverage_notes
 from portes_cli.models.events.outliers import Outlier, decay
 from portes_cli.models.events.terms import Events, as_transformed
 from portes_cli.models.events.times import Times
@@ -123,17 +124,31 @@ def moved_to(model: Model, series: Series) -> tuple[Model, int, list[Message]]:
     if later is not None:
         seen = max(((record and record.rows) or 0) - later, 0)
         return (_starting_later(model, later, series) if later else model), seen, []
-    is_numbered = bool(model.events.outliers) and series.times is None
-    warnings = []
-    if record is not None and (model.counts_rows or is_numbered):
-        cause = (
-            "the model's trend, Fourier terms or outliers count rows from the first of its fit, "
-            "and this series has no times to show where that was, so it is taken to start there"
-        )
-        remedy = "fit and check with a time column, or keep the first rows in the file"
-        warnings.append(Message("unknown-origin", cause, remedy))
-    # With a record, this is known to be another series, or another part of it.
-    return (model if record is None or model.counts_rows else model.starting_later(0)), 0, warnings
+    if record is None:
+        return model, 0, []
+    # This is another series, or another part of it. A model may do without its origin.
+    if model.counts_rows and not model.starting_later(0).counts_rows:
+        model = model.starting_later(0)
+    if not (model.counts_rows or (model.events.outliers and series.times is None)):
+        return model, 0, []
+    cause = (
+        "the model's trend, Fourier terms or outliers count rows from the first of its fit, and "
+        "no times show where that was, so this series is taken to start there"
+    )
+    remedy = "fit and check with a time column, or keep the first rows in the file"
+    return model, 0, [Message("unknown-origin", cause, remedy)]
+
+
+def origin_notes(model: Model) -> list[str]:
+    if model.record is not None or not model.counts_rows:
+        return []
+    return ["The spec does not say where its fit began, so its rows count from this series' first."]
+
+
+def holiday_notes(model: Model, series: Series) -> list[str]:
+    """A file of holidays may have run out since the fit."""
+    lenient = series._replace(in_batch=True)
+    return [note for source in model.events.holidays for note in coverage_notes(source, lenient)]
 
 
 def _starting_later(model: Model, rows: int, series: Series) -> Model:
