@@ -56,10 +56,9 @@ _NOISE = {"model": "ar", "p": 0}
 NULLS = [
     _cell("AR(1)", AR, AR, "ar(1)"),
     _cell("AR(1), 8 held out", AR, AR, "ar(1)", holdout=8),
-    _cell("AR(1), 72 held out", AR, AR, "ar(1)", holdout=72),
-    _cell("AR(1), order by AIC", AR, None, "ar(aic)"),
-    _cell("AR(1), `auto`", AR, None, "auto[1]", 200),
-    _cell("Airline", AIRLINE, AIRLINE, AIRLINE_ORDERS),
+    _cell("AR(1), order by AIC", AR, None, "ar(aic)", 200),
+    _cell("AR(1), `auto`", AR, None, "auto[1]", 100),
+    _cell("Airline", AIRLINE, AIRLINE, AIRLINE_ORDERS, 300),
     _cell("VAR(1)", _VAR, _VAR, "var(1)", 200),
     _cell("ETS(A,N,N)", _ETS, _ETS, "ets(A,N,N)", 200),
     _cell("GARCH(1,1)", _GARCH, _GARCH, "garch(1,1)", 200),
@@ -112,8 +111,8 @@ def _rows(cells: list[tuple[Cell, dict]], commands: tuple[str, ...]) -> Iterator
 def main(choice: Choice) -> None:
     for title, cells, commands in (
         ("A kept model that is right, on hard data", HARD, ("check",)),
-        ("A kept model that is right", NULLS, ("portest", "check")),
         ("A kept model that has broken", BREAKS, ("check",)),
+        ("A kept model that is right", NULLS, ("portest", "check")),
     ):
         own = [(choice.sized(cell), known) for cell, known in cells if choice.wants("kept", cell)]
         flags = ("--holdout", "--fixed --holdout")

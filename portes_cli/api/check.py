@@ -174,7 +174,7 @@ def check(
     others = {"period": period, "exog": exog, **events, "ncores": ncores, "scheduler": scheduler}
     others |= {"holdout": holdout, "fixed": bool(fixed)}
     invocation = _invocation(data, model, {**options, **replicates, **others})
-    data, model, options = unpack_fitted(data, model, options)
+    data, model, options = unpack_fitted(data, model, options, fixed)
     loaded = load_model(model, exog, **events)
     if follow and fixed:
         raise UsageError("--follow changes the model, and --fixed keeps it", "drop one of them")

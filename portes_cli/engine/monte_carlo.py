@@ -44,7 +44,9 @@ def rank_among_replicates(
     """
     plan, columns = scorer.plan, observed.shape[1]
     safe = all(statistic.thread_safe for statistic in scorer.statistics)
-    null = Null(fitted, sampler, scorer.flat, scorer.width, plan.seed, plan.nrep, not shared, safe)
+    # Held-out errors may be vast, and then say nothing of what is rounding in a replicate.
+    in_units = not (shared or fitted.is_kept)
+    null = Null(fitted, sampler, scorer.flat, scorer.width, plan.seed, plan.nrep, in_units, safe)
     extremes, weights = observed * scorer.signs, None
     if plan.hypotheses:
         extremes = extremes.repeat(len(plan.hypotheses), axis=0)

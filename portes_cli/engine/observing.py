@@ -41,6 +41,7 @@ class Observed(NamedTuple):
 
 def observe_fit(scorer: Scorer, fitted: Fitted, series: Series) -> Observed:
     refits = fitted.observed()
+    _refuse_constant_holdout(fitted.holdout, series)
     faults = {}
     if fitted.model is not None:
         faults = screening.faults(refits.residuals, [series], "the residual of ")
@@ -48,6 +49,20 @@ def observe_fit(scorer: Scorer, fitted: Fitted, series: Series) -> Observed:
     if observed.errors:
         raise DataError(observed.errors[0])
     return observed
+
+
+def _refuse_constant_holdout(holdout: int, series: Series) -> None:
+    """Its errors would be the filter's own smooth path, which looks autocorrelated."""
+    if not holdout:
+        return
+    held = without_gaps(series.values[:, -holdout:])
+    for column in np.flatnonzero(np.ptp(held, axis=1) == 0).tolist():
+        raise DataError(
+            f"{series.called(column)} is {held[column, 0]:.6g} in all the {holdout} held-out rows, "
+            "so their errors have no noise to test",
+            "check that it is still being recorded, or hold out more",
+            "constant",
+        )
 
 
 def observe_group(scorer: Scorer, group: Sequence[Series]) -> Observed:

@@ -85,6 +85,13 @@ def test_a_level_shift_fails_the_verdict_with_its_date(stored, keeping):
     assert "fixed" not in (result.next_command or "")
 
 
+def test_a_change_of_units_fails_and_a_dead_feed_is_named():
+    y = 50 + noise(100)
+    assert check(y * np.where(np.arange(100) < 95, 1, 1e6), "ar(0)", holdout=15, nrep=19).reject
+    with pytest.raises(DataError, match="is 50 in all the 15 held-out rows"):
+        check(np.where(np.arange(100) < 80, y, 50), "ets(A,N,N)", holdout=15)
+
+
 def test_one_wild_value_is_an_outlier_and_no_break(stored):
     values = PASSENGERS * np.where(np.arange(144) == 126, 1.6, 1)
     result = check(dated(values), stored, fixed=True, holdout=24, nrep=99)

@@ -59,6 +59,7 @@ def assert_proportional(found, expected, tolerance=1e-4):
 def test_fixed_takes_the_estimates_of_statsmodels(name):
     result, errors = CASES[name]()
     assert_proportional(fit(result, fixed=True).residuals, errors)
+    assert check(result, fixed=True, holdout=20, nrep=3).n == 20
 
 
 @pytest.mark.parametrize("volatility", ["GARCH", "EGARCH"])
