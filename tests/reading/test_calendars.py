@@ -53,7 +53,7 @@ def test_days_with_no_year(read, spelling):
 
 
 def test_parts_under_unknown_names_are_pointed_to(follow):
-    (series,) = follow(table("année,mois,y", MONTHS.year, MONTHS.month, VALUES), "--time")
+    (series,) = follow(table("année,kuukausi,y", MONTHS.year, MONTHS.month, VALUES), "--time")
     assert (series.values.tolist(), series.times[0]) == ([VALUES], "1950-03")
 
 

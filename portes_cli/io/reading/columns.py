@@ -60,8 +60,8 @@ def absent(column: Column) -> Mask:
 def encode(cells: Sequence[str]) -> Text:
     """Cells as distinct labels, without the spaces around them, and codes."""
     seen: dict[str, int] = {}
-    codes = [seen.setdefault(cell.strip(), len(seen)) for cell in cells]
-    return Text(list(seen), np.array(codes, dtype=np.int32))
+    codes = {cell: seen.setdefault(cell.strip(), len(seen)) for cell in dict.fromkeys(cells)}
+    return Text(list(seen), np.fromiter(map(codes.__getitem__, cells), np.int32, len(cells)))
 
 
 def from_periods(ordinals: Ints, frequency: str) -> Times:

@@ -82,14 +82,14 @@ class ColumnFinder:
         found: list[int] = []
         for name in (name for text in typed for name in self._split(text)):
             is_alias = _folded(name) in self._aliases and _folded(name) not in self._loose
-            found += self._matches(name) if is_alias else [self.find(name, flag)]
+            found += self.matches(name) if is_alias else [self.find(name, flag)]
         if len(set(found)) < len(found):
             twice = next(at for at in found if found.count(at) > 1)
             raise UsageError(f"{flag} names {quote(self._shown[twice])} twice", "name it once")
         return tuple(found)
 
     def find(self, name: str, flag: str) -> int:
-        matches = self._matches(name)
+        matches = self.matches(name)
         if len(matches) == 1:
             return matches[0]
         if matches:
@@ -109,10 +109,7 @@ class ColumnFinder:
             raise self._source.error(f"no column {text} for {flag}", remedy)
         return int(text) - 1
 
-    def knows(self, name: str) -> bool:
-        return bool(self._matches(name))
-
-    def _matches(self, name: str) -> list[int]:
+    def matches(self, name: str) -> list[int]:
         folded = _folded(name)
         return self._exact.get(name) or self._loose.get(folded) or self._aliases.get(folded, [])
 
@@ -121,7 +118,7 @@ class ColumnFinder:
         pieces, names = text.split(","), []
         while pieces:
             sizes = range(min(len(pieces), self._most_commas + 1), 1, -1)
-            size = next((size for size in sizes if self._matches(",".join(pieces[:size]))), 1)
+            size = next((size for size in sizes if self.matches(",".join(pieces[:size]))), 1)
             names.append(",".join(pieces[:size]))
             del pieces[:size]
         return names

@@ -22,6 +22,7 @@ _FLAG = (
     r"|(?<=\d) ?[AEFPRepr]| (?i:prov|prelim|est|rev)[a-z]*\.?)$"
 )
 _PLAIN = re.compile(r" *[-+]?\d*\.\d*([eE][-+]?\d+)?")
+is_digits = re.compile(r"-?[0-9]+\.?[0-9]*").fullmatch  # most cells, which need no more
 _MOST_MARKS = 5  # of a gap, in one column
 _GLANCE = 20  # cells enough to tell a column of text
 _PLAIN_SIGNS = str.maketrans("−–‐‑\u00a0\u202f\u2009’", "----   '", "\u200b\u200e\u200f\ufeff")
@@ -110,7 +111,7 @@ def is_number(cell: str) -> bool:
 
 def is_remarked_number(cell: str) -> bool:
     """Also one with a flag, or below a limit, as <1 is."""
-    return is_number(unflagged(cell).removeprefix("<"))
+    return bool(is_digits(cell)) or is_number(unflagged(cell).removeprefix("<"))
 
 
 def _may_be_number(cell: str) -> bool:

@@ -2,20 +2,20 @@
 
 import io
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import BinaryIO
 
 from portes_cli.errors import DataError, UsageError
-from portes_cli.io.reading.layouts.detection import laid_out, layout_warning
+from portes_cli.io.reading.layouts.detection import laid_out, warn_of_layout
 from portes_cli.io.reading.options import ReadOptions, checked
-from portes_cli.io.reading.roles.assign import Roles, assign_roles
+from portes_cli.io.reading.roles.assign import assign_roles
 from portes_cli.io.reading.series.cut import cut_series, failed
 from portes_cli.io.reading.series.frame import Frame, load_frames
 from portes_cli.io.reading.source import Several, Source
-from portes_cli.io.reading.sources.stream import format_of, label_of, open_stream, unpacked
+from portes_cli.io.reading.sources.stream import format_of, open_stream, unpacked
 from portes_cli.io.reading.table import Table
 from portes_cli.io.reading.wording import blamed_on, quote
-from portes_cli.messages import Message
 from portes_cli.series import Series
 
 
@@ -46,27 +46,35 @@ def series_from_data(data: object, options: ReadOptions) -> list[Series]:
     from portes_cli.io.reading.typed.memory import table_from
 
     table, bare = table_from(data, Source("data", checked(options)))
-    return _series_of(table, bare=bare and options.layout in (None, "columns"))
+    with _doubts_told(table.source):
+        return _series_of(table, bare=bare and options.layout in (None, "columns"))
 
 
 def _read_path(path: str, options: ReadOptions) -> list[Series]:
-    source = Source(label_of(path), options)
-    if path != "-" and os.path.isdir(path):
-        from portes_cli.io.reading.typed.files import open_folder
+    label = "standard input" if path == "-" else path if path.isprintable() and path else repr(path)
+    with _doubts_told(source := Source(label, options)):
+        if path != "-" and os.path.isdir(path):
+            from portes_cli.io.reading.typed.files import open_folder
 
-        return _series_of(open_folder(path, source))
-    with open_stream(path, source) as stream:
-        if options.table and options.table.rpartition(":")[2] == "all":
-            return _all_tables(path, stream.read(), source)
-        try:
+            return _series_of(open_folder(path, source))
+        with open_stream(path, source) as stream:
+            if options.table and options.table.rpartition(":")[2] == "all":
+                return _all_tables(path, stream.read(), source)
             return _series_of(_table_in(path, stream, source))
-        except DataError as fault:
-            # The wrong table may have been read, and a warning is not shown beside an error.
-            doubts = (w for w in source.warnings if {"--table", "--skip-rows"} & set(w.flags))
-            if (choice := next(doubts, None)) is None:
-                raise
-            error, aside = fault.message, f"({choice.removeprefix(source.label).lstrip(':, ')})"
-            raise DataError(error.cause, f"{error.remedy} {aside}".lstrip()) from None
+
+
+@contextmanager
+def _doubts_told(source: Source) -> Iterator[None]:
+    """No warning is shown beside an error, though the wrong layout or table may be its cause."""
+    try:
+        yield
+    except DataError as fault:
+        if layout := source.warning("layout"):
+            raise blamed_on(layout, fault.message, source.label) from None
+        for doubt in (w for w in source.warnings if {"--table", "--skip-rows"} & set(w.flags)):
+            error, aside = fault.message, doubt.removeprefix(source.label).lstrip(":, ")
+            raise DataError(error.cause, f"{error.remedy} ({aside})".lstrip()) from None
+        raise
 
 
 def _all_tables(path: str, content: bytes, source: Source) -> list[Series]:
@@ -81,7 +89,7 @@ def _all_tables(path: str, content: bytes, source: Source) -> list[Series]:
             table = _table_in(path, io.BytesIO(content), own)
             if not name or own.wish != "all":  # the only table, or one that is named so
                 return _series_of(table)
-            frames[name] = load_frames(*_with_roles(table)[:2], bare=False)[0]
+            frames[name] = _frames(table)[0]
         except Several as choice:
             pending[:0] = [f"{handle}:all" for handle in choice.args]
         except DataError as fault:
@@ -101,7 +109,7 @@ def _table_in(path: str, packed: BinaryIO, source: Source) -> Table:
         from portes_cli.io.reading.typed.files import open_arrow, open_parquet
 
         return (open_parquet if form == "Parquet" else open_arrow)(path, start, stream, source)
-    from portes_cli.io.reading.text.lines import Lines
+    from portes_cli.io.reading.text.blocks import Lines
     from portes_cli.io.reading.text.table import TextTable
 
     if form == "workbook":
@@ -112,22 +120,21 @@ def _table_in(path: str, packed: BinaryIO, source: Source) -> Table:
     lines = Lines(start, stream, source)
     lines.skip_preamble()
     if any(line.lower().startswith(("@relation", "@attribute")) for line in lines.peek(3)):
-        from portes_cli.io.reading.layouts.tsf import read_tsf
+        from portes_cli.io.reading.layouts.rows import read_tsf
 
         return read_tsf(lines)
     return TextTable(lines)
 
 
-def _with_roles(table: Table, *, bare: bool = False) -> tuple[Table, Roles, Message | None]:
-    """The table with time down its rows, its roles, and any doubt about its layout."""
+def _frames(table: Table, *, bare: bool = False) -> list[Frame]:
+    """The columns that have a role, with time down the rows."""
     source, laid = table.source, table if bare else laid_out(table)
     roles = assign_roles(laid, bare=bare)
-    warning = None if bare else layout_warning(laid, roles)
-    if warning is not None:
-        source.warnings.append(warning)
+    if not bare:
+        warn_of_layout(laid, roles)
     if not (bare or roles.time or laid is not table):
         source.notes.insert(0, "Time: none; the rows keep their order.")
-    return laid, roles, warning
+    return load_frames(laid, roles, bare=bare)
 
 
 def _cut(frames: Sequence[Frame]) -> list[Series]:
@@ -139,13 +146,7 @@ def _cut(frames: Sequence[Frame]) -> list[Series]:
 
 def _series_of(table: Table, *, bare: bool = False) -> list[Series]:
     """The table's series. In a `bare` array every column is data."""
-    source, (table, roles, warning) = table.source, _with_roles(table, bare=bare)
-    try:
-        found = _cut(load_frames(table, roles, bare=bare))
-    except DataError as fault:
-        if warning is None:
-            raise
-        raise blamed_on(warning, fault.message, source.label) from None
+    source, found = table.source, _cut(_frames(table, bare=bare))
     if source.wish and source.wish not in ("1", "all"):
         raise source.error(f"holds one table, so there is no {quote(source.wish)}", "drop --table")
     return found

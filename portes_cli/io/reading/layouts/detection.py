@@ -7,14 +7,12 @@ import numpy as np
 from portes_cli.arrays import Floats
 from portes_cli.io.reading.columns import Numbers, Text, array_of
 from portes_cli.io.reading.layouts import headers
-from portes_cli.io.reading.layouts.headers import Periods, numbered, parts_of_a_year
+from portes_cli.io.reading.layouts.headers import Periods, numbered
+from portes_cli.io.reading.names import names_a_key
 from portes_cli.io.reading.roles.assign import Roles
 from portes_cli.io.reading.table import Table
-from portes_cli.io.reading.time.dates import are_fiscal_years
 from portes_cli.io.reading.time.detection import detect_time
-from portes_cli.io.reading.time.parts import part_of
 from portes_cli.io.reading.time.signs import holds_times, holds_years
-from portes_cli.messages import Message
 
 _FEWEST_IN_A_ROW = 8  # values, for a row to pass for a series
 _WRAPPED_BY_R = 5  # values a line, from write()
@@ -27,52 +25,38 @@ def laid_out(table: Table) -> Table:
     if layout == "columns" or (layout is None and (options.exog or options.forecast)):
         return table
     periods = headers.periods_in(table.names)
-    if not periods and (years := headers.years_in(table.names)):
-        # Where the months come round again, "Base 2010" and "Base 2015" are variables.
-        down, is_bare = _parts_down(table, years), table.names[years.columns[0]].isdigit()
-        periods = years if down and (is_bare or _height(table) < 2 * down[1].size) else None
-    if (layout := layout or _proven_layout(table, periods)) is None:
+    weak = None if periods else headers.years_in(table.names)
+    if not (periods or weak or layout or (not options.columns and _is_ragged(table))):
         return table
     from portes_cli.io.reading.layouts import grids, rows
 
-    if layout == "rows":
-        return rows.series_a_row(table, periods)
-    if periods and (down := _parts_down(table, periods)):
-        return grids.years_across(table, periods, *down)
-    return grids.across_then_down(table, periods)
+    down = grids.parts_down(table, across) if (across := periods or weak) else {}
+    if weak and down:  # where the months come round again, "Base 2010" is a variable
+        head = table.heads[max(down.values())]
+        is_once = head and _height(table) < 2 * len(set(array_of(head).tolist()))
+        periods = weak if is_once or table.names[weak.columns[0]].isdigit() else None
+    layout = layout or _proven_layout(table, periods, is_grid=bool(down))
+    if layout == "grid":
+        return grids.dated(table, periods, down) if periods and down else grids.unnamed(table)
+    return rows.series_a_row(table, periods) if layout else table
 
 
-def _proven_layout(table: Table, periods: Periods | None) -> str | None:
+def _proven_layout(table: Table, periods: Periods | None, *, is_grid: bool) -> str | None:
     options = table.source.options
-    if periods is None:
+    if periods is None or not (is_grid or periods.are_times):
         return "rows" if not options.columns and _is_ragged(table) else None
     names = {table.names[at].casefold() for at in periods.columns}
     named = [name.strip().casefold() for text in options.columns for name in text.split(",")]
     if any(name in names or name.isdigit() for name in named):
         return None  # such as the Januaries alone
-    labels = sorted({*range(periods.columns[0]), *table.index})
-    if not periods.labels:
-        others = (head for at, head in enumerate(table.heads) if at not in periods.columns)
-        return "grid" if any(map(holds_years, others)) else None
-    if _parts_down(table, periods):
-        return "grid"
+    if is_grid:  # a 31st day or a 53rd week shows in its gaps, or their code
+        last = _stacked(table, periods.columns[-1:] if len(periods.columns) in (31, 53) else [])
+        is_gappy = np.unique(last, return_counts=True)[1].max(initial=0) > max(0.3 * last.size, 1)
+        return "grid" if periods.is_proven or is_gappy else None
     # Beside a time that runs down the rows, as in data by vintage, either may be meant.
+    labels = sorted({*range(periods.columns[0]), *table.index})
     runs_down = detect_time(table, labels, grouped=False).chosen and not _are_names(table, labels)
     return "rows" if not runs_down and (labels or _height(table) < len(periods.columns)) else None
-
-
-def _parts_down(table: Table, across: Periods) -> tuple[int, Periods] | None:
-    """Under years: the column that names months or quarters, and those."""
-    if max(map(len, across.labels), default=0) != 4 and not are_fiscal_years(across.labels):
-        return None
-    for at in sorted({*range(across.columns[0]), *table.index}):
-        head = table.heads[at]
-        labels = head.labels if isinstance(head, Text) else []
-        if isinstance(head, Numbers) and (part := part_of(table.names[at], head)):
-            labels = [f"{'Q' * (part == 'quarter')}{n:g}" for n in dict.fromkeys(head.values)]
-        if (parts := parts_of_a_year(labels[:40])) and len(labels) < 2 * len(parts.columns):
-            return at, parts._replace(labels=[labels[row] for row in parts.columns])
-    return None
 
 
 def _height(table: Table) -> int:
@@ -114,16 +98,14 @@ def _stacked(table: Table, columns: Sequence[int]) -> Floats:
     return np.array([head.values for at in columns if isinstance(head := table.heads[at], Numbers)])
 
 
-def layout_warning(table: Table, roles: Roles) -> Message | None:
-    """Why the columns might not be series, where nothing proves that they are not."""
+def warn_of_layout(table: Table, roles: Roles) -> None:
+    """Say why the columns might not be series, where nothing proves that they are not."""
     options = table.source.options
     is_settled = options.layout or options.columns or roles.keys or roles.forecasts or roles.exog
-    if is_settled or (layout := _likely_layout(table, roles)) is None:
-        return None
-    looks = "a series a row" if layout == "rows" else "one series wrapped over lines"
-    cause = f"looks like {looks}, but each column was taken as a variable"
-    remedy = f"use --layout {layout} if so, or else --layout columns"
-    return table.source.message("layout", cause, remedy)
+    if not is_settled and (layout := _likely_layout(table, roles)):
+        looks = "a series a row" if layout == "rows" else "one series wrapped over lines"
+        cause = f"looks like {looks}, but each column was taken as a variable"
+        table.source.warn("layout", cause, f"use --layout {layout} if so, or else --layout columns")
 
 
 def _likely_layout(table: Table, roles: Roles) -> str | None:
@@ -136,9 +118,15 @@ def _likely_layout(table: Table, roles: Roles) -> str | None:
     is_named = is_wide and _are_names(table, [0])
     if is_named and (_is_unnamed(table) or (k > height and not roles.time)):
         return "rows"
+    if is_wide and (parts := headers.parts_in(table.names)):
+        from portes_cli.io.reading.layouts.grids import parts_down
+
+        if (is_dated := parts_down(table, parts)) or (parts.is_proven and not roles.time):
+            return "rows" if not is_dated and (is_named or names_a_key(table.names[0])) else "grid"
     if roles.time:
         return "grid" if _is_calendar_grid(table, roles) else None
-    if _ends_short(table) or (is_headless and k in (13, 14) and holds_years(table.heads[0])):
+    is_yearly = k in (12, 13) if roles.row_number else k in (13, 14) and holds_years(table.heads[0])
+    if _ends_short(table) or (is_headless and is_yearly):
         return "grid"
     if is_headless and len(set(table.lengths)) > 2:
         return "rows"
@@ -157,16 +145,14 @@ def _likely_layout(table: Table, roles: Roles) -> str | None:
 
 def _has_identifiers(table: Table) -> bool:
     """Whether a named column of distinct whole numbers precedes the numbered ones."""
-    head = table.heads[0]
-    if not table.names[0] or numbered(table.names).start != 1 or not isinstance(head, Numbers):
-        return False
-    return len(set(np.floor(head.values).tolist()) & set(head.values.tolist())) == len(head.values)
+    ids = _stacked(table, [0] if table.names[0] and numbered(table.names).start == 1 else [])
+    return 0 < ids.size == len(np.unique(ids[ids == np.floor(ids)]))
 
 
 def _is_calendar_grid(table: Table, roles: Roles) -> bool:
     """Months or quarters beside a year, or hours beside a date, under names that prove nothing."""
     k = len(roles.tested)
-    is_yearly = len(roles.time) == 1 and holds_years(table.heads[roles.time[0]])
+    is_yearly = roles.times.parts in ((), ("day",)) and holds_years(table.heads[roles.time[0]])
     if k in (24, 48):
         return _is_unnamed(table) and any(_texture(table, roles.tested)[:2])
     if not is_yearly or k not in (4, 5, 11, 12, 13):

@@ -1,108 +1,172 @@
-"""One series in a grid: years by months or quarters, or clearly wrapped over lines."""
+"""One series in a grid: its times split between rows and columns, or wrapped over lines."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
-from typing import TypeAlias
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import compress
 
 import numpy as np
 
+from portes_cli.arrays import Floats, Ints
 from portes_cli.io.reading.columns import NO_TIME, Numbers, Times, absent, encode
-from portes_cli.io.reading.layouts import melting
-from portes_cli.io.reading.layouts.headers import Periods, year_in
+from portes_cli.io.reading.layouts import headers, melting
+from portes_cli.io.reading.layouts.headers import Periods
 from portes_cli.io.reading.names import names_a_total
 from portes_cli.io.reading.numbers import is_number
+from portes_cli.io.reading.source import Source
 from portes_cli.io.reading.table import Line, Table
-from portes_cli.io.reading.time.dates import days_since_1970, parse_times
+from portes_cli.io.reading.time import dates
 from portes_cli.io.reading.time.detection import detect_time
+from portes_cli.io.reading.time.months import PART_WORDS, part_numbers
 from portes_cli.io.reading.time.parts import part_of
-from portes_cli.io.reading.time.signs import holds_years
-from portes_cli.io.reading.wording import quote
+from portes_cli.io.reading.time.signs import holds_years, names_a_year
+from portes_cli.io.reading.time.spellings import split_stamp
+from portes_cli.io.reading.typed.table import as_text
+from portes_cli.io.reading.wording import counted, quote
 
-Start: TypeAlias = Callable[[str], int | None]  # from a row's label to its share of a time
-_UNITS = {12: ("M", "month"), 4: ("Q", "quarter")}
-
-
-def across_then_down(table: Table, periods: Periods | None) -> Table:
-    if periods and not periods.labels:
-        columns, _, places, size = periods
-        labels = sorted({*range(columns[0]), *table.index})
-        candidates = [at for at in range(len(table.names)) if at not in columns]
-    else:
-        candidates = labels = _labels(table)
-        columns = _without_totals(table, [at for at in range(len(table.names)) if at not in labels])
-        places, size = range(len(columns)), len(columns)
-    year = next((at for at in candidates if holds_years(table.heads[at])), None)
-    is_finer = not periods and len(detect_time(table, labels, grouped=False).chosen) > 1
-    if year is None or size not in _UNITS or is_finer:
-        return _wrapped(table, labels, columns)
-    across = Periods(columns, [], places, size)
-    return _dated(table, labels, year, lambda cell: (y := year_in(cell)) and y * size, across)
+_WHOLE = ("year month", "year quarter", "year week", "year day", "month day", "year month day")
+# The sets of parts that make a time, and the finest of each.
+_FINEST = {tuple(sorted(x.split())): x.split()[-1] for x in (*_WHOLE, "year month day hour")}
+_WRITTEN = {"Y": "year", "M": "year month", "us": "year month day"}
 
 
-def years_across(table: Table, years: Periods, down: int, parts: Periods) -> Table:
-    """The same grid on its side. Column `down` names the months or quarters."""
-    places = dict(zip((name.lstrip("Q0") for name in parts.labels), parts.places, strict=True))
-    across = years._replace(places=[int(y[:4]) * parts.size for y in years.labels], size=parts.size)
-    labels = sorted({*range(years.columns[0]), *table.index})
-    return _dated(table, labels, down, lambda cell: places.get(cell.lstrip("Q0")), across)
+def parts_down(table: Table, across: Periods, known: Mapping[int, str] = {}) -> dict[str, int]:
+    """The columns that complete the header's times, by the parts that each holds; or none."""
+    own, heads, down = across.part or _written(across.labels), table.heads, dict[str, int]()
+    for at in sorted({*range(across.columns[0]), *table.index}):
+        down.setdefault(known.get(at) or _parts_in(table, at, is_last=at + 1 in across.columns), at)
+    for at in range(across.columns[-1] + 1, len(heads)) if "year" not in own else ():
+        down.setdefault("year" * holds_years(heads[at]), at)  # it may close the row
+    down.pop("", None)
+    for chosen in (down, *({parts: at} for parts, at in down.items())) if down else ():
+        held = tuple(sorted(" ".join([own, *chosen]).split()))
+        finest = _FINEST.get(held, "")
+        head = heads[chosen[finest]] if finest in chosen else None
+        whole = headers.parts_in(as_text(head).labels, finest) if head else across
+        if finest and whole and (len(whole.columns) > 31 or held != ("day", "year")):
+            return chosen
+    return {}
 
 
-def _dated(table: Table, labels: Sequence[int], down: int, start: Start, across: Periods) -> Table:
-    """A cell's time is the `start` of its row's label in `down`, plus the place of its column."""
-    source, (unit, part) = table.source, _UNITS[across.size]
-    row, column = (part, "year") if across.labels else ("year", part)
-    days = [at for at in labels if part_of(table.names[at], table.heads[at]) == "day"]
-    days = days[: unit == "M"]
-    others = [at for at in labels if at not in (down, *days)]
-    lines = melting.chosen_lines(source, _dated_lines(table, others, down, start, row), others)
-    melted = melting.melt(table, lines, [*others, *days, down], across.columns)
-    times = [str(own[len(others) :]) for own in melted.labels]
-    keys = melting.line_names(table, others, melted, times)
+def _parts_in(table: Table, at: int, *, is_last: bool) -> str:
+    """Bare numbers with no name are parts only beside the values: R's row numbers come first."""
+    name, head = table.names[at], table.heads[at]
+    if holds_years(head) or (names_a_year(name) and isinstance(head, Numbers)):
+        return "year"
+    part = part_of(PART_WORDS.get(name.lower(), name), head)  # in a grid, KW is no kilowatt
+    if part or head is None or (isinstance(head, Numbers) and (name or not is_last)):
+        return "hour" if part == "clock" else part or ""
+    parts = headers.parts_in((text := as_text(head)).labels)
+    if parts and len(text.labels) < 2 * len(parts.columns):
+        return parts.part
+    is_yearless = len(text.labels) > 300 and dates.parse_yearless(text)
+    return "month day" if is_yearless else _written(text.labels)
+
+
+def _written(times: Sequence[str]) -> str:
+    return _WRITTEN.get(stamp.unit, "?") if (stamp := split_stamp(times[len(times) // 2])) else ""
+
+
+def _read(parts: str, cells: Sequence[str], source: Source) -> dict[str, Ints]:
+    """The numbers of these parts in each cell, or -1."""
+    text = encode(cells)
+    if parts == "year":  # in four digits, or else in two
+        years = np.array([headers.year_in(label) or -1 for label in text.labels], dtype=int)
+        short = np.array(part_numbers(text.labels)) if years.max(initial=0) < 1000 else years
+        return {parts: dates.with_century(short, (short >= 0) & (short < 100))[text.codes]}
+    if " " not in parts:
+        numbers = np.array(part_numbers(text.labels, parts, "?" * (parts == "day")))[text.codes]
+        return {parts: np.where(numbers <= dates.PART_RANGES[parts][1], numbers, -1)}
+    times = dates.parse_times(text, source, "")
+    days = times.ticks.view(f"M8[{times.unit if times.unit in ('M', 'us') else 'D'}]")
+    months, day = days.astype("M8[M]").astype(int), days.astype("M8[D]") - days.astype("M8[M]")
+    found = {"year": 1970 + months // 12, "month": months % 12 + 1, "day": day.astype(int) + 1}
+    return {part: np.where(absent(times), -1, found[part]) for part in parts.split()}
+
+
+def dated(table: Table, across: Periods, down: Mapping[str, int]) -> Table:
+    """A cell's time is made of the parts in its row's labels and those in its column's name."""
+    source, own = table.source, across.part or _written(across.labels)
+    row, column = [*down][-1].split()[-1], own.split()[-1]
+    others = sorted({*range(across.columns[0]), *table.index} - {*down.values()})
+    labels = [*others, *down.values()]
+    chosen = melting.chosen_lines(source, _filled_in(table, labels[:-1]), others)
+    lines, by_row = _dated_lines(table, list(chosen), down, row)
+    melted = melting.melt(table, lines, labels, across.columns)
+    keys = melting.line_names(table, others, melted, [str(x[len(others) :]) for x in melted.labels])
     how_many, used = ("a series for each label", labels) if any(keys) else ("one series", [])
     source.notes.append(f"Layout: {how_many}, a {row} a row and a {column} a column.")
-    melting.tell_left_out(table, [down, *days, *used], across.columns, f"not a {column}")
-    starts = np.array([start(own[-1]) for own in melted.labels], dtype=np.int64)
-    ticks = starts[melted.lines] + np.array(across.places)[melted.offsets] - 1970 * across.size
-    is_short = np.bincount(melted.lines, minlength=len(starts)) < len(across.columns)
-    if row == "year" and (is_short & (starts < starts.max(initial=0))).any():
+    melting.tell_left_out(table, [*down.values(), *used], across.columns, f"not a {column}")
+    is_short = np.bincount(melted.lines, minlength=len(lines)) < min(len(across.columns), 52)
+    if row == "year" and (is_short & (by_row[row] < by_row[row].max(initial=0))).any():
         source.warn("short-row", "a year lacks cells, which were taken to be its last ones")
-    if days:  # a day of the month a row, as weather services print them
-        day = np.array([int(own[-2]) if own[-2].isdecimal() else 0 for own in melted.labels])
-        ticks, unit = days_since_1970(1970 + ticks // 12, ticks % 12 + 1, day[melted.lines]), "D"
-    groups = encode(keys).codes[melted.lines] if across.labels or days else melted.lines
-    order = np.lexsort((ticks, groups))
-    order = order[(ticks != NO_TIME)[order] | ~absent(melted.values)[order]]  # 30 February
-    return melting.long_table(table, melted, Times(ticks[order], unit), keys, order)
+    by_column = {part: n[melted.offsets] for part, n in _read(own, across.labels, source).items()}
+    times = _times({p: n[melted.lines] for p, n in by_row.items()}, by_column, melted.values.values)
+    if (lost := absent(times) & ~absent(melted.values)).any():
+        cause = f"left out {counted(int(lost.sum()), 'value')} of days such as 30 February"
+        source.warn("row-left-out", cause, row=melted.rows[melted.lines[np.argmax(lost)]])
+    # Years down the rows keep their order, so that any disorder among them is told.
+    groups = melted.lines if [*down] == ["year"] else encode(keys).codes[melted.lines]
+    order = (order := np.lexsort((times.ticks, groups)))[~absent(times)[order]]
+    return melting.long_table(table, melted, times._replace(ticks=times.ticks[order]), keys, order)
+
+
+def _times(one: dict[str, Ints], other: dict[str, Ints], values: Floats) -> Times:
+    parts = {"year": np.full(len(values), 2001)} | one | other
+    for part in (p for axis in (one, other) if "year" not in axis for p in axis):
+        # A water year opens in October, but the April that opens a pivot table turns no year.
+        later = (parts[part] < parts[part][:1]) & (part in dates.OF_A_YEAR)
+        order = list(dict.fromkeys((parts[part] + 100 * later).tolist()))
+        parts["year"] = parts["year"] + later * (order == sorted(order))
+    if "year" not in one | other:
+        leap = parts["year"][(parts["month"] == 2) & (parts["day"] == 29) & (values > 0)]
+        parts["year"] -= leap.max(initial=2000) - 2000
+        return dates.from_parts(parts)._replace(unit="yearless")
+    times = dates.from_parts(parts)
+    times.ticks[(parts.get("week", 0) == 53) & np.isnan(values)] = NO_TIME  # most years have 52
+    return times
+
+
+def _filled_in(table: Table, merged: Sequence[int]) -> Iterator[Line]:
+    """Without repeated headers, or the line of first and last years that NOAA adds."""
+    above = dict.fromkeys(merged, "")
+    for at, (row, cells) in enumerate(table.grid()):
+        is_span = at == 0 and re.fullmatch(r"\d{4} \d{4}", " ".join(cells))
+        if any(cells) and not is_span and [cell.strip() for cell in cells] != table.names:
+            for key in merged if len(cells) > max(merged, default=0) else ():  # as in merged cells
+                above[key] = cells[key] = cells[key].strip() or above[key]
+            yield Line(row, cells)
 
 
 def _dated_lines(
-    table: Table, keys: list[int], down: int, start: Start, noun: str
-) -> Iterator[Line]:
-    """Without repeated headers, the line of first and last years that NOAA adds, and summaries."""
-    source, skipped, above = table.source, [], dict.fromkeys(keys, "")
-    for at, (row, cells) in enumerate(table.grid()):
-        if at == 0 and re.fullmatch(r"\d{4} \d{4}", " ".join(cells)):
-            continue
-        for key in keys if len(cells) > max(keys, default=0) else ():  # as in merged cells
-            above[key] = cells[key] = cells[key].strip() or above[key]
-        if down < len(cells) and start(cells[down].strip()) is not None:
-            if any(map(is_number, cells[len(table.names) :])):
-                raise source.error("has more cells than the other rows", "correct it", row=row)
-            yield Line(row, cells)
-        elif any(cells) and [cell.strip() for cell in cells] != table.names:
-            skipped.append((row, quote(" ".join(cells).strip())))
-    if skipped:
+    table: Table, lines: list[Line], down: Mapping[str, int], noun: str
+) -> tuple[list[Line], dict[str, Ints]]:
+    """All but summaries and notes, and the parts of each one's time."""
+    source, found = table.source, dict[str, Ints]()
+    for parts, at in down.items():
+        found |= _read(parts, ["".join(line.cells[at : at + 1]) for line in lines], source)
+    is_dated = np.min(list(found.values()), axis=0) >= 0
+    for row, cells in compress(lines, is_dated):
+        if any(map(is_number, cells[len(table.names) :])):
+            raise source.error("has more cells than the other rows", "correct it", row=row)
+    if skipped := list(compress(lines, ~is_dated)):
         more = f", nor do {len(skipped) - 1:,} more rows" if len(skipped) > 1 else ""
-        cause = f"{skipped[0][1]} was skipped: it has no {noun}{more}"
-        source.warn("closing-note", cause, row=skipped[0][0])
+        cause = f"{quote(' '.join(skipped[0].cells).strip())} was skipped: it has no {noun}{more}"
+        source.warn("closing-note", cause, row=skipped[0].row)
+    return list(compress(lines, is_dated)), {part: n[is_dated] for part, n in found.items()}
 
 
-def _labels(table: Table) -> list[int]:
-    """The leading columns that hold text, a time or the number of the line."""
+def unnamed(table: Table) -> Table:
+    """With no periods in the header, the number of columns tells what they are."""
     found = detect_time(table, range(min(len(table.names), 4)), grouped=False)
     known = {*found.chosen, *found.others, *found.row_numbers, *[0] * holds_years(table.heads[0])}
     values = (at for at, h in enumerate(table.heads) if isinstance(h, Numbers) and at not in known)
-    return sorted({*range(next(values, len(table.names) - 1)), *table.index})
+    labels = sorted({*range(next(values, len(table.names) - 1)), *table.index})
+    columns = _without_totals(table, [at for at in range(len(table.names)) if at not in labels])
+    part = dates.PART_BY_COUNT.get(len(columns) if len(columns) not in (13, 23) else 0, "?")
+    across = Periods(columns, [str(n + (part != "hour")) for n in range(len(columns))], part)
+    down = parts_down(table, across, dict(zip(found.chosen[1:], found.parts, strict=True)))
+    is_dated = down and len(down) >= len(found.chosen)  # four values beside a month are no quarters
+    return dated(table, across, down) if is_dated else _wrapped(table, labels, columns)
 
 
 def _without_totals(table: Table, columns: list[int]) -> list[int]:
@@ -110,7 +174,7 @@ def _without_totals(table: Table, columns: list[int]) -> list[int]:
     while len(columns) > 1 and names_a_total(table.names[columns[-1]]):
         columns.pop()
     heads = [head.values for at in columns if isinstance(head := table.heads[at], Numbers)]
-    if len(heads) == len(columns) and len(columns) - 1 in _UNITS and holds_years(table.heads[0]):
+    if len(heads) == len(columns) and len(columns) in (5, 13) and holds_years(table.heads[0]):
         with np.errstate(all="ignore"):
             mean, deviation = np.mean(heads[:-1], axis=0), np.std(heads[:-1], axis=0)
             scales = (1, len(columns) - 1)
@@ -132,7 +196,7 @@ def _wrapped(table: Table, labels: Sequence[int], columns: list[int]) -> Table:
     source.notes.append("Layout: one series, read across and then down.")
     melting.tell_left_out(table, (), columns, "a label or a total")
     if labels and melted.labels:
-        times = parse_times(encode([own[0] for own in melted.labels]), source, table.shown[0])
+        times = dates.parse_times(encode([own[0] for own in melted.labels]), source, table.shown[0])
         if not absent(times).any() and (np.diff(times.ticks) < 0).any():
             source.warn("sorted", "the rows are out of time order, and were sorted")
             order = np.argsort(times.ticks[melted.lines], kind="stable")

@@ -31,13 +31,11 @@ class Melted(NamedTuple):
 
 def melt(table: Table, lines: Iterable[Line], labels: Sequence[int], columns: Columns) -> Melted:
     source, marks, is_open = table.source, table.source.options.text_marks, isinstance(columns, int)
-    is_run = not isinstance(columns, int) and len(columns) and (np.diff(columns) == 1).all()
+    run = slice(columns, None) if isinstance(columns, int) else slice(columns[0], columns[-1] + 1)
 
     def taken(cells: list[str]) -> list[str]:
-        if isinstance(columns, int):
-            return cells[columns:]
-        if is_run:  # far faster for a wide row
-            return cells[columns[0] : columns[-1] + 1]
+        if isinstance(columns, int) or run.stop - run.start == len(columns):
+            return cells[run]  # far faster for a wide row
         return [cells[at] for at in columns if at < len(cells)]
 
     first = list(islice(lines := iter(lines), HEAD_ROWS))

@@ -8,14 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from portes_cli.errors import UsageError
-from portes_cli.io.reading.columns import Column, Numbers, Text, absent, array_of
+from portes_cli.io.reading.columns import Numbers, Text
 from portes_cli.io.reading.names import ColumnFinder, names_a_key, words_of
 from portes_cli.io.reading.numbers import gap_mark, is_missing, is_number
 from portes_cli.io.reading.roles.dummies import split_dummies
 from portes_cli.io.reading.roles.forecasts import actual_column, cutoff_column, point_to_forecast
 from portes_cli.io.reading.table import Reading, Table
 from portes_cli.io.reading.time.detection import TimeColumns, detect_time
+from portes_cli.io.reading.time.loading import named_time
 from portes_cli.io.reading.time.signs import looks_like_times
+from portes_cli.io.reading.typed.table import as_text
 from portes_cli.io.reading.wording import listing, quote, typed
 
 
@@ -76,11 +78,7 @@ def assign_roles(table: Table, *, bare: bool = False) -> Roles:
     left_out = dict.fromkeys((*table.index, *row_numbers), "row number")
     times = TimeColumns()
     if not options.no_time:
-        times = found
-        if time or options.time_format:
-            from portes_cli.io.reading.time.named import named_time
-
-            times = named_time(table, time, free)
+        times = named_time(table, time, free) if time or options.time_format else found
         left_out |= dict.fromkeys((*cutoff, *found.chosen, *found.others), "time")
     rest = [at for at in free if at not in left_out and at not in times.chosen]
     if not (times.chosen or options.no_time or bare):
@@ -124,23 +122,14 @@ def _refuse_two_roles(table: Table, given: Mapping[str, Sequence[int]]) -> None:
 def _warn_of_other_times(table: Table, times: TimeColumns, data: Sequence[int]) -> None:
     """Tables side by side each have a column of times, and one row may hold different ones."""
     first, names = times.chosen[0], table.shown
-    for at in times.others:
+    for at in (at for at in times.others if at > first and table.names[at] == table.names[first]):
         own = [names[column] for column in data if column > at]
-        if not own or at < first or not table.names[at] or table.names[at] != table.names[first]:
-            continue
-        if not _agree(table.heads[first], table.heads[at]):
+        cells = (as_text(head).cells() for one in (first, at) if (head := table.heads[one]))
+        if own and table.names[at] and any("" != a != b != "" for a, b in zip(*cells, strict=True)):
             cause = "looks like tables side by side whose times differ, but all took the first's"
             remedy = f"for this one, use --time {typed(names[at])} --column {typed(own[0])}"
-            table.source.warn("other-times", cause, remedy, column=names[at])
-            return
-
-
-def _agree(one: Column | None, other: Column | None) -> bool:
-    """Whether two columns of times are the same in every row that has both."""
-    if one is None or other is None:
-        return True
-    cells = [np.array(c.cells()) if isinstance(c, Text) else array_of(c) for c in (one, other)]
-    return bool(((cells[0] == cells[1]) | absent(one) | absent(other)).all())
+            return table.source.warn("other-times", cause, remedy, column=names[at])
+    return None
 
 
 def _unnamed_index(table: Table, free: Sequence[int]) -> list[int]:

@@ -23,7 +23,7 @@ def split_dummies(table: Table, finder: ColumnFinder) -> tuple[list[str], dict[s
     columns: list[str] = []
     values: dict[str, list[str]] = {}
     for name in table.source.options.exog:
-        owners = (x for x in table.shown if name.startswith(f"{x}:") and not finder.knows(name))
+        owners = (x for x in table.shown if name.startswith(f"{x}:") and not finder.matches(name))
         if (owner := max(owners, key=len, default=None)) is None:
             columns.append(name)
             continue

@@ -1,10 +1,7 @@
-"""Actual values, their forecasts, and how far ahead those were made."""
+"""Actual values, their forecasts, and when those were made."""
 
 from collections.abc import Sequence
 
-import numpy as np
-
-from portes_cli.arrays import Floats, Ints
 from portes_cli.io.reading.columns import Text, Times
 from portes_cli.io.reading.names import words_of
 from portes_cli.io.reading.table import Table
@@ -63,12 +60,3 @@ def point_to_forecast(table: Table, tested: Sequence[int], *, has_cutoff: bool) 
         cause = "looks like actual values beside their forecasts, which were taken as variables"
         remedy = f"to take the forecast errors, use --column {actual} --forecast {named}"
         table.source.warn("forecast", cause, remedy)
-
-
-def horizons(times: Floats, cutoffs: Floats, series: Ints) -> tuple[Ints, bool]:
-    """How many of its series' times each row lies past its cutoff, and whether any time repeats."""
-    distinct, ranks = np.unique(np.append(times, cutoffs), return_inverse=True)
-    ahead, made = np.split(np.tile(series, 2) * np.int64(len(distinct)) + ranks, 2)
-    known = np.unique(ahead)
-    steps = np.searchsorted(known, ahead, "right") - np.searchsorted(known, made, "right")
-    return steps, len(known) < len(ahead)

@@ -168,6 +168,6 @@ def _may_be_codes(values: Ints, is_named: bool) -> bool:
 
 def _are_attributes(labels: Sequence[str]) -> bool:
     """Whether the labels describe a row, as a weekday or a flag does, rather than name a series."""
-    parts = zip(map(str.lower, labels), part_numbers(labels), strict=True)
-    others = {word for word, part in parts if not part or re.match(r"m?\d", word)}
+    parts = zip(map(str.lower, labels), part_numbers(labels, "month", "quarter"), strict=True)
+    others = {word for word, n in parts if n < 1 or re.match(r"m?\d", word)}
     return others <= WEEKDAYS | _ATTRIBUTES

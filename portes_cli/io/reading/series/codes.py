@@ -24,7 +24,7 @@ def code_warnings(frame: Frame) -> dict[int, dict[int, Message]]:
     for extreme in (np.fmax, np.fmin):
         for at, code in _suspects(values, bounds, extreme):
             own, (column, series) = values[bounds[at] : bounds[at + 1]], divmod(at, count)
-            if _is_code(own, code):
+            if _is_code(own, code) and (code or frame.source.options.missing != "zero"):
                 times, text = np.count_nonzero(own == code), _shortest(code)
                 often = f", and occurs {times:,} times" if times > 1 else ""
                 row = frame.rows[frame.bounds[series] + int(np.argmax(own == code))]

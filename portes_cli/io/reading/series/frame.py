@@ -12,9 +12,10 @@ from portes_cli.io.reading.numbers import is_number, parse_number
 from portes_cli.io.reading.roles.assign import Roles
 from portes_cli.io.reading.roles.dummies import dummies
 from portes_cli.io.reading.roles.keys import advice_on_repeats, check_for_keys, group_rows, untimed
-from portes_cli.io.reading.series.undated import summary_rows, without_summary
+from portes_cli.io.reading.series import splits
 from portes_cli.io.reading.source import Source
 from portes_cli.io.reading.table import Table
+from portes_cli.io.reading.time.loading import load_times
 from portes_cli.io.reading.wording import counted, quote
 from portes_cli.messages import Message
 
@@ -93,27 +94,21 @@ def load_frames(table: Table, roles: Roles, *, bare: bool) -> list[Frame]:
         raise source.error("holds no rows of data")
     key_name, time_name = table.joined(roles.keys), table.joined(roles.time)
     if not (roles.time or keys or bare) and kept is None:
-        kept = without_summary(source, columns.values(), data[0].values, rows)
+        kept = splits.without_summary(source, columns.values(), data[0].values, rows)
     if not roles.time:
         return [grouped(frame, keys, key_name, kept)]
-    from portes_cli.io.reading.time.loading import load_times
-
     frequencies = load_times(table, roles.times, columns)
     if absent(frequencies[0]).any():
         kept = np.ones(len(rows), dtype=bool) if kept is None else kept
-        kept &= ~summary_rows(source, frequencies, data[0].values, kept, rows)
+        kept &= ~splits.summary_rows(source, frequencies, data[0].values, kept, rows)
     advice = partial(advice_on_repeats, table, roles)
     frame = frame._replace(time_name=time_name, on_repeats=advice, untimed=untimed(table, roles))
     chosen: Sequence[tuple[Times, Mask | None]] = [(frequencies[0], kept)]
-    if len(frequencies) > 1 or roles.cutoff:
-        from portes_cli.io.reading.series import splits
-
-        if len(frequencies) > 1:
-            chosen = splits.by_frequency(source, frame.values, frequencies, keys, kept)
-        else:
-            cutoff = columns[roles.cutoff[0]]
-            keys, horizons = splits.by_horizon(source, frequencies[0], cutoff, keys)
-            frame = frame._replace(horizons=horizons)
+    if len(frequencies) > 1:
+        chosen = splits.by_frequency(source, frame.values, frequencies, keys, kept)
+    elif roles.cutoff:
+        keys, horizons = splits.by_horizon(source, frequencies[0], columns[roles.cutoff[0]], keys)
+        frame = frame._replace(horizons=horizons)
     dated = ((times._replace(typos=_by_row(times.typos, rows)), own) for times, own in chosen)
     return [grouped(frame._replace(times=times), keys, key_name, own) for times, own in dated]
 
@@ -131,11 +126,9 @@ def grouped(frame: Frame, keys: Sequence[Text], key_name: str, kept: Mask | None
         fault = partial(frame.source.error, "the key is empty", "fill it in on every row")
         errors = {at: fault(row=row, column=key_name).message for at, row in empty.items()}
         frame = frame._replace(bounds=bounds, keys=list(map(",".join, labels)), errors=errors)
-    if frame.horizons is None:
-        return frame
-    from portes_cli.io.reading.series.splits import horizon_warnings
-
-    return frame.warned(horizon_warnings(frame.source, frame.horizons, frame.bounds))
+    if frame.horizons is not None:
+        return frame.warned(splits.horizon_warnings(frame.source, frame.horizons, frame.bounds))
+    return frame
 
 
 def _unflagged(column: Numbers, source: Source, rows: range | Ints, name: str) -> Numbers:

@@ -1,6 +1,7 @@
 """A series with cells that are not finite: refused, trimmed, kept, thinned or filled in."""
 
 from collections.abc import Mapping, Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -24,8 +25,11 @@ def mend(series: Series, typos: Sequence[Mapping[int, str]], source: Source) -> 
     for column, name, unreadable in zip(values, names, typos, strict=True):
         _refuse_bad_cells(column, name, rows, unreadable, source)
     complete = np.flatnonzero(~gaps.any(axis=0))
+    for name in compress(names, gaps.all(axis=1)):
+        raise source.error("every value is missing", "choose another --column", column=name)
     if not len(complete):
-        raise _nothing_complete(gaps, names, source)
+        remedy = "choose fewer with --column, or use --each"
+        raise source.error("no row has a value in every column", remedy)
 
     first, last = int(complete[0]), int(complete[-1])
     kept: slice | Ints = slice(first, last + 1)
@@ -49,7 +53,7 @@ def mend(series: Series, typos: Sequence[Mapping[int, str]], source: Source) -> 
             remedy += " --missing drop or --missing interpolate; use --missing zero if it means 0"
             raise DataError(f"{where}: the value is missing{more}", remedy)
         if missing == "keep":
-            _refuse_lacking_regressor(series, gaps[:, kept], rows[first : last + 1], source)
+            _refuse_lacking_regressor(series, gaps[:, kept], first, source)
             note = f"Gaps: {inside:,} of {last + 1 - first:,} periods."
             series = series._replace(notes=(*series.notes, note))
         elif missing == "zero":
@@ -70,15 +74,11 @@ def mend(series: Series, typos: Sequence[Mapping[int, str]], source: Source) -> 
     return _with_rows(series, values, kept)._replace(warnings=(*series.warnings, *warnings))
 
 
-def _refuse_lacking_regressor(
-    series: Series, gaps: Mask, rows: range | Ints, source: Source
-) -> None:
-    k = len(series.columns)
-    if (lacking := gaps[k:] & ~gaps[:k].all(axis=0)).any():
-        at, column = np.argwhere(lacking.T)[0]
-        cause = "the regressor is missing where the series is not"
-        remedy = "fill it in, or empty the series' value in that row too"
-        raise source.error(cause, remedy, row=rows[at], column=series.exog_names[column])
+def _refuse_lacking_regressor(series: Series, gaps: Mask, first: int, source: Source) -> None:
+    k, remedy = len(series.columns), "fill it in, or empty the series' value in that row too"
+    for at, column in np.argwhere((gaps[k:] & ~gaps[:k].all(axis=0)).T)[:1]:
+        cause, row = "the regressor is missing where the series is not", series.rows[first + at]
+        raise source.error(cause, remedy, row=row, column=series.exog_names[column])
 
 
 def _refuse_bad_cells(
@@ -103,14 +103,6 @@ def _remedy(cell: str, name: str, others: set[str]) -> str:
     if mark := gap_mark(cell, others):
         return f"if it marks a gap, use --na={typed(mark)}; or else correct it"
     return "correct it, or choose other columns with --column"
-
-
-def _nothing_complete(gaps: Mask, names: Sequence[str], source: Source) -> DataError:
-    if (empty := gaps.all(axis=1)).any():
-        name = names[int(np.argmax(empty))]
-        return source.error("every value is missing", "choose another --column", column=name)
-    remedy = "choose fewer with --column, or use --each"
-    return source.error("no row has a value in every column", remedy)
 
 
 def _interpolated(values: Floats, gaps: Mask) -> Floats:

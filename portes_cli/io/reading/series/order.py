@@ -5,7 +5,6 @@ import numpy as np
 from portes_cli.arrays import Floats, Ints, Mask
 from portes_cli.io.reading.columns import absent, stable_order
 from portes_cli.io.reading.series.frame import Frame
-from portes_cli.io.reading.series.repeats import merged
 from portes_cli.io.reading.time import calendar
 from portes_cli.io.reading.wording import counted, quote
 from portes_cli.messages import Message
@@ -30,7 +29,7 @@ def order_by_time(frame: Frame) -> Frame:
     if disorder:
         frame.source.warn("sorted", *disorder)
     if again.any():
-        ordered = merged(ordered, again)
+        ordered = _merged(ordered, again)
         errors = {} if is_asked else _repeat_errors(ordered, _again(ordered, _steps(ordered)))
         ordered = ordered._replace(errors={**errors, **ordered.errors})
         steps = _steps(ordered)
@@ -127,15 +126,13 @@ def _repeat_errors(frame: Frame, again: Mask) -> dict[int, Message]:
 
 
 def _in_standard_time(frame: Frame, again: Mask) -> Frame | None:
-    from portes_cli.io.reading.time.clock_change import in_standard_time
-
     day = int(calendar.TICKS_A_DAY.get(frame.dates.unit, 1))
     if day == 1 or frame.dates.utc:
         return None
     ticks, warnings = frame.dates.ticks.copy(), {}
     for series, _ in _first_in_each(np.flatnonzero(again), frame.bounds):
         start, stop = frame.bounds[series : series + 2]
-        if found := in_standard_time(ticks[start:stop], day):
+        if found := calendar.in_standard_time(ticks[start:stop], day):
             at = start + found[1]
             cause = f"{_labels(frame, at, at + 1)[0]} repeats, as when the clocks go back, so the "
             cause += "times were taken as local, and put in standard time"
@@ -200,3 +197,32 @@ def _with_missing_periods(frame: Frame, flaws: calendar.Flaws, usual: Floats) ->
     times = times._replace(ticks=np.insert(times.ticks, at, np.concatenate(ticks)))
     bounds = bounds + np.searchsorted(at, bounds)
     return frame._replace(values=values, rows=rows, times=times, bounds=bounds, errors=errors)
+
+
+def _merged(frame: Frame, again: Mask) -> Frame:
+    """`again` marks the rows with the time of the row before. Unasked, only exact copies go."""
+    rule, values, rows = frame.source.options.duplicates, frame.values, np.asarray(frame.rows)
+    gaps, starts = np.isnan(values), frame.bounds[:-1]
+    is_typo = np.isin(rows, [row for typos in frame.typos for row in typos]) & gaps.any(axis=0)
+    again = again & ~is_typo & ~np.roll(is_typo, 1)  # it must stay, to be reported
+    if rule == "error":
+        differs = ((values != np.roll(values, 1, 1)) & ~(gaps & np.roll(gaps, 1, 1))).any(axis=0)
+        again &= ~np.repeat(np.logical_or.reduceat(again & differs, starts), np.diff(frame.bounds))
+    if not again.any():
+        return frame
+    firsts, count = np.flatnonzero(~again), counted(int(again.sum()), "row")
+    kept = np.append(firsts[1:], len(rows)) - 1 if rule == "last" else firsts
+    single = frame.take(kept)._replace(bounds=np.searchsorted(firsts, frame.bounds))
+    if rule == "error":
+        cause = f"left out {count} with the same time and values as another"
+        remedy = "use --duplicates sum if they add up, or --duplicates first to accept that"
+        frame.source.warn("duplicates", cause, remedy, row=rows[np.argmax(again)])
+    else:
+        frame.source.notes.append(f"Repeated times: took the {rule}, which leaves {count} fewer.")
+    if rule not in ("mean", "sum"):
+        return single
+    sizes = np.add.reduceat(~gaps, firsts, axis=1, dtype=float)
+    if rule == "sum":  # a regressor, such as a price, does not add up
+        sizes[: len(values) - frame.regressors] = sizes[: len(values) - frame.regressors] > 0
+    with np.errstate(all="ignore"):
+        return single._replace(values=np.add.reduceat(np.where(gaps, 0, values), firsts, 1) / sizes)

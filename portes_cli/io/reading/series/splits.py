@@ -1,17 +1,90 @@
-"""Rows that share a key and yet are not one series: other frequencies, or other horizons."""
+"""Rows that are not of one series: totals and notes, other frequencies, or other horizons."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from portes_cli.arrays import Floats, Ints, Mask
 from portes_cli.io.reading.columns import Column, Text, Times, absent
-from portes_cli.io.reading.roles.forecasts import horizons
+from portes_cli.io.reading.names import names_a_total
 from portes_cli.io.reading.roles.keys import series_codes
 from portes_cli.io.reading.source import Source
 from portes_cli.io.reading.time.calendar import TICKS_A_DAY
 from portes_cli.io.reading.time.loading import FREQUENCIES, as_times
+from portes_cli.io.reading.wording import counted, quote
 from portes_cli.messages import Message
+
+# Month 0 or 13, week 99, quarter 5, a year, or a span of years.
+_WHOLE_YEAR = r"(?i)(\d{4}\W?)?([mw]?(00?|13|99)|q0?5)$|5$|\d{4}( ?[-–] ?\d{4}|JJ00)?$"
+_TOTAL = re.compile(r"(?i)tota|sum|mean|av[eg]|gesamt")  # unlike New Year, or Ann
+_DOMINANT = 4  # times any other value, so that no count equals the sum by chance
+_MOST_CLOSING_ROWS = 3  # more are likelier to be data that has lost its times
+
+
+def _is_sum(total: float, others: Floats) -> bool:
+    with np.errstate(all="ignore"):
+        is_dominant = len(others) and abs(total) > _DOMINANT * abs(others[0])  # spares the rest
+        is_dominant = is_dominant and abs(total) > _DOMINANT * np.fmax.reduce(abs(others))
+        return bool(is_dominant and abs(np.nansum(others) / total - 1) < 1e-4)
+
+
+def without_summary(
+    source: Source, columns: Iterable[Column], values: Floats, rows: range | Ints
+) -> Mask | None:
+    """With no time: all but totals, known by a label such as Average or as a sum of the rest."""
+    n, spare = len(rows), set[int]()
+    for text in (column for column in columns if isinstance(column, Text)):
+        totals = [at for at, label in enumerate(text.labels) if _TOTAL.search(label)]
+        named = list(text.holding([at for at in totals if names_a_total(text.labels[at])]))
+        for before, at, after in zip([-1, *named], named, [*named[1:], n], strict=False):
+            is_alone = np.count_nonzero(text.codes == text.codes[at]) == 1
+            if is_alone and (at == 0 or at >= n - _MOST_CLOSING_ROWS) and len(named) < n / 2:
+                spare |= {*range(at, n if at else 1)}
+            elif any(
+                _is_sum(values[at], values[a + 1 : b]) for a, b in ((before, at), (at, after))
+            ):
+                spare.add(at)
+    spare |= {
+        at for at, rest in ((0, values[1:]), (n - 1, values[:-1])) if _is_sum(values[at], rest)
+    }
+    if not spare:
+        return None
+    cause = f"left out {counted(len(spare), 'row')} as a total or a summary of the others"
+    source.warn("row-left-out", cause, row=rows[min(spare)])
+    return ~np.isin(np.arange(n), list(spare))
+
+
+def summary_rows(
+    source: Source, found: Sequence[Times], values: Floats, filled: Mask, rows: range | Ints
+) -> Mask:
+    """The rows that the time axis does without. Any other may be data, and so is an error."""
+    typos, known = found[-1].typos, np.flatnonzero(~absent(found[0]))
+    undated = np.flatnonzero(np.all([absent(times) for times in found], axis=0) & filled)
+    steps, passed = np.diff(found[0].ticks[known].astype(float)), np.zeros_like(filled)
+    if not steps.any():
+        return passed
+    # The step across each row, in usual steps: below zero at an end, or where the times restart.
+    usual = np.sort(steps[steps != 0])[np.count_nonzero(steps) // 2]
+    places = np.searchsorted(known, undated)
+    across, runs = np.r_[-1, steps / usual, -1][places], np.bincount(places)[places]
+    is_between = (across > 0) & (across < 1.5) & (2 * len(undated) < len(known))
+    is_between &= (np.mean(steps == 0) < 0.25) | (runs > 1)  # keys that take turns have one each
+    for at, between, step, run in zip(undated.tolist(), is_between, across, runs, strict=True):
+        cell, is_end = typos.get(at, ""), step < 0 and run <= _MOST_CLOSING_ROWS
+        is_note = not re.search(r"\d", cell) and (at > known[0] or is_between.any())
+        is_spare = is_end and (
+            is_note or np.isnan(values[at]) or _is_sum(values[at], np.delete(values, at))
+        )
+        passed[at] = between or is_spare or names_a_total(cell) or bool(re.match(_WHOLE_YEAR, cell))
+    if passed.any():
+        first = int(np.argmax(passed))
+        count = counted(int(passed.sum()), "row") + " with no valid time"
+        example = f", such as {quote(typos[first])}" if typos.get(first) else ""
+        source.notes.append(f"Left out: {count}.")
+        cause = f"left out {count}{example}, as totals or notes"
+        source.warn("row-left-out", cause, "correct any that is data", row=rows[first])
+    return passed
 
 
 def by_frequency(
@@ -51,13 +124,22 @@ def by_horizon(
     else:
         return keys, None
     series = series_codes(keys)[0] if keys else np.zeros(len(times.ticks), dtype=np.intp)
-    ahead, overlaps = horizons(*ticks, series)
+    ahead, overlaps = _horizons(*ticks, series)
     if overlaps and 0 < ahead.min() < ahead.max():
         source.notes.append("The forecasts overlap, so each horizon h is a series of its own.")
         keys = [*keys, Text([f"h={h}" for h in range(ahead.max() + 1)], ahead.astype(np.int32))]
         # Within one horizon, a step is as long as the cutoffs are apart.
-        ahead = horizons(*ticks, series_codes(keys)[0])[0]
+        ahead = _horizons(*ticks, series_codes(keys)[0])[0]
     return keys, ahead
+
+
+def _horizons(times: Floats, cutoffs: Floats, series: Ints) -> tuple[Ints, bool]:
+    """How many of its series' times each row lies past its cutoff, and whether any time repeats."""
+    distinct, ranks = np.unique(np.append(times, cutoffs), return_inverse=True)
+    ahead, made = np.split(np.tile(series, 2) * np.int64(len(distinct)) + ranks, 2)
+    known = np.unique(ahead)
+    steps = np.searchsorted(known, ahead, "right") - np.searchsorted(known, made, "right")
+    return steps, len(known) < len(ahead)
 
 
 def horizon_warnings(source: Source, ahead: Ints, bounds: Ints) -> dict[int, Message]:

@@ -5,7 +5,7 @@ import os
 import re
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import Any, BinaryIO
 
@@ -33,10 +33,6 @@ _FOREIGN = {
     "an HDF5 or NetCDF file": (rb"\x89HDF|CDF[\1\2]", _XARRAY),
     "an SQLite database": (rb"SQLite format 3", "with sqlite3 -header -csv FILE 'select ...'"),
 }
-
-
-def label_of(path: str) -> str:
-    return "standard input" if path == "-" else path if path.isprintable() and path else repr(path)
 
 
 def format_of(start: bytes, path: str, source: Source) -> str:
@@ -72,11 +68,10 @@ def _nearest_file(path: str) -> str:
     from difflib import get_close_matches
 
     folder, name = os.path.split(path)
-    try:
-        nearest = get_close_matches(name, os.listdir(folder or ".")[:2000], n=1, cutoff=0.8)
-    except (OSError, ValueError):
-        nearest = []
-    return f"did you mean {os.path.join(folder, nearest[0])!r}?" if nearest else "check the path"
+    with suppress(OSError, ValueError):
+        for nearest in get_close_matches(name, os.listdir(folder or ".")[:2000], n=1, cutoff=0.8):
+            return f"did you mean {os.path.join(folder, nearest)!r}?"
+    return "check the path"
 
 
 def unpacked(stream: BinaryIO, source: Source) -> tuple[bytes, BinaryIO]:

@@ -1,9 +1,10 @@
-"""A stream of text in any encoding, as blocks of whole lines in UTF-8."""
+"""A stream of text in any encoding, as blocks of whole lines in UTF-8, with a look ahead."""
 
 import codecs
+import io
 import re
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, islice, takewhile
 from typing import BinaryIO
 
 from portes_cli.io.reading import limits
@@ -15,9 +16,12 @@ TAIL_BYTES = 64 << 10
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32"}
 _MARKS |= {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
+JUDGED_LINES = 200
+_LINE_END = re.compile(rb"\r\r\n|\r\n|\r|\n")
+_REMARK = re.compile(r"#?\s*$|#[# ]")
 
 
-def read_blocks(
+def _read_blocks(
     start: bytes, stream: BinaryIO, encoding: str | None, source: Source
 ) -> Iterator[tuple[bytes, bool]]:
     """Each block, and whether it is the last. The last is short, and holds any closing notes."""
@@ -103,3 +107,62 @@ def _cut_before(data: bytes, end: int) -> int:
             if data.count(b'"', earlier, cut) % 2:
                 return earlier or cut
     return cut
+
+
+class Lines:
+    def __init__(self, start: bytes, stream: BinaryIO, source: Source, row: int = 1) -> None:
+        self.source = source
+        self.row = row  # of the next line
+        self.block, self._is_last = b"", False
+        self._following = _read_blocks(start, stream, source.options.encoding, source)
+
+    def peek(self, count: int) -> list[str]:
+        """Up to `count` lines."""
+        size = 32 << 10
+        while True:
+            lines = self.block[:size].replace(b"\r\r\n", b"\n").splitlines()
+            if len(lines) > count or (size >= len(self.block) and self._is_last):
+                return [line.decode() for line in lines[:count]]
+            if size < len(self.block):
+                size *= 4
+            elif size > 1 << 20 and len(lines) > 20:  # a very wide table
+                return [line.decode() for line in lines]
+            else:
+                block, self._is_last = next(self._following)
+                self.block += block
+
+    def skip(self, count: int) -> None:
+        while count and (size := len(self.peek(min(count, 10_000)))):
+            self.block = b"".join(_LINE_END.split(self.block, size)[size:])
+            self.row, count = self.row + size, count - size
+
+    def skip_preamble(self) -> None:
+        """Pass over --skip-rows, Excel's `sep=` line, and most of the opening comments."""
+        options = self.source.options
+        self.skip(options.skip_rows or 0)
+        line = "".join(self.peek(1)).strip('"')
+        if line[:4].lower() == "sep=" and len(line) > 4 and not line[5:].strip(line[4] + " "):
+            self.skip(1)
+            if line[4] != '"':
+                options = options._replace(delimiter=options.delimiter or line[4])
+        self.source.options = options._replace(skip_rows=None)
+        while (comments := len(list(takewhile(_REMARK.match, self.peek(JUDGED_LINES))))) > 2:
+            self.skip(comments - 2)  # the last two may hold names and units
+
+    def blocks(self) -> Iterator[tuple[bytes, bool]]:
+        """Each block of whole lines, and whether it is the last."""
+        return chain([(self.block, self._is_last)], self._following)
+
+    def opening(self) -> tuple[bytes, bool]:
+        """The first few megabytes, and whether they are all."""
+        ahead = list(islice(self._following, 1))
+        self._following = chain(ahead, self._following)
+        if ahead and ahead[0][1]:
+            return self.block + ahead[0][0], True
+        return self.block, self._is_last
+
+    def narrow(self, content: bytes, start: int, stop: int) -> None:
+        """Go on with content[start:stop] alone, where `content` is all that was left."""
+        self.row += content.count(b"\n", 0, start)
+        self.block, self._is_last = b"", False
+        self._following = _read_blocks(b"", io.BytesIO(content[start:stop]), None, self.source)

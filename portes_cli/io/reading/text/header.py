@@ -5,12 +5,19 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from portes_cli.io.reading.layouts.headers import parts_of_a_year, periods_in, years_in
+from portes_cli.io.reading.layouts.headers import parts_in, periods_in, years_in
 from portes_cli.io.reading.numbers import is_missing, is_number
 from portes_cli.io.reading.options import SPACES
-from portes_cli.io.reading.text.body import JUDGED_COLUMNS, JUDGED_ROWS, Body
-from portes_cli.io.reading.text.records import Record, is_value, is_word
+from portes_cli.io.reading.text.records import (
+    JUDGED_COLUMNS,
+    JUDGED_ROWS,
+    Body,
+    Record,
+    is_value,
+    is_word,
+)
 from portes_cli.io.reading.time.dates import is_time
+from portes_cli.io.reading.time.months import PART_WORDS
 from portes_cli.io.reading.time.signs import names_a_time
 
 _MISTYPED_VALUE = r"\W?\w?\d*[.,]\d|\d{4}-\d|#.*[!?]"
@@ -97,9 +104,10 @@ def _header_of_periods(records: Sequence[Record]) -> int | None:
             is_written = not is_number(record.cells[periods.columns[0]])
             if (is_labelled or is_written) and not periods_in(below.cells):
                 return at
-        elif years_in(record.cells) and not years_in(below.cells):
-            parts = parts_of_a_year([one.cells[0].strip() for one in records[at : at + 14]])
-            if parts and parts.columns[0] == 1:
+        elif (years := years_in(record.cells)) and not years_in(below.cells):
+            label = max(years.columns[0] - 1, 0)
+            name, *parts = ("".join(r.cells[label : label + 1]).strip() for r in records[at:][:54])
+            if not is_value(name) and (name.lower() in PART_WORDS or parts_in(parts)):
                 return at
         elif sum(map(is_number, record.cells[:JUDGED_COLUMNS])) > 3:
             break
@@ -132,7 +140,11 @@ def _is_flawed_row(records: Sequence[Record], at: int, body: Body) -> bool:
         return False
     if all(map(is_missing, cells)) and any(cell.strip() for cell in cells):
         return True
-    if at > 0 and records[at - 1].start + 1 == record.start and any(map(is_value, cells)):
+    if (
+        at > 0
+        and records[at - 1].start + 1 == record.start
+        and any(map(is_value, cells + record.filled[:1]))
+    ):
         above, values = records[at - 1], body.under_values(records[at - 1])
         is_row = 2 < body.width == len(above.filled) and any(map(is_value, values))
         return is_row or _is_names(above, body)

@@ -1,7 +1,6 @@
 """Tables stacked in one text. Each opens with an empty line, and then a title or a header."""
 
 import re
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from portes_cli.io.reading.numbers import is_missing, is_number
@@ -26,7 +25,8 @@ def find_tables(content: bytes, delimiter: str) -> list[Stacked]:
     tables: list[Stacked] = []
     words: list[str] = []  # the lines since the last row of data
     opening = 0
-    for start, stop in _paragraphs(content):
+    cuts = [0, *(end for empty in _EMPTY_LINES.finditer(content) for end in empty.span())]
+    for start, stop in zip(cuts[::2], [*cuts[1::2], len(content)], strict=True) if cuts[1:] else ():
         lines = content[start:stop].split(b"\n", _JUDGED_LINES)[:_JUDGED_LINES]
         texts = [line.decode().strip("\r") for line in lines if line.strip() and line[:1] != b"#"]
         lead = next((at for at, t in enumerate(texts) if _is_row(t, delimiter)), len(texts))
@@ -43,15 +43,6 @@ def find_tables(content: bytes, delimiter: str) -> list[Stacked]:
     if len(tables) < 2:
         return []
     return [tables[0]._replace(start=0), *tables[1:-1], tables[-1]._replace(stop=len(content))]
-
-
-def _paragraphs(content: bytes) -> Iterator[tuple[int, int]]:
-    start = 0
-    for match in _EMPTY_LINES.finditer(content):
-        yield start, match.start()
-        start = match.end()
-    if start:
-        yield start, len(content)
 
 
 def _cells(line: str, delimiter: str) -> list[str]:

@@ -9,14 +9,12 @@ from portes_cli.io.reading import numbers
 from portes_cli.io.reading.columns import Column, ColumnBuilder, Text, encode
 from portes_cli.io.reading.limits import check_cells
 from portes_cli.io.reading.table import HEAD_ROWS, Line, Loaded, Reading, Table
-from portes_cli.io.reading.text.blocks import split_lines, with_line_feeds
+from portes_cli.io.reading.text.blocks import JUDGED_LINES, Lines, split_lines, with_line_feeds
 from portes_cli.io.reading.text.cells import split_columns, split_rows
 from portes_cli.io.reading.text.delimiter import detect_delimiter
-from portes_cli.io.reading.text.lines import JUDGED_LINES, Lines
-from portes_cli.io.reading.text.notes import end_of_data
-from portes_cli.io.reading.text.shape import detect_shape
+from portes_cli.io.reading.text.shape import detect_shape, end_of_data
 from portes_cli.io.reading.text.stacks import find_tables
-from portes_cli.io.reading.time.dates import has_zone, is_iso_instant, parse_times
+from portes_cli.io.reading.time.dates import has_zone, is_iso_time, parse_times
 from portes_cli.io.reading.wording import quote
 
 # Below this size, importing pyarrow takes longer than it saves.
@@ -95,7 +93,7 @@ class TextTable(Table):
         if reading == "text":
             return "text"
         if reading == "time" and isinstance(head, Text):
-            return "iso" if is_iso_instant(head.labels[0]) else "text"
+            return "iso" if is_iso_time(head.labels[0][:10].ljust(10)) else "text"
         place = self.source.place(column=self.shown[at])
         return self._marks[at] or numbers.decimal_mark(self._head_cells[at], self.delimiter, place)
 

@@ -10,10 +10,10 @@ from portes_cli.io.reading.columns import Column, Numbers, Text, Times, array_of
 from portes_cli.io.reading.names import names_a_key
 from portes_cli.io.reading.table import Table
 from portes_cli.io.reading.time import signs
+from portes_cli.io.reading.time.dates import OF_A_YEAR, PART_RANGES, one_way
 from portes_cli.io.reading.time.numeric import numeric_form
-from portes_cli.io.reading.time.parts import PART_RANGES, comes_round, part_of, proven_parts
-
-_PARTS_OF_A_YEAR: tuple[str, ...] = ("month", "quarter", "week")
+from portes_cli.io.reading.time.parts import part_of, proven_parts
+from portes_cli.io.reading.typed.table import as_text
 
 
 class TimeColumns(NamedTuple):
@@ -46,7 +46,7 @@ def detect_time(table: Table, free: Sequence[int], *, grouped: bool) -> TimeColu
             if following and all(_may_name_a_part(table, one) for one in following.values()):
                 numeric.append(at)
                 parts |= following
-            elif is_time or _is_decimal_year(table, numeric, head):
+            elif is_time or (numeric and _is_decimal_year(table.heads[numeric[0]], head)):
                 numeric.append(at)
                 unproven = unproven or tuple(following.values())
             elif signs.is_row_number(name, at, values, is_leading) or at in table.index:
@@ -68,7 +68,8 @@ def detect_time(table: Table, free: Sequence[int], *, grouped: bool) -> TimeColu
 
 def _parts_after(table: Table, year: int, free: Sequence[int]) -> dict[str, int]:
     head = table.heads[year]
-    if not isinstance(head, Numbers) or len(head.values) < 8 or not signs.holds_years(head):
+    is_year = signs.holds_years(head) or signs.names_a_year(table.names[year])
+    if not isinstance(head, Numbers) or len(head.values) < 8 or not is_year:
         return {}
     following = list(takewhile(free.__contains__, range(year + 1, year + 5)))
     parts = proven_parts(head.values, [table.heads[at] for at in following])
@@ -85,17 +86,16 @@ def _may_name_a_part(table: Table, at: int) -> bool:
     return (len(name) <= 3 and not names_a_key(name)) or bool(part_of(name, table.heads[at]))
 
 
-def _is_decimal_year(table: Table, times: Sequence[int], head: Numbers) -> bool:
+def _is_decimal_year(years: Column | None, head: Numbers) -> bool:
     """As 2001.042 beside 2001."""
-    years = table.heads[times[0]] if times else None
     is_within = isinstance(years, Numbers) and bool((np.floor(head.values) == years.values).all())
     return is_within and signs.holds_years(years)
 
 
 def _behaves_as_a_part(head: Column | None) -> bool:
-    if not isinstance(head, Numbers):
-        return True
-    return comes_round(head.values) or len(set(head.values.tolist())) == len(head.values)
+    """Whether it moves as an hour or a day does, and not as a count by that name."""
+    values = head.values if isinstance(head, Numbers) else np.empty(0)
+    return one_way(values) >= 0.7 or len(set(values.tolist())) == len(values)
 
 
 def _restarts_daily(table: Table, at: int, parts: dict[str, int]) -> bool:
@@ -127,7 +127,7 @@ def _has_finer(table: Table, year: int, parts: dict[str, int]) -> bool:
 def _refinements(table: Table, base: int, parts: dict[str, int]) -> list[str]:
     head, chain, is_named = table.heads[base], list[str](), signs.names_a_year(table.names[base])
     if isinstance(head, Numbers) and (is_named or numeric_form(head.values) == "Y"):
-        chain = [part for part in _PARTS_OF_A_YEAR if part in parts][:1]
+        chain = [part for part in OF_A_YEAR if part in parts][:1]
         if "day" in parts and chain in ([], ["month"]):
             chain.append("day")
         if "day" not in chain:
@@ -139,14 +139,10 @@ def _refinements(table: Table, base: int, parts: dict[str, int]) -> list[str]:
 
 
 def _is_whole_days(head: Column | None) -> bool:
-    if isinstance(head, Text):
-        return not any(":" in label for label in head.labels)
     if isinstance(head, Numbers):
-        return numeric_form(head.values) == "ymd"
-    if head is None or head.unit not in ("D", "s", "ms", "us", "ns"):
-        return False
-    stamps = head.ticks.view(f"M8[{head.unit}]")
-    return bool((stamps == stamps.astype("M8[D]")).all())
+        return "dd" in (form := numeric_form(head.values)) and "H" not in form
+    is_dated = isinstance(head, Text) or (head and head.unit in ("D", "s", "ms", "us", "ns"))
+    return bool(head and is_dated and ":" not in "".join(as_text(head).labels))
 
 
 def _lone(table: Table, parts: dict[str, int]) -> tuple[int, ...]:

@@ -1,34 +1,54 @@
-"""Times written as numbers: years, 19260130, 192601, epoch seconds and spreadsheet days."""
+"""Times written as numbers: years, packed dates, epoch seconds and spreadsheet days."""
+
+from itertools import groupby
 
 import numpy as np
 
 from portes_cli.arrays import Floats, Ints
 from portes_cli.io.reading.columns import NO_TIME, Numbers, Times
-from portes_cli.io.reading.time.dates import days_since_1970, is_day_first
+from portes_cli.io.reading.time.dates import disorder, from_parts, part_counted, with_century
 
 _SPREADSHEET_DAY_OF_1970 = 25_569
-# The digits of each packed form. Ten digits before 1900 are epoch seconds.
-PACKED = {"ym": 6, "ymd": 8, "ymdh": 10, "ymdhm": 12, "ymdhms": 14}
+_USUAL_FORMS = ("yyyymm", "yyyymmdd", "yyyymmddHH", "yyyymmddHHMM", "yyyymmddHHMMSS")
+# Only the time axis can prove these. An n counts quarters, months or weeks.
+RARE_FORMS: tuple[str, ...] = ("yyyyn", "yyyynn", "yyyy.nn", "yyyyddd", "nnyyyy", "nn.yyyy")
+RARE_FORMS += ("ddmmyyyy", "mmddyyyy", "ddmmyy", "mmddyy", "yymmdd")
+PACKED = (*_USUAL_FORMS, *RARE_FORMS)
+_PARTS = {"y": "year", "m": "month", "d": "day", "H": "hour", "M": "minute", "S": "second"}
 _ROUNDING = 0.07  # of a period, in a fraction of a year with two decimals
 _EPOCH_SCALES = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
 
 
 def numeric_form(values: Floats, *, named_date: bool = False) -> str:
     """The form: one of PACKED, "sheet", an epoch's unit, "Y", or else "number"."""
+    form, start = _evident_form(values, named_date), values[:20_000]
+    start = start[abs(start) < 1e8]
+    rivals = [one for one in RARE_FORMS if len(start) and _may_spell(start, one)]
+    if form == "Y" or not rivals or len(set(start.tolist())) < 6:
+        return form
+    least = disorder(_unpack(start, form).ticks if form in PACKED else start)
+    least += 0.05 * (form not in PACKED and np.median(abs(np.diff(start))) >= 100)  # not a count
+    for rival in rivals:
+        ticks = _unpack(start, rival).ticks
+        if (ticks != NO_TIME).all() and (own := disorder(ticks)) < least:
+            # Eight digits are seldom a date by chance, so those may be as irregular as they like.
+            form, least = (rival, own) if own < 0.5 or len(rival) == 8 else (form, least)
+    return form
+
+
+def _evident_form(values: Floats, named_date: bool) -> str:
     sample = values[:: len(values) // 997 + 1]
     sample = sample[np.isfinite(sample)]
-    if not len(sample):
-        return "number"
     is_whole = bool((sample == np.floor(sample)).all())
 
     def mostly_within(low: float, high: float) -> bool:
-        return bool(np.mean((sample >= low) & (sample <= high)) >= 0.9)
+        return bool(np.count_nonzero((sample >= low) & (sample <= high)) >= 0.9 * len(sample) > 0)
 
-    for form, digits in PACKED.items():
-        scale = 10 ** (digits - 4)
-        if is_whole and mostly_within((1900 if digits == 10 else 1600) * scale, 2200 * scale):
-            valid = _unpack(sample, form) != NO_TIME
-            totals = np.isin(sample % 100, (0, 13, 99)) & (form == "ym")
+    for form in _USUAL_FORMS if is_whole else ():
+        scale = 10 ** (len(form) - 4)  # ten digits before 1900 are epoch seconds
+        if mostly_within((1900 if len(form) == 10 else 1600) * scale, 2200 * scale):
+            valid = _unpack(sample, form).ticks != NO_TIME
+            totals = np.isin(sample % 100, (0, 13, 99)) & (form == "yyyymm")
             if valid.mean() > 0.3 and np.mean(valid | totals) >= 0.9:
                 return form
     if is_whole and mostly_within(1000, 2200):
@@ -39,40 +59,35 @@ def numeric_form(values: Floats, *, named_date: bool = False) -> str:
     return next(epochs, "number")
 
 
-def year_first(values: Floats) -> Floats:
-    """31012021 or 01312021 as 20210131, and 012021 or 01.2021 as 202101. Others stay the same."""
-    scale = 10_000 if 1 < values[0] < 13 else 1
-    if not (1e4 < values[0] * scale < 4e7 and 1900 <= values[0] * scale % 10_000 < 2100):
+def _may_spell(values: Floats, form: str) -> bool:
+    """A glance at the last value, which spares a column of data the rest."""
+    decimals, year = len(form.partition(".")[2]), form.find("yyyy")
+    text = f"{values[-1]:0{len(form)}.{decimals}f}"
+    is_dated = "1600" <= text[year : year + 4] < "2200" if year >= 0 else values[-1] > 10_000
+    return is_dated and len(text) == len(form) and float(text) == values[-1]
+
+
+def unnested(values: Floats) -> Floats:
+    """2010, 1, 2 and so on, as a pivot table has them, become 201000, 201001, 201002."""
+    if len(values) < 13 or not (1900 <= values[0] < 2100 and 1 <= values[1] <= 12):
         return values
-    rest, year = np.divmod(np.round(values.clip(0, 1e8) * scale, 6), 10_000)
-    form, known = "ym" if np.nanmax(rest) <= 12 else "ymd", ~np.isnan(values)
-    packed = year * (100 if form == "ym" else 10_000) + rest
-    if form == "ymd":
-        swapped = year * 10_000 + rest % 100 * 100 + rest // 100
-        swaps = is_day_first(_unpack(swapped, form), _unpack(packed, form), dotted=False)
-        packed = values if swaps is None else swapped if swaps else packed
-    is_date = (_unpack(packed, form) != NO_TIME) & (year >= 1900) & (year < 2100)
-    moves = np.ptp(rest[known]) > 1 and (form == "ymd" or np.ptp(year[known]) > 0)  # unlike 1.2
-    return packed if moves and is_date[known].all() else values
+    years = np.fmax.accumulate(values.clip(0, 2100))
+    packed = 100 * years + np.where(values == years, 0, values)
+    return packed if np.nanmedian(np.diff(packed)) == 1 else values
 
 
 def times_from_numbers(numbers: Numbers, *, named_date: bool = False) -> Times:
-    values = year_first(numbers.values)
-    form = numeric_form(values, named_date=named_date)
-    # As in 2010.01 to 2010.12. Fractions of a year would pass 0.12 before the year turned.
-    turns = form == "number" and 1600 < values[0] < 2200 and np.ptp(np.floor(values)) >= 1
-    if turns and (_unpack(packed := np.round(100 * values, 6), "ym") != NO_TIME).all():
-        values, form = packed, "ym"
-    if form == "number" and (periods := _from_fractions(values)):
+    values = unnested(numbers.values)
+    if periods := _from_fractions(values):
         return periods._replace(typos=numbers.typos)
+    unit = form = numeric_form(values, named_date=named_date)
     if form == "number":
         ticks = np.where(np.isinf(values), np.nan, values) if np.isinf(values).any() else values
         return Times(ticks, "number", numbers.typos)
-    unit = {"ymd": "D", "ym": "M", "sheet": "s"}.get(form, "s" if form in PACKED else form)
     if form in PACKED:
-        ticks = _unpack(values, form)
+        ticks, unit, *_ = _unpack(values, form)
     elif form == "sheet":
-        ticks = _whole((values.clip(-1e9, 1e9) - _SPREADSHEET_DAY_OF_1970) * 86_400)
+        ticks, unit = _whole((values.clip(-1e9, 1e9) - _SPREADSHEET_DAY_OF_1970) * 86_400), "s"
     elif form == "Y":
         ticks = _whole(np.where(values == np.floor(values), values - 1970, np.nan))
     elif form in ("s", "ms") and (values > np.floor(values)).any():
@@ -100,17 +115,25 @@ def _whole(values: Floats) -> Ints:
     return np.rint(values, out=ticks, where=(values > -9e18) & (values < 9e18), casting="unsafe")
 
 
-def _unpack(values: Floats, form: str) -> Ints:
-    digits = PACKED[form]
-    valid = (values >= 10 ** (digits - 1)) & (values < 10**digits) & (values == np.floor(values))
-    packed = np.where(valid, values, 0).astype(np.int64)
-    if form == "ym":
-        year, month = np.divmod(packed, 100)
-        return np.where((month >= 1) & (month <= 12), (year - 1970) * 12 + month - 1, NO_TIME)
-    date, clock = np.divmod(packed * 10 ** (14 - digits), 10**6)
-    days = days_since_1970(date // 10_000, date // 100 % 100, date % 100)
-    if form == "ymd":
-        return days
-    hour, minute, second = clock // 10_000, clock // 100 % 100, clock % 100
-    valid = (days != NO_TIME) & (hour <= 24) & (minute < 60) & (second < 60)
-    return np.where(valid, ((days * 24 + hour) * 60 + minute) * 60 + second, NO_TIME)
+def _unpack(values: Floats, form: str) -> Times:
+    whole, _, decimals = form.partition(".")
+    values = np.round(values.clip(0, 1e4) * 10 ** len(decimals), 6) if decimals else values
+    valid = (values > 0) & (values < 10 ** len(whole + decimals)) & (values == np.floor(values))
+    rest, parts = np.where(valid, values, 0).astype(np.int64), {}
+    for letter, digits in groupby(reversed(whole + decimals)):
+        rest, parts[_PARTS.get(letter, letter)] = np.divmod(rest, 10 ** len(list(digits)))
+    year = with_century(parts["year"], valid & ("yyyy" not in form))
+    parts["year"] = np.where(valid := valid & (year >= 1000), year, -1)
+    if (n := parts.pop("n", None)) is not None:
+        n = _unpadded(n) if form == "yyyy.nn" and n[valid].min(initial=99) >= 10 else n
+        parts["quarter" if form == "yyyyn" else part_counted(parts["year"][valid], n[valid])] = n
+    return from_parts(parts)
+
+
+def _unpadded(hundredths: Ints) -> Ints:
+    """As numbers, 2010.1 and 2010.10 are the same. The tenth is next to a ninth or an eleventh."""
+    is_new = np.diff(hundredths, prepend=-1) != 0
+    n = hundredths[is_new]
+    beside = np.array([np.append(0, n[:-1]), np.append(n[1:], 0)])
+    is_tens = ((abs(beside - n) == 1) | ((beside == 90) & (n == 10))).any(axis=0)
+    return np.where((n % 10 > 0) | is_tens, n, n // 10)[np.cumsum(is_new) - 1]

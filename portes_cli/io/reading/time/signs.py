@@ -8,16 +8,16 @@ from portes_cli.arrays import Floats
 from portes_cli.io.reading.columns import Column, Text, Times
 from portes_cli.io.reading.names import words_of
 from portes_cli.io.reading.numbers import is_missing
-from portes_cli.io.reading.time.dates import are_fiscal_years, is_time
-from portes_cli.io.reading.time.numeric import PACKED, numeric_form, year_first
+from portes_cli.io.reading.time.dates import are_fiscal_years, is_time, one_way, with_years
+from portes_cli.io.reading.time.numeric import PACKED, numeric_form, unnested
 
-YEAR_NAMES = frozenset({"year", "yr", "yyyy", "jahr", "année", "annee", "año", "ano", "anno"})
+YEAR_NAMES = {"year", "yr", "yy", "yyyy", "jahr", "année", "annee", "año", "ano", "anno"}
 DATE_NAMES = frozenset({"date", "datetime", "timestamp", "datum", "fecha", "ds", "dt", "yyyymm"})
 DATE_NAMES |= {"yyyymmdd"}
 # These also name measurements, so the values must bear them out.
 _STEP_NAMES = {"time", "t", "ts", "period", "step", "epoch", "zeit", "month", "quarter", "week"}
 _STEP_NAMES |= {"day", "hour", "minute", "second", "seconds", "years", "months", "weeks", "days"}
-_STEP_NAMES |= {"hours"}
+_STEP_NAMES |= {"hours", "yearweek", "epiweek", "yyyyww", "yyyyq"}
 _DATED = r"(?<![\d.,])(19|20)\d\d(?![\d,])|\d:\d\d|\d([./-])\w+\2\d|^(19|20)\d{6}\D"
 _ROW_NAMES = frozenset({"index", "idx", "obs", "row", "rownames", "id", "n", "i", "no", "#"})
 
@@ -37,8 +37,8 @@ def names_a_year(name: str) -> bool:
 
 
 def holds_times(head: Text) -> bool:
-    cells = [label for label in head.labels if not is_missing(label)]
-    sample = cells[:: len(cells) // 20 + 1]
+    cells = [label for label in with_years(head).labels if not is_missing(label)]
+    sample = cells[:: len(cells) // 120 * 6 + 1][:20]  # out of step with any season
     return 2 * sum(map(is_time, sample)) > len(sample)
 
 
@@ -69,26 +69,27 @@ def is_numeric_time(name: str, values: Floats, is_leading: bool, grouped: bool) 
     words = words_of(name)
     is_date, is_year = not DATE_NAMES.isdisjoint(words), names_a_year(name)
     is_step = len(words) <= 2 and not _STEP_NAMES.isdisjoint(words[:1])
-    if not len(values) or not (is_leading or is_date or is_year or is_step or values[0] > 160_000):
+    is_named = is_date or is_year or is_step
+    if not len(values) or not (is_leading or is_named or values[0] > 1600):
         return False
-    values = year_first(values.clip(-1e300, 1e300))
+    values = unnested(values.clip(-1e300, 1e300))
     steps = np.diff(values)
+    if not (is_leading or is_named):  # elsewhere, only packed dates that run one way
+        return len(values) >= 8 and one_way(values) >= 0.9 and numeric_form(values) in PACKED
     form = numeric_form(values, named_date=is_date)
     is_whole = bool((values == np.floor(values)).all())
     is_shuffled = is_whole and bool((np.diff(np.sort(values)) == 1).all())
     if form != "number" and (is_date or (is_year and form == "Y" and len(words) <= 2)):
         return True
-    if is_date or is_year or is_step:
-        one_way = max(np.mean(steps >= 0), np.mean(steps <= 0)) >= 0.9 if len(steps) else True
-        is_likely = one_way or form != "number" or is_shuffled or (grouped and is_whole)
+    if is_named:
+        is_ordered = min(np.sum(steps < 0), np.sum(steps > 0)) <= len(steps) / 10
+        is_likely = is_ordered or form != "number" or is_shuffled or (grouped and is_whole)
         if (len(words) == 1 and is_likely) or _mostly_equal(steps, 0.05):
             return True
-    if form in PACKED and len(values) >= 8:  # in any column, if they run one way
-        return is_leading or bool(max(np.mean(steps > 0), np.mean(steps < 0)) >= 0.9)
     if not is_leading or len(values) < 4:
         return False
     if form in PACKED:
-        return bool((steps > 0).all())
+        return len(values) >= 8 or bool((steps > 0).all())
     if form == "Y":
         return is_shuffled or max(np.mean(steps == 1), np.mean(steps == -1)) >= 0.9
     if form != "number":
@@ -110,7 +111,7 @@ def is_row_number(name: str, at: int, values: Floats, is_leading: bool) -> bool:
     if name.startswith(("Unnamed: ", "__index_level_")):
         return True
     steps = np.diff(values.clip(-1e300, 1e300))
-    counts = len(steps) >= 2 and bool((steps == 1).all() or (steps == -1).all())
+    counts = len(steps) >= 2 and bool(np.isin(steps, (1, -99)).all() or (steps == -1).all())
     if name.strip().lower() in _ROW_NAMES:
         return counts or (is_leading and len(steps) > 9 and bool(np.mean(steps == 1) >= 0.9))
     return is_leading and counts

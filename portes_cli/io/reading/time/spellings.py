@@ -8,7 +8,7 @@ from string import digits
 from typing import NamedTuple
 
 from portes_cli.io.reading.numbers import unflagged
-from portes_cli.io.reading.time.months import MONTHS, WEEKDAYS, foreign_months
+from portes_cli.io.reading.time.months import MONTHS, PART_WORDS, WEEKDAYS, foreign_months
 
 _CLOCK = re.compile(
     r"(?:^|(?<=\d)t|[ _])(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)? ?([ap]m)? ?"
@@ -17,22 +17,24 @@ _CLOCK = re.compile(
 )
 _INTERVAL = re.compile(r" (?:[-–~]|to|bis) |(?<=\d)[–~]|(?<=[-:]\d\d)/(?=\d{4}-)|(?<=^..:..)-")
 _PACKED_CLOCK = re.compile(r"^(\d{8})[:t _](\d\d)(\d\d)(\d\d)?(?=z?$)")
-_IGNORED = WEEKDAYS | {"st", "nd", "rd", "th", "of", "de", "e", "er", "º", "г", "年", "月", "日"}
-_LETTERS = {"m": "m", "w": "w"} | dict.fromkeys(("q", "t", "quarter", "quartal", "trimestre"), "q")
+_IGNORED = WEEKDAYS | {"st", "nd", "rd", "th", "of", "to", "de", "er", *"eºг年月日"}
+_LETTERS = {word: part[0] for word, part in PART_WORDS.items()} | {"kw": "kw", "jj": "y"}
+_LETTERS |= {"t": "q", "k": "q", "u": "w", "v": "w"}  # as Spanish and Nordic offices have them
 _DIGITS = {1: "n", 2: "n", 4: "yyyy", 6: "yyyymm", 8: "yyyymmdd"}
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
-_ONLY_DATE_CHARACTERS = re.compile(r"\w(?:[\w\s./:'-]|, )*(?<![-/:])")
+_ONLY_DATE_CHARACTERS = re.compile(r"\w(?:[\w\s./:'–-]|, )*(?<![-/:])")
 
 
 class Stamp(NamedTuple):
     unit: str  # "Y", "Q", "M", "us" or "clock"
     year: int = 1970
-    month: int = 1
+    month: int = 1  # or quarter
     day: int = 1
     micros: int = 0  # since midnight, less any offset from UTC
     zoned: bool = False
     short_year: bool = False
     either_order: str = ""  # the separator of a date whose month and day may be the other way
+    is_bare: bool = False  # the column tells whether `month` counts months, quarters or weeks
 
 
 def split_stamp(cell: str) -> Stamp | None:
@@ -83,7 +85,7 @@ def _split_date(text: str) -> Stamp | None:
     separator = text.strip("0123456789")[:1]
     is_even = separator in ("-", "/", ".") and text.rstrip(".").count(separator) == 2
     match shape, fields:
-        case "yyyy", [year] if text.isdigit():
+        case ("yyyy", [year]) | ("yyyy y n", [year, 0]) if text.removesuffix("jj00").isdigit():
             return Stamp("Y", year)
         case "yyyy yyyy", [year, following] if following == year + 1 and separator in "-/":
             return Stamp("Y", year)
@@ -92,14 +94,18 @@ def _split_date(text: str) -> Stamp | None:
         case "yyyymm", [packed] if text.isdigit():
             return Stamp("M", packed // 100, packed % 100)
         case ("yyyy q n", [year, quarter]) | ("q n yyyy" | "n q yyyy", [quarter, year]):
-            return Stamp("Q", year, 3 * quarter - 2)
-        case ("yyyy n", [year, month]) | ("n yyyy", [month, year]) if separator in "-/年":
-            return Stamp("M", year, month)
+            return Stamp("Q", year, quarter)
+        case ("yyyy mon mon", [year, first, last]) | ("mon mon yyyy", [first, last, year]):
+            return Stamp("Q", year, last // 3) if last % 3 == 0 and last == first + 2 else None
+        case ("yyyy kw n", [year, n]) | ("kw n yyyy", [n, year]):
+            return Stamp("Q", year, n, is_bare=True)
+        case ("yyyy n", [year, n]) | ("n yyyy", [n, year]) if separator in "-/:年":
+            return Stamp("M", year, n, is_bare=separator != "年")
         case ("yyyy m n" | "yyyy mon", [year, month]) | ("mon yyyy", [month, year]):
             return Stamp("M", year, month)
         case ("mon n", [month, year]) | ("n mon", [year, month]):  # or a day; the column tells
             return Stamp("M", year, month, short_year=True)
-        case "yyyy w n", [year, week]:
+        case ("yyyy w n", [year, week]) | ("w n yyyy", [week, year]):
             with suppress(ValueError):
                 return Stamp("us", *date.fromisocalendar(year, week, 1).timetuple()[:3])
         case "yyyy n n", [year, month, day] if separator == "年" or is_even:

@@ -28,17 +28,13 @@ _HIVE_NULL = "__HIVE_DEFAULT_PARTITION__"
 
 
 def open_arrow(path: str, start: bytes, stream: BinaryIO, source: Source) -> Table:
+    from pyarrow.feather import read_table
+
     from portes_cli.io.reading.typed.memory import table_from
 
     with _refusing_damage(source.label, "Arrow"):
         content = _seekable(path, start, stream)
-        if start.startswith(b"FEA1"):
-            from pyarrow.feather import read_table
-
-            table = read_table(content)
-        else:
-            reader = pa.ipc.open_file if start.startswith(b"ARROW1") else pa.ipc.open_stream
-            table = reader(content).read_all()
+        table = pa.ipc.open_stream(content).read_all() if start[0] == 0xFF else read_table(content)
         table.validate(full=True)
         return table_from(table, source)[0]
 
