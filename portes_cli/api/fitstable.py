@@ -24,7 +24,7 @@ def _estimate(series: Series) -> StableResult:
         sample = sample[~np.isnan(sample)]
         text = f"{series.called(0)} has gaps in {gaps:,} of its periods, which were left out"
         warnings += (Message("dropped", text),)
-    found = attempt(lambda: estimate_stable(sample, repr(series.columns[0])))
+    found = attempt(lambda: estimate_stable(sample, series.called(0)))
     if isinstance(found, Message):
         return StableResult(series.name, warnings=warnings, error=found)
     stable, on_tables = found

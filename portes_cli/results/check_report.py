@@ -5,7 +5,15 @@ from collections.abc import Sequence
 
 from portes_cli.results import verdict
 from portes_cli.results.check_fields import OVERALL, Check, CheckFields, Step, Topic
-from portes_cli.results.report import Report, Table, after, listing, probability, shared_notes
+from portes_cli.results.report import (
+    Report,
+    Table,
+    after,
+    listing,
+    probability,
+    shared_notes,
+    subject_of,
+)
 
 _WORST_SHOWN = 10
 
@@ -65,7 +73,7 @@ def facts(result: CheckFields) -> list[tuple[str, str]]:
     if result.periods:
         checked += f", period {' and '.join(map(str, result.periods))}"
     return [
-        ("Series", after(result.series, result.run.transforms)),
+        ("Series", subject_of(result.series, result.notes, result.run.transforms)),
         ("Model", result.description or "none"),
         ("Checked", checked),
         ("Method", _method(result)),

@@ -8,7 +8,7 @@ from portes_cli.arrays import Floats
 from portes_cli.messages import Message
 from portes_cli.results.base import Records, SeriesResult, copied, plain_error, remarks
 from portes_cli.results.estimates import Criteria, Estimate
-from portes_cli.results.report import Report, Table, after, fixed, number, shared_notes
+from portes_cli.results.report import Report, Table, after, fixed, number, shared_notes, subject_of
 from portes_cli.spec.record import FitRecord
 
 _FIELDS = {
@@ -133,7 +133,7 @@ class FitResult(SeriesResult):
         return Records(_FIELDS | more, rows)
 
     def report(self) -> Report:
-        facts = [("Series", after(self.series, self.transforms))]
+        facts = [("Series", subject_of(self.series, self.notes, self.transforms))]
         if self.error is not None:
             return Report("Model fit", facts, verdict=self.error, good=False)
         facts += [("Model", self.description or ""), ("Residuals", f"n = {self.n}")]

@@ -6,7 +6,15 @@ from dataclasses import replace
 from portes_cli.results import hypotheses
 from portes_cli.results.correlogram_table import correlogram_table
 from portes_cli.results.portest_fields import PortestFields
-from portes_cli.results.report import Report, Table, after, fixed, number, probability, shared_notes
+from portes_cli.results.report import (
+    Report,
+    Table,
+    fixed,
+    number,
+    probability,
+    shared_notes,
+    subject_of,
+)
 from portes_cli.results.verdict import (
     at_level,
     batch_verdict,
@@ -44,7 +52,7 @@ def _subject(result: PortestFields) -> str:
 
 
 def series_text(result: PortestFields) -> str:
-    return after(result.series, result.context.transforms)
+    return subject_of(result.series, result.notes, result.context.transforms)
 
 
 def _facts(result: PortestFields) -> list[tuple[str, str]]:

@@ -58,6 +58,12 @@ def after(subject: str, transforms: Sequence[str]) -> str:
     return f"{subject} after {', '.join(transforms)}" if transforms else subject
 
 
+def subject_of(series: str, notes: Sequence[str], transforms: Sequence[str]) -> str:
+    """A grid's series is 'value' in machine formats, but its file has no such column."""
+    is_grid = series == "value" and any(note.startswith("Layout:") for note in notes)
+    return after("all cells of the grid" if is_grid else series, transforms)
+
+
 def number(value: float | None, digits: int = 5) -> str:
     return "" if value is None else f"{value:.{digits}g}"
 

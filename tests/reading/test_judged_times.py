@@ -197,7 +197,8 @@ TEST = {"method": "asymptotic"}
         ("portest", [-1, *Y[:95]], {"transform": "log", **TEST}, "is -1"),
         ("fit", [-1, *Y[:95]], {"model": "ets(M,N,N)"}, "is -1"),
         ("fit", [-1, *range(95)], {"model": {"model": "glm", "family": "poisson"}}, "is -1"),
-        ("fit", [at + y / 1e12 for at, y in enumerate(Y[:96])], {"model": "ets(A,A,N)"}, "almost"),
+        ("fit", [at + y / 1e12 for at, y in enumerate(Y[:96])], {"model": "ar(1)"}, "perfectly"),
+        ("fit", [at + y / 1e9 for at, y in enumerate(Y[:96])], {"model": "ets(A,A,N)"}, "almost"),
         ("fitstable", [*Y[:50], "", *Y[51:96]], {"missing": "keep"}, "has gaps"),
     ],
 )
@@ -208,3 +209,12 @@ def test_a_message_names_a_column_only_if_the_file_has_it(tmp_path, verb, values
     assert f"the series {finding}" in messages(verb, path, options)
     path.write_text(text(["value"], *zip(values)))
     assert f"'value' {finding}" in messages(verb, path, options)
+
+
+@pytest.mark.parametrize(
+    ("verb", "options"), [("portest", TEST), ("fit", {"model": "ar(1)"}), ("check", {"nrep": 99})]
+)
+def test_the_heading_of_a_grid_names_no_column(tmp_path, verb, options):
+    (path := tmp_path / "data.csv").write_text(text(*grid("Year", NAMES, range(2010, 2014))))
+    result = getattr(portes_cli, verb)(path, **options)
+    assert (result.series, "all cells of the grid" in str(result)) == ("value", True)

@@ -13,7 +13,7 @@ from portes_cli.results.check_fields import CheckFields
 from portes_cli.results.check_report import batch_verdict, counts_table, verdict_text
 from portes_cli.results.drawing import quantile_points, readable_range
 from portes_cli.results.estimates import Estimate
-from portes_cli.results.report import after
+from portes_cli.results.report import subject_of
 from portes_cli.results.verdict import Diagnostics, percent
 
 if TYPE_CHECKING:
@@ -67,7 +67,7 @@ def _draw_one(result: CheckFields, pictures: Diagnostics, figure: "Figure") -> N
         tails.plot(expected, found, "o", color=BLUE, markersize=3)
         title = "Quantiles" + _keep_readable(tails, expected, found)
         tails.set(title=title, xlabel="normal distribution", ylabel="standard deviations")
-    subject = after(result.series, result.run.transforms)
+    subject = subject_of(result.series, result.notes, result.run.transforms)
     if result.description:
         subject += f"; {result.description}"
     if k > shown:

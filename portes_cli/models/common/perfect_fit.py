@@ -21,9 +21,9 @@ class PerfectFitError(DataError):
     """The series holds no noise under the model."""
 
 
-def perfect_fit(column: str, model_name: str) -> PerfectFitError:
+def perfect_fit(called: str, model_name: str) -> PerfectFitError:
     return PerfectFitError(
-        f"{model_name} fits {column!r} perfectly: its residuals are constant up to rounding, so "
+        f"{model_name} fits {called} perfectly: its residuals are constant up to rounding, so "
         "there is nothing to test",
         "check that the column is not computed from time or from the regressors",
     )
@@ -35,7 +35,7 @@ def refuse_perfect_fit(residuals: Floats, series: Series, model_name: str) -> No
     if series.rounding is not None:
         rounding += series.rounding
     if (is_exact := residuals.std(axis=1) <= rounding).any():
-        raise perfect_fit(series.columns[is_exact.argmax()], model_name)
+        raise perfect_fit(series.called(int(is_exact.argmax())), model_name)
 
 
 def refuse_exact_recursion(

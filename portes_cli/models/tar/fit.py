@@ -30,7 +30,7 @@ class TarFit(Fitted):
         self._y, self._level, self._scale = y[0], float(y.mean()), float(y.std())
         fits = fit_thresholds((y - self._level) / self._scale, spec)
         if fits is not None and fits.exact[0]:
-            raise perfect_fit(series.columns[0], spec.name)
+            raise perfect_fit(series.called(0), spec.name)
         if fits is None or not fits.found[0]:
             raise DataError(
                 "no threshold inside `trim` leaves each regime 2p + 1 points and some noise",

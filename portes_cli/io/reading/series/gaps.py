@@ -1,7 +1,6 @@
 """A series with cells that are not finite: refused, trimmed, kept, thinned or filled in."""
 
 from collections.abc import Mapping, Sequence
-from itertools import compress
 
 import numpy as np
 
@@ -25,8 +24,8 @@ def mend(series: Series, typos: Sequence[Mapping[int, str]], source: Source) -> 
     for column, name, unreadable in zip(values, names, typos, strict=True):
         _refuse_bad_cells(column, name, rows, unreadable, source)
     complete = np.flatnonzero(~gaps.any(axis=0))
-    for name in compress(names, gaps.all(axis=1)):
-        raise source.error("every value is missing", "choose another --column", column=name)
+    for at in np.flatnonzero(gaps.all(axis=1)).tolist():
+        raise source.error("every value is missing", "choose another --column", column=names[at])
     if not len(complete):
         remedy = "choose fewer with --column, or use --each"
         raise source.error("no row has a value in every column", remedy)
