@@ -10,7 +10,7 @@ from typing import Any
 from portes_cli.errors import PortesError, UsageError
 
 _NAME = "libportes.dll" if os.name == "nt" else "libportes.so"
-_INTERFACE_VERSION = 5  # as in src/kernel.h
+_INTERFACE_VERSION = 6  # as in src/kernel.h
 PAUSED = 1  # what an entry returns to be called again, so that Python can see a Ctrl-C
 _REBUILD = "install portes again with pip, or run `make kernel` in a checkout"
 _REPORT = "this is a bug in portes, so please report it with the model and the length of the series"
@@ -55,7 +55,7 @@ class StepwiseStruct(ctypes.Structure):
         *_fields("coarse_tolerance fine_tolerance ar_bound ma_bound surcharge", c_double),
         *_fields("members most", c_int64),
         *_fields("without_constant with_constant ranges penalties offsets", c_void_p),
-        *_fields("criteria terms values points curvatures", c_void_p),
+        *_fields("criteria terms points", c_void_p),
         *_fields("member has_begun is_due", c_int64),
     )
 
@@ -68,7 +68,7 @@ _ARGUMENTS: dict[str, tuple[Any, ...]] = {
     "minimise": (c_void_p, c_void_p),
     "stepwise_workspace": (c_void_p,),
     "stepwise": (c_void_p, c_void_p, c_int64),
-    "roots": (c_void_p, c_void_p, c_void_p, c_void_p),
+    "roots": (c_void_p, c_void_p, c_void_p, c_int64, c_void_p, c_void_p),
     "values": (c_void_p, c_void_p, c_int64, c_void_p, c_void_p),
     "outputs": (c_void_p, c_void_p, c_void_p, c_int64, c_void_p, c_int64, c_void_p),
     "generate": (c_void_p, c_void_p, c_void_p, c_int64, c_void_p),

@@ -9,8 +9,6 @@ from portes_cli.arrays import Floats, Mask
 from portes_cli.kernel.library import PAUSED, SearchStruct, entries_for
 from portes_cli.kernel.likelihood import Likelihood, address, doubles
 
-_START, _REFINE = 0, -1  # values of `turn` in src/kernel.h
-
 
 class Bounds(NamedTuple):
     lower: Floats
@@ -61,18 +59,8 @@ class Search:
         """The jobs fit the members from this one on, or all fit a lone member."""
         if not 0 <= member <= self._last_member:
             raise ValueError("there are more jobs than members")
-        self._struct.member, self._struct.job = member, 0
-        self._go_on(tolerance, _START)
-
-    def refine(self, tolerance: float) -> None:
-        """Take the last job's best start on to a finer tolerance, with the curvature it has."""
-        if self._struct.job != self._struct.jobs:
-            raise ValueError("only a finished search can be refined")
-        self._struct.job -= 1
-        self._go_on(tolerance, _REFINE)
-
-    def _go_on(self, tolerance: float, turn: int) -> None:
-        self._struct.tolerance, self._struct.turn = tolerance, turn
+        self._struct.member, self._struct.tolerance = member, tolerance
+        self._struct.job = self._struct.turn = 0
         while self._entries.minimise(self._likelihood.pointer, self._pointer) == PAUSED:
             pass
 

@@ -1,17 +1,14 @@
 """The stepwise search for ARMA orders. The method is in src/stepwise.c."""
 
 import ctypes
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from portes_cli.arrays import Floats, Ints
+from portes_cli.arrays import Floats, Ints, Mask
 from portes_cli.kernel.library import PAUSED, StepwiseStruct, entries_for
 from portes_cli.kernel.likelihood import Likelihood, address, doubles
-
-_BARRED = 99  # as in src/stepwise.c
 
 
 class Rules(NamedTuple):
@@ -28,21 +25,21 @@ class Rules(NamedTuple):
     ma_bound: float
     surcharge: float
 
-    def root_penalty(self, orders: Sequence[int], point: Floats) -> float:
-        """What the roots of a fit add to its AICc: infinity, if they bar it."""
-        struct, integers = StepwiseStruct(*self), np.array(orders, dtype=np.int64)
-        arrays = (integers, doubles(point), np.empty(len(point)))
-        roots = entries_for(1).roots(ctypes.addressof(struct), *map(address, arrays))
-        return math.inf if roots == _BARRED else roots * self.surcharge
+    def have_unit_roots(self, orders: Sequence[int], points: Floats) -> Mask:
+        """Which of these fits (size, count) have a root near the unit circle."""
+        struct, partials = StepwiseStruct(*self), doubles(points[:, : sum(orders[:4])])
+        integers, charges = np.array(orders, dtype=np.int64), np.empty(len(points), dtype=np.int64)
+        scratch = np.empty(partials.shape[1])
+        given = (ctypes.addressof(struct), address(integers), address(partials), len(points))
+        entries_for(1).roots(*given, address(charges), address(scratch))
+        return charges > 0
 
 
 class Ranking(NamedTuple):
     """The best candidate of each member."""
 
     terms: Ints  # (members, 5); −1 where none could be fitted
-    values: Floats
     points: Floats  # each row starts with the candidate's parameters
-    curvatures: Floats  # and here with their flattened matrix
 
 
 def search_orders(
@@ -62,10 +59,7 @@ def search_orders(
         raise ValueError("there must be a penalty for each candidate")
     if offsets.shape != (len(likelihoods), members) or likelihoods[1].members != members:
         raise ValueError("the likelihoods and the offsets must have the same members")
-    found = Ranking(
-        np.full((members, len(ranges)), -1, dtype=np.int64),
-        *(np.zeros((members, *shape)) for shape in ((), (most,), (most * most,))),
-    )
+    found = Ranking(np.full((members, len(ranges)), -1, dtype=np.int64), np.zeros((members, most)))
     given = (np.array(ranges, dtype=np.int64), doubles(penalties), doubles(offsets))
     arrays = (*given, np.full(members, np.inf), *found)
     models = (each.pointer for each in likelihoods)

@@ -66,6 +66,26 @@ def test_profiled_slopes_are_those_of_generalised_least_squares(rng, orders, par
     assert likelihood.values(point)[0] == pytest.approx(concentrated(errors, root))
 
 
+@pytest.mark.parametrize("n", [3, 60, 67])
+@pytest.mark.parametrize(
+    ("orders", "partials"),
+    [
+        *MODELS[6:],
+        (Orders(0, 0, 1, 2, 5), [0.8, -0.3, 0.6]),
+        (Orders(1, 0, 3, 3, 4), [0.5, 0.4, -0.3, 0.2, 0.5, 0.3, -0.6]),
+    ],
+)
+def test_factored_whitens_by_the_regular_factor_and_then_by_the_seasonal(rng, orders, partials, n):
+    split, y = orders.p + orders.q, rng.normal(size=(1, n))
+    regular = covariance(Orders(orders.p, orders.q), partials[:split], n)
+    seasonal = covariance(orders._replace(p=0, q=0), partials[split:], n)
+    root = np.linalg.cholesky(regular) @ np.linalg.cholesky(seasonal)
+    errors, point = np.linalg.solve(root, y[0]), np.array([partials])
+    likelihood = Likelihood("factored", orders.total, y, orders)
+    np.testing.assert_allclose(likelihood.outputs(point, n)[0], errors, atol=1e-5)
+    assert likelihood.values(point)[0] == pytest.approx(concentrated(errors, root), abs=1e-4)
+
+
 def test_a_subset_autoregression_that_is_not_stationary_spoils_only_its_own_lane(rng):
     y = rng.normal(size=(1, 30))
     root = np.linalg.cholesky(linalg.toeplitz(arma_acovf([1, -0.5, 0, -0.2], [1], 30)))

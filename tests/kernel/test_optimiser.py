@@ -7,7 +7,7 @@ from scipy import optimize
 from portes_cli import fit
 from portes_cli.kernel import library
 from portes_cli.kernel.likelihood import Likelihood
-from portes_cli.kernel.optimiser import Bounds, Search, minimise
+from portes_cli.kernel.optimiser import Bounds, minimise
 from portes_cli.models.common.arma_likelihood import Orders, exact_likelihood
 from portes_cli.numerics.standard_errors import standard_errors
 from tests.models.support import AIR, LAKE, MACRO
@@ -47,16 +47,6 @@ def test_a_ridge_is_followed_and_an_unfinished_search_says_so():
     assert found.converged[0]
     assert found.value[0] == pytest.approx(polished.fun, abs=1e-6)
     assert not minimise(likelihood, start, bounds, 1e-10, 2).converged[0]
-
-
-def test_a_refined_search_ends_where_a_fine_one_does():
-    search = Search(lake(), np.zeros((1, 4)), ARMA22.bounds(98, 1e-10), 200)
-    search.run(1e-10)
-    fine = search.values[0]
-    search.run(0.1)
-    assert search.values[0] > fine + 1e-4
-    search.refine(1e-10)
-    assert search.values[0] == pytest.approx(fine, abs=1e-7)
 
 
 def test_an_inadmissible_start_fails_alone_or_loses_to_another(rng):

@@ -64,8 +64,7 @@ def test_a_replicate_gets_the_model_that_it_would_get_as_a_series(y, model):
     assert len({one.model.name for one in alone}) > 2
     together = [row for refits in observed.refit(batch) for row in refits.residuals]
     expected = sorted((one.residuals**2).sum() for one in alone)
-    # A replicate stops with thousandths of log-likelihood to gain, which shows on a flat ridge.
-    assert sorted((row**2).sum() for row in together) == pytest.approx(expected, rel=1e-2)
+    assert sorted((row**2).sum() for row in together) == pytest.approx(expected, rel=1e-3)
 
 
 def test_replicates_keep_the_start_the_drift_and_the_regression():

@@ -21,12 +21,7 @@
 #define WITH_WIDTH(name, width) JOINED(name, width)
 #define ENTRY(name) WITH_WIDTH(name, WIDTH)
 
-/* The place of a family in the table. */
-EXPORTED Index ENTRY(family)(const char *name) {
-    for (Index place = 0; FAMILIES[place]; place++)
-        if (strcmp(FAMILIES[place]->name, name) == 0) return place;
-    return NO_FAMILY;
-}
+EXPORTED Index ENTRY(family)(const char *name) { return family_named(name); }
 
 /* With no starts, for the calls that make single passes. */
 static Index workspace_for(const Model *model, Index tries) {
@@ -137,9 +132,13 @@ EXPORTED Index ENTRY(stepwise)(Stepwise *stepwise, char *bytes, Index size) {
     return run_stepwise(stepwise, aligned(bytes, size / (Index)sizeof(Lanes) - 1, &overflow));
 }
 
-EXPORTED Index ENTRY(roots)(const Stepwise *stepwise, const Index *orders, const double *point,
-                            double *scratch) {
-    return root_charges(stepwise, orders, false, point, scratch);
+/* The `root_charges` of partials (size, their count). */
+EXPORTED Index ENTRY(roots)(const Stepwise *stepwise, const Index *orders, const double *partials,
+                            Index size, Index *charges, double *scratch) {
+    Index count = orders[0] + orders[1] + orders[2] + orders[3];
+    for (Index at = 0; at < size; at++)
+        charges[at] = root_charges(stepwise, orders, false, partials + at * count, scratch);
+    return DONE;
 }
 
 EXPORTED Index ENTRY(values)(const Model *model, const double *points, Index size, double *values,

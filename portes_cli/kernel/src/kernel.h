@@ -16,7 +16,7 @@
 #endif
 
 /* Raise it, here and in library.py, when a signature or the meaning of an argument changes. */
-#define INTERFACE_VERSION 5
+#define INTERFACE_VERSION 6
 
 typedef int64_t Index;
 
@@ -47,9 +47,7 @@ typedef struct {
     double *values;              /* (jobs) */
     double *curvatures;          /* (jobs, count, count) */
     Index *converged;            /* (jobs) */
-    /* Where a search that paused goes on; both start at 0. A turn of -1 resumes the best start of
-     * the job that has just ended, for a finer tolerance. */
-    Index job, turn;
+    Index job, turn;             /* where a search that paused goes on; both start at 0 */
     char *workspace;
 } Search;
 
@@ -58,7 +56,7 @@ typedef struct {
     Index d, seasonal_d; /* the differences that were taken */
     Index has_drift;     /* whether even the candidates without the constant have such a term */
     Index iterations;
-    Index starts_warm; /* whether a candidate starts from what it shares with the best so far */
+    Index starts_warm; /* whether a larger regular factor starts from that of the best so far */
     double coarse_tolerance, fine_tolerance; /* for every candidate, and for those in contention */
     double ar_bound, ma_bound;               /* of the partials */
     double surcharge;                        /* on the criterion, for each of `root_charges` */
@@ -67,11 +65,9 @@ typedef struct {
     const Index *ranges;                           /* (5, 2): the least and the most of each term */
     const double *penalties;                       /* an axis for each term */
     const double *offsets;                         /* (2, members) */
-    double *criteria;   /* (members), from infinity: the best candidates, from here on */
-    Index *terms;       /* (members, 5), from -1 */
-    double *values;     /* (members) */
-    double *points;     /* (members, most) */
-    double *curvatures; /* (members, most * most) */
+    double *criteria; /* (members), from infinity: the best candidates, from here on */
+    Index *terms;     /* (members, 5), from -1 */
+    double *points;   /* (members, most) */
     Index member, has_begun, is_due; /* where a search that paused goes on; all start at 0 */
 } Stepwise;
 

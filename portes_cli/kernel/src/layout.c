@@ -25,7 +25,6 @@ EXPORTED Index portes_layout(const char *name) {
     STEPWISE(fine_tolerance); STEPWISE(ar_bound); STEPWISE(ma_bound); STEPWISE(surcharge);
     STEPWISE(members); STEPWISE(most); STEPWISE(without_constant); STEPWISE(with_constant);
     STEPWISE(ranges); STEPWISE(penalties); STEPWISE(offsets); STEPWISE(criteria); STEPWISE(terms);
-    STEPWISE(values); STEPWISE(points); STEPWISE(curvatures); STEPWISE(member); STEPWISE(has_begun);
-    STEPWISE(is_due);
+    STEPWISE(points); STEPWISE(member); STEPWISE(has_begun); STEPWISE(is_due);
     return -1;
 }

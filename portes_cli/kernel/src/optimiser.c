@@ -23,6 +23,8 @@
 #define FAST_CONVERGENCE 10
 /* A start is pruned if this many times its predicted gain would not reach the best value. */
 #define PRUNING_FACTOR 3
+/* The same against a value from outside. No other start backs this one, and a ridge gains slowly. */
+#define LONE_PRUNING_FACTOR 100
 /* The slopes are held until a step would gain less than this. */
 #define HELD_TOLERANCE 0.05
 /* Rows times variants after which control goes back to Python: some hundredths of a second. */
@@ -49,6 +51,7 @@ typedef struct {
     double *arrays; /* those of the starts */
     double *damped, *step, *trial, *gradient, *spare;
     const double *series;
+    double worth_having; /* a start that cannot reach this value is pruned */
     double worth_slopes; /* a start whose value is above this ends with its slopes still held */
 } Multistart;
 
@@ -64,7 +67,7 @@ static Index multistart_workspace(const Model *model, Index tries) {
 
 static Multistart multistart_in(const Model *model, Search *search, Workspace workspace) {
     Index count = model->count, tries = search->tries;
-    Multistart multi = {.search = search, .worth_slopes = INFINITY};
+    Multistart multi = {.search = search, .worth_having = INFINITY, .worth_slopes = INFINITY};
     multi.starts = (Start *)take(&workspace, lanes_for((size_t)tries * sizeof(Start)));
     Index *inactive = (Index *)take(&workspace, count);
     double *next = (double *)take(
@@ -158,6 +161,11 @@ static void try_step(Multistart *multi, Start *start, double slope, double curva
     move_to_trial(multi, start, value);
 }
 
+static bool is_outrun(const Multistart *multi, const Start *start, double predicted) {
+    return start->value - PRUNING_FACTOR * predicted > best_of(multi)->value ||
+           start->value - LONE_PRUNING_FACTOR * predicted > multi->worth_having;
+}
+
 static void advance(Multistart *multi, Start *start) {
     Box box = multi->box;
     Index count = box.count;
@@ -185,8 +193,7 @@ static void advance(Multistart *multi, Start *start) {
         start->state = EXTRAPOLATED;
     } else if (fabs(predicted) < tolerance) {
         start->state = CONVERGED;
-    } else if (!isfinite(predicted) ||
-               start->value - PRUNING_FACTOR * fabs(predicted) > best_of(multi)->value) {
+    } else if (!isfinite(predicted) || is_outrun(multi, start, fabs(predicted))) {
         start->state = STOPPED;
     } else {
         try_step(multi, start, slope, curvature);
@@ -212,13 +219,15 @@ static void finish_job(const Multistart *multi) {
     search->turn = 0;
 }
 
-static void resume_best(Multistart *multi) {
+/* Goes on from the best start. If the likelihood has changed, it stops at a value of `hopeless`. */
+static void resume_best(Multistart *multi, bool has_changed, double hopeless) {
     Start *best = best_of(multi);
-    if (best->state == EXTRAPOLATED) {
+    if (best->state == EXTRAPOLATED || has_changed) {
         best->gain = 0;
-        best->value = evaluate(multi, best, best->point, INFINITY, best->gradient);
+        best->value = evaluate(multi, best, best->point, hopeless, best->gradient);
     }
-    if (multi->box.count > 0) best->state = isfinite(best->value) ? RUNNING : STOPPED;
+    if (multi->box.count > 0) best->state = best->value < hopeless ? RUNNING : STOPPED;
+    multi->search->job--;
     multi->search->turn = multi->search->tries;
 }
 
@@ -231,7 +240,6 @@ static Index go_on(Multistart *multi, Index *work) {
     while (search->job < search->jobs) {
         if (*work > WORK_BEFORE_PAUSE) return PAUSED;
         multi->series = member_of(model, search->member + search->job * search->member_step);
-        if (search->turn < 0) resume_best(multi);
         Index round = search->turn / tries, which = search->turn % tries;
         search->turn++;
         if (round == 0) {

@@ -70,32 +70,60 @@ static Index *used_lags(const Lanes *c, Index order, Index first, Workspace work
     return lags;
 }
 
-/* x becomes (1 + sign·c(B)) x, with zeros before its start. */
-static inline void multiply(Lanes *x, Index n, double sign, const Lanes *c, Index order,
-                            Workspace workspace) {
-    if (order == 0) return;
-    Index count, *lags = used_lags(c, order, 2, workspace, &count);
-    Lanes first = c[0];
-    Index t = n - 1;
-    for (; count > 0; count--)
-        for (; t >= lags[count - 1]; t--) {
-            Lanes sum = first * x[t - 1];
-            for (Index i = 0; i < count; i++) sum += c[lags[i] - 1] * x[t - lags[i]];
-            x[t] += sign * sum;
-        }
-    for (; t > 0; t--) x[t] += sign * (first * x[t - 1]);
+/* Calls a function whose last argument counts its terms. For a few terms the compiler then makes a
+ * copy of its own, which keeps their coefficients in registers. */
+#define WITH_FEW(count, function, ...)                                                             \
+    switch (count) {                                                                               \
+    case 0: function(__VA_ARGS__, 0); break;                                                       \
+    case 1: function(__VA_ARGS__, 1); break;                                                       \
+    case 2: function(__VA_ARGS__, 2); break;                                                       \
+    case 3: function(__VA_ARGS__, 3); break;                                                       \
+    case 4: function(__VA_ARGS__, 4); break;                                                       \
+    default: function(__VA_ARGS__, count);                                                         \
+    }
+#define COPIED static inline __attribute__((always_inline))
+
+/* These two take the rows from `start` to before `end`, which lag 1 and `count` others reach. */
+COPIED void multiply_rows(Lanes *restrict x, Index start, Index end, double sign,
+                          const Lanes *restrict c, const Index *restrict lags, Index count) {
+    for (Index t = end - 1; t >= start; t--) {
+        Lanes sum = c[0] * x[t - 1];
+        for (Index i = 0; i < count; i++) sum += c[lags[i] - 1] * x[t - lags[i]];
+        x[t] += sign * sum;
+    }
 }
 
-/* The inverse of `multiply`. The last value stays in a register, as each step waits for it. */
-static inline void divide(Lanes *x, Index n, double sign, const Lanes *c, Index order,
-                          Workspace workspace) {
-    if (order == 0) return;
-    Index count, reached = 0, *lags = used_lags(c, order, 2, workspace, &count);
-    Lanes first = sign * c[0], last = ZERO;
-    for (Index t = 0; t < n; t++) {
-        if (reached < count && lags[reached] <= t) reached++;
+/* The last value stays in a register, as each step waits for it. */
+COPIED void divide_rows(Lanes *restrict x, Index start, Index end, double sign,
+                        const Lanes *restrict c, const Index *restrict lags, Index count) {
+    Lanes first = sign * c[0], last = x[start - 1];
+    for (Index t = start; t < end; t++) {
         Lanes value = x[t];
-        for (Index i = reached - 1; i >= 0; i--) value -= sign * (c[lags[i] - 1] * x[t - lags[i]]);
+        for (Index i = count - 1; i >= 0; i--) value -= sign * (c[lags[i] - 1] * x[t - lags[i]]);
         x[t] = last = value - first * last;
+    }
+}
+
+/* x becomes (1 + sign·c(B)) x, with zeros before its start. */
+COPIED void multiply(Lanes *x, Index n, double sign, const Lanes *c, Index order,
+                     Workspace workspace) {
+    if (order == 0) return;
+    Index count, *lags = used_lags(c, order, 2, workspace, &count);
+    for (Index end = n; count >= 0; count--) {
+        Index start = smaller(count > 0 ? lags[count - 1] : 1, end);
+        WITH_FEW(count, multiply_rows, x, start, end, sign, c, lags);
+        end = start;
+    }
+}
+
+/* The inverse of `multiply`. */
+COPIED void divide(Lanes *x, Index n, double sign, const Lanes *c, Index order,
+                   Workspace workspace) {
+    if (order == 0) return;
+    Index count, *lags = used_lags(c, order, 2, workspace, &count);
+    for (Index start = 1, reached = 0; start < n; reached++) {
+        Index end = reached < count ? smaller(lags[reached], n) : n;
+        WITH_FEW(reached, divide_rows, x, start, end, sign, c, lags);
+        start = end;
     }
 }

@@ -2,11 +2,17 @@
  *
  * It tries a few first candidates, and then the neighbours of the best so far until none is better.
  * A candidate's terms are p, q, seasonal p, seasonal q, and the constant as 0 or 1.
+ *
+ * A seasonal candidate is first fitted by the likelihood of factored.c. Only one that may win goes
+ * on to the exact likelihood, so every criterion that is kept is exact.
  */
 #include "family.h"
 
-/* A fit is finished only if its AICc comes within this of the best so far. */
-#define IN_CONTENTION 1.0
+/* How far a candidate's log-likelihood may fall short of beating the best so far: for its fit to be
+ * finished, for its search to go on, and for its seasonal orders to be tried again. */
+#define IN_CONTENTION 0.5
+#define IN_REACH 2.0
+#define HOPELESS 5.0
 /* What new slopes may add to the log-likelihood of a close rival: in all, and for each of them. */
 #define SLOPES_GAIN 1.0
 #define GAIN_A_SLOPE 0.1
@@ -29,10 +35,19 @@ static const Index FIRST_TRIED[][TERMS] = {
     {2, 2, 1, 1, 1}, {0, 0, 0, 0, 1}, {1, 0, 1, 0, 1}, {0, 1, 0, 1, 1}, {0, 0, 0, 0, 0}};
 static const Index MOVES[][2] = {{-1, 0},  {0, -1}, {1, 0},  {0, 1},
                                  {-1, -1}, {-1, 1}, {1, -1}, {1, 1}};
-enum { FIRST_COUNT = 5, MOVE_COUNT = 8, NEIGHBOURS = 2 * MOVE_COUNT + 1 };
+/* The term that takes its whole factor, and how much it gains besides. */
+static const Index ONE_SIDED[][2] = {{0, 0}, {0, 1}, {1, 0}, {1, 1}, {2, 0}, {3, 0}};
+enum { FIRST_COUNT = 5, MOVE_COUNT = 8, NEIGHBOURS = 2 * MOVE_COUNT + 1, ONE_SIDED_COUNT = 6 };
+
+/* What the search remembers of its best candidate, besides the results. */
+typedef struct {
+    double excess; /* of its factored value over its exact one */
+    Index roots;   /* its `root_charges` */
+} Leader;
 
 /* The state of one member's search. It lies in the workspace, and so outlasts a pause. */
 typedef struct {
+    Leader *leader;
     Index *statuses;        /* (candidates) */
     double *second_starts;  /* (candidates, most) */
     double *adjusted;       /* (n): the series less the best candidate's regression */
@@ -75,6 +90,21 @@ static Model candidate_at(const Stepwise *s, Index place, Index *terms) {
     return model;
 }
 
+/* The family by which a candidate is fitted first. */
+static Index first_family(const Model *model) {
+    Orders o = orders_of(model);
+    bool has_factors = FAMILIES[model->family] == &arma_family && o.seasonal_p + o.seasonal_q > 0;
+    return has_factors ? family_named("factored") : model->family;
+}
+
+/* The candidate with whichever of its two families needs more workspace. */
+static Model with_larger_workspace(Model model) {
+    Index first = first_family(&model);
+    if (FAMILIES[first]->workspace(&model) > FAMILIES[model.family]->workspace(&model))
+        model.family = first;
+    return model;
+}
+
 static Index trial_doubles(const Stepwise *s) {
     Index n = larger(s->with_constant->n, s->without_constant->n);
     return candidates_of(s) * (s->most + 1) + n + s->most * (s->most + 5);
@@ -84,14 +114,15 @@ static Index stepwise_workspace(const Stepwise *s) {
     Index most = 0, terms[TERMS];
     for (Index place = 0, count = candidates_of(s); place < count; place++) {
         if (!isfinite(s->penalties[place])) continue;
-        Model model = candidate_at(s, place, terms);
+        Model model = with_larger_workspace(candidate_at(s, place, terms));
         most = larger(most, multistart_workspace(&model, 1));
     }
-    return most + lanes_for((size_t)trial_doubles(s) * sizeof(double));
+    return most + lanes_for(sizeof(Leader)) + lanes_for((size_t)trial_doubles(s) * sizeof(double));
 }
 
 static Trials trials_in(const Stepwise *s, Workspace workspace) {
     Trials t;
+    t.leader = (Leader *)take(&workspace, lanes_for(sizeof(Leader)));
     t.statuses = (Index *)take(&workspace, lanes_for((size_t)trial_doubles(s) * sizeof(double)));
     t.second_starts = (double *)(t.statuses + candidates_of(s));
     t.start = t.second_starts + candidates_of(s) * s->most;
@@ -167,10 +198,16 @@ static bool pull_in(const Index *terms, const double *point, Index count, double
     return is_flat;
 }
 
-/* Copies the regular and the seasonal part of the best point, if the candidate has room for it. */
-static void start_warm(const Index *terms, const Index *best, const double *point, double *start) {
+/* Copies each factor of the best point that the candidate keeps or enlarges. A regular factor of
+ * other orders often has a higher maximum elsewhere, which only a start from white noise finds. */
+static void start_warm(const Stepwise *s, const Index *terms, double *start) {
+    const Index *best = s->terms + s->member * TERMS;
+    const double *point = s->points + s->member * s->most;
     for (Index which = 0; which < CONSTANT; point += best[which], start += terms[which++]) {
-        if (terms[which & 2] < best[which & 2] || terms[which | 1] < best[which | 1]) continue;
+        Index more_ar = terms[which & 2] - best[which & 2];
+        Index more_ma = terms[which | 1] - best[which | 1];
+        if (more_ar < 0 || more_ma < 0) continue;
+        if (which < 2 && more_ar + more_ma > 0 && !s->starts_warm) continue;
         for (Index i = 0; i < best[which]; i++) start[i] = within(point[i], -FLAT, FLAT);
     }
 }
@@ -184,6 +221,37 @@ static void want_without_drift(const Stepwise *s, const Index *terms, Index *sta
     }
 }
 
+/* The two factors explain different lags. So seasonal orders that lose by far beside the best
+ * regular ones would lose beside others too. */
+static void rule_out_seasonal(const Stepwise *s, const Index *terms, Index *statuses) {
+    const Index *best = s->terms + s->member * TERMS;
+    if (terms[0] != best[0] || terms[1] != best[1] || terms[CONSTANT] != best[CONSTANT]) return;
+    Index own[TERMS];
+    memcpy(own, terms, sizeof own);
+    for (own[0] = s->ranges[0]; own[0] <= s->ranges[1]; own[0]++)
+        for (own[1] = s->ranges[2]; own[1] <= s->ranges[3]; own[1]++) {
+            Index *status = statuses + place_of(s, own);
+            if (*status == UNTRIED) *status = TRIED;
+        }
+}
+
+static void set_start(const Stepwise *s, Trials t, const Model *model, const Index *terms,
+                      const double *second_start) {
+    Index partials = arma_count(orders_of(model));
+    for (Index i = 0; i < model->count; i++) {
+        t.upper[i] = i >= partials ? INFINITY : is_ma(terms, i) ? s->ma_bound : s->ar_bound;
+        t.lower[i] = -t.upper[i];
+        /* Distant maxima mostly have roots near the unit circle, so start from white noise. */
+        t.start[i] = second_start ? second_start[i] : 0;
+    }
+    if (!second_start && s->terms[s->member * TERMS] != NONE) start_warm(s, terms, t.start);
+}
+
+/* A fit takes no pause of its own, but asks for one after it. */
+static void finish_fit(Stepwise *s, Multistart *multi, Index *work) {
+    while (go_on(multi, work) == PAUSED) *work = 0, s->is_due = true;
+}
+
 /* Fits a candidate, and makes it the best if it is admissible and has a lower AICc. The simplest is
  * always admissible, so that the search has an answer. */
 static void try_candidate(Stepwise *s, Trials t, Index place, Index *work) {
@@ -191,46 +259,47 @@ static void try_candidate(Stepwise *s, Trials t, Index place, Index *work) {
     t.statuses[place] = TRIED;
     if (!isfinite(s->penalties[place])) return;
     Index terms[TERMS], member = s->member, converged, *best = s->terms + member * TERMS;
-    Model model = candidate_at(s, place, terms);
-    Index count = model.count, partials = arma_count(orders_of(&model));
+    const Model exact = candidate_at(s, place, terms);
     double *second_start = t.second_starts + place * s->most, value;
-    for (Index i = 0; i < count; i++) {
-        t.upper[i] = i >= partials ? INFINITY : is_ma(terms, i) ? s->ma_bound : s->ar_bound;
-        t.lower[i] = -t.upper[i];
-        /* Distant maxima mostly have roots near the unit circle, so start from white noise. */
-        t.start[i] = is_second ? second_start[i] : 0;
-    }
-    if (s->starts_warm && !is_second && best[0] != NONE)
-        start_warm(terms, best, s->points + member * s->most, t.start);
+    set_start(s, t, &exact, terms, is_second ? second_start : NULL);
     Search search = {1, 1, s->iterations, 0, 0, s->coarse_tolerance, t.lower, t.upper, t.start,
                      t.point, &value, t.curvature, &converged, 0, 0, NULL};
+    Model model = with_larger_workspace(exact);
+    Multistart multi = multistart_in(&model, &search, t.rest);
+    model.family = first_family(&exact);
+    model.series = member_of(&model, member);
+    bool is_approximate = model.family != exact.family && terms[0] + terms[1] > 0;
     double offset = s->penalties[place] + s->offsets[terms[CONSTANT] * s->members + member];
     double to_beat = (s->criteria[member] - offset) / 2;
-    Multistart multi = multistart_in(&model, &search, t.rest);
-    model.series = member_of(&model, member);
+    /* Candidates that fit about as well are approximated about as well. */
+    double first_to_beat = to_beat + (is_approximate ? t.leader->excess : 0);
+    multi.worth_having = first_to_beat + IN_REACH;
     if (model.profiled && best[CONSTANT] == terms[CONSTANT]) {
         model.series = t.adjusted;
-        multi.worth_slopes = to_beat + SLOPES_GAIN + GAIN_A_SLOPE * (double)model.fixed;
+        multi.worth_slopes = first_to_beat + SLOPES_GAIN + GAIN_A_SLOPE * (double)model.fixed;
     }
-    while (go_on(&multi, work) == PAUSED) *work = 0, s->is_due = true;
-    bool may_stall = !is_second && pull_in(terms, t.point, count, second_start);
-    if (may_stall) t.statuses[place] = STALLED;
-    if (multi.starts->holds_slopes || !(value < to_beat + IN_CONTENTION / 2)) return;
-    search.job = 0, search.turn = -1, search.tolerance = s->fine_tolerance;
-    while (go_on(&multi, work) == PAUSED) *work = 0, s->is_due = true;
-    may_stall = !is_second && pull_in(terms, t.point, count, second_start);
+    finish_fit(s, &multi, work);
+    if (!is_second && pull_in(terms, t.point, model.count, second_start))
+        t.statuses[place] = STALLED;
+    if (value > first_to_beat + HOPELESS) rule_out_seasonal(s, terms, t.statuses);
+    if (multi.starts->holds_slopes || !(value < first_to_beat + IN_CONTENTION)) return;
+    double first_value = value;
+    if (is_approximate) model.family = exact.family;
+    search.tolerance = s->fine_tolerance;
+    resume_best(&multi, is_approximate, to_beat + IN_CONTENTION);
+    finish_fit(s, &multi, work);
+    bool may_stall = !is_second && pull_in(terms, t.point, model.count, second_start);
     t.statuses[place] = may_stall ? STALLED : TRIED;
     Index roots = root_charges(s, model.settings, terms[CONSTANT], t.point, t.scratch);
     if (roots == BARRED && place >= choices_of(s, CONSTANT)) return;
-    if (roots == FOR_TREND && terms[CONSTANT] && s->d == 1) want_without_drift(s, terms, t.statuses);
+    if (roots == FOR_TREND && terms[CONSTANT] && s->d == 1)
+        want_without_drift(s, terms, t.statuses);
     double criterion = offset + 2 * value + (roots == BARRED ? 0 : (double)roots * s->surcharge);
     if (!(criterion < s->criteria[member])) return;
     s->criteria[member] = criterion;
-    s->values[member] = value;
+    *t.leader = (Leader){is_approximate ? first_value - value : 0, roots};
     memcpy(best, terms, sizeof terms);
-    memcpy(s->points + member * s->most, t.point, (size_t)count * sizeof(double));
-    memcpy(s->curvatures + member * s->most * s->most, t.curvature,
-           (size_t)(count * count) * sizeof(double));
+    memcpy(s->points + member * s->most, t.point, (size_t)model.count * sizeof(double));
     if (model.profiled)
         memcpy(t.adjusted,
                less_best_regression(&model, multi.regression, model.series, t.point,
@@ -251,8 +320,18 @@ static Index neighbour(const Stepwise *s, const Index *best, Index which) {
     return place_of(s, terms);
 }
 
-static Index next_candidate(const Stepwise *s, const Index *statuses) {
-    const Index *best = s->terms + s->member * TERMS;
+/* The best candidate with all the terms of one factor made AR, or made MA. Such a model is often as
+ * good, yet no chain of better neighbours leads to it. */
+static Index one_sided(const Stepwise *s, const Index *best, Index which) {
+    Index terms[TERMS], side = ONE_SIDED[which][0], total = best[side] + best[side ^ 1];
+    memcpy(terms, best, sizeof terms);
+    terms[side] = total > 0 ? total + ONE_SIDED[which][1] : 0;
+    terms[side ^ 1] = 0;
+    return place_of(s, terms);
+}
+
+static Index next_candidate(const Stepwise *s, Trials t) {
+    const Index *statuses = t.statuses, *best = s->terms + s->member * TERMS;
     for (Index which = 0, place; which < FIRST_COUNT; which++)
         if (statuses[place = place_of(s, FIRST_TRIED[which])] == UNTRIED) return place;
     if (best[0] == NONE) return NONE;
@@ -262,6 +341,10 @@ static Index next_candidate(const Stepwise *s, const Index *statuses) {
         place = neighbour(s, best, which % NEIGHBOURS);
         if (statuses[place] == (which < NEIGHBOURS ? UNTRIED : STALLED)) return place;
     }
+    /* A longer moving average would only mimic a cancelling root, and so hide it. */
+    if (t.leader->roots > 0) return NONE;
+    for (Index which = 0, place; which < ONE_SIDED_COUNT; which++)
+        if (statuses[place = one_sided(s, best, which)] == UNTRIED) return place;
     return NONE;
 }
 
@@ -270,8 +353,11 @@ APART Index run_stepwise(Stepwise *s, Workspace workspace) {
     Trials trials = trials_in(s, workspace);
     Index work = 0;
     for (s->is_due = false; s->member < s->members && !s->is_due;) {
-        if (!s->has_begun) memset(trials.statuses, 0, (size_t)candidates_of(s) * sizeof(Index));
-        Index place = next_candidate(s, trials.statuses);
+        if (!s->has_begun) {
+            memset(trials.statuses, 0, (size_t)candidates_of(s) * sizeof(Index));
+            *trials.leader = (Leader){0, 0};
+        }
+        Index place = next_candidate(s, trials);
         s->has_begun = place != NONE;
         if (place == NONE) s->member++;
         else try_candidate(s, trials, place, &work);

@@ -14,11 +14,10 @@ import numpy as np
 from portes_cli import limits
 from portes_cli.arrays import Floats
 from portes_cli.kernel.likelihood import Likelihood
-from portes_cli.kernel.optimiser import Search, minimise
+from portes_cli.kernel.optimiser import minimise
 from portes_cli.kernel.stepwise import Rules, search_orders
 from portes_cli.models.arima.differenced import Differenced
 from portes_cli.models.arima.forms import Form, Forms
-from portes_cli.models.arima.search import dispersed_starts, is_global_maximum
 from portes_cli.models.arima.whittle import whittle_likelihood
 from portes_cli.models.common.arma_likelihood import Orders
 from portes_cli.models.common.perfect_fit import PerfectFitError
@@ -34,11 +33,9 @@ _MOST_LAGS, _MOST_SEASONS = 5, 2
 # A root that cancels a difference adds multiples of this over n to the AICc. In a short series it
 # is often there by chance, and the difference forecasts better; what is fixed gains far more.
 _CANCELLING_SURCHARGE = 100
-# Of the log-likelihood, for every candidate. The choice needs no more, nor do the replicates.
-_RANKING_TOLERANCE = REPLICATE_TOLERANCE
 # The iterations, warm starts and tolerances of `Rules`. Whittle's likelihood is itself rough, and a
 # long series has long ridges, whose ends are seldom admissible.
-_EXACTLY = (OBSERVED_ITERATIONS, False, _RANKING_TOLERANCE, COARSE_TOLERANCE)
+_EXACTLY = (OBSERVED_ITERATIONS, False, REPLICATE_TOLERANCE, COARSE_TOLERANCE)
 _BY_WHITTLE = (20, True, 0.02, 0.01)
 
 # The likelihood that finishes the fits of some standardised series, in one form and of some orders.
@@ -50,6 +47,7 @@ class Choice(NamedTuple):
     orders: Orders
     point: Floats
     residuals: Floats
+    has_unit_root: bool  # or one near the unit circle
 
 
 class Stepwise:
@@ -126,8 +124,10 @@ class Stepwise:
         choices = dict(self._best(levels, exact))
         members: dict[Form, list[int]] = defaultdict(list)
         for member, choice in choices.items():
-            if (form := self._fixed_form(choice)) is not None:
-                members[form].append(member)
+            if choice.has_unit_root:
+                form = self._forms.without_cancelling(choice.form, choice.orders, choice.point)
+                if form != choice.form:
+                    members[form].append(member)
         for form, own in members.items():
             if form not in self._restated:
                 self._restated[form] = Stepwise(self._forms, form)
@@ -159,50 +159,13 @@ class Stepwise:
             (form, data), (series, scales) = self._usable[constant], prepared[constant]
             orders = self._orders(sizes)
             likelihood = exact(form, data, orders, series[own])
-            count, points = likelihood.count, found.points[own]
+            points = found.points[own, : likelihood.count]
             if is_long:
                 points = _fitted(likelihood, orders, data, points[:, : orders.total])
-            else:
-                points, curvatures = points[:, :count], found.curvatures[own, : count * count]
-                self._try_dispersed(likelihood, orders, form, points, found.values[own], curvatures)
             residuals = data.residuals(likelihood, points) * scales[own, None]
-            for member, point, errors in zip(own, points, residuals, strict=True):
-                yield member, Choice(form, orders, point, errors)
-
-    def _try_dispersed(
-        self,
-        likelihood: Likelihood,
-        orders: Orders,
-        form: Form,
-        points: Floats,
-        values: Floats,
-        curvatures: Floats,
-    ) -> None:
-        """Moves each point to a higher maximum, if there is an admissible one."""
-        search, count, data = None, likelihood.count, dict(self._usable)[form]
-        for member, (point, value) in enumerate(zip(points, values.tolist(), strict=True)):
-            if is_global_maximum(orders, point, curvatures[member].reshape(count, count)):
-                continue
-            if search is None:
-                starts = dispersed_starts(orders, data.searched_slopes)[0]
-                bounds = orders.bounds(data.n, OBSERVED_TOLERANCE, data.searched_slopes)
-                search = Search(likelihood, starts, bounds, OBSERVED_ITERATIONS, len(starts))
-            search.run(_RANKING_TOLERANCE, member)
-            if not search.values.item() < value:
-                continue
-            search.refine(COARSE_TOLERANCE)
-            before, after = (
-                self._rules[form].root_penalty(orders, at) for at in (point, *search.points)
-            )
-            if 2 * search.values.item() + after < 2 * value + before:
-                point[:] = search.points[0]
-
-    def _fixed_form(self, choice: Choice) -> Form | None:
-        """The form with a fixed trend or season, if the choice's roots stand for one."""
-        if not self._rules[choice.form].root_penalty(choice.orders, choice.point):
-            return None
-        form = self._forms.without_cancelling(choice.form, choice.orders, choice.point)
-        return None if form == choice.form else form
+            near = self._rules[form].have_unit_roots(orders, points).tolist()
+            for member, *fit in zip(own, points, residuals, near, strict=True):
+                yield member, Choice(form, orders, *fit)
 
 
 def whittle_estimates(orders: Orders, data: Differenced, standardised: Floats) -> Floats:

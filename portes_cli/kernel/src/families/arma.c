@@ -64,18 +64,18 @@ static inline void step_pair(Gains gains, Index width, Pair pair, Lanes first_we
 
 /* How many gains are in use at the even step t; 0 once they have settled. After p steps only the
  * moving average is left. */
-static inline Index arma_width(Pass *pass, Arma arma, Gains gains, Index t) {
+static inline Index arma_width(Pass *pass, Arma arma, Gains gains, Index t, double steady) {
     if (t < arma.p) return larger(arma.p, arma.q);
     if (t <= arma.p + 1) gains.L[arma.q] = gains.L[arma.q + 1] = gains.c[arma.q + 1] = ZERO;
     if (t == pass->settled) return 0;
     if (pass->settled != UNDECIDED || t % 8 != 6) return arma.q;
     for (Index j = 0; j < arma.q; j++)
-        if (fabs(gains.L[j][0]) > ARMA_STEADY) return arma.q;
+        if (fabs(gains.L[j][0]) > steady) return arma.q;
     return 0;
 }
 
 /* The errors v/√F. It leaves Σ log F / 2 as the pass's value. */
-static Lanes *whiten(Pass *pass, Arma arma, const Lanes *slopes) {
+static Lanes *whiten(Pass *pass, Arma arma, const Lanes *slopes, double steady) {
     Index n = pass->model->n, spare = larger(arma.p, arma.q) + 1, t = 0;
     Lanes *w = take(&pass->workspace, n + spare), *first_logs = take(&pass->workspace, arma.p + 1);
     Gains gains = first_gains(arma, &pass->workspace);
@@ -83,7 +83,7 @@ static Lanes *whiten(Pass *pass, Arma arma, const Lanes *slopes) {
     clear(w + n, spare);
     multiply(w, n, -1, arma.ar, arma.p, pass->workspace);
     LogSum logs = no_logs();
-    for (Index width; t < n && (width = arma_width(pass, arma, gains, t)) > 0; t += 2) {
+    for (Index width; t < n && (width = arma_width(pass, arma, gains, t, steady)) > 0; t += 2) {
         Pair pair = next_pair(gains);
         add_log(&logs, t + 1 < n ? pair.product : gains.c[0]);
         Lanes first = w[t], weight = first * pair.first, second = w[t + 1] - weight * gains.c[1];
@@ -105,7 +105,7 @@ static Lanes *whiten(Pass *pass, Arma arma, const Lanes *slopes) {
 
 static void exact_likelihood(Pass *pass, Arma arma, const Lanes *slopes) {
     Index n = pass->model->n;
-    Lanes *errors = whiten(pass, arma, slopes), determinant = pass->value;
+    Lanes *errors = whiten(pass, arma, slopes, ARMA_STEADY), determinant = pass->value;
     concentrate(pass, errors, n, n);
     pass->value += determinant;
     if (pass->outputs) first_lanes(pass->outputs, errors, n);
@@ -129,7 +129,7 @@ static void arma_generate(Pass *pass, Lanes *x) {
     Index n = pass->model->n, t = 0;
     Lanes *unpredicted = take_zeros(&pass->workspace, n + larger(arma.p, arma.q) + 1);
     Gains gains = first_gains(arma, &pass->workspace);
-    for (Index width; t < n && (width = arma_width(pass, arma, gains, t)) > 0; t += 2) {
+    for (Index width; t < n && (width = arma_width(pass, arma, gains, t, ARMA_STEADY)) > 0; t += 2) {
         Pair pair = next_pair(gains);
         x[t] /= lanes_sqrt(pair.first);
         if (t + 1 == n) continue;

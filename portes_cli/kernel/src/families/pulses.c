@@ -23,7 +23,7 @@ static const Lanes *whitened_pulse(Pass *pass, Arma arma, const double *pulse) {
     for (Index lane = 0; lane < WIDTH; lane++) columns[lane] = pulse;
     Pass own = *pass;
     own.columns = columns;
-    const Lanes *rows = whiten(&own, arma, NULL);
+    const Lanes *rows = whiten(&own, arma, NULL, ARMA_STEADY);
     pass->workspace = own.workspace;
     return rows;
 }
@@ -34,7 +34,8 @@ static void pulses_evaluate(Pass *pass) {
     Index n = model->n, count = model->settings[5], side = count + 1, shown = 0;
     const Index *first_rows = model->settings + 6;
     Arma arma = arma_of(orders, pass->point, &pass->workspace);
-    Lanes *y = whiten(pass, arma, pass->point + arma_count(orders)), determinant = pass->value;
+    Lanes *y = whiten(pass, arma, pass->point + arma_count(orders), ARMA_STEADY);
+    Lanes determinant = pass->value;
     const Lanes **pulses = (const Lanes **)take(&pass->workspace, count);
     for (Index i = 0; i < count; i++)
         pulses[i] = whitened_pulse(pass, arma, model->constants + i * n);
