@@ -27,12 +27,12 @@ BY_KIND = {
             portes_cli.portest, SAMPLES / "eu_returns.csv", "garch(1,1)", columns="DAX", nrep=300
         ),
         "check": partial(portes_cli.check, NILE, "arma(1,1)", nrep=1100, early_stop=False),
+        "auto": partial(portes_cli.portest, NILE, "auto", nrep=300),
     },
     "processes": {
         **{name: JOBS[name] for name in ("var", "many", "many that fail", "fits", "own code")},
         **{name: JOBS[name] for name in ("white noise", "shared null")},
         "stable distributions": JOBS["stable laws"],
-        "auto": partial(portes_cli.portest, NILE, "auto", nrep=300),
         "statsmodels": partial(portes_cli.portest, NILE, "structural", nrep=8),
         "own statistic on a kernel's model": partial(
             JOBS["arma"], test=f"{SAMPLES}/largest_acf.py:largest_acf"
@@ -67,7 +67,8 @@ def used(monkeypatch):
 def test_workers_give_the_same_results(used, kind, name):
     job = BY_KIND[kind][name]
     assert job(ncores=4 if kind == "threads" else 2) == job()
-    assert used == {kind}
+    # Some of check's questions draw white noise, which goes to processes.
+    assert used == ({kind, "processes"} if name == "check" else {kind})
 
 
 def test_workers_draw_the_same_series(used):
