@@ -128,5 +128,6 @@ def _adjusted_term(term: str, timeline: Timeline) -> Floats:
 def _less_season(levels: Floats, timeline: Timeline) -> Floats:
     """With their seasonal means left in, a season would pass for Easter or a leap year."""
     seasons = weekdays(timeline.days) if timeline.is_daily else timeline.month_and_day()[0]
-    members = (seasons == np.unique(seasons)[:, None]).astype(float)
+    # np.unique would import numpy.ma, which takes longer than this whole question.
+    members = (seasons == np.flatnonzero(np.bincount(seasons))[:, None]).astype(float)
     return levels - (levels @ members.T / members.sum(axis=1)) @ members
