@@ -146,7 +146,7 @@ TESTS = {
         "Follow the remedy of the error that it quotes"),
 }
 OPTIONS = {
-    "long-run": _kind("At the pace of its first seconds, the run may take over a minute",
+    "long-run": _kind("At the pace of its first seconds, or of one fit, the run may take minutes",
         "Use fewer replicates, more cores or a simpler model", "--nrep --ncores --model"),
     "missing-font": _kind("No installed font has some characters of a picture",
         "Install one that does, and delete matplotlib's list of fonts"),

@@ -3,7 +3,7 @@
 import inspect
 import sys
 from collections.abc import Callable, Sequence
-from contextlib import redirect_stdout
+from contextlib import nullcontext, redirect_stdout
 from functools import wraps
 from typing import Any, TypeAlias
 
@@ -34,8 +34,9 @@ def command(
                 output_file, form, quiet, default, also, given.pop("plot", None), inputs
             )
             is_typed = "-" in inputs and sys.stdin is not None and sys.stdin.isatty()
+            fits = output.long_run.watching_fits() if given.get("model") else nullcontext()
             # Whatever users' code prints stays out of the results.
-            with PROGRESS.shown(not quiet, is_typed), redirect_stdout(sys.stderr):
+            with PROGRESS.shown(not quiet, is_typed), fits, redirect_stdout(sys.stderr):
                 return function(output, **given)
 
         parameters = [

@@ -64,14 +64,14 @@ class Output:
         inputs: Sequence[str],
     ) -> None:
         self._quiet, self._inputs = quiet, inputs
-        self._long_run = LongRun(lambda warning: self.warn([warning]))
+        self.long_run = LongRun(lambda warning: self.warn([warning]))
         self._files: list[Destination] = []
         self.destination = self.claim(Destination(path))
         self.format = choose_format(form, self.destination, default, (*FORMATS, *also))
         self.picture = None if plot is None else self.claim(PlotFile(plot))
 
     def progress(self, unit: str, done: int, total: int) -> None:
-        self._long_run.report(unit, done, total)
+        self.long_run.report(unit, done, total)
         PROGRESS.report(unit, done, total)
 
     def claim(self, file: File) -> File:
