@@ -93,11 +93,13 @@ BREAKS = [
 
 
 def _rate(cell: Cell, command: str) -> str:
-    # The other questions cost replicates of their own, and do not bear on the verdict.
+    # The other questions and the advice take time, and do not bear on the verdict.
     asked = [q for q in check.QUESTIONS if q.topic.in_verdict]
-    with patch.object(check, "QUESTIONS", asked):
+    no_advice = patch.object(check.Adviser, "advice", return_value=check.Advice())
+    with patch.object(check, "QUESTIONS", asked), no_advice:
         results = results_of(cell._replace(command=command), cores=1)
-    return f"{100 * fmean(result['reject'] for result in results):.1f}"
+    lost = f" of {len(results)}" if len(results) < cell.series else ""
+    return f"{100 * fmean(result['reject'] for result in results):.1f}{lost}"
 
 
 def _rows(cells: list[tuple[Cell, dict]], commands: tuple[str, ...]) -> Iterator[list[object]]:
