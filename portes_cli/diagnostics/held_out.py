@@ -18,15 +18,18 @@ from portes_cli.models.events.terms import Events
 from portes_cli.models.kept.fit import KeptFit
 from portes_cli.numerics.filters import convolve
 from portes_cli.numerics.gaps import present_times, without_gaps
-from portes_cli.numerics.tails import predictive_tail
+from portes_cli.numerics.sparsity import is_sparse
+from portes_cli.numerics.tails import predictive_tail, student_tails
 
 _MEAN_TO_DEVIATION = (np.pi / 2) ** 0.5  # of the absolute values of normal errors
 _IMPULSE = 1e-3  # of the errors' size: small, as a filter need not be linear
 _MOST_OUTLIERS = 20
 # `break` takes no share of the verdict's level, so it may add only this fraction to it.
-_OF_THE_LEVEL = 0.25
-# An estimated line strays this many times further, in variance, at its end than in its middle.
-_EXTRAPOLATION = 4
+_OF_THE_LEVEL = 0.15
+# The variance of what estimates add to every later error, in units of that of a sample mean.
+_STRAYING, _STRAYING_OF_TREND = 2, 5
+_CLIPPED_AT = 3.0  # standard deviations
+_MOST_DEGREES = 60
 _WORTH_TESTING = 3.0  # in mean absolute errors; below this, the p-value is 1 anyway
 _RECENT = 12  # errors before a shift, which tell whether the variance had already grown
 
@@ -149,15 +152,18 @@ def _shift(kept: KeptFit, column: int, outliers: PatternScan, errors: Floats) ->
     before = np.zeros(0) if kept.earlier is None else without_gaps(kept.earlier[column])
     # An estimated mean is off by the same amount in every later row.
     sums = _products(present.astype(float), scan.patterns) / scan.roots
-    inflation = 1 + _EXTRAPOLATION * sums**2 / (len(before) or n)
+    straying = _STRAYING_OF_TREND if kept.model.counts_rows else _STRAYING
+    inflation = 1 + straying * sums**2 / (len(before) or n)
     # The error after a gap may be that of several steps.
     inflation[:, present] *= np.diff(np.flatnonzero(present), prepend=-1)
     projections = scan.projections(errors)
     scores = np.abs(projections / np.sqrt(inflation))[:, :-1]
     kind, place = divmod(int(scores.round(9).argmax()), n - 1)
-    size = projections[kind, place] / scan.roots[kind, place]
-    left = errors - size * scan.regressor(kind, place)
-    others = np.delete(left, [place, *np.flatnonzero(~present)])
+    size, regressor = (
+        projections[kind, place] / scan.roots[kind, place],
+        scan.regressor(kind, place),
+    )
+    others = np.delete(errors - size * regressor, [place, *np.flatnonzero(~present)])
     usual = before if len(before) else others
     typical = float(np.abs(usual).mean())
     if not 0 < _WORTH_TESTING * typical < scores[kind, place]:
@@ -165,10 +171,25 @@ def _shift(kept: KeptFit, column: int, outliers: PatternScan, errors: Floats) ->
     around = np.concatenate([before, others])
     at = len(before) + int(present[:place].sum())
     sides = (around[max(at - _RECENT, 0) : at], around[at : at + _RECENT])
-    local = max(np.abs(side).mean() for side in sides if len(side))
-    tail = predictive_tail(scores[kind, place] / max(local / typical, 1), usual)
+    growth = max(1, *(np.abs(side).mean() / typical for side in sides if len(side)))
+    weights = regressor / scan.roots[kind, place] / np.sqrt(inflation[kind, place])
+    tail = _tail_of_sum(weights, errors / growth, usual)
     p_value = min(k * int(present.sum()) * tail / _OF_THE_LEVEL, 1.0)
     # A standardised residual is its error over a scale, which that row shows.
     unit = kept.errors[column, place] / (kept.residuals[column, place] or np.inf)
     deviations = size / (_MEAN_TO_DEVIATION * typical)
     return Shift(p_value, column, place, float(size * unit), float(deviations), kind == 0)
+
+
+def _tail_of_sum(weights: Floats, errors: Floats, usual: Floats) -> float:
+    """How seldom errors like the usual ones give so large a sum, whose weights have length 1.
+
+    One error in a heavy tail could. Clipped errors have no such tail, and a sum of many shows.
+    """
+    tail = predictive_tail(float(weights @ errors), usual)
+    if is_sparse(usual[None]):
+        return tail
+    limit = _CLIPPED_AT * _MEAN_TO_DEVIATION * np.abs(usual).mean()
+    deviation = np.sqrt(np.mean(usual.clip(-limit, limit) ** 2))
+    ratio = float(weights @ errors.clip(-limit, limit) / deviation)
+    return min(tail, student_tails(ratio, min(len(usual), _MOST_DEGREES)))
