@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from portes_cli.api.fitted_results import Unpacked
+from portes_cli.api.fitted_results import Unpacked, refuse
 from portes_cli.spec.fields import Document
 
 _TERMS = {"none": (), "constant": ("constant",), "trend": ("trend",), "both": ("constant", "trend")}
@@ -15,7 +15,7 @@ def with_estimates(unpacked: Unpacked, result: Any) -> Unpacked:
     if not isinstance(spec := unpacked.model, dict):
         return unpacked  # statsmodels runs that model itself
     reader = _READERS.get(spec["model"])
-    found = reader(result, spec, np.asarray(result.params)) if reader else {}
+    found = reader(result, spec, np.asarray(getattr(result, "params", ()))) if reader else {}
     if found is None:
         from portes_cli.api.statsmodels_results import state_space
 
@@ -60,6 +60,21 @@ def _var(result: Any, spec: Document, params: Any) -> Document:
     return found | {"ar": result.coefs, "cov": np.asarray(result.sigma_u)}
 
 
+def _vecm(result: Any, spec: Document, params: Any) -> Document:
+    refuse("VECM", {"seasonal dummies, whose estimates `fixed` cannot keep": result.seasons})
+    k, terms = result.neqs, spec["deterministic"]
+    found = {"gamma": result.gamma.reshape(k, -1, k).swapaxes(0, 1), "cov": result.sigma_u}
+    if result.const.size:
+        found["constant"] = result.const[:, 0]
+    if names := spec.get("exog"):
+        found["slopes"] = dict(zip(names, result.exog_coefs.T, strict=True))
+    if result.coint_rank:
+        found |= {"alpha": result.alpha, "beta": result.beta}
+        if terms.startswith("restricted"):
+            found[terms.replace("restricted-", "beta_")] = result.det_coef_coint[0]
+    return found
+
+
 def _design(result: Any, spec: Document, params: Any) -> Document:
     is_constant = (np.asarray(result.model.exog) == 1).all(axis=0)
     own = params[: len(is_constant)]
@@ -101,6 +116,7 @@ _READERS = {
     "arima": _sarimax,
     "ar": _autoreg,
     "var": _var,
+    "vecm": _vecm,
     "regression": _design,
     "glm": _design,
     "ets": _ets,

@@ -33,7 +33,8 @@ def invertq(
     ma_sign : {"plus", "minus"}, optional
         Whether `ma` is of 1 + θB, the default, or of 1 − θB.
     impulse : int, optional
-        Add the weights Ψ₀ to Ψ_impulse of the series after any whole differences.
+        Add the weights Ψ₀ to Ψ_impulse of the series after any whole differences; for a VECM, of
+        the levels.
 
     Returns
     -------
@@ -60,7 +61,10 @@ def invertq(
     for name, part in model.polynomials().items():
         if len(part):
             modulus = largest_modulus(part)
-            rows.append(Polynomial(name, modulus, modulus < 1, tuple(inverse_roots(part).tolist())))
+            roots = inverse_roots(part).tolist()
+            expected = model.unit_roots if name == "ar" else 0
+            roots = [1 + 0j] * expected + roots[: len(roots) - expected]
+            rows.append(Polynomial(name, modulus, modulus < 1, tuple(roots), expected))
     weights = None if impulse is None else _impulse(model, impulse)
     return RootsResult(model.equation(), tuple(rows), weights, model.root_notes())
 

@@ -29,7 +29,8 @@ def unpack_fitted(
         )
     if (library := _library_of(data)) is None:
         return data, model, reading
-    if not hasattr(data, "params") or not hasattr(data, "model"):
+    # A VECM's estimates have names of their own.
+    if not (hasattr(data, "params") or hasattr(data, "sigma_u")) or not hasattr(data, "model"):
         raise UsageError(f"this {type(data).__name__} is not fitted", "pass what its fit() returns")
     if library == "arch":
         from portes_cli.api.arch_results import unpack

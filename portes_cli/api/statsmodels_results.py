@@ -5,6 +5,7 @@ again, because the observed series and the replicates must go through one proced
 state-space model is left to statsmodels.
 """
 
+import re
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,12 @@ from portes_cli.models.glm.spec import FAMILY_LINKS
 from portes_cli.spec.fields import Document
 
 _TRENDS = {"n": "none", "c": "constant", "t": "trend", "ct": "both"}
+_VECM_TERMS = {
+    frozenset(): "none",
+    frozenset({"co"}): "constant",
+    frozenset({"ci"}): "restricted-constant",
+    frozenset({"co", "li"}): "restricted-trend",
+}
 _COMPONENTS = {None: "N", "add": "A", "mul": "M"}
 _DISCRETE = {
     "Poisson": ("poisson", "log"),
@@ -93,6 +100,26 @@ def _var(result: Any, owner: str) -> Unpacked:
     spec = {"model": "var", "p": result.k_ar, "deterministic": _deterministic(owner, result.trend)}
     names = result.exog_names[: result.k_exog]
     return assemble(spec, list(result.names), result.endog, names, result.exog)
+
+
+def _vecm(result: Any, owner: str) -> Unpacked:
+    """A restricted trend with no constant, or an unrestricted trend, has other trace tests."""
+    model = result.model
+    terms = frozenset(re.findall("[cl][io]", model.deterministic))
+    refuse(
+        owner,
+        {
+            f"the deterministic terms {model.deterministic!r}": terms not in _VECM_TERMS,
+            "exog_coint": model.exog_coint is not None,
+        },
+    )
+    spec = {"model": "vecm", "p": result.k_ar, "rank": result.coint_rank}
+    spec["deterministic"] = _VECM_TERMS[terms]
+    if model.seasons:
+        # These span the same space as its centred dummies.
+        spec["fourier"] = [{"period": model.seasons, "harmonics": model.seasons // 2}]
+    names = [] if model.exog is None else model.exog_names
+    return assemble(spec, list(model.endog_names), model.endog, names, model.exog)
 
 
 def _with_design(spec: Document, model: Any) -> Unpacked:
@@ -210,6 +237,7 @@ _READERS = {
     "SARIMAX": _sarimax,
     "AutoReg": _autoreg,
     "VAR": _var,
+    "VECM": _vecm,
     "OLS": _ols,
     "RecursiveLS": _recursive,
     "GLM": _glm,

@@ -70,7 +70,7 @@ def row_names(scorer: Scorer, chosen: Mask) -> str:
 
 def _notes_on_empty_lags(scorer: Scorer) -> list[str]:
     notes, setting = [], scorer.setting
-    every_lag = setting._replace(lags=np.arange(1, 4 * setting.order + 3))
+    every_lag = setting._replace(lags=np.arange(1, int(4 * setting.order) + 3))
     for statistic in scorer.statistics:
         if (
             statistic.distribution is not None
@@ -78,6 +78,6 @@ def _notes_on_empty_lags(scorer: Scorer) -> list[str]:
         ):
             first = int(np.isnan(statistic.distribution(every_lag).shape).argmin()) + 1
             notes.append(
-                f"{statistic.name}: with order {setting.order}, the first usable lag is {first}."
+                f"{statistic.name}: with order {setting.order:g}, the first usable lag is {first}."
             )
     return notes

@@ -69,6 +69,7 @@ def fit_result(model: Model, fitted: Fitted, series: Series) -> FitResult:
         holdout=fitted.holdout,
         holdout_rmse=holdout_rmse,
         record=record_of(seen),
+        details=fitted.details(),
     )
 
 

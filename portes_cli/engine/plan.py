@@ -72,6 +72,10 @@ class Plan:
             own = ()
         return own if self.order in (None, len(own)) else tuple(range(1, (self.order or 0) + 1))
 
+    def counted_part(self, partial_order: float) -> float:
+        """Of coefficients that fill only part of a matrix, which act at lag 1."""
+        return partial_order if self.order is None and self.season == 1 and not self.squared else 0
+
     def statistics_for(self, k: int, has_gaps: bool) -> list[Statistic]:
         chosen = []
         for statistic in self.statistics:

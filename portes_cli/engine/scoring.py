@@ -40,7 +40,8 @@ class Scorer:
         # Multiplying by these makes large values the extreme ones in every column.
         self.signs = np.array([-1 if s.small_rejects else 1 for s, _ in self.columns])
         self.coefficient_lags = plan.counted_lags(fitted.coefficient_lags)
-        self.setting = shape._replace(lags=self.lags, order=len(self.coefficient_lags))
+        order = len(self.coefficient_lags) + plan.counted_part(fitted.partial_order)
+        self.setting = shape._replace(lags=self.lags, order=order if order % 1 else int(order))
         # The picture of a test of the variance is that of the squares.
         self.shows_squares = all(s.question == "variance" for s in self.statistics)
         self.curves = 0

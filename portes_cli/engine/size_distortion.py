@@ -53,9 +53,10 @@ def _kept_shares(scorer: Scorer) -> Floats:
 
     A coefficient acts from its own lag on, and a persistent model spreads it over later lags.
     """
-    k, order = scorer.k, len(scorer.coefficient_lags)
+    k, order = scorer.k, scorer.setting.order
     inertia = 0.8 + 0.5 * k
-    arriving = np.bincount(scorer.coefficient_lags, minlength=scorer.max_lag + 1)
+    arriving = np.bincount(scorer.coefficient_lags, minlength=scorer.max_lag + 1).astype(float)
+    arriving[1] += order - len(scorer.coefficient_lags)
     absorbed, carried = [], 0.0
     for count in arriving[1 : scorer.max_lag + 1].tolist():
         carried += count

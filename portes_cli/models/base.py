@@ -19,6 +19,7 @@ from portes_cli.models.events.outliers import Detected
 from portes_cli.models.events.terms import Events
 from portes_cli.models.events.times import Times
 from portes_cli.numerics.gaps import without_gaps
+from portes_cli.results.estimates import Detail
 from portes_cli.series import Series
 from portes_cli.spec.fields import SCHEMA, Document, Fields
 from portes_cli.spec.innovations import InnovationSpec
@@ -106,6 +107,7 @@ class Fitted(ABC):
     # Whether `simulate` and `refit` are thread-safe, and spend their time in NumPy or the kernel.
     releases_gil: bool = False
     coefficient_lags: tuple[int, ...] = ()  # the lag of each AR and MA coefficient
+    partial_order: float = 0  # the share of one more k × k matrix that other coefficients fill
     standardised: bool = False  # the residuals have no units
     warnings: tuple[Message, ...] = ()
     # These bear on the estimates and not on the residuals, so a test gives them as notes.
@@ -173,6 +175,10 @@ class Fitted(ABC):
     def log_likelihood(self) -> tuple[float, int] | None:
         """The maximum, and the number of observations that it covers."""
         return None
+
+    def details(self) -> tuple[Detail, ...]:
+        """The tables that `fit` shows beside the estimates."""
+        return ()
 
 
 class Model(ABC):
@@ -454,6 +460,11 @@ class Spec(Model):
     def polynomials(self) -> dict[str, Floats]:
         """Each that must be stable, as the A (order, k, k) of I − A₁B − ..., by its name."""
         raise self._lacks("has no polynomials whose roots could be checked")
+
+    @property
+    def unit_roots(self) -> int:
+        """Those that its `ar` should have. `polynomials` gives zeros in their place."""
+        return 0
 
     def root_notes(self) -> tuple[str, ...]:
         """What a reader of its roots should know."""

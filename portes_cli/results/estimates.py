@@ -1,6 +1,7 @@
 """The numbers that describe a fit."""
 
 import math
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 
@@ -10,6 +11,17 @@ class Estimate(NamedTuple):
     parameter: str
     estimate: float
     std_error: float | None
+
+
+class Detail(NamedTuple):
+    """A table that a family shows beside its estimates."""
+
+    key: str  # in JSON
+    headers: Mapping[str, str]  # of each field
+    rows: Sequence[tuple[str | float, ...]]
+
+    def records(self) -> list[dict[str, str | float]]:
+        return [dict(zip(self.headers, row, strict=True)) for row in self.rows]
 
 
 class Criteria(NamedTuple):

@@ -7,7 +7,7 @@ from typing import Any, Self
 from portes_cli.arrays import Floats
 from portes_cli.messages import Message
 from portes_cli.results.base import Records, SeriesResult, copied, plain_error, remarks
-from portes_cli.results.estimates import Criteria, Estimate
+from portes_cli.results.estimates import Criteria, Detail, Estimate
 from portes_cli.results.report import Report, Table, after, fixed, number, shared_notes, subject_of
 from portes_cli.spec.record import FitRecord
 
@@ -61,6 +61,8 @@ class FitResult(SeriesResult):
         after any transform.
     record : FitRecord or None
         The transforms and the span of the fit, which a stored spec holds under ``fit``.
+    details : tuple of Detail
+        A family's own tables, such as a VECM's trace tests. `to_dict` has each under its key.
     """
 
     series: str
@@ -85,6 +87,7 @@ class FitResult(SeriesResult):
     holdout: int = 0
     holdout_rmse: float | None = None
     record: FitRecord | None = None
+    details: tuple[Detail, ...] = field(default=(), hash=False)
 
     def __post_init__(self) -> None:
         if self.residuals is not None:
@@ -108,6 +111,7 @@ class FitResult(SeriesResult):
             "transforms": list(self.transforms),
             "exog_transforms": list(self.exog_transforms),
             **self._held_out,
+            **{detail.key: detail.records() for detail in self.details},
         }
 
     @property
@@ -142,7 +146,8 @@ class FitResult(SeriesResult):
         if self.holdout:
             facts.append(("Held out", f"n = {self.holdout}, RMSE {number(self.holdout_rmse, 4)}"))
         rows = [(name, number(value, 6), number(se, 4)) for name, value, se in self.estimates]
-        tables = [Table(("parameter", "estimate", "std. error"), rows, "<>>")] if rows else []
+        tables = [_detail_table(detail) for detail in self.details if detail.rows]
+        tables += [Table(("parameter", "estimate", "std. error"), rows, "<>>")] if rows else []
         if self.log_likelihood is not None:
             tables.append(Table(_CRITERIA, [[*map(fixed, self._criteria.values())]], ">>>>"))
         return Report("Model fit", facts, tables, self.notes)
@@ -165,3 +170,9 @@ class FitResult(SeriesResult):
         notes.append("--format csv, json or yaml gives the estimates.")
         title = after(f"Model fits of {len(results)} series", ordered[-1].transforms)
         return Report(title, (), [table], notes)
+
+
+def _detail_table(detail: Detail) -> Table:
+    """The first field names the row."""
+    rows = [[str(name), *(number(float(x)) for x in values)] for name, *values in detail.rows]
+    return Table(list(detail.headers.values()), rows, "<".ljust(len(detail.headers), ">"))

@@ -36,8 +36,9 @@ class PortestResult(PortestFields, SeriesResult):
         The number of residuals tested, and of columns.
     model : dict or None
         The fitted spec.
-    order : int
-        The number of coefficients that the degrees of freedom allow for.
+    order : int or float
+        The number of coefficients that the degrees of freedom allow for, in k × k matrices. A
+        VECM's is p − 1 + rank/k.
     method : str
         ``"monte-carlo"`` or ``"asymptotic"``.
     innov, nrep, failed_reps, seed : str, int, int, int

@@ -41,7 +41,7 @@ class FitNotes(NamedTuple):
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class PortestFields(VerdictFields):
-    order: int | None = None
+    order: float | None = None
     method: str
     innov: str | None = None
     nrep: int | None = None

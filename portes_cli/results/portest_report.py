@@ -58,7 +58,7 @@ def series_text(result: PortestFields) -> str:
 def _facts(result: PortestFields) -> list[tuple[str, str]]:
     sizes = f"n = {result.n}" + ("" if result.k == 1 else f", k = {result.k}")
     if result.order:
-        sizes += f", order {result.order}"
+        sizes += f", order {result.order:g}"
     facts = [("Series", series_text(result)), ("Model", result.fit.description or "none")]
     facts += estimates_facts(result.fit.estimates)
     return [*facts, ("Tested", f"{_subject(result)}, {sizes}"), *_option_facts(result)]

@@ -12,12 +12,17 @@ _MOST_ROOTS = 24
 
 
 class Polynomial(NamedTuple):
-    """One polynomial. It is `ok` when every eigenvalue of its companion matrix is inside 1."""
+    """One polynomial. It is `ok` when every eigenvalue of its companion matrix is inside 1.
+
+    The first `unit_roots` eigenvalues are expected to be 1, and count for neither that nor
+    `max_modulus`.
+    """
 
     part: str
     max_modulus: float
     ok: bool
     eigenvalues: tuple[complex, ...]
+    unit_roots: int = 0
 
     @property
     def property_name(self) -> str:
@@ -47,7 +52,7 @@ class RootsResult(Result):
     equation : str
         The model in the backshift operator B.
     rows : tuple of Polynomial
-        Each with ``part, max_modulus, ok, eigenvalues``.
+        Each with ``part, max_modulus, ok, eigenvalues, unit_roots``.
     impulse : ndarray or None
         The weights Ψ₀..Ψ_N, of shape (N + 1,) or (N + 1, k, k), if they were asked for.
     notes, warnings : tuple of str
@@ -99,7 +104,7 @@ class RootsResult(Result):
 
     def _roots_table(self) -> Table:
         rows = []
-        for part, _, _, eigenvalues in self.rows:
+        for part, _, _, eigenvalues, _ in self.rows:
             for index, value in enumerate(eigenvalues[:_MOST_ROOTS]):
                 root = _complex(1 / value) if abs(value) > 1e-12 else "none"
                 rows.append(("" if index else part, _complex(value), f"{abs(value):.6f}", root))
@@ -109,6 +114,12 @@ class RootsResult(Result):
 
     def _verdict(self) -> str:
         failing = [row for row in self.rows if not row.ok]
+        if expected := sum(row.unit_roots for row in self.rows):
+            roots = f"the {expected} expected unit root{'s' * (expected > 1)}"
+            if not failing:
+                return f"Stationary but for {roots}: every other eigenvalue has a modulus below 1."
+            largest = _modulus(failing[0].max_modulus)
+            return f"Not stationary: beside {roots}, an eigenvalue has modulus {largest}."
         if not failing:
             return "Stationary and invertible: every eigenvalue has a modulus below 1."
         lost = " and ".join(dict.fromkeys(f"not {row.property_name}" for row in failing))

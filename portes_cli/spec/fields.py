@@ -189,6 +189,17 @@ class Fields:
         self.sizes[self._path + key] = values.shape[1]
         return values
 
+    def columns(self, key: str) -> Floats | None:
+        """A matrix with a row for each series. A plain list is its only column."""
+        if key not in self:
+            return None
+        rule = "must be a matrix with a row for each series, or a list with a number for each"
+        values = self._array(key, rule, (1, 2))
+        if not values.size:
+            raise self.fail(key, rule)
+        self.sizes[self._path + key] = len(values)
+        return values.reshape(len(values), -1)
+
     def covariance(self, key: str) -> Floats | None:
         if key not in self:
             return None

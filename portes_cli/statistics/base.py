@@ -11,7 +11,7 @@ from portes_cli.numerics.tails import gamma_tail
 from portes_cli.statistics.residuals import Residuals
 
 # What a statistic may need of a fit, and the models that offer it.
-NEEDS = {"regressors": "a model fitted by least squares: ar, var or regression"}
+NEEDS = {"regressors": "a model fitted by least squares: ar, var, vecm or regression"}
 
 Aspect: TypeAlias = Literal["autocorrelation", "variance", "normality"]
 
@@ -22,7 +22,7 @@ class Setting(NamedTuple):
     lags: Ints
     n: int
     k: int
-    order: int
+    order: float
     regressors: int = 1  # in each equation of a least-squares fit
     season: int = 1
 

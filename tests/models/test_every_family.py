@@ -16,6 +16,7 @@ FAMILIES = {
     "burg": {"model": "ar", "ar": [0.6], "constant": 2, "method": "burg", "residuals": "backcast"},
     "mle": {"model": "ar", "ar": [0.5, 0, 0.2], "subset": [1, 3], "method": "mle"},
     "var": {"model": "var", "ar": MATRIX, **PAIR},
+    "vecm": {"model": "vecm", "alpha": [[-0.3], [0.2]], "beta": [[1], [-1]], **PAIR},
     "regression": {"model": "regression", "ar": [0.5], "constant": 1, **SLOPE},
     "arima": {"ar": [0.6], "ma": [0.3], "constant": 1, "trend": 0.02, "cov": 9, **SLOPE},
     "seasonal": {"d": 1, "ma": [-0.4], "mean": 1, "seasonal": {"period": 4, "d": 1, "ar": [0.5]}},

@@ -1,6 +1,5 @@
 """The fit of an autoregression, and of its replicates."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -16,6 +15,7 @@ from portes_cli.models.base import Fitted, Noise, Refits, block_size
 from portes_cli.models.common import estimates
 from portes_cli.models.common.lagged_regression import (
     choose_orders,
+    default_largest_lag,
     design_with_lags,
     regress,
     stack_lags,
@@ -228,8 +228,4 @@ def _largest_lag(spec: AutoregressionSpec, k: int, n: int) -> int:
         return spec.p
     if spec.max_p is not None:
         return spec.max_p
-    # R's bound for one series, and never so many lags that they use up half of the rows.
-    return max(
-        min(int(10 * math.log10(n) / k), (n - len(spec.regression.regressors) - 2) // (2 * k + 2)),
-        1,
-    )
+    return default_largest_lag(k, n, len(spec.regression.regressors))

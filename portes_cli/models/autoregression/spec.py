@@ -10,6 +10,7 @@ from portes_cli.errors import UsageError
 from portes_cli.models.base import Model
 from portes_cli.models.common import equation
 from portes_cli.models.common.arma import Arma, Lags, written
+from portes_cli.models.common.lagged_regression import CRITERIA, USUAL_MOST_LAGS
 from portes_cli.models.common.regression import (
     REGRESSOR_KEYS,
     Regression,
@@ -20,8 +21,6 @@ from portes_cli.models.events.terms import Events
 from portes_cli.spec.fields import Document, Fields
 from portes_cli.spec.shorthand import read_call
 
-_CRITERIA = ("aic", "bic", "hq", "fpe")
-_USUAL_MOST_LAGS = 24
 _STRUCTURE = {
     "ar": ("p", "max_p", "subset", "method", "residuals"),
     "var": ("p", "max_p"),
@@ -86,7 +85,7 @@ class AutoregressionSpec(SpecWithRegression):
             return replace(self, p=p, subset=subset)
         if fields.word("p") is not None or ("p" not in fields and self.ar is None):
             max_p = fields.count("max_p", 0, most=limits.MAX_AR_LAG) if "max_p" in fields else None
-            return replace(self, criterion=fields.choice("p", _CRITERIA), max_p=max_p)
+            return replace(self, criterion=fields.choice("p", CRITERIA), max_p=max_p)
         p = fields.count("p", 0 if self.ar is None else len(self.ar), most=limits.MAX_AR_LAG)
         if self.ar is not None and p != len(self.ar):
             raise fields.fail("p", f"must be {len(self.ar)}, the length of ar")
@@ -140,7 +139,7 @@ class AutoregressionSpec(SpecWithRegression):
 
     @property
     def response_lags(self) -> int:
-        return self.p if self.p is not None else self.max_p or _USUAL_MOST_LAGS
+        return self.p if self.p is not None else self.max_p or USUAL_MOST_LAGS
 
     @property
     def arma(self) -> Arma:

@@ -8,6 +8,9 @@ import numpy as np
 from portes_cli.arrays import Floats, Ints
 from portes_cli.numerics.least_squares import Basis, gram_factor, solve
 
+CRITERIA = ("aic", "bic", "hq", "fpe")
+USUAL_MOST_LAGS = 24
+
 
 def stack_lags(y: Floats, lags: Sequence[int]) -> Floats:
     """The lagged series and then the series itself, on the rows where every lag exists."""
@@ -33,8 +36,13 @@ def regress(y: Floats, lags: Sequence[int], basis: Basis) -> tuple[Floats, Float
     return weights, variables[:, -k:] - weights @ variables[:, :-k]
 
 
-def choose_orders(y: Floats, largest: int, basis: Basis, criterion: str) -> Ints:
-    """Each series' best order in 0..largest, all compared on the rows after the first `largest`."""
+def default_largest_lag(k: int, n: int, regressors: int) -> int:
+    """R's bound for one series, and never so many lags that they use up half of the rows."""
+    return max(min(int(10 * math.log10(n) / k), (n - regressors - 2) // (2 * k + 2)), 1)
+
+
+def choose_orders(y: Floats, largest: int, basis: Basis, criterion: str, least: int = 0) -> Ints:
+    """Each series' best order from `least` to `largest`, compared on the rows that all can use."""
     k, rows = y.shape[1], y.shape[2] - largest
     responses = gram_factor(basis.remove_in_place(stack_lags(y, range(1, largest + 1))))[:, -k:]
     # What lag p + 1 explains is one block of the factor; order p leaves it and all later ones.
@@ -47,4 +55,4 @@ def choose_orders(y: Floats, largest: int, basis: Basis, criterion: str) -> Ints
     else:
         weight = {"aic": 2, "bic": math.log(rows), "hq": 2 * math.log(math.log(rows))}[criterion]
         penalty = weight * k * per_equation / rows
-    return (fit + penalty).argmin(axis=1)
+    return least + (fit + penalty)[:, least:].argmin(axis=1)

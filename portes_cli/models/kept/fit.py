@@ -21,6 +21,7 @@ from portes_cli.models.kept.placing import (
 )
 from portes_cli.numerics.gaps import present_times, without_gaps
 from portes_cli.numerics.sparsity import is_sparse
+from portes_cli.results.estimates import Detail
 from portes_cli.series import Series
 
 # With fewer errors before the held-out ones, their size is no yardstick.
@@ -196,6 +197,9 @@ class HeldOut(KeptFit):
 
     def standard_errors(self) -> Floats:
         return self.training.standard_errors()
+
+    def details(self) -> tuple[Detail, ...]:
+        return self.training.details()
 
     def log_likelihood(self) -> tuple[float, int] | None:
         return self.training.log_likelihood()
