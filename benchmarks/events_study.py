@@ -1,18 +1,20 @@
 """The study's part on outliers and the calendar."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from functools import partial
 from statistics import fmean
 from unittest.mock import patch
 
 import numpy as np
+from scipy.signal import lfilter
 
 import portes_cli
 from benchmarks import noises
-from benchmarks.check_study import AIRLINE, BAND
+from benchmarks.check_study import AIRLINE, BAND, HEAVY
 from benchmarks.reporting import print_table
 from benchmarks.trials import ALPHA, Cell, Choice, results_of, standard_error
 from portes_cli.diagnostics import check
+from portes_cli.diagnostics.questions.base import Subject
 
 ALLOWED_COST = 0.025
 AIRLINE_ORDERS = "arima(0,1,1)(0,1,1)[12]"
@@ -31,6 +33,10 @@ def _days(n):
 
 def _skewed(rng, reps, n):
     return rng.lognormal(size=(reps, n, 1))
+
+
+def _skewed_autoregression(rng, reps, n):
+    return lfilter([1], [1, -0.25], _skewed(rng, reps, n + 20), axis=1)[:, 20:]
 
 
 def _sparse(rng, reps, n):
@@ -111,6 +117,13 @@ OTHER_FAULTS = [
 ]
 
 
+HEAVY_FAULTS = [
+    _costed("AR(1), φ = 0.25, t(3) errors", {"ar": [0.25]} | HEAVY, 144),
+    _costed("Seasonal AR 0.2, t(3) errors", {"seasonal": {"period": 12, "ar": [0.2]}} | HEAVY, 144),
+    _costed("AR(1), φ = 0.25, lognormal errors", _skewed_autoregression, 144),
+]
+
+
 def verdict_rates(cell: Cell, left_out: Collection[str] = ()) -> tuple[dict[str, float], int]:
     """Of the verdict's questions alone, in this process, where the registry can be changed."""
     asked = [q for q in check.QUESTIONS if q.topic.in_verdict and q.topic.name not in left_out]
@@ -139,9 +152,18 @@ def _power_rows(cells: list[Cell]) -> Iterator[list[object]]:
         yield [cell.name, cell.n, count, standard_error(count, 0.5), *shown]
 
 
-def _cost_rows(cells: list[Cell]) -> Iterator[list[object]]:
+def _without_calendar(cell: Cell) -> dict[str, float]:
+    return verdict_rates(cell, ["calendar"])[0]
+
+
+def _without_clipping(cell: Cell) -> dict[str, float]:
+    with patch.object(Subject, "resistant", lambda _, statistics: statistics):
+        return verdict_rates(cell)[0]
+
+
+def _cost_rows(without: Callable[[Cell], dict], cells: list[Cell]) -> Iterator[list[object]]:
     for cell in cells:
-        (asked, count), (unasked, _) = verdict_rates(cell), verdict_rates(cell, ["calendar"])
+        (asked, count), unasked = verdict_rates(cell), without(cell)
         cost = unasked["overall"] - asked["overall"]
         shown = f"{100 * cost:.1f}" if cost <= ALLOWED_COST else f"**{100 * cost:.1f}**"
         powers = (f"{100 * rates['overall']:.1f}" for rates in (unasked, asked))
@@ -150,11 +172,12 @@ def _cost_rows(cells: list[Cell]) -> Iterator[list[object]]:
 
 def main(choice: Choice) -> None:
     rates = ["Truth; model", "n", "Series", "s.e.", "overall", "calendar"]
-    costs = ["Truth", "n", "Series", "Not asked", "Asked", "Cost"]
+    costs = ["Truth", "n", "Series", "Without", "With", "Cost"]
     for title, headers, cells, rows in (
         ("The calendar: level", rates, NULLS, _level_rows),
         ("The calendar: power", rates, EFFECTS, _power_rows),
-        ("The calendar: what it costs against other faults", costs, OTHER_FAULTS, _cost_rows),
+        ("The calendar: its cost", costs, OTHER_FAULTS, partial(_cost_rows, _without_calendar)),
+        ("Clipping: its cost", costs, HEAVY_FAULTS, partial(_cost_rows, _without_clipping)),
     ):
         if chosen := choice.cells("events", cells):
             print_table(title, headers, rows(chosen))

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.signal import lfilter
 
 import portes_cli
 from benchmarks import noises
@@ -25,6 +26,7 @@ class Rate(NamedTuple):
 OUTCOMES: dict[str, Callable[[dict[str, Any]], bool]] = {
     "rejected": lambda result: result["reject"],
     "rejected, or `masked`": lambda r: r["reject"] or "masked" in r["warning_kinds"],
+    "fails, with no `few-rows`": lambda r: r["reject"] and "few-rows" not in r["warning_kinds"],
     "`masked`": lambda result: "masked" in result["warning_kinds"],
     "`refitted`": lambda result: "refitted" in result["warning_kinds"],
     "any series flagged": lambda result: result["flagged"],
@@ -70,10 +72,37 @@ def _poisson_forecast(rates, rng, reps, n):
     return np.concatenate([rng.poisson(means), means], axis=2)
 
 
-def _lumpy_peak(rng, reps, n):
-    """Sales at 30% of the times, whose size and true mean grow 20 times in the last 8 rows."""
-    means = np.tile(np.where(np.arange(n) < n - 8, 1.0, 20.0)[:, None], (reps, 1, 1))
-    return np.concatenate([means * (rng.random(means.shape) < 0.3) / 0.3, means], axis=2)
+def _launched(rate, rows, times):
+    return rate * (times >= len(times) - rows)
+
+
+def _peak(n):
+    return np.where(np.arange(n) < n - 8, 1.0, 20.0)
+
+
+def _lumpy(rng, shape):
+    return (rng.random(shape) < 0.3) / 0.3
+
+
+def _lognormal(sigma, rng, shape):
+    return rng.lognormal(-(sigma**2) / 2, sigma, shape)
+
+
+def _sound_forecast(levels, factors, rng, reps, n):
+    """Of amounts that are the levels times random factors with a mean of 1."""
+    means = np.tile(levels(n)[:, None], (reps, 1, 1))
+    return np.concatenate([means * factors(rng, means.shape), means], axis=2)
+
+
+def _sound(name, levels, factors, n):
+    return _check(name, partial(_sound_forecast, levels, factors), n, **FORECAST)
+
+
+def _shocked(coefficient, rng, reps, n):
+    """An AR(1) with 12 more in one of its last 12 errors."""
+    errors = rng.standard_normal((reps, 50 + n))
+    errors[np.arange(reps), -rng.integers(1, 13, reps)] += 12
+    return lfilter([1], [1, -coefficient], errors)[:, 50:, None]
 
 
 def _shifted(length, coefficient, in_errors, rng, reps, n):
@@ -119,6 +148,9 @@ RATES = {
             series=4000), LEVEL),
         Rate(_with_scales("Exponential noise whose σ triples", _centred_exponential, _TRIPLES, 200,
             series=2000, period=12), LEVEL),
+        Rate(_check("AR(0.5) with t(1.5) errors; ar(1)",
+            {"ar": [0.5], "innovations": {"dist": "t", "df": 1.5}}, 200, "ar(1)", series=1000),
+            AT_MOST_7),
         Rate(_test(_MASKED), (85, 100), "rejected, or `masked`"),
         Rate(_test(_SPIKED), (0, 3), "`masked`"),
     ],
@@ -138,7 +170,20 @@ RATES = {
     "Skewed errors and changing dispersion": [
         *(Rate(_check("The true mean of lognormal data", _SKEWED, n, **FORECAST), (0, 8), "bias")
             for n in (24, 60)),
+        Rate(_sound("The true mean of lognormal amounts, σ = 2", np.ones, partial(_lognormal, 2),
+            36), (0, 8), "bias"),
         *(Rate(_glm(family), AT_MOST_7) for family in ("gamma", "negative-binomial")),
+    ],
+    "Peaks and launches": [
+        Rate(_sound("Lumpy sales, 20 times as large in the last 8 rows", _peak, _lumpy, 100),
+            AT_MOST_7),
+        Rate(_sound("Lognormal sales with that peak", _peak, partial(_lognormal, 1), 100),
+            AT_MOST_7),
+        Rate(_with_scales("The errors of those, with no forecast", _LOGNORMAL, _peak, 100),
+            AT_MOST_7, "fails, with no `few-rows`"),
+        *(Rate(_check(f"Poisson sales of {rate} a row, launched in the last {rows} rows",
+            partial(_poisson_forecast, partial(_launched, rate, rows)), 60, **FORECAST), AT_MOST_7)
+            for rate, rows in ((5, 6), (1, 6), (1, 12))),
     ],
     "Breaks and other findings": [
         Rate(_power("+10σ on the last 4 errors", partial(_as_forecast, _BREAK), 100, **FORECAST),
@@ -148,8 +193,10 @@ RATES = {
         Rate(_power("+10σ on its last 4 errors; ar(1)", partial(_shifted, 4, 0.5, True), 100,
             "ar(1)"), (90, 100)),
         Rate(_check("+10σ on the last value", partial(_shifted, 1, 0, False), 100), AT_MOST_7),
-        Rate(_check("Sound forecasts of lumpy sales that end in a peak", _lumpy_peak, 100,
-            **FORECAST), AT_MOST_7, "break"),
+        *(Rate(_check(f"A shock of 12σ in the last 12 rows of {name}; {model}",
+            partial(_shocked, coefficient), 100, model), AT_MOST_7)
+            for name, coefficient, model in (
+                ("a random walk", 1, "arima(0,1,0)"), ("an AR(0.8)", 0.8, "ar(1)"))),
         Rate(_with_scales("Skewed noise whose σ grows 40 times", _centred_exponential,
             lambda n: 40 ** (np.arange(n) / n), 150), AT_MOST_7),
         Rate(_power("0.4 at lag 24, with no dates", partial(noises.autoregressive, 0.4, 24), 200),

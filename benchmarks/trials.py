@@ -8,11 +8,13 @@ import math
 import zlib
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
+from unittest.mock import patch
 
 import numpy as np
 from joblib import Parallel, delayed
 
 import portes_cli
+from portes_cli.diagnostics.advice.steps import Advice, Adviser
 
 ALPHA = 0.05
 _CHUNK = 25  # series sent to a worker at once
@@ -74,7 +76,9 @@ def _run_chunk(cell: Cell, first: int) -> list[dict[str, Any]]:
         data = _with_dates(values, cell.step) if cell.step else values
         seed = int(rng.integers(1 << 30))
         try:
-            results.append(command(data, cell.model, seed=seed, **options).to_dict())
+            # No rate depends on the advice, which tries other models.
+            with patch.object(Adviser, "advice", lambda *_: Advice()):
+                results.append(command(data, cell.model, seed=seed, **options).to_dict())
         except portes_cli.DataError:
             continue  # the row's count of series shows the loss
     return results

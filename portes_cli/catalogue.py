@@ -114,6 +114,8 @@ TESTS = {
         "Give the model a constant, or take logarithms of gross returns", "--transform"),
     "few-pairs": _kind("Gaps leave too few pairs of values to show autocorrelation at a lag",
         "Drop the gaps, if the values come at longer regular steps", "--missing"),
+    "few-rows": _kind("A handful of rows decide the verdict of `check`, which skew can mislead",
+        "Wait for more rows, take logarithms, or name the forecast", "--transform --forecast"),
     "few-replicates": _kind("There are too few replicates for a p-value to be significant",
         "Draw more", "--nrep --early-stop --method --alpha"),
     "heavy-tails": _kind("The tails are too heavy for normal errors, or for McCulloch's tables",

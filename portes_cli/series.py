@@ -85,6 +85,17 @@ class Series(NamedTuple):
             amounts_forecast=None if self.amounts_forecast is None else self.amounts_forecast[kept],
         )
 
+    def when(self, place: int, count: int) -> str:
+        """Of one of `count` residuals: its date, or else its row in the source.
+
+        Where the observations count otherwise, as below a header, `--outliers` needs that number.
+        """
+        if (times := self.last_times(count)) is not None:
+            return str(times[place])
+        at = max(len(self.rows) - count + place, 0)
+        row, number = self.rows[at], self.timeline.label(self.lost + at)
+        return f"row {row}" if str(row) == number else f"observation {number} in row {row}"
+
     def last_times(self, count: int) -> Sequence[str] | None:
         """The labels of residuals, which end where the series ends."""
         if self.times is None or count > len(self.times):

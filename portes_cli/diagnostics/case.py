@@ -9,6 +9,7 @@ import numpy as np
 
 from portes_cli.arrays import Floats
 from portes_cli.diagnostics import features
+from portes_cli.diagnostics.amounts import ForecastErrors, idle_rows, peak_scales
 from portes_cli.diagnostics.masking import as_tested
 from portes_cli.diagnostics.plan import CheckPlan
 from portes_cli.engine.screening import looks_nonstationary
@@ -87,13 +88,34 @@ class Case:
         return self.evidence.pictures.residuals
 
     @cached_property
+    def judged(self) -> Floats:
+        """The residuals as the verdict takes them, before any clipping."""
+        scaled = None if self.evidence.model else ForecastErrors.of(self.series)
+        return scaled.residuals if scaled else self.residuals
+
+    @cached_property
     def tested(self) -> Floats:
-        return as_tested(self.series, self.residuals)
+        return as_tested(self.series, self.judged)
 
     @property
     def clipping(self) -> str:
         """What to add to a correlation that a finding quotes."""
-        return "" if self.tested is self.residuals else ", once outliers are clipped"
+        if self.has_scaled_peaks:
+            return ", once the peaks are scaled down"
+        return "" if self.tested is self.judged else ", once outliers are clipped"
+
+    @property
+    def has_scaled_peaks(self) -> bool:
+        return self.evidence.model is None and peak_scales(self.series).max() > 1
+
+    @property
+    def mean_error(self) -> float:
+        """Of a forecast, with the weights that its test gave the rows."""
+        errors = self.series.values[0]
+        weights = ~np.isnan(errors) / (peak_scales(self.series) if self.has_scaled_peaks else 1)
+        if self.evidence.model is None:
+            weights *= ~idle_rows(self.series)
+        return float(np.nansum(errors * weights) / weights.sum())
 
     @property
     def length(self) -> int:
@@ -199,7 +221,4 @@ class Case:
 
     def when(self, place: int) -> str:
         """A residual's date, or else its row in the source."""
-        n, rows = self.length, self.series.rows
-        if (times := self.series.last_times(n)) is not None:
-            return str(times[place])
-        return f"row {rows[max(len(rows) - n + place, 0)]}"
+        return self.series.when(place, self.length)

@@ -11,12 +11,14 @@ from dataclasses import replace
 from functools import partial
 
 from portes_cli.arrays import Floats
+from portes_cli.diagnostics.amounts import ForecastErrors
 from portes_cli.diagnostics.case import Answer, Evidence, OutlierEvidence, are_few
 from portes_cli.diagnostics.correlograms import diagnostics_of_check
 from portes_cli.diagnostics.masking import as_tested
 from portes_cli.diagnostics.plan import CheckPlan
 from portes_cli.diagnostics.questions.base import Question, Subject
 from portes_cli.diagnostics.warnings.data import dominant_outliers, few_pairs
+from portes_cli.diagnostics.warnings.few_rows import burst, few_active_rows
 from portes_cli.engine.batch import attempt
 from portes_cli.engine.fitting import estimates_of
 from portes_cli.engine.pools import Pool
@@ -48,7 +50,9 @@ def gather(
     if fitted.is_kept:
         subject = _with_held_out_events(subject)
     verdict = [question for question in questions if question.topic.in_verdict]
-    answers, failed = _test(plan, subject, verdict, "wild", pool)
+    scaled = None if model else ForecastErrors.of(series)
+    judged = subject._replace(fitted=scaled or fitted)
+    answers, failed = _test(plan, judged, verdict, "wild", pool)
     warnings = [*(model.warnings_for(series) if model else ()), *fitted.warnings]
     if fitted.is_kept:
         subject = subject._replace(fitted=fitted.as_chosen() or fitted)
@@ -74,7 +78,8 @@ def gather(
             cause = f"{question.topic.name} is not checked: {error.message.cause}"
             warnings.append(Message("unanswered", cause, error.message.remedy))
     warnings += plan.period_warnings(series, periods)
-    warnings += _spikes(subject._replace(fitted=fitted), "bias" in answers)
+    warnings += _spikes(judged, "bias" in answers)
+    warnings += few_active_rows(series) or _bursts(judged, answers, plan.alpha)
     warnings += few_pairs(fitted.residuals, (1, *periods))
     evidence = Evidence(
         answers,
@@ -110,6 +115,14 @@ def _spikes(subject: Subject, asks_bias: bool) -> list[Message]:
     if asks_bias and not found:
         found = dominant_outliers(residuals[None], [series], model, "hide a bias")
     return list(found.values())
+
+
+def _bursts(subject: Subject, answers: Mapping[str, Answer], alpha: float) -> list[Message]:
+    if (verdict := answers[OVERALL]).p_value > alpha:
+        return []
+    series, residuals = subject.series, subject.fitted.residuals
+    is_clipped = verdict.question not in ("bias", "break")
+    return burst(series, as_tested(series, residuals) if is_clipped else residuals)
 
 
 def _outliers(

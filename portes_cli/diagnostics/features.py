@@ -105,7 +105,10 @@ def highest_harmonic(residuals: Floats, period: float, most: int) -> int:
 
 def has_seasonal_peak(residuals: Floats, period: int) -> bool:
     """Whether the changes are more correlated at the period than beside it, or a harmonic shows."""
-    changes = standardised(np.diff(residuals)[:, None])[:, 0]
+    changes = np.diff(residuals)
+    if np.isnan(changes).all():  # a gap follows every value, so only the seasonal lags are left
+        return True
+    changes = standardised(changes[:, None])[:, 0]
     n = changes.shape[1]
     before, at, after = (
         np.vecdot(changes[:, lag:], changes[:, : max(n - lag, 0)]) / n

@@ -26,6 +26,8 @@ _RECENT = 24
 _LEAST_SCATTER = 0.5
 # In standard errors. Below this, the p-value is 1 anyway.
 _WORTH_TESTING = 3.0
+# With slopes that sum to more, one large error moves the series for long, just as a shift does.
+_PERSISTENT = 0.78
 _TINY = 1e-300
 
 
@@ -51,7 +53,8 @@ def end_break(
     `forecast` is that of an amount such as sales, whose errors grow with it.
     """
     present = without_gaps(residuals)
-    longest = longest_break(len(present))
+    if (longest := longest_break(len(present))) < 2:
+        return Break()
     earlier, level = _without_outliers(present[:-longest])
     last, deviation = present[-longest:] - level, earlier.std()
     places = np.flatnonzero(~np.isnan(residuals))
@@ -70,7 +73,7 @@ def end_break(
 def _growth(forecast: Floats | None, length: int, longest: int) -> float:
     """How many times larger the last forecasts are than the earlier ones; at least 1.
 
-    Skewed errors bunch just below a peak's forecast, so their own scatter is too small a guide.
+    Skewed or lumpy errors bunch together at a peak, so their own scatter is too small a guide.
     """
     if forecast is None or not (earlier := np.nanmean(forecast[:-longest])) > 0:
         return 1.0
@@ -94,7 +97,7 @@ def _tested(earlier: Floats, window: Floats, shape: Floats, growth: float) -> Br
     sums = np.convolve(earlier, np.ones(length), "valid")
     recent = np.sqrt(np.mean(earlier[-_RECENT:] ** 2))
     error = max(max(deviation, recent) * length**0.5, np.sqrt(np.mean(sums**2))) / length
-    widening = max(_WIDENING, growth if shift < 0 else 1)
+    widening = max(_WIDENING, growth)
     size = max(others * np.sign(shift), 0) / (widening * error)
     tails = max(
         student_tails(closeness, length - 1),
@@ -135,5 +138,6 @@ def _held_out(
     for lag, slope in zip(lags, slopes, strict=False):
         step[lag:] -= slope
     earlier, level = _without_outliers(errors[rows])
-    for shape in (np.ones(length), step):
+    is_like_a_shock = slopes[: len(lags)].sum() > _PERSISTENT
+    for shape in [np.ones(length)] + [step] * (not is_like_a_shock):
         yield _tested(earlier, errors[-length:] - level, shape, growth)._replace(in_series=True)

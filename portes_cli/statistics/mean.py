@@ -10,6 +10,11 @@ from portes_cli.statistics.residuals import Residuals
 # Such a sample lacks most of its skewness too. This multiple keeps the level for lognormal errors,
 # down to the p-values of 0.001 that decide in a batch.
 _HIDDEN_SKEW = 2.5
+# The σ of the logarithms above their median, past which that multiple is too small.
+_LONG_TAIL = 1.0
+# Logarithms with this multiple of that variance spread towards zero, as those of a gamma do.
+_FROM_BELOW = 1.7
+_FEWEST_LOGS = 8
 _TINY = 1e-300
 
 
@@ -32,6 +37,26 @@ def _less_skew(ratios: Floats, skewness: Floats, n: int) -> Floats:
     """
     bend = 2 * _HIDDEN_SKEW * np.maximum(-np.sign(ratios) * skewness, 1e-9) / (3 * n**0.5)
     return np.log1p(bend * np.abs(ratios)) / bend
+
+
+def lognormal_shortfall(ratios: Floats) -> float:
+    """By how many standard errors the mean of these amounts is below 1; ∞ if their tail is short.
+
+    Most samples from a very long tail lack the values that hold its mean, and the skewness too.
+    Their logarithms still show the spread, so this is the log of a lognormal mean, μ + σ²/2, over
+    its standard error by the delta method.
+    """
+    logs = np.log(ratios[ratios > 0])
+    if (count := len(logs)) < _FEWEST_LOGS:
+        return np.inf
+    median, share = np.median(logs), count / len(ratios)
+    upper = 2 * np.mean(np.maximum(logs - median, 0) ** 2)
+    variance = max(logs.var(ddof=1), upper)
+    if upper < _LONG_TAIL**2 or variance > _FROM_BELOW * upper:
+        return np.inf
+    log_mean = np.log(share) + median + variance / 2
+    error = np.sqrt((1 - share + variance + 0.75 * variance**2) / count)
+    return float(max(-log_mean / error, 0))
 
 
 def long_run_squared_mean(values: Floats) -> tuple[float, int]:

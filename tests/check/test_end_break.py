@@ -78,3 +78,16 @@ def test_skewed_errors_whose_variance_keeps_growing_are_no_break():
     """Their small values lie close together, and far below the mean by the early deviation."""
     errors = np.random.default_rng(0).exponential(size=(300, 150)) - 1
     assert found_share(errors * 40 ** (np.arange(150) / 150)) < 0.02
+
+
+def test_one_shock_to_a_random_walk_is_no_break(errors):
+    errors[:, -8] += 12
+    found = [end_break(one, one.cumsum()[None], ()).p_value <= 0.05 for one in errors]
+    assert np.mean(found) <= 0.02
+
+
+def test_without_dates_a_finding_counts_as_the_outliers_do(errors, tmp_path):
+    np.savetxt(tmp_path / "y.csv", shifted(errors[0], 4, 10), header="y", comments="")
+    result = check(tmp_path / "y.csv", nrep=19)
+    assert "From observation 97 in row 98 on" in result.get("break").finding
+    assert "ls:97 (row 98" in result.get("outliers").finding

@@ -12,12 +12,15 @@ import numpy as np
 from portes_cli.arrays import Floats
 from portes_cli.diagnostics.advice import repairs
 from portes_cli.diagnostics.advice.repairs import Repair
+from portes_cli.diagnostics.amounts import actuals
 from portes_cli.diagnostics.case import Case
 from portes_cli.diagnostics.questions.base import Question, Subject
+from portes_cli.numerics.gaps import without_gaps
 from portes_cli.numerics.sparsity import is_sparse
 from portes_cli.results.check_fields import Topic
 from portes_cli.statistics.base import Statistic, known, measure
-from portes_cli.statistics.mean import long_run_squared_mean, squared_mean
+from portes_cli.statistics.mean import lognormal_shortfall, long_run_squared_mean, squared_mean
+from portes_cli.statistics.residuals import Residuals
 
 # A search has already weighed a constant, so there the mean gets little of the level.
 _WEIGHT, _WEIGHT_AFTER_SEARCH = 0.5, 0.1
@@ -44,20 +47,22 @@ class Bias(Question):
         # Sparse replicates may be shuffled, which leaves them no mean at all.
         residuals, draw_null = subject.fitted.residuals, None
         if is_sparse(subject.fitted.innovations) or (subject.was_searched and len(residuals) == 1):
-            draw_null = partial(_squared_t, subject.length - 1, terms=len(residuals))
+            df = without_gaps(residuals).shape[1] - 1
+            draw_null = partial(_squared_t, df, terms=len(residuals))
         weight = _WEIGHT_AFTER_SEARCH if subject.was_searched else _WEIGHT
-        return [mean(squared_mean, weight=weight, draw_null=draw_null)]
+        return [mean(squared_mean, weight=weight, draw_null=draw_null, observed=_bounded(subject))]
 
     def finding(self, case: Case) -> str:
         if case.series.forecast is not None:
-            mean = float(np.nanmean(case.series.values[0]))
+            mean = case.mean_error
             side = "low" if mean > 0 else "high"
             amount = f"{abs(mean):.3g}"
             if factor := case.forecast_factor:
                 amount = f"{100 * abs(1 / factor - 1):.3g}%"
             elif case.series.transforms:
                 amount += f" after {', '.join(case.series.transforms)}"
-            text = f"The forecasts are too {side}, by {amount} on average."
+            weights = ", with less weight on the peaks" if case.has_scaled_peaks else ""
+            text = f"The forecasts are too {side}, by {amount} on average{weights}."
         else:
             means = np.nanmean(case.residuals, axis=1)
             worst = int(np.abs(means / np.nanstd(case.residuals, axis=1)).argmax())
@@ -71,6 +76,16 @@ class Bias(Question):
 
     def repairs(self, case: Case) -> Iterable[Repair]:
         return (repairs.CONSTANT, repairs.ORDERS, repairs.OUTLIERS)
+
+
+def _bounded(subject: Subject) -> float | None:
+    """The statistic of a forecast that looks too high, if a long tail may explain that."""
+    series, residuals = subject.series, subject.fitted.residuals
+    if (forecast := series.amounts_forecast) is None or np.nansum(residuals) > 0:
+        return None
+    is_known = (forecast > 0) & ~np.isnan(residuals[0])
+    bound = lognormal_shortfall(actuals(series)[is_known] / forecast[is_known]) ** 2
+    return min(squared_mean(Residuals(residuals[None], 0)).item(), bound)
 
 
 def _squared_t(df: int, rng: "np.random.Generator", size: int, terms: int = 1) -> Floats:

@@ -96,9 +96,9 @@ class Calendar(Question):
 def _found(case: Case) -> Found:
     """The strongest effect, and any other that is plain."""
     asked = case.plan.model.events if case.plan.model else Events()
-    effects = CalendarEffects(case.series, case.residuals, case.evidence.model, asked)
+    effects = CalendarEffects(case.series, case.judged, case.evidence.model, asked)
     strongest = case.evidence.answers[Calendar.topic.name].strongest.name
-    residuals, k = Residuals(case.residuals[None], 0), len(case.residuals)
+    residuals, k = Residuals(case.judged[None], 0), len(case.residuals)
     gains: dict[str, dict[str, float]] = {}
     for term, directions in effects.terms():
         square, df = joint_effect(directions, residuals).item(), k * directions.shape[1]

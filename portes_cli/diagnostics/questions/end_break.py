@@ -11,6 +11,7 @@ import numpy as np
 from portes_cli.arrays import Floats
 from portes_cli.diagnostics.advice import repairs
 from portes_cli.diagnostics.advice.repairs import Repair
+from portes_cli.diagnostics.amounts import idle_rows
 from portes_cli.diagnostics.case import Case
 from portes_cli.diagnostics.questions.base import Question, Subject
 from portes_cli.models.base import Model
@@ -27,7 +28,7 @@ class EndBreak(Question):
     )
 
     def statistics(self, subject: Subject) -> list[Statistic]:
-        residuals = subject.fitted.residuals
+        residuals = subject.fitted.residuals if subject.model else subject.series.values
         found, _ = _clearest(subject.series, residuals, subject.model, subject.periods)
         p_value = min(len(residuals) * found.p_value, subject.shift.p_value if subject.shift else 1)
         return [with_p_value("the shift at the end", float(p_value))]
@@ -49,11 +50,18 @@ class EndBreak(Question):
     def no_finding(self, case: Case) -> str:
         if case.evidence.shift:
             return f"No sign of a large shift within these {case.length} rows."
-        longest = longest_break(without_gaps(case.residuals).shape[1])
+        longest = longest_break(without_gaps(_active(case.series, case.residuals)).shape[1])
+        if longest < 2:
+            return "There are too few rows to show a shift."
         return f"No sign of a large shift within the last {longest} {case.subject}."
 
     def repairs(self, case: Case) -> Iterable[Repair]:
         return [repairs.OUTLIERS]
+
+
+def _active(series: Series, residuals: Floats) -> Floats:
+    is_idle = idle_rows(series)[-residuals.shape[1] :]
+    return np.where(is_idle, np.nan, residuals[:, -len(is_idle) :]) if is_idle.any() else residuals
 
 
 def _clearest(
@@ -62,6 +70,7 @@ def _clearest(
     """The break, and its column."""
     regressors = [] if series.exog is None else list(series.exog)
     forecast = series.amounts_forecast
+    residuals = _active(series, residuals)
     found = [
         end_break(own, np.array([values, *regressors]) if model else None, periods, forecast)
         for own, values in zip(residuals, series.values, strict=True)

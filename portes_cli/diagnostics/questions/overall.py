@@ -1,7 +1,6 @@
 """The verdict: one joint p-value of the statistics of all the questions that are part of it."""
 
-import numpy as np
-
+from portes_cli.diagnostics.amounts import idle_rows
 from portes_cli.diagnostics.case import Case
 from portes_cli.diagnostics.questions.base import Question, Subject
 from portes_cli.results.check_fields import OVERALL, Topic
@@ -40,4 +39,5 @@ def _correction(case: Case) -> str:
         return f"; multiply each by {factor:.4g}"
     if case.series.transforms:
         return ""
-    return f"; add {np.nanmean(case.series.values[0]):.3g} to each"
+    but = " that is not about zero" if idle_rows(case.series).any() else ""
+    return f"; add {case.mean_error:.3g} to each{but}"
