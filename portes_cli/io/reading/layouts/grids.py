@@ -32,10 +32,9 @@ _WRITTEN = {"Y": "year", "M": "year month", "us": "year month day"}
 def parts_down(table: Table, across: Periods, known: Mapping[int, str] = {}) -> dict[str, int]:
     """The columns that complete the header's times, by the parts that each holds; or none."""
     own, heads, down = across.part or _written(across.labels), table.heads, dict[str, int]()
-    for at in sorted({*range(across.columns[0]), *table.index}):
-        down.setdefault(known.get(at) or _parts_in(table, at, is_last=at + 1 in across.columns), at)
-    for at in range(across.columns[-1] + 1, len(heads)) if "year" not in own else ():
-        down.setdefault("year" * holds_years(heads[at]), at)  # it may close the row
+    for at in sorted({*range(len(heads))} - {*range(across.columns[0], across.columns[-1] + 1)}):
+        is_last = at + 1 == across.columns[0]
+        down.setdefault(known.get(at) or _parts_in(table, at, is_last=is_last), at)
     down.pop("", None)
     for chosen in (down, *({parts: at} for parts, at in down.items())) if down else ():
         held = tuple(sorted(" ".join([own, *chosen]).split()))
@@ -68,7 +67,7 @@ def _written(times: Sequence[str]) -> str:
 
 def _read(parts: str, cells: Sequence[str], source: Source) -> dict[str, Ints]:
     """The numbers of these parts in each cell, or -1."""
-    text = encode(cells)
+    text = encode([cell.strip().removesuffix(".0") for cell in cells])
     if parts == "year":  # in four digits, or else in two
         years = np.array([headers.year_in(label) or -1 for label in text.labels], dtype=int)
         short = np.array(part_numbers(text.labels)) if years.max(initial=0) < 1000 else years

@@ -24,15 +24,17 @@ def numeric_form(values: Floats, *, named_date: bool = False) -> str:
     form, start = _evident_form(values, named_date), values[:20_000]
     start = start[abs(start) < 1e8]
     rivals = [one for one in RARE_FORMS if len(start) and _may_spell(start, one)]
-    if form == "Y" or not rivals or len(set(start.tolist())) < 6:
+    if form == "Y" or not rivals or (size := len(set(start.tolist()))) < 6:
         return form
-    least = disorder(_unpack(start, form).ticks if form in PACKED else start)
-    least += 0.05 * (form not in PACKED and np.median(abs(np.diff(start))) >= 100)  # not a count
+    # A rival must mend a turn of the year, or explain steps of 100, as in 010121, 010221.
+    least = disorder(_unpack(start, form).ticks if form in PACKED else start) - 1.5 / size
+    least += 2 / size * (form not in PACKED and np.median(abs(np.diff(start))) in (1e2, 1e4, 1e6))
     for rival in rivals:
-        ticks = _unpack(start, rival).ticks
+        ticks, unit, *_ = _unpack(start, rival)
         if (ticks != NO_TIME).all() and (own := disorder(ticks)) < least:
+            is_calendar = own < 0.5 and np.ptp(ticks) < size * (100 if unit == "D" else 4)
             # Eight digits are seldom a date by chance, so those may be as irregular as they like.
-            form, least = (rival, own) if own < 0.5 or len(rival) == 8 else (form, least)
+            form, least = (rival, own) if is_calendar or len(rival) == 8 else (form, least)
     return form
 
 
