@@ -59,9 +59,9 @@ def absent(column: Column) -> Mask:
 
 def encode(cells: Sequence[str]) -> Text:
     """Cells as distinct labels, without the spaces around them, and codes."""
-    seen: dict[str, int] = {}
-    codes = {cell: seen.setdefault(cell.strip(), len(seen)) for cell in dict.fromkeys(cells)}
-    return Text(list(seen), np.fromiter(map(codes.__getitem__, cells), np.int32, len(cells)))
+    cells = list(map(str.strip, cells))
+    codes = dict(zip(dict.fromkeys(cells), range(len(cells)), strict=False))
+    return Text(list(codes), np.fromiter(map(codes.__getitem__, cells), np.int32, len(cells)))
 
 
 def from_periods(ordinals: Ints, frequency: str) -> Times:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import pairwise
 from unicodedata import normalize
 
@@ -17,6 +18,7 @@ _TOTALS = {"total", "totals", "subtotal", "sum", "mean", "average", "avg", "annu
 _TOTALS |= {"gesamt", "insgesamt", "summe", "totale", "totaal"}
 
 
+@lru_cache(maxsize=4096)
 def words_of(name: str) -> list[str]:
     if name.isalnum() and (name[1:].islower() or name.isupper() or name.islower()):
         return [name.lower()]

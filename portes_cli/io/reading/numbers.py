@@ -70,7 +70,8 @@ def parse_number(cell: str, decimal: str) -> float | None:
         pass
     if is_missing(cell):
         return nan
-    if not any(map(str.isdigit, cell)):
+    is_iso_date = cell[4:5] == "-" and (cell[:4] + cell[5:6]).isdigit() and len(cell) > 5
+    if is_iso_date or not any(map(str.isdigit, cell)):  # which spares compiling the pattern
         return None
     text = cell.translate(_PLAIN_SIGNS).strip()
     if text.endswith(")") and text.lstrip("$€£ ").startswith("("):  # an accountant's minus
@@ -114,14 +115,10 @@ def is_remarked_number(cell: str) -> bool:
     return bool(is_digits(cell)) or is_number(unflagged(cell).removeprefix("<"))
 
 
-def _may_be_number(cell: str) -> bool:
-    is_iso_date = cell[4:5] == "-" and cell[:4].isdigit() and cell[5:6].isdigit()
-    return not is_iso_date and (is_missing(cell) or is_remarked_number(cell))
-
-
 def numbers_or_text(cells: Sequence[str], decimal: str) -> Column:
     """Numbers unless most cells are text, so that a typo cannot hide a column."""
-    if len(cells) > _GLANCE and not any(map(_may_be_number, cells[:: len(cells) // _GLANCE])):
+    glance = cells[:: len(cells) // _GLANCE] if len(cells) > _GLANCE else [""]
+    if not any(is_remarked_number(cell) or is_missing(cell) for cell in glance):
         return encode(cells)
     numbers = parse_numbers(cells, decimal)
     words = [at for at, cell in numbers.typos.items() if not is_remarked_number(cell)]

@@ -13,8 +13,8 @@ from portes_cli.io.reading.time.numeric import RARE_FORMS, numeric_form
 
 _FEWEST_PERIODS = 4
 _HALF_A_YEAR = {"month": 6, "week": 26}
-_AROUND_A_YEAR = re.compile(r"(?<=^[12])[\s,](?=\d{3}$)|^(?:[XYF]|YR)_?(?=\d)| \[YR.*\]$")
-_YEAR = re.compile(r"(|.*[^\d.])((?:19|20)\d\d)(?:[-/–]\d\d|/\d{4})?(|[^\d.].*)|'?(\d\d)")
+_AROUND_A_YEAR = r"(?<=^[12])[\s,](?=\d{3}$)|^(?:[XYF]|YR)_?(?=\d)| \[YR.*\]$"
+_YEAR = r"(|.*[^\d.])((?:19|20)\d\d)(?:[-/–]\d\d|/\d{4})?(|[^\d.].*)|'?(\d\d)"
 
 
 class Periods(NamedTuple):
@@ -77,7 +77,7 @@ def _times(names: Sequence[str]) -> Periods | None:
 
 def years_in(names: Sequence[str]) -> Periods | None:
     """Names that differ only in a year, as "Sales 2020" and "Sales 2022" do. Weak proof alone."""
-    found = (_YEAR.fullmatch(name.strip()) for name in names[:200])
+    found = (None if x.isalpha() else re.fullmatch(_YEAR, x.strip()) for x in names[:200])
     years = {at: match for at, match in enumerate(found) if match}
     labels = [match[2] or match[4] for match in years.values()]
     is_alike = len({(match[1], match[3]) for match in years.values()}) == 1
@@ -90,7 +90,7 @@ def _period(name: str) -> str | None:
     """The time in a name: 1960 in "1960 [YR1960]", R's X1960, the FAO's Y1960, or 1 960."""
     if dates.is_iso_time(name):
         return name
-    name = _AROUND_A_YEAR.sub("", unflagged(name))
+    name = re.sub(_AROUND_A_YEAR, "", unflagged(name))
     if name.isdigit() or re.fullmatch(r"\d{4}\.\d\d?", name):
         return name if 4 <= len(name) <= 8 and "1600" <= name < "2200" else None
     return name if ":" not in name[:3] and dates.is_time(name) else None

@@ -66,7 +66,7 @@ def load_frames(table: Table, roles: Roles, *, bare: bool) -> list[Frame]:
     if not len(rows):
         raise source.error("holds no rows of data")
     numbers = {at: column for at, column in columns.items() if isinstance(column, Numbers)}
-    numbers = {at: _unflagged(one, source, rows, names[at]) for at, one in numbers.items()}
+    numbers |= {at: _unflagged(c, source, rows, names[at]) for at, c in numbers.items() if c.typos}
     columns |= numbers
     for at in numbers.keys() & (roles.tested + roles.forecasts + roles.exog):
         _blank_codes(numbers[at].values, source.options.na)
@@ -134,7 +134,7 @@ def grouped(frame: Frame, keys: Sequence[Text], key_name: str, kept: Mask | None
 def _unflagged(column: Numbers, source: Source, rows: range | Ints, name: str) -> Numbers:
     """Tell of the cells that were read in spite of a flag, which are then no typos."""
     values, typos = column
-    is_truth = bool(typos) and all(cell.lower() in ("true", "false") for cell in typos.values())
+    is_truth = all(cell.lower() in ("true", "false") for cell in typos.values())
     if is_truth and source.options.columns and np.isnan(values).all():
         values[list(typos)], typos = [cell.lower() == "true" for cell in typos.values()], {}
     for at, cell in typos.items() if source.options.missing == "zero" else ():

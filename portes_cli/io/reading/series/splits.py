@@ -17,7 +17,7 @@ from portes_cli.messages import Message
 
 # Month 0 or 13, week 99, quarter 5, a year, or a span of years.
 _WHOLE_YEAR = r"(?i)(\d{4}\W?)?([mw]?(00?|13|99)|q0?5)$|5$|\d{4}( ?[-–] ?\d{4}|JJ00)?$"
-_TOTAL = re.compile(r"(?i)tota|sum|mean|av[eg]|gesamt")  # unlike New Year, or Ann
+_TOTAL = r"(?i)tota|sum|mean|av[eg]|gesamt"  # unlike New Year, or Ann
 _DOMINANT = 4  # times any other value, so that no count equals the sum by chance
 _MOST_CLOSING_ROWS = 3  # more are likelier to be data that has lost its times
 
@@ -35,7 +35,7 @@ def without_summary(
     """With no time: all but totals, known by a label such as Average or as a sum of the rest."""
     n, spare = len(rows), set[int]()
     for text in (column for column in columns if isinstance(column, Text)):
-        totals = [at for at, label in enumerate(text.labels) if _TOTAL.search(label)]
+        totals = [at for at, label in enumerate(text.labels) if re.search(_TOTAL, label)]
         named = list(text.holding([at for at in totals if names_a_total(text.labels[at])]))
         for before, at, after in zip([-1, *named], named, [*named[1:], n], strict=False):
             is_alone = np.count_nonzero(text.codes == text.codes[at]) == 1

@@ -49,7 +49,7 @@ def detect_time(table: Table, free: Sequence[int], *, grouped: bool) -> TimeColu
             elif is_time or (numeric and _is_decimal_year(table.heads[numeric[0]], head)):
                 numeric.append(at)
                 unproven = unproven or tuple(following.values())
-            elif signs.is_row_number(name, at, values, is_leading) or at in table.index:
+            elif signs.is_row_number(name, values, is_leading) or at in table.index:
                 row_numbers.append(at)
             elif len(values) and is_leading and values.min() < values.max():
                 is_leading = False

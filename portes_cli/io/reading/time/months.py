@@ -14,7 +14,7 @@ PART_WORDS = {word: part for part, words in _WORDS.items() for word in (part, *w
 _QUARTERS = {"i": 1, "ii": 2, "iii": 3, "iv": 4, "janmar": 1, "aprjun": 2, "julsep": 3, "octdec": 4}
 _SEASONS = {"djfmamjjasondj"[at : at + 3]: at + 1 for at in range(12)}
 _COUNTED = re.compile(r"(\D*?)[ _.]?(\d{1,3})(?::00)* ?(q|st|nd|rd|th|)")  # 7, W07, 07:00, 7th
-_SPAN = re.compile(r"^([a-z]{3})[a-z]*(?: to |[\W_]+)([a-z]{3})[a-z]*$")  # January to March
+_SPAN = r"^([a-z]{3})[a-z]*(?: to |[\W_]+)([a-z]{3})[a-z]*$"  # January to March
 _MOST_LABELS = 40  # more are no list of months, and need not wait for Babel
 
 
@@ -54,7 +54,7 @@ def parts_named(labels: Sequence[str]) -> list[tuple[str, int]]:
         if counted := _COUNTED.fullmatch(word):
             unit = counted[1] or counted[3] if counted[3] in "q" else "day"
             return PART_WORDS.get(unit, "?" * bool(unit)), int(counted[2])
-        return ("quarter", n) if (n := _QUARTERS.get(_SPAN.sub(r"\1\2", word))) else ("?", -1)
+        return ("quarter", n) if (n := _QUARTERS.get(re.sub(_SPAN, r"\1\2", word))) else ("?", -1)
 
     return list(map(named, words))
 

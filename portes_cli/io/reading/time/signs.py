@@ -73,10 +73,9 @@ def is_numeric_time(name: str, values: Floats, is_leading: bool, grouped: bool) 
     if not len(values) or not (is_leading or is_named or values[0] > 1600):
         return False
     values = unnested(values.clip(-1e300, 1e300))
-    steps = np.diff(values)
     if not (is_leading or is_named):  # elsewhere, only packed dates that run one way
         return len(values) >= 8 and one_way(values) >= 0.9 and numeric_form(values) in PACKED
-    form = numeric_form(values, named_date=is_date)
+    steps, form = np.diff(values), numeric_form(values, named_date=is_date)
     is_whole = bool((values == np.floor(values)).all())
     is_shuffled = is_whole and bool((np.diff(np.sort(values)) == 1).all())
     if form != "number" and (is_date or (is_year and form == "Y" and len(words) <= 2)):
@@ -105,13 +104,12 @@ def _mostly_equal(steps: Floats, tolerance: float, share: float = 0.9) -> bool:
     return bool(usual != 0 and np.mean(abs(steps - usual) <= tolerance * abs(usual)) >= share)
 
 
-def is_row_number(name: str, at: int, values: Floats, is_leading: bool) -> bool:
-    if not len(values) or not (values == np.floor(values)).all():
+def is_row_number(name: str, values: Floats, is_leading: bool) -> bool:
+    is_index = name.startswith(("Unnamed: ", "__index_level_"))
+    is_named = name.strip().lower() in _ROW_NAMES
+    if not (len(values) and (is_index or is_named or is_leading) and (values % 1 == 0).all()):
         return False
-    if name.startswith(("Unnamed: ", "__index_level_")):
-        return True
     steps = np.diff(values.clip(-1e300, 1e300))
-    counts = len(steps) >= 2 and bool(np.isin(steps, (1, -99)).all() or (steps == -1).all())
-    if name.strip().lower() in _ROW_NAMES:
-        return counts or (is_leading and len(steps) > 9 and bool(np.mean(steps == 1) >= 0.9))
-    return is_leading and counts
+    counts = len(steps) >= 2 and set(steps.tolist()) in ({1}, {-1}, {1, -99})  # 99, 00 in years
+    mostly_counts = is_named and is_leading and len(steps) > 9 and np.mean(steps == 1) >= 0.9
+    return bool(is_index or counts or mostly_counts)
