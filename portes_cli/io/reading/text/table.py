@@ -6,7 +6,7 @@ import numpy as np
 
 from portes_cli.arrays import Ints
 from portes_cli.io.reading import numbers
-from portes_cli.io.reading.columns import Column, ColumnBuilder, Text, encode
+from portes_cli.io.reading.columns import Column, ColumnBuilder, Numbers, Text, encode
 from portes_cli.io.reading.limits import check_cells
 from portes_cli.io.reading.table import HEAD_ROWS, Line, Loaded, Reading, Table
 from portes_cli.io.reading.text.blocks import JUDGED_LINES, Lines, split_lines, with_line_feeds
@@ -143,7 +143,10 @@ class TextTable(Table):
         if form == "iso":
             times = parse_times(encode(cells), self.source, self.names[at], "us")
             return times._replace(utc=has_zone(self._head_cells[at][0]))
-        return numbers.parse_numbers(numbers.without_marks(cells, self._na), form)
+        head, size, cells = self.heads[at], len(cells), numbers.without_marks(cells, self._na)
+        if isinstance(head, Numbers) and cells == self._head_cells[at][:size] and not head.typos:
+            return Numbers(head.values[:size])  # parsed already
+        return numbers.parse_numbers(cells, form)
 
 
 def _joined(pieces: Sequence[range | Ints]) -> range | Ints:

@@ -35,7 +35,7 @@ def is_iso_time(cell: str) -> bool:
 def is_time(cell: str) -> bool:
     if is_iso_time(cell.strip()):
         return True
-    digits = sum(map(str.isdigit, cell))
+    digits = sum(map(str.isdigit, cell[:80]))  # a whole line may be asked about
     if digits < 2 and not (digits and len(cell) == 5):  # one digit will do in 3-Sep
         return False
     from portes_cli.io.reading.time.spellings import split_stamp
