@@ -77,7 +77,7 @@ def _times(names: Sequence[str]) -> Periods | None:
 
 def years_in(names: Sequence[str]) -> Periods | None:
     """Names that differ only in a year, as "Sales 2020" and "Sales 2022" do. Weak proof alone."""
-    found = (None if x.isalpha() else re.fullmatch(_YEAR, x.strip()) for x in names[:200])
+    found = (re.fullmatch(_YEAR, name.strip()) for name in names[:200] if len(names) > 2)
     years = {at: match for at, match in enumerate(found) if match}
     labels = [match[2] or match[4] for match in years.values()]
     is_alike = len({(match[1], match[3]) for match in years.values()}) == 1

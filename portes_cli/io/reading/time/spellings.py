@@ -4,7 +4,6 @@ import re
 from contextlib import suppress
 from datetime import date
 from functools import lru_cache
-from string import digits
 from typing import NamedTuple
 
 from portes_cli.io.reading.numbers import unflagged
@@ -81,7 +80,7 @@ def _split_date(text: str) -> Stamp | None:
     is_worded = not "".join(tokens).isdigit()
     months = foreign_months() if is_worded and _may_be_foreign(text, tokens) else MONTHS
     shape = " ".join(["mon" if token in months else _shape_of(token) for token in tokens])
-    fields = [months.get(t) or int(t) for t in tokens if t in months or t[0] in digits]
+    fields = [months.get(t) or int(t) for t in tokens if t in months or "0" <= t[0] <= "9"]
     separator = text.strip("0123456789")[:1]
     is_even = separator in ("-", "/", ".") and text.rstrip(".").count(separator) == 2
     match shape, fields:
@@ -131,6 +130,6 @@ def _may_be_foreign(text: str, tokens: list[str]) -> bool:
 
 
 def _shape_of(token: str) -> str:
-    if token[0] in digits:
+    if "0" <= token[0] <= "9":
         return _DIGITS.get(len(token), "?")
     return _LETTERS.get(token, "?")
