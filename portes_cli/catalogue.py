@@ -138,6 +138,8 @@ TESTS = {
         "Test the seasonal lags, or give the model a seasonal part", "--season --lags"),
     "rough-law": _kind("Size distortion: the asymptotic distribution gives wrong p-values here",
         "Use Monte Carlo p-values", "--method"),
+    "seen-rows": _kind("Under `--fixed`, a rejection may come from the rows that fitted the season",
+        "Judge only the new rows, or estimate again", "--holdout --fixed"),
     "short-season": _kind("The series is too short to check a period for residual seasonality",
         "Use a longer series"),
     "skipped-lag": _kind("`durbin-watson` tests each lag alone, and the default lags skip lag 1",

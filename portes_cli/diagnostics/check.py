@@ -15,6 +15,7 @@ from portes_cli.diagnostics.plan import CheckPlan
 from portes_cli.diagnostics.questions import QUESTIONS
 from portes_cli.diagnostics.warnings.overlooked import overlooked_lag, overlooked_season
 from portes_cli.diagnostics.warnings.resolution import few_replicates
+from portes_cli.diagnostics.warnings.seen_rows import seen_rows
 from portes_cli.engine.batch import for_each, q_values
 from portes_cli.engine.fitting import record_of
 from portes_cli.engine.pools import Pool
@@ -98,7 +99,7 @@ def _result(
         failed_reps=evidence.failed_reps,
         checks=tuple(checks),
         steps=steps,
-        warnings=(*series.warnings, *evidence.warnings, *_overlooked(case)),
+        warnings=(*series.warnings, *evidence.warnings, *_overlooked(case), *_seen(case)),
         trail=trail,
         notes=(*series.notes, *evidence.notes, *filter(None, [advice.note])),
         estimates=evidence.estimates,
@@ -114,6 +115,10 @@ def _result(
             record=record_of(series.head(length - plan.holdout) if plan.holdout else series),
         ),
     )
+
+
+def _seen(case: Case) -> list[Message]:
+    return seen_rows(case.plan, case.series) if "season" in case.causes else []
 
 
 def _overlooked(case: Case) -> list[Message]:

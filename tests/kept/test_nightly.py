@@ -109,6 +109,16 @@ def test_errors_that_have_all_grown_are_told_from_the_earlier_ones():
     assert "times as large as the earlier ones" in result.get("variance").finding
 
 
+def test_a_rejection_by_the_rows_that_fitted_the_season_is_warned_of():
+    data = dated(noise(60, 3) + 3 * np.sin(np.arange(60) * np.pi / 6))
+    first = fit(data, "ets(A,N,A)[12]", end="1951")
+    seasonal = {"fixed": True, "season": 12, "lags": 1, "alpha": 0.5, "nrep": 19}
+    (warning,) = portest(data, first, end="1952-03", **seasonal).warnings
+    assert (warning.kind, warning.flags) == ("seen-rows", ("--holdout",))
+    assert warning.remedy.endswith("--holdout 3")
+    assert "seen-rows" not in kinds(portest(data, first, holdout=24, **seasonal))
+
+
 def test_a_holiday_that_is_new_since_the_fit_is_warned_of():
     days = dated(noise(1100), "2019-01-01")
     first = fit(days, holidays="US", end="2020")

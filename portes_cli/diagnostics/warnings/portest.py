@@ -9,6 +9,7 @@ import numpy as np
 from portes_cli.diagnostics.warnings import assumptions, asymptotic, data
 from portes_cli.diagnostics.warnings.masked import masked_correlation
 from portes_cli.diagnostics.warnings.overlooked import overlooked_lag, overlooked_season
+from portes_cli.diagnostics.warnings.seen_rows import seen_rows
 from portes_cli.engine.testing import Outcome
 from portes_cli.messages import Message
 
@@ -42,6 +43,7 @@ def warnings_by_row(outcome: Outcome) -> dict[int, list[Message]]:
         masked_correlation(outcome, passed if plan.asks("autocorrelation") else []),
         assumptions.heavy_tails(outcome),
         assumptions.autocorrelation(outcome, rejected),
+        ((at, one) for at in rejected for one in seen_rows(plan, outcome.observed.series(at))),
     ):
         found[row].append(warning)
     return dict(found)

@@ -100,6 +100,12 @@ def rows_later(record: FitRecord | None, series: Series) -> int | None:
     return None if since is None else since + series.lost
 
 
+def rows_seen(record: FitRecord | None, series: Series) -> int:
+    """The rows from the series' first to the last of the fit; 0 if that cannot be told."""
+    later = rows_later(record, series)
+    return 0 if record is None or later is None else max((record.rows or 0) - later, 0)
+
+
 def _rows_since(time: str, timeline: Timeline) -> int | None:
     """From a time to the first of the timeline, at its usual step."""
     ticks = timeline.labels.ticks
@@ -122,8 +128,8 @@ def moved_to(model: Model, series: Series) -> tuple[Model, int, list[Message]]:
     record = model.record
     later = rows_later(record, series)
     if later is not None:
-        seen = max(((record and record.rows) or 0) - later, 0)
-        return (_starting_later(model, later, series) if later else model), seen, []
+        moved = _starting_later(model, later, series) if later else model
+        return moved, rows_seen(record, series), []
     if record is None:
         return model, 0, []
     # This is another series, or another part of it. A model may do without its origin.
