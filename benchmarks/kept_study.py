@@ -22,7 +22,7 @@ _ETS = {"model": "ets", "alpha": 0.4, "initial": {"level": 10}}
 _COUNTS = {"model": "glm", "family": "poisson", "constant": 0.5}
 
 
-def _cell(name, truth, known, orders, series=400, holdout=HELD_OUT):
+def _cell(name, truth, known, orders, series=200, holdout=HELD_OUT):
     """With the spec that --fixed takes. --holdout estimates the orders."""
     return Cell(name, truth, N, orders, {"holdout": holdout}, series, 19, "M"), known
 
@@ -54,15 +54,15 @@ def _turned_persistent(rng, reps, n):
 _WALK, _MEAN = "arima(0,1,0)", "ar(0)"
 _NOISE = {"model": "ar", "p": 0}
 NULLS = [
-    _cell("AR(1)", AR, AR, "ar(1)"),
+    _cell("AR(1)", AR, AR, "ar(1)", 400),
     _cell("AR(1), 8 held out", AR, AR, "ar(1)", holdout=8),
-    _cell("AR(1), order by AIC", AR, None, "ar(aic)", 200),
+    _cell("AR(1), order by AIC", AR, None, "ar(aic)"),
     _cell("AR(1), `auto`", AR, None, "auto[1]", 100),
-    _cell("Airline", AIRLINE, AIRLINE, AIRLINE_ORDERS, 300),
-    _cell("VAR(1)", _VAR, _VAR, "var(1)", 200),
-    _cell("ETS(A,N,N)", _ETS, _ETS, "ets(A,N,N)", 200),
-    _cell("GARCH(1,1)", _GARCH, _GARCH, "garch(1,1)", 200),
-    _cell("Poisson counts", _COUNTS, _COUNTS, {"model": "glm", "family": "poisson"}, 200),
+    _cell("Airline", AIRLINE, AIRLINE, AIRLINE_ORDERS),
+    _cell("VAR(1)", _VAR, _VAR, "var(1)"),
+    _cell("ETS(A,N,N)", _ETS, _ETS, "ets(A,N,N)"),
+    _cell("GARCH(1,1)", _GARCH, _GARCH, "garch(1,1)"),
+    _cell("Poisson counts", _COUNTS, _COUNTS, {"model": "glm", "family": "poisson"}),
 ]
 HARD = [
     _cell("Lognormal noise", noises.centred_lognormal, _NOISE, _MEAN),

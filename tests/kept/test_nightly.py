@@ -110,7 +110,7 @@ def test_errors_that_have_all_grown_are_told_from_the_earlier_ones():
 
 
 def test_a_rejection_by_the_rows_that_fitted_the_season_is_warned_of():
-    data = dated(noise(60, 3) + 3 * np.sin(np.arange(60) * np.pi / 6))
+    data = dated(noise(60) + 3 * np.sin(np.arange(60) * np.pi / 6))
     first = fit(data, "ets(A,N,A)[12]", end="1951")
     seasonal = {"fixed": True, "season": 12, "lags": 1, "alpha": 0.5, "nrep": 19}
     (warning,) = portest(data, first, end="1952-03", **seasonal).warnings
