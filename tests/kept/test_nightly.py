@@ -55,6 +55,12 @@ def test_only_fixed_applies_the_recorded_transform(stored):
     assert fit(AIR, fit(AIR, AIRLINE), transform="log").warnings[0].remedy == "drop --transform"
 
 
+def test_fixed_coefficients_keep_the_names_of_their_estimates():
+    first = fit(AIR, {"p": 1, "d": 1, "deterministic": "constant"}, calendar="working-day")
+    named = [{one[:2] for one in x.estimates} for x in (first, fit(AIR, first, fixed=True))]
+    assert named[0] == named[1]
+
+
 def test_the_regressors_transform_is_kept_too():
     data = dated(noise(80).cumsum(), x=noise(80, 1).cumsum())
     first = fit(data, "ar(1)", exog="x", transform="diff", exog_transform="diff")

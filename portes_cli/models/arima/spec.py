@@ -216,6 +216,11 @@ class ArimaSpec(SpecWithRegression):
         steps = ("diff",) * d + (f"diff:{self.arma.period}",) * seasonal_d
         return [(model, steps) for model in self.with_garch(p, q)]
 
+    def coefficients_by_name(self) -> list[tuple[str, float]]:
+        level = "drift" if self.regression.differenced else "mean"
+        named = super().coefficients_by_name()
+        return [(level if name == "mean" else name, value) for name, value in named]
+
     def missing_coefficients(self) -> list[str]:
         unknown = [key for key, d in (("d", self.d), ("seasonal.d", self.seasonal_d)) if d is None]
         return self.arma.missing() + self.regression.missing() + unknown
