@@ -31,6 +31,7 @@ class Cell(NamedTuple):
     step: str | None = None  # of the dates, such as "W" or "h"
     command: str = "portest"
     missing: float = 0.0  # the share of the rows that are gaps
+    names: tuple[str, ...] = ()  # of the columns, if they make a table of their own
 
 
 class Choice(NamedTuple):
@@ -74,6 +75,7 @@ def _run_chunk(cell: Cell, first: int) -> list[dict[str, Any]]:
     command, results = getattr(portes_cli, cell.command), []
     for values in _draw(cell, rng, min(_CHUNK, cell.series - first)):
         data = _with_dates(values, cell.step) if cell.step else values
+        data = dict(zip(cell.names, values.T, strict=True)) if cell.names else data
         seed = int(rng.integers(1 << 30))
         try:
             # No rate depends on the advice, which tries other models.

@@ -11,6 +11,26 @@ from portes_cli.time_labels import TimeLabels
 from portes_cli.timeline import Timeline
 
 
+class Use(NamedTuple):
+    """What exog or --against asks of a column."""
+
+    column: str
+    value: str | None  # of a column of text, if just one of its dummies is meant
+    lag: int | None  # None under --against
+
+
+class Predictor(NamedTuple):
+    """A column that `check` correlates with the residuals."""
+
+    name: str
+    values: Floats  # they end where the series ends, and may start earlier
+    in_model: tuple[int, ...]  # the lags at which it is a regressor
+    is_named: bool  # in --against
+
+    def without_last(self, count: int) -> "Predictor":
+        return self._replace(values=self.values[: len(self.values) - count])
+
+
 class Series(NamedTuple):
     """k columns observed at n times, in time order.
 
@@ -47,6 +67,9 @@ class Series(NamedTuple):
     amounts_forecast: Floats | None = None  # (n,) of untransformed amounts, which are never below 0
     # Where periods have no row: itself as --missing keep would have read it, if that can be had.
     aligned: "Series | None" = None
+    horizon: int = 0  # the most rows by which a forecast lies past its origin; 0 if not known
+    uses: tuple[Use, ...] = ()  # of the columns in `exog`, until `with_lags` has carried them out
+    predictors: tuple[Predictor, ...] = ()  # see `predictors_of`
 
     @property
     def lacks_periods(self) -> bool:
@@ -83,6 +106,9 @@ class Series(NamedTuple):
             times=None if self.times is None else self.times[kept],
             as_read=Timeline(self.timeline.labels[: self.lost + kept.stop]),
             amounts_forecast=None if self.amounts_forecast is None else self.amounts_forecast[kept],
+            predictors=tuple(
+                one.without_last(len(self.rows) - kept.stop) for one in self.predictors
+            ),
         )
 
     def when(self, place: int, count: int) -> str:

@@ -35,6 +35,7 @@ Periods: TypeAlias = int | str | Iterable[int | str]
 class CheckKeywords(FitKeywords, total=False):
     period: Periods | None
     follow: bool
+    against: Names | None
     nrep: int | None
     early_stop: bool
     seed: int
@@ -88,6 +89,7 @@ def check(
     *,
     period: Periods | None = None,
     follow: bool = False,
+    against: Names | None = None,
     nrep: int | None = None,
     early_stop: bool = True,
     seed: int = defaults.SEED,
@@ -125,6 +127,9 @@ def check(
     follow : bool
         Take the advice until the check passes or nothing helps. The result is the last check, and
         its ``trail`` has the steps. A pass that is found so is weaker evidence.
+    against : str or list of str, optional
+        Other columns, to ask whether their present or their past predicts the residuals. They take
+        `exog_transform`.
     nrep, seed : int
         The most replicates for a question, and their seed. By default there are up to 1000, and a
         question that has clearly failed stops sooner, with an upper bound for its p-value.
@@ -172,7 +177,7 @@ def check(
     options: dict[str, Any] = {**reading, "each": each, "by": by, "exog_transform": exog_transform}
     replicates = {"nrep": nrep, "early_stop": bool(early_stop), "seed": seed, "alpha": alpha}
     others = {"period": period, "exog": exog, **events, "ncores": ncores, "scheduler": scheduler}
-    others |= {"holdout": holdout, "fixed": bool(fixed)}
+    others |= {"against": against, "holdout": holdout, "fixed": bool(fixed)}
     invocation = _invocation(data, model, {**options, **replicates, **others})
     data, model, options = unpack_fitted(data, model, options, fixed)
     loaded = load_model(model, exog, **events)
@@ -196,6 +201,7 @@ def check(
     if destination and any(map(destination.replaces, invocation.files or ())):
         raise UsageError(f"{report} holds the data", "write the report to another file")
     with open_pool(ncores, scheduler, progress) as pool:
+        options["against"] = tuple(map(str, comma_separated(against)))
         inputs = load_series(data, plan.model, **keeping, **options)
         plan = replace(plan, model=inputs.model, standard_errors=not inputs.many)
         if nrep is None:

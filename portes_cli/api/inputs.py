@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from portes_cli.api.arguments import comma_separated, listed, spec_from
 from portes_cli.api.keeping import transformed_for
 from portes_cli.arrays import Floats
+from portes_cli.engine.lags import with_lags
 from portes_cli.engine.transforms import Transform, parse_transforms
 from portes_cli.errors import DataError, UsageError
 from portes_cli.io.reading import ReadOptions, read_series, series_from_data
@@ -21,7 +22,8 @@ from portes_cli.results.base import One, Results
 from portes_cli.series import Series
 from portes_cli.spec.fields import Fields
 
-_READING_KEYWORDS = {*ReadOptions._fields, "transform", "exog_transform"} - {"exog", "only_exog"}
+_SET_APART = {"exog", "only_exog", "against"}
+_READING_KEYWORDS = {*ReadOptions._fields, "transform", "exog_transform"} - _SET_APART
 
 
 class Inputs(NamedTuple):
@@ -127,7 +129,7 @@ def load_series(
     options = ReadOptions(**{"exog": model.exog if model else (), **reading})
     transforms = _steps("--transform", transform)
     of_exog = _steps("--exog-transform", exog_transform) if exog_transform else None
-    if of_exog and not options.exog:
+    if of_exog and not (options.exog or options.against):
         raise UsageError("--exog-transform is given, but the model has no exog", "add --exog")
     paths = paths_of(data)
     if paths is not None:
@@ -139,7 +141,7 @@ def load_series(
     many = options.each or bool(options.by) or len(series) > 1
     source = paths[0] if paths and len(paths) == 1 and paths[0] != "-" else None
     asked = transforms if transform else None
-    series = [transformed_for(model, one, asked, of_exog, fixed) for one in series]
+    series = [with_lags(transformed_for(model, one, asked, of_exog, fixed)) for one in series]
     if model is not None and len(series) > 1 and (model.exog or model.events):
         series = [one._replace(in_batch=True) for one in series]
         refuse_outliers_of_none(() if fixed else model.events.outliers, series)
@@ -161,6 +163,6 @@ def _with_columns(model: Model | None, series: Sequence[Series]) -> Model | None
     first = next((one for one in series if one.error is None), None)
     if model is None or first is None or first.exog_names == model.exog:
         return model
-    if len(first.exog_names) == len(model.exog) and not first.dummies:
+    if len(first.exog_names) == len(model.exog) and first.dummies.isdisjoint(first.exog_names):
         return model
     return model.with_exog(first.exog_names)

@@ -4,6 +4,7 @@ from typing import Any
 
 from portes_cli import limits
 from portes_cli.api.arguments import whole
+from portes_cli.engine.lags import using_only
 from portes_cli.engine.transforms import Transform, parse_transforms, transformed
 from portes_cli.errors import DataError, UsageError
 from portes_cli.messages import Message
@@ -59,7 +60,9 @@ def transformed_for(
             model = model.of(series)
         except DataError as error:
             return series._replace(error=error.message)
-        if series.exog is not None and set(model.exog) < set(series.exog_names):
+        if series.uses:
+            series = using_only(series, model.exog)
+        elif series.exog is not None and set(model.exog) < set(series.exog_names):
             own = series.exog[[series.exog_names.index(name) for name in model.exog]]
             series = series._replace(exog=own if model.exog else None, exog_names=model.exog)
     if fixed and model and (record := model.record):

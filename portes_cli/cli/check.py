@@ -25,6 +25,15 @@ Follow = Annotated[
     option("--follow", help="Take the advice until the check passes or nothing helps."),
 ]
 
+Against = Annotated[
+    list[str] | None,
+    option(
+        "--against",
+        value="A,B",
+        help="Other columns: does their present or their past predict the residuals?",
+    ),
+]
+
 Nrep = Annotated[
     int | None,
     option(
@@ -48,6 +57,7 @@ def check(
     files: options.Files = None,
     period: Periods = None,
     follow: Follow = False,
+    against: Against = None,
     nrep: Nrep = None,
     early_stop: options.EarlyStop = True,
     fail_on_reject: options.FailOnReject = False,
@@ -63,12 +73,14 @@ def check(
       portes check sales.csv
       portes check sales.csv --follow -o model.yaml
       portes check air.csv --transform log --model auto -o report.html
+      portes check sales.csv --column units --model auto --against price,promo
       portes check backtest.csv --column actual --forecast predicted
       portes check sales.csv --by store --model auto --fail-on-reject -o out.csv
     """
     keywords |= {
         "period": period,
         "follow": follow,
+        "against": against,
         "nrep": nrep,
         "early_stop": early_stop,
         "progress": output.progress,

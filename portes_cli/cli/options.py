@@ -44,7 +44,12 @@ Model = Annotated[
     ),
 ]
 Exog = Annotated[
-    list[str] | None, option("--exog", value="A,B", help="Columns that are exogenous regressors.")
+    list[str] | None,
+    option(
+        "--exog",
+        value="A,B",
+        help="Columns that are exogenous regressors. A.L3 is A three rows before.",
+    ),
 ]
 ExogTransform = Annotated[
     list[str] | None,

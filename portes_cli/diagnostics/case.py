@@ -1,9 +1,9 @@
 """One series once its questions are answered: what the findings and the advice both draw on."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from portes_cli.statistics.base import Statistic
 from portes_cli.statistics.normality import skewness_and_kurtosis
 from portes_cli.statistics.residuals import Residuals
 
+_Found = TypeVar("_Found")
 FIXED_PATTERN = "the sum of the seasonal correlations"
 
 
@@ -82,6 +83,17 @@ class Case:
     evidence: Evidence
     topics: tuple[Topic, ...]
     rejected: frozenset[str]
+
+    def once(self, function: Callable[["Case"], _Found]) -> _Found:
+        """`function(self)`, computed once for the finding, the figures and the repairs."""
+        if function not in self._known:
+            self._known[function] = function(self)
+        found: _Found = self._known[function]
+        return found
+
+    @cached_property
+    def _known(self) -> dict[object, Any]:
+        return {}
 
     @property
     def residuals(self) -> Floats:

@@ -105,6 +105,7 @@ def _result(
         estimates=evidence.estimates,
         outlier_estimates=outlier_estimates(case),
         fit=fit_picture(case),
+        figures=tuple(one for name in q_values for one in questions[name].figures(case)),
         pictures=evidence.pictures._replace(times=series.last_times(n)),
         run=run._replace(
             command=str(plan.invocation),

@@ -54,6 +54,7 @@ def gather(
     judged = subject._replace(fitted=scaled or fitted)
     answers, failed = _test(plan, judged, verdict, "wild", pool)
     warnings = [*(model.warnings_for(series) if model else ()), *fitted.warnings]
+    warnings += [warning for question in questions for warning in question.warnings(subject)]
     if fitted.is_kept:
         subject = subject._replace(fitted=fitted.as_chosen() or fitted)
     elif subject.was_searched:

@@ -77,11 +77,11 @@ def transformed(
                     columns=series.exog_names, values=series.exog, forecast=None
                 )
                 regressors = _applied(regressors, of_exog or (), "--exog-transform")
-                result = _with_regressors(result, regressors)
+                result = with_regressors(result, regressors, "--exog-transform")
                 if of_exog is None:
                     warnings = _level_regressors(regressors, transforms)
                     result = result._replace(warnings=(*result.warnings, *warnings))
-        return _without_outer_gaps(result) if np.isnan(series.values).any() else result
+        return without_outer_gaps(result) if np.isnan(series.values).any() else result
     except DataError as error:
         return series._replace(error=error.message)
 
@@ -99,7 +99,8 @@ def further_transformed(series: Series, steps: Sequence[str]) -> Series:
     )
 
 
-def _with_regressors(series: Series, regressors: Series) -> Series:
+def with_regressors(series: Series, regressors: Series, cause: str) -> Series:
+    """Both end at the same time. `cause` is what may have spread the regressors' gaps."""
     n = min(len(series.rows), len(regressors.rows))
     exog = regressors.values[:, -n:]
     series = _span(series, slice(-n, None))._replace(
@@ -110,7 +111,7 @@ def _with_regressors(series: Series, regressors: Series) -> Series:
         return series
     warning = Message(
         "dropped",
-        f"row {series.rows[int(np.argmax(lost))]}: --exog-transform leaves no regressor after a "
+        f"row {series.rows[int(np.argmax(lost))]}: {cause} leaves no regressor after a "
         f"gap, so {np.count_nonzero(lost):,} more of the series' values count as gaps",
     )
     values = np.where(lost, np.nan, series.values)
@@ -128,7 +129,7 @@ def _span(series: Series, kept: slice) -> Series:
     )
 
 
-def _without_outer_gaps(series: Series) -> Series:
+def without_outer_gaps(series: Series) -> Series:
     complete = np.flatnonzero(~np.isnan(series.values).any(axis=0))
     if not len(complete):
         raise DataError(
@@ -145,7 +146,10 @@ def _level_regressors(regressors: Series, transforms: Sequence[Transform]) -> tu
         return ()
     changes = difference(values, 1)
     moves_freely = np.mean(~np.isclose(changes[:, 1:], changes[:, :-1], atol=0), axis=1) > 0.25
-    levels = np.flatnonzero(looks_nonstationary(values) & moves_freely)
+    # A column that is only in --against is prewhitened, which suits a level too.
+    used = {use.column for use in regressors.uses if use.lag is not None}
+    is_used = np.array([not regressors.uses or name in used for name in regressors.columns])
+    levels = np.flatnonzero(looks_nonstationary(values) & moves_freely & is_used)
     if not len(levels):
         return ()
     steps = ",".join(map(str, transforms if values.min() > 0 else differences))

@@ -69,6 +69,8 @@ class CheckResult(CheckFields, SeriesResult):
         The series after any transform, its times, and ``fitted()`` values.
     pictures : Diagnostics
         The residuals, their times, and their autocorrelations with pointwise bands.
+    figures : tuple of Figure
+        The cross-correlations with other columns, each with ``title, hint, curve``.
     warnings, notes : tuple of str
         Why the result may mislead, and remarks that call for no action.
     error : str or None

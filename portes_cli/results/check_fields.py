@@ -9,7 +9,7 @@ import numpy as np
 from portes_cli.arrays import Floats
 from portes_cli.results.estimates import Estimate
 from portes_cli.results.report import probability
-from portes_cli.results.verdict import Diagnostics, VerdictFields
+from portes_cli.results.verdict import Correlogram, Diagnostics, VerdictFields
 from portes_cli.spec.record import FitRecord
 
 OVERALL = "overall"
@@ -98,6 +98,14 @@ class FitPicture(NamedTuple):
         )
 
 
+class Figure(NamedTuple):
+    """Correlations by lag that a question draws."""
+
+    title: str
+    hint: str  # it goes on from the title
+    curve: Correlogram
+
+
 class Run(NamedTuple):
     """What the reports say beyond the fields of the output."""
 
@@ -127,6 +135,7 @@ class CheckFields(VerdictFields):
     pictures: Diagnostics | None = field(default=None, compare=False)
     outlier_estimates: tuple[OutlierEstimate, ...] = ()
     fit: FitPicture | None = field(default=None, compare=False)
+    figures: tuple[Figure, ...] = field(default=(), compare=False)
     run: Run = field(compare=False)
 
     def get(self, check: str) -> Check | None:

@@ -8,6 +8,7 @@ from portes_cli.diagnostics.questions.end_break import EndBreak
 from portes_cli.diagnostics.questions.normality import Normality
 from portes_cli.diagnostics.questions.outliers import Outliers
 from portes_cli.diagnostics.questions.overall import Overall
+from portes_cli.diagnostics.questions.predictors import Predictors
 from portes_cli.diagnostics.questions.seasonality import Seasonality
 from portes_cli.diagnostics.questions.variance import Variance
 
@@ -21,4 +22,5 @@ QUESTIONS: list[Question] = [
     EndBreak(),
     Calendar(),
     Outliers(),
+    Predictors(),
 ]

@@ -8,9 +8,10 @@ from portes_cli.arrays import Floats
 from portes_cli.diagnostics.advice.repairs import Repair
 from portes_cli.diagnostics.case import Case, Shift
 from portes_cli.diagnostics.masking import outlier_limits
+from portes_cli.messages import Message
 from portes_cli.models.base import Fitted, Model
 from portes_cli.models.events.report import OutlierReport
-from portes_cli.results.check_fields import Topic
+from portes_cli.results.check_fields import Figure, Topic
 from portes_cli.series import Series
 from portes_cli.statistics.base import Statistic
 from portes_cli.statistics.clipping import on_clipped
@@ -59,6 +60,14 @@ class Question(ABC):
 
     @abstractmethod
     def no_finding(self, case: Case) -> str: ...
+
+    def warnings(self, subject: Subject) -> list[Message]:
+        """What it was to ask about, and cannot."""
+        return []
+
+    def figures(self, case: Case) -> list[Figure]:
+        """For the report and the plot, if it was asked."""
+        return []
 
     def repairs(self, case: Case) -> Iterable[Repair]:
         """What may mend a rejection. The advice fits each, and keeps those that help."""

@@ -31,18 +31,27 @@ def draw_checks(results: Sequence[CheckFields], figure: "Figure") -> None:
 def _draw_one(result: CheckFields, pictures: Diagnostics, figure: "Figure") -> None:
     shown, k = len(pictures.correlograms), len(pictures.columns)
     has_series, effects = bool(result.model), result.fit.calendar if result.fit else ()
+    own = [f"figure {at}" for at in range(len(result.figures))]
     if k == 1:
         mosaic = [["series"] * 2] * has_series + [["time"] * 2, ["lags", "tails"]]
         mosaic += [["calendar"] * 2] * bool(effects)
+        mosaic += [(own[at : at + 2] * 2)[:2] for at in range(0, len(own), 2)]
         figure.set_size_inches(11, 1.4 + 2.6 * len(mosaic))
         rows = [figure.subplot_mosaic(mosaic)]  # type: ignore[arg-type]
+        below = [rows[0][name] for name in own]
         if effects:
             _draw_calendar(rows[0]["calendar"], effects)
     else:
         names = ["series"] * has_series + ["time", "lags", "tails"]
-        figure.set_size_inches(13 + 3 * has_series, 1 + 2.4 * shown)
-        grid = figure.subplots(shown, len(names), width_ratios=(3, 3, 2, 1.5)[-len(names) :])
-        rows = [dict(zip(names, row, strict=True)) for row in grid]
+        count = shown + -(-len(own) // len(names))
+        figure.set_size_inches(13 + 3 * has_series, 1 + 2.4 * count)
+        grid = figure.subplots(count, len(names), width_ratios=(3, 3, 2, 1.5)[-len(names) :])
+        rows = [dict(zip(names, row, strict=True)) for row in grid[:shown]]
+        below = list(grid[shown:].flat)
+        for spare in below[len(own) :]:
+            spare.remove()
+    for axes, drawn in zip(below, result.figures, strict=False):
+        draw_correlogram(axes, drawn.curve, label(drawn.title, 60))
     clipping = " (clipped)" * pictures.is_clipped
     fitted = result.fit and result.fit.fitted()
     for at, (panels, curve) in enumerate(zip(rows, pictures.correlograms, strict=True)):

@@ -13,7 +13,8 @@ if TYPE_CHECKING:
 
 def draw_correlogram(axes: "Axes", curve: Correlogram, title: str, band: str = "") -> None:
     """With a name for the band, it gets a legend."""
-    lags, step = np.array(curve.lags), curve.lags[0]
+    lags = np.array(curve.lags)
+    step = lags[1] - lags[0] if len(lags) > 1 else max(lags[0], 1)
     edges = np.append(lags - step / 2, lags[-1] + step / 2)
     axes.stairs(curve.upper, edges, baseline=curve.lower, fill=True, color=BAND, label=band)
     colours = [RED if out else BLUE for out in curve.outside()]

@@ -82,7 +82,7 @@ class ColumnFinder:
     def find_all(self, typed: Iterable[str], flag: str) -> tuple[int, ...]:
         """A name from another row of the header stands for every column under it."""
         found: list[int] = []
-        for name in (name for text in typed for name in self._split(text)):
+        for name in (name for text in typed for name in self.split(text)):
             is_alias = _folded(name) in self._aliases and _folded(name) not in self._loose
             found += self.matches(name) if is_alias else [self.find(name, flag)]
         if len(set(found)) < len(found):
@@ -115,7 +115,7 @@ class ColumnFinder:
         folded = _folded(name)
         return self._exact.get(name) or self._loose.get(folded) or self._aliases.get(folded, [])
 
-    def _split(self, text: str) -> list[str]:
+    def split(self, text: str) -> list[str]:
         """Split at commas, except those inside a column's own name."""
         pieces, names = text.split(","), []
         while pieces:

@@ -46,6 +46,7 @@ class ReadOptions(NamedTuple):
     start: str | None = None
     end: str | None = None
     duplicates: str = defaults.DUPLICATES
+    against: tuple[str, ...] = ()  # like `exog`
     only_exog: bool = False  # the regressors are the series, as `simulate` reads them
 
     @property

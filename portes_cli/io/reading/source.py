@@ -9,6 +9,7 @@ from portes_cli.errors import DataError
 from portes_cli.io.reading.options import ReadOptions
 from portes_cli.io.reading.wording import counted, listing, quote
 from portes_cli.messages import Message
+from portes_cli.series import Use
 
 _MOST_CHOICES_SHOWN = 6
 
@@ -28,6 +29,7 @@ class Source:
         self.warnings: list[Message] = []
         self.notes: list[str] = []
         self.dummies: set[str] = set()  # the regressors that were made from text
+        self.uses: tuple[Use, ...] = ()
         self.wish = options.table  # the part of --table that no stage has used yet
         self.has_columns = True  # not once a layout is melted: their names are then our own
         self._chosen = ""  # the choices so far, as --table spells them

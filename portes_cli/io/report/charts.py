@@ -152,7 +152,7 @@ def correlogram_chart(curve: Correlogram, label: str) -> str:
     lags, values, upper = (
         np.array(p, dtype=float) for p in (curve.lags, curve.values, curve.upper)
     )
-    frame = _Frame(_Axis(0.3, lags[-1] + 0.7), _Axis.around(values, upper, -upper))
+    frame = _Frame(_Axis(lags[0] - 0.7, lags[-1] + 0.7), _Axis.around(values, upper, -upper))
     if (stretch := math.ceil(len(lags) / _MOST_POINTS)) > 1:
         starts = range(0, len(lags), stretch)
         kept = [start + int(np.abs(values[start : start + stretch]).argmax()) for start in starts]

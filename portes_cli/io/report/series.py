@@ -116,6 +116,9 @@ def _pictures(result: CheckFields, pictures: Diagnostics) -> str:
                 charts.quantile_chart(values, tails),
             ),
         ]
+    for title, hint, curve in result.figures:
+        hint += f" By chance, about {band} of the bars stay in the band."
+        figures.append(_figure(title, hint, charts.correlogram_chart(curve, title)))
     shown = len(pictures.correlograms)
     rest = f'<p class="aside">The first {shown} of {k} series are drawn.</p>' if k > shown else ""
     return f'<div class="pictures">{"".join(figures)}</div>{rest}'

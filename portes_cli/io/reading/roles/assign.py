@@ -11,8 +11,8 @@ from portes_cli.errors import UsageError
 from portes_cli.io.reading.columns import Numbers, Text
 from portes_cli.io.reading.names import ColumnFinder, names_a_key, words_of
 from portes_cli.io.reading.numbers import gap_mark, is_missing, is_number
-from portes_cli.io.reading.roles.dummies import split_dummies
 from portes_cli.io.reading.roles.forecasts import actual_column, cutoff_column, point_to_forecast
+from portes_cli.io.reading.roles.regressors import find_regressors
 from portes_cli.io.reading.table import Reading, Table
 from portes_cli.io.reading.time.detection import TimeColumns, detect_time
 from portes_cli.io.reading.time.loading import named_time
@@ -54,8 +54,7 @@ def assign_roles(table: Table, *, bare: bool = False) -> Roles:
     options, finder = table.source.options, ColumnFinder(table)
     tested = finder.find_all(options.columns, "--column")
     forecasts = finder.find_all(options.forecast, "--forecast")
-    regressors, values = split_dummies(table, finder)
-    exog = finder.find_all([",".join(regressors)] if regressors else [], "exog")
+    exog, against, values, table.source.uses = find_regressors(table, finder)
     keys = finder.find_all(options.by, "--by")
     is_named = options.time is not None and not options.no_time
     time = finder.find_all([str(options.time)] if is_named else [], "--time")
@@ -64,7 +63,8 @@ def assign_roles(table: Table, *, bare: bool = False) -> Roles:
     if not keys and forecasts and {"unique_id", "ds"} <= set(table.names):
         keys = (table.names.index("unique_id"),)
     given = {"--column": tested, "--forecast": forecasts, "exog": exog, "--by": keys}
-    given["--time"] = time
+    given |= {"--against": tuple(at for at in against if at not in exog), "--time": time}
+    exog += given["--against"]
     _refuse_two_roles(table, given)
 
     free = sorted(set(range(len(table.names))).difference(*given.values()))
@@ -112,7 +112,7 @@ def assign_roles(table: Table, *, bare: bool = False) -> Roles:
 
 def _refuse_two_roles(table: Table, given: Mapping[str, Sequence[int]]) -> None:
     """The time alone may also be data, as a year is in a trend."""
-    may_be_both = () if table.source.options.time_format else ("--column", "exog")
+    may_be_both = () if table.source.options.time_format else ("--column", "exog", "--against")
     for (one, first), (other, second) in combinations(given.items(), 2):
         if (both := set(first) & set(second)) and not (other == "--time" and one in may_be_both):
             name = quote(table.shown[min(both)])

@@ -18,19 +18,11 @@ MOST_VALUES = 200  # more than the hours of a week; past that, the column is a r
 _GAPS = MISSING - {"none", "-"}  # which, among words, are values like any other
 
 
-def split_dummies(table: Table, finder: ColumnFinder) -> tuple[list[str], dict[str, list[str]]]:
-    """The columns that exog names, and the values that it names of some, in its own order."""
-    columns: list[str] = []
-    values: dict[str, list[str]] = {}
-    for name in table.source.options.exog:
-        owners = (x for x in table.shown if name.startswith(f"{x}:") and not finder.matches(name))
-        if (owner := max(owners, key=len, default=None)) is None:
-            columns.append(name)
-            continue
-        if owner not in values:
-            columns.append(owner)
-        values.setdefault(owner, []).append(name.removeprefix(f"{owner}:"))
-    return columns, values
+def split_dummy(name: str, table: Table, finder: ColumnFinder) -> tuple[str, str | None]:
+    """The column that a regressor's name stands for, and its value if it names one."""
+    owners = (x for x in table.shown if name.startswith(f"{x}:") and not finder.matches(name))
+    owner = max(owners, key=len, default=None)
+    return (name, None) if owner is None else (owner, name.removeprefix(f"{owner}:"))
 
 
 def dummies(name: str, text: Text, named: Sequence[str], source: Source) -> dict[str, Numbers]:

@@ -98,6 +98,8 @@ def _cut(frame: Frame) -> list[Series]:
             series = Series(
                 name, *data, own, periods=periods, notes=notes, dummies=dummies, forecast=forecast
             )
+            if source.uses:
+                series = series._replace(uses=source.uses)
             if not is_clean or group in frame.errors:
                 series = _repaired(series, frame, group, used)
             found.append(series)
