@@ -68,6 +68,7 @@ class Series(NamedTuple):
     # Where periods have no row: itself as --missing keep would have read it, if that can be had.
     aligned: "Series | None" = None
     horizon: int = 0  # the most rows by which a forecast lies past its origin; 0 if not known
+    windows: Ints | None = None  # (n,) rising numbers, if each run was forecast from the row before
     uses: tuple[Use, ...] = ()  # of the columns in `exog`, until `with_lags` has carried them out
     predictors: tuple[Predictor, ...] = ()  # see `predictors_of`
 
@@ -106,6 +107,7 @@ class Series(NamedTuple):
             times=None if self.times is None else self.times[kept],
             as_read=Timeline(self.timeline.labels[: self.lost + kept.stop]),
             amounts_forecast=None if self.amounts_forecast is None else self.amounts_forecast[kept],
+            windows=None if self.windows is None else self.windows[kept],
             predictors=tuple(
                 one.without_last(len(self.rows) - kept.stop) for one in self.predictors
             ),

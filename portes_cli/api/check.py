@@ -8,6 +8,7 @@ from typing import Any, Literal, TypeAlias, Unpack, overload
 
 from portes_cli import defaults, limits
 from portes_cli.api.arguments import comma_separated, whole
+from portes_cli.api.horizons import checked_horizon, with_horizons
 from portes_cli.api.inputs import (
     event_keywords,
     load_model,
@@ -36,6 +37,7 @@ class CheckKeywords(FitKeywords, total=False):
     period: Periods | None
     follow: bool
     against: Names | None
+    horizon: int | None
     nrep: int | None
     early_stop: bool
     seed: int
@@ -90,6 +92,7 @@ def check(
     period: Periods | None = None,
     follow: bool = False,
     against: Names | None = None,
+    horizon: int | None = None,
     nrep: int | None = None,
     early_stop: bool = True,
     seed: int = defaults.SEED,
@@ -130,6 +133,9 @@ def check(
     against : str or list of str, optional
         Other columns, to ask whether their present or their past predicts the residuals. They take
         `exog_transform`.
+    horizon : int, optional
+        The data are errors of forecasts so many steps ahead, and may be correlated below that lag.
+        A column of cutoffs gives it too.
     nrep, seed : int
         The most replicates for a question, and their seed. By default there are up to 1000, and a
         question that has clearly failed stops sooner, with an upper bound for its p-value.
@@ -177,10 +183,11 @@ def check(
     options: dict[str, Any] = {**reading, "each": each, "by": by, "exog_transform": exog_transform}
     replicates = {"nrep": nrep, "early_stop": bool(early_stop), "seed": seed, "alpha": alpha}
     others = {"period": period, "exog": exog, **events, "ncores": ncores, "scheduler": scheduler}
-    others |= {"against": against, "holdout": holdout, "fixed": bool(fixed)}
+    others |= {"against": against, "horizon": horizon, "holdout": holdout, "fixed": bool(fixed)}
     invocation = _invocation(data, model, {**options, **replicates, **others})
     data, model, options = unpack_fitted(data, model, options, fixed)
     loaded = load_model(model, exog, **events)
+    horizon = checked_horizon(horizon, loaded, holdout)
     if follow and fixed:
         raise UsageError("--follow changes the model, and --fixed keeps it", "drop one of them")
     # A search finds the model that held-out rows are to judge.
@@ -206,7 +213,7 @@ def check(
         plan = replace(plan, model=inputs.model, standard_errors=not inputs.many)
         if nrep is None:
             plan = plan.stopping_on_failure(len(inputs.series))
-        series = inputs.series
+        series, warnings = with_horizons(inputs.series, horizon, bool(loaded or holdout))
         may_advise = follow or len(series) == 1
         if may_advise and any(one.lacks_periods for one in series) and _can_read_again(data):
             options["missing"] = "keep"
@@ -215,7 +222,7 @@ def check(
                 pairs = zip(series, again, strict=True)
                 series = [one._replace(aligned=None if new.error else new) for one, new in pairs]
         results = check_all(plan, series, pool)
-    delivered = inputs.deliver(results, resolution_warning(plan, results))
+    delivered = inputs.deliver(results, (*warnings, *resolution_warning(plan, results)))
     if destination is not None:
         from portes_cli.io.report import write_page
 

@@ -34,6 +34,15 @@ Against = Annotated[
     ),
 ]
 
+Horizon = Annotated[
+    int | None,
+    option(
+        "--horizon",
+        value="H",
+        help="The forecasts are H steps ahead. Default: what a cutoff column gives, else 1.",
+    ),
+]
+
 Nrep = Annotated[
     int | None,
     option(
@@ -58,6 +67,7 @@ def check(
     period: Periods = None,
     follow: Follow = False,
     against: Against = None,
+    horizon: Horizon = None,
     nrep: Nrep = None,
     early_stop: options.EarlyStop = True,
     fail_on_reject: options.FailOnReject = False,
@@ -81,6 +91,7 @@ def check(
         "period": period,
         "follow": follow,
         "against": against,
+        "horizon": horizon,
         "nrep": nrep,
         "early_stop": early_stop,
         "progress": output.progress,

@@ -1,14 +1,14 @@
 """One series once its questions are answered: what the findings and the advice both draw on."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from portes_cli.arrays import Floats
-from portes_cli.diagnostics import features
+from portes_cli.diagnostics import features, horizon
 from portes_cli.diagnostics.amounts import ForecastErrors, idle_rows, peak_scales
 from portes_cli.diagnostics.masking import as_tested
 from portes_cli.diagnostics.plan import CheckPlan
@@ -74,6 +74,7 @@ class Evidence(NamedTuple):
     # Of a kept model: the clearest shift, and the mean size (k, 1) of the errors before the judged.
     shift: Shift | None = None
     earlier_size: Floats | None = None
+    one_step: Floats | None = None  # the errors that those of several steps imply
 
 
 @dataclass
@@ -104,6 +105,16 @@ class Case:
         """The residuals as the verdict takes them, before any clipping."""
         scaled = None if self.evidence.model else ForecastErrors.of(self.series)
         return scaled.residuals if scaled else self.residuals
+
+    @cached_property
+    def one_step(self) -> "Case":
+        """With the one-step errors that those of several steps imply, if it has such."""
+        if (errors := self.evidence.one_step) is None:
+            return self
+        pictures = self.evidence.pictures._replace(residuals=errors)
+        evidence = self.evidence._replace(pictures=pictures, one_step=None)
+        series = self.series._replace(values=errors, amounts_forecast=None)
+        return replace(self, series=series, evidence=evidence)
 
     @cached_property
     def tested(self) -> Floats:
@@ -151,6 +162,9 @@ class Case:
 
     @cached_property
     def short_lags(self) -> list[features.Lag]:
+        if self.series.horizon > 1:
+            beyond = horizon.short_lags(self.series, self.evidence.periods)
+            return horizon.lag_to_blame(self.series, self.tested, beyond)
         lags = range(1, features.longest_short_lag(self.length) + 1)
         own = [lag for lag in lags if all(lag % period for period in self.evidence.periods)]
         weights = self.evidence.answers["autocorrelation"].strongest.weights
@@ -169,6 +183,9 @@ class Case:
 
     @cached_property
     def seasonal_lags(self) -> list[features.Lag]:
+        if self.series.horizon > 1:
+            beyond = horizon.seasonal_lags(self.series, self.period)
+            return horizon.lag_to_blame(self.series, self.tested, beyond)
         last = min(3 * self.period, self.length - 1)
         return features.lags_to_blame(self.tested, range(self.period, last + 1, self.period))
 

@@ -72,7 +72,9 @@ def _result(
         if rejected and name in case.explained:
             findings[name] = explanation(case, questions[name].topic.fault)
         elif rejected:
-            findings[name] = questions[name].finding(case)
+            findings[name] = questions[name].finding(
+                case if questions[name].topic.in_verdict else case.one_step
+            )
         else:
             is_small = answer.p_value <= case.plan.alpha
             findings[name] = _BY_CHANCE if is_small else questions[name].no_finding(case)
@@ -111,6 +113,7 @@ def _result(
             command=str(plan.invocation),
             transforms=series.transforms,
             subject=case.subject,
+            horizon=series.horizon,
             findings=findings,
             follows=plan.follows,
             record=record_of(series.head(length - plan.holdout) if plan.holdout else series),
@@ -124,7 +127,7 @@ def _seen(case: Case) -> list[Message]:
 
 def _overlooked(case: Case) -> list[Message]:
     evidence, residuals = case.evidence, case.residuals
-    if evidence.answers[OVERALL].p_value <= case.plan.alpha:
+    if evidence.answers[OVERALL].p_value <= case.plan.alpha or case.series.horizon > 1:
         return []
     periods = sorted({*evidence.periods, *case.plan.wanted_periods(case.series)})
     fitted = evidence.model.periods if evidence.model else ()

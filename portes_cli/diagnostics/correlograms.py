@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from portes_cli.arrays import Floats
+from portes_cli.diagnostics import horizon
 from portes_cli.diagnostics.masking import as_tested
 from portes_cli.diagnostics.warnings.overlooked import robust_correlations
 from portes_cli.engine.scoring import SHOWN_COMPONENTS
@@ -47,6 +48,9 @@ def diagnostics_of_check(
     cycles = 3 if period <= _SHOWN_LAGS else 2
     count = min(max(_SHOWN_LAGS, cycles * period + 2), residuals.shape[1] // 2)
     tested = as_tested(series, residuals)
+    if series.horizon > 1:
+        curve = horizon.correlogram(series, tested, count, alpha)
+        return Diagnostics(series.columns, residuals, None, (curve,), tested is not residuals)
     values, errors = robust_correlations(tested[:SHOWN_COMPONENTS], count)
     bands = normal_quantile(1 - alpha / 2) * errors
     found = _diagnostics(series, residuals, list(zip(values, -bands, bands, strict=True)), 1)

@@ -11,6 +11,7 @@ from dataclasses import replace
 from functools import partial
 
 from portes_cli.arrays import Floats
+from portes_cli.diagnostics import horizon
 from portes_cli.diagnostics.amounts import ForecastErrors
 from portes_cli.diagnostics.case import Answer, Evidence, OutlierEvidence, are_few
 from portes_cli.diagnostics.correlograms import diagnostics_of_check
@@ -45,6 +46,8 @@ def gather(
     model = plan.model_for(series)
     fitted = fit(model, series, "tested", plan.holdout, plan.fixed)
     _refuse_few(fitted.residuals, series, plan.holdout)
+    if series.horizon > 1:
+        fitted = horizon.fit(series)
     periods = tuple(s for s in plan.periods_for(series) if s < fitted.residuals.shape[1] - 2)
     subject = Subject(series, model, fitted, periods)
     if fitted.is_kept:
@@ -52,9 +55,13 @@ def gather(
     verdict = [question for question in questions if question.topic.in_verdict]
     scaled = None if model else ForecastErrors.of(series)
     judged = subject._replace(fitted=scaled or fitted)
+    if scaled and series.horizon > 1:
+        levelled = series._replace(values=scaled.residuals)
+        judged = subject._replace(series=levelled, fitted=horizon.fit(levelled))
     answers, failed = _test(plan, judged, verdict, "wild", pool)
     warnings = [*(model.warnings_for(series) if model else ()), *fitted.warnings]
     warnings += [warning for question in questions for warning in question.warnings(subject)]
+    subject = subject.one_step
     if fitted.is_kept:
         subject = subject._replace(fitted=fitted.as_chosen() or fitted)
     elif subject.was_searched:
@@ -62,7 +69,7 @@ def gather(
         with suppress(DataError):
             subject = subject._replace(fitted=fitted.as_chosen() or fit(fitted.model, series))
     report = subject.outliers or attempt(
-        partial(OutlierReport.of, subject.fitted, series, fitted.detected)
+        partial(OutlierReport.of, subject.fitted, subject.series, fitted.detected)
     )
     if isinstance(report, Message):
         warnings.append(
@@ -96,6 +103,7 @@ def gather(
         fitted.errors,
         subject.shift,
         subject.earlier_size,
+        fitted.innovations if series.horizon > 1 else None,
     )
     return [evidence]
 

@@ -92,7 +92,8 @@ class CheckResult(CheckFields, SeriesResult):
             for step in self.trail
         ]
         run = {"transforms": list(self.run.transforms), "command": self.run.command, "trail": trail}
-        return values | remarks(self, self.notes) | outliers | (run if self.run.follows else {})
+        values |= remarks(self, self.notes) | outliers | (run if self.run.follows else {})
+        return values | ({"horizon": self.run.horizon} if self.run.horizon else {})
 
     def to_spec(self) -> dict[str, Any]:
         """The fitted model as a stored spec, which `model=` takes. With no model, a constant."""

@@ -115,6 +115,7 @@ class Run(NamedTuple):
     subject: str = "values"  # or residuals, or errors
     topics: tuple[Topic, ...] = ()
     findings: Mapping[str, str] = {}  # by check, without the next command
+    horizon: int = 0  # of the forecasts, if it is known
     follows: bool = False  # `command` is then the plain one for the last model
     record: FitRecord | None = None  # of the data, for a stored spec
 

@@ -50,12 +50,15 @@ def verdict_text(result: CheckFields) -> str:
     ending, subject = f", but {caveat(result)}." if caveat(result) else ".", result.run.subject
     if is_inconclusive(result):
         return verdict.inconclusive_text(level)
+    is_ahead = result.run.horizon > 1
     if not result.reject:
-        return f"Passes {level}: the {subject} look like white noise{ending}"
+        aim = "those of optimal forecasts" if is_ahead else "white noise"
+        return f"Passes {level}: the {subject} look like {aim}{ending}"
     found = [t for t in result.run.topics if t.in_verdict and t.name in result.problems]
     if found and not any(topic.about_white_noise for topic in found):
         return f"Fails {level}: there is {listing([topic.fault for topic in found])}{ending}"
-    return f"Fails {level}: the {subject} are not white noise{ending}"
+    fault = "predictable" if is_ahead else "not white noise"
+    return f"Fails {level}: the {subject} are {fault}{ending}"
 
 
 def _method(result: CheckFields) -> str:
@@ -70,6 +73,8 @@ def facts(result: CheckFields) -> list[tuple[str, str]]:
     checked = f"{result.n} {result.run.subject}"
     if result.k != 1:
         checked += f" of {result.k} series"
+    if result.run.horizon > 1:
+        checked += f", horizon {result.run.horizon}"
     if result.periods:
         checked += f", period {' and '.join(map(str, result.periods))}"
     return [

@@ -16,6 +16,7 @@ _CAVEATS = {
         "many-regressors": "the regressors alone may explain that",
     },
     False: {
+        "short-for-horizon": "there are too few of them to show much",
         "masked": "outliers mask an autocorrelation",
         "refitted": "that is for new estimates, and not the given ones",
         "overlooked-season": "a seasonal autocorrelation is significant",

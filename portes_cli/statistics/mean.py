@@ -59,17 +59,20 @@ def lognormal_shortfall(ratios: Floats) -> float:
     return float(max(-log_mean / error, 0))
 
 
-def long_run_squared_mean(values: Floats) -> tuple[float, int]:
+def long_run_squared_mean(values: Floats, horizon: int = 1, df: int = 0) -> tuple[float, int]:
     """t² for the mean of an autocorrelated series, and its degrees of freedom.
 
     The long-run variance is the mean square of the first 0.4·n^(2/3) cosine transforms (Lazarus,
-    Lewis, Stock and Watson 2018).
+    Lewis, Stock and Watson 2018). For errors that overlap by a `horizon` it takes only those slow
+    enough to have the variance of the mean. With `df` = n − 1 this is Student's t.
     """
     present = without_gaps(values)
     n = len(present)
-    df = max(int(0.4 * n ** (2 / 3)), 2)
+    df = df or min(max(int(0.4 * n ** (2 / 3)), 2), max(n // (2 * horizon), 1))
     spectrum = np.fft.rfft(present, 2 * n)[1 : df + 1]
     cosines = (spectrum * np.exp(-0.5j * np.pi * np.arange(1, df + 1) / n)).real * (2 / n) ** 0.5
     ratio = present.mean() * np.sqrt(n / (cosines**2).mean())
     skewness = skewness_and_kurtosis(Residuals(present[None, None], 0))[0]
-    return float(_less_skew(ratio, skewness, n).item() ** 2), df
+    # Overlapping errors are worth n/horizon, which the margin for hidden skew covers at first.
+    count = min(n, round(_HIDDEN_SKEW**2 * n / horizon))
+    return float(_less_skew(ratio, skewness, count).item() ** 2), df

@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from portes_cli.arrays import Floats
+from portes_cli.diagnostics import horizon
 from portes_cli.diagnostics.advice import repairs
 from portes_cli.diagnostics.advice.repairs import Repair
 from portes_cli.diagnostics.case import Case
@@ -34,6 +35,10 @@ class Autocorrelation(Question):
     )
 
     def statistics(self, subject: Subject) -> list[Statistic]:
+        if subject.series.horizon > 1:
+            return subject.resistant(
+                horizon.autocorrelation_statistics(subject.series, subject.periods)
+            )
         n = subject.length
         lags = np.arange(1, longest_short_lag(n) + 1)
         counted = np.array([all(lag % s for s in subject.periods) for lag in lags]) / (n - lags)
@@ -54,13 +59,21 @@ class Autocorrelation(Question):
     def finding(self, case: Case) -> str:
         lags = lags_text(case.short_lags)
         text = f"The {case.subject} are autocorrelated, most of all at {lags}{case.clipping}."
-        if case.subject == "errors":
-            return f"{text} For forecasts h steps ahead, that is natural only below lag h."
+        if case.series.horizon > 1:
+            return (
+                f"{text} The earlier of two such errors was known when the later forecast was made."
+            )
+        if case.subject == "errors" and not case.series.horizon:
+            return f"{text} If the forecasts are several steps ahead, say so with --horizon."
         if case.looks_nonstationary:
             return f"{text} They look non-stationary, as a level or a price does."
         return text
 
     def no_finding(self, case: Case) -> str:
+        if case.series.horizon > 1:
+            first, last = horizon.short_lags(case.series)[[0, -1]]
+            apart = "" if case.series.windows is None else " between windows"
+            return f"No sign of autocorrelation{apart} at lags {first} to {last}."
         count = longest_short_lag(case.length)
         curves = case.evidence.pictures.correlograms
         largest = max(abs(value) for curve in curves for value in curve.values)

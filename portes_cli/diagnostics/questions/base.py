@@ -11,6 +11,7 @@ from portes_cli.diagnostics.masking import outlier_limits
 from portes_cli.messages import Message
 from portes_cli.models.base import Fitted, Model
 from portes_cli.models.events.report import OutlierReport
+from portes_cli.models.white_noise import WhiteNoise
 from portes_cli.results.check_fields import Figure, Topic
 from portes_cli.series import Series
 from portes_cli.statistics.base import Statistic
@@ -37,6 +38,15 @@ class Subject(NamedTuple):
     def was_searched(self) -> bool:
         chosen = self.fitted.model
         return bool(self.model and chosen and chosen.name != self.model.name)
+
+    @property
+    def one_step(self) -> "Subject":
+        """With the one-step errors that those of several steps imply, if it has such."""
+        if self.series.horizon < 2:
+            return self
+        errors = self.fitted.innovations
+        series = self.series._replace(values=errors, horizon=1, windows=None, amounts_forecast=None)
+        return Subject(series, None, WhiteNoise(errors, "tested"), self.periods)
 
     def resistant(self, statistics: list[Statistic]) -> list[Statistic]:
         """These statistics, of the clipped residuals if there are outliers to mask a pattern."""

@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from portes_cli.arrays import Floats
+from portes_cli.diagnostics import horizon
 from portes_cli.diagnostics.advice import repairs
 from portes_cli.diagnostics.advice.repairs import Repair
 from portes_cli.diagnostics.amounts import actuals
@@ -32,6 +33,9 @@ class Bias(Question):
     def statistics(self, subject: Subject) -> list[Statistic]:
         series, model = subject.series, subject.fitted.model
         mean = partial(measure, "the mean", weight=_WEIGHT)
+        if series.horizon > 1:
+            value, df = horizon.squared_mean(series)
+            return [mean(partial(known, value), draw_null=partial(_squared_t, df))]
         if series.forecast is not None and model is not None:
             # A constant, a level or a difference hides the bias, so the errors must show it.
             value, df = long_run_squared_mean(series.values[0])

@@ -28,12 +28,14 @@ class EndBreak(Question):
     )
 
     def statistics(self, subject: Subject) -> list[Statistic]:
+        subject = subject.one_step
         residuals = subject.fitted.residuals if subject.model else subject.series.values
         found, _ = _clearest(subject.series, residuals, subject.model, subject.periods)
         p_value = min(len(residuals) * found.p_value, subject.shift.p_value if subject.shift else 1)
         return [with_p_value("the shift at the end", float(p_value))]
 
     def finding(self, case: Case) -> str:
+        case = case.one_step
         evidence = case.evidence
         found, column = _clearest(case.series, case.residuals, evidence.model, evidence.periods)
         if (shift := evidence.shift) and shift.p_value <= max(found.p_value, case.plan.alpha):

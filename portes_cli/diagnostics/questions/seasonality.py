@@ -7,6 +7,7 @@ The other sums are seasonal portmanteau statistics (McLeod 1978).
 from collections.abc import Iterable
 from functools import partial
 
+from portes_cli.diagnostics import horizon
 from portes_cli.diagnostics.advice import repairs
 from portes_cli.diagnostics.advice.repairs import Repair
 from portes_cli.diagnostics.case import FIXED_PATTERN, Case
@@ -28,6 +29,8 @@ class Seasonality(Question):
     topic = Topic("season", "Is there seasonality, at multiples of a period?", "seasonality", True)
 
     def statistics(self, subject: Subject) -> list[Statistic]:
+        if subject.series.horizon > 1:
+            return subject.resistant(horizon.seasonal_statistics(subject.series, subject.periods))
         found = []
         for period in subject.periods:
             up, down = _TWO_SIDED

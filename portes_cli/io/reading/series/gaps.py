@@ -122,6 +122,8 @@ def _with_rows(series: Series, values: Floats, kept: slice | Ints) -> Series:
         series = series._replace(as_read=Timeline.numbered(series.timeline.labels.ticks[kept]))
     values = np.ascontiguousarray(values[:, kept])
     exog = None if series.exog is None else values[k:]
+    if series.windows is not None:
+        series = series._replace(windows=series.windows[kept])
     notes = series.notes
     if times:  # the span is that of what is left
         notes = (notes[0], span_note(times[0], times[-1]), *notes[2:])

@@ -196,7 +196,9 @@ def _with_missing_periods(frame: Frame, flaws: calendar.Flaws, usual: Floats) ->
     values, rows = np.insert(frame.values, at, np.nan, axis=1), np.insert(rows, at, rows[at])
     times = times._replace(ticks=np.insert(times.ticks, at, np.concatenate(ticks)))
     bounds = bounds + np.searchsorted(at, bounds)
-    return frame._replace(values=values, rows=rows, times=times, bounds=bounds, errors=errors)
+    ahead = None if frame.horizons is None else np.insert(frame.horizons, at, 0)
+    frame = frame._replace(values=values, rows=rows, times=times, horizons=ahead)
+    return frame._replace(bounds=bounds, errors=errors)
 
 
 def _merged(frame: Frame, again: Mask) -> Frame:

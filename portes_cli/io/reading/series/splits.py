@@ -145,6 +145,9 @@ def _horizons(times: Floats, cutoffs: Floats, series: Ints) -> tuple[Ints, bool]
 def horizon_warnings(source: Source, ahead: Ints, bounds: Ints) -> dict[int, Message]:
     furthest = np.maximum.reduceat(ahead, bounds[:-1]).tolist()
     cause = "the forecasts reach {} steps past their cutoff, and even the best such errors are "
-    cause, remedy = cause + "correlated up to lag {}", "judge the model by its one-step errors"
+    cause, remedy = (
+        cause + "correlated up to lag {}",
+        "use portes check with no model, which allows for that",
+    )
     far = {series: cause.format(h, h - 1) for series, h in enumerate(furthest) if h > 1}
     return {series: source.message("multi-step", text, remedy) for series, text in far.items()}
