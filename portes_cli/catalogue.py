@@ -66,6 +66,8 @@ READING = {
         "None is needed"),
 }
 MODELS = {
+    "explosive": _kind("A fitted VECM has a root well outside the unit circle",
+        "Take logarithms, or change its deterministic terms or its rank", "--transform"),
     "integrated-variance": _kind("A GARCH variance is non-stationary: its persistence is 1 or more",
         "Read with care: its simulations have no burn-in"),
     "level-regressor": _kind("The series is differenced, but a non-stationary regressor is not",

@@ -181,6 +181,11 @@ def test_fixed_keeps_the_estimates_of_a_fitted_vecm(terms, lags):
     np.testing.assert_allclose(fit(theirs, fixed=True).residuals, theirs.resid, atol=1e-9)
 
 
+def test_an_explosive_fit_is_told():
+    data = noise(100, 2) + np.outer(1.06 ** np.arange(100), [1, 2])
+    assert [warning.kind for warning in fit(data, "vecm(1,2)").warnings] == ["explosive"]
+
+
 def test_check_finds_a_missing_lag_and_passes_the_right_order():
     data = drawn(PAIR, 400)
     assert [check(data, model, nrep=49).reject for model in ("vecm(1,1)", "vecm")] == [True, False]

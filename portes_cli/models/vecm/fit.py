@@ -53,6 +53,7 @@ class VecmFit(Fitted):
         self._inputs[:, p:] -= self.residuals
         self.block_size = block_size(self._y.size * (self._largest + 1), 1 << 19)
         self.notes = reporting.notes(spec, self._johansen)
+        self.warnings = reporting.explosive(self.model, self._n)
 
     def _check_size(self, series: Series) -> None:
         spec, k, p = self._structure, len(self._columns), self._largest

@@ -5,9 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from portes_cli.arrays import Floats
+from portes_cli.messages import Message
 from portes_cli.models.vecm import trace
 from portes_cli.models.vecm.johansen import Johansen
 from portes_cli.models.vecm.spec import VecmSpec
+from portes_cli.numerics.polynomials import largest_modulus
 from portes_cli.results.estimates import Detail
 
 
@@ -68,3 +70,13 @@ def notes(asked: VecmSpec, johansen: Johansen) -> tuple[str, ...]:
     if asked.exog or any(outlier.kind == "ls" for outlier in asked.events.outliers):
         found.append("The trace tests assume that no regressor has a trend or a level shift.")
     return tuple(found)
+
+
+def explosive(model: VecmSpec, n: int) -> tuple[Message, ...]:
+    """A root that is past 1 by chance does not double a shock within the series."""
+    modulus = largest_modulus(model.polynomials()["ar"])
+    if modulus < 2 ** (1 / n):
+        return ()
+    cause = f"{model.name} is explosive: a root has modulus {modulus:.4g}"
+    remedy = "try --transform log, another `deterministic`, or a lower rank"
+    return (Message("explosive", cause, remedy),)
