@@ -13,7 +13,15 @@ from typing import Any
 
 from scipy.special import chdtrc
 
-from benchmarks import check_study, designs, events_study, hard_data, kept_study, outlier_study
+from benchmarks import (
+    check_study,
+    designs,
+    events_study,
+    hard_data,
+    kept_study,
+    outlier_study,
+    several_study,
+)
 from benchmarks.claims import CLAIMS, OUTCOMES, Claim
 from benchmarks.reporting import machine, print_table
 from benchmarks.trials import ALPHA, Cell, Choice, results_of, standard_error, with_options
@@ -136,9 +144,8 @@ def power(cells: list[Cell]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parts = ", ".join(
-        [*LEVELS, "claims", "power", "check", "events", "hard", "outliers", "kept", "public"]
-    )
+    others = ("claims", "power", "check", "events", "hard", "outliers", "kept", "public")
+    parts = ", ".join([*LEVELS, *others, *several_study.PARTS])
     parser.add_argument("words", nargs="*", help=f"a part ({parts}), or words of a row's name")
     parser.add_argument("--share", type=float, default=1.0, help="of the series, such as 0.1")
     arguments = parser.parse_args()
@@ -152,6 +159,7 @@ def main() -> None:
     hard_data.main(choice)
     outlier_study.main(choice)
     kept_study.main(choice)
+    several_study.main(choice)
     print(f"\nIt took {(time.perf_counter() - start) / 60:.1f} minutes on {machine()}.")
 
 
