@@ -1,6 +1,7 @@
 """Least squares for batches of problems. Variables are rows, and observations the last axis."""
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,9 @@ from portes_cli.arrays import Floats
 _SLAB_VALUES = 1 << 22
 # A variable that keeps less than this share of its sum of squares loses too many digits in XX′.
 _SAFE_SHARE = 1e-5
+# With so many variables, cross-products pay. They lose as many digits as the sum of the variance
+# inflation factors has.
+_MANY_VARIABLES, _SAFE_INFLATION = 16, 1e4
 # Of shared regressors, held at once while a fit checks them and makes their `Basis`.
 BASIS_COPIES = 6
 
@@ -74,12 +78,30 @@ def gram_factor(variables: Floats) -> Floats:
     return factor
 
 
+class QR(NamedTuple):
+    """Of variables (count, n), which are `upper.T @ basis`."""
+
+    basis: Floats
+    upper: Floats
+
+    @classmethod
+    def of(cls, variables: Floats) -> "QR":
+        """Many variables that are far from collinear go by cross-products, which is quicker."""
+        if len(variables) >= _MANY_VARIABLES:
+            gram = variables @ variables.T
+            lower = cholesky(gram[None])[0]
+            inverse = solve(lower[None], np.eye(len(gram))[None])[0]
+            if (np.vecdot(inverse.T, inverse.T) * np.diag(gram)).sum() < _SAFE_INFLATION:
+                return cls(inverse @ variables, lower.T)
+        columns, upper = np.linalg.qr(variables.T)
+        return cls(np.ascontiguousarray(columns.T), upper)
+
+
 class Basis:
     """Regressors (count, n) that a whole batch shares, orthonormalised once."""
 
     def __init__(self, regressors: Floats) -> None:
-        columns, upper = np.linalg.qr(regressors.T)
-        self.vectors: Floats = np.ascontiguousarray(columns.T)
+        self.vectors, upper = QR.of(regressors)
         self.to_coefficients: Floats = np.linalg.inv(upper)
 
     def __len__(self) -> int:

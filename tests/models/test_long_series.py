@@ -8,7 +8,7 @@ import pytest
 from portes_cli import DataError, check, fit, simulate
 from portes_cli.api.inputs import load_model
 from portes_cli.engine.innovations import Draws, elliptical
-from portes_cli.models.arima import differenced
+from portes_cli.models.arima import differenced, search
 from portes_cli.models.arima.whittle import whittle_likelihood
 from portes_cli.models.common.arma_likelihood import Orders, exact_likelihood
 from portes_cli.series import Series
@@ -52,6 +52,16 @@ def test_slopes_under_the_known_filter_leave_a_replicate_nearly_its_own_residual
     quick = refitted()
     monkeypatch.setattr(differenced, "_LONG", 10**6)
     assert 0 < (quick - refitted()).std() < 0.02
+
+
+@pytest.mark.parametrize("gap", [0, np.nan])
+def test_a_multistart_that_holds_many_slopes_finds_as_high_a_maximum(monkeypatch, gap):
+    y = drawn({"ar": [0.8], "ma": [-0.4]}, 400)
+    y[100] += gap
+    spec = {"p": 2, "q": 2, "fourier": [{"period": 91.3, "harmonics": 8}]}
+    quick = fit(y, spec, missing="keep")
+    monkeypatch.setattr(search, "_MANY_SLOPES", 100)
+    assert quick.aicc < fit(y, spec, missing="keep").aicc + 0.01
 
 
 def test_several_periods_give_seasonal_terms_to_the_shortest_and_fourier_terms_to_the_rest():

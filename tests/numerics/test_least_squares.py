@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from portes_cli.numerics import least_squares
-from portes_cli.numerics.least_squares import Basis, cholesky, collinear, gram_factor, solve
+from portes_cli.numerics.least_squares import QR, Basis, cholesky, collinear, gram_factor, solve
 
 
 def test_a_basis_agrees_with_numpy(rng):
@@ -46,3 +46,15 @@ def test_working_in_slabs_changes_nothing(monkeypatch):
     assert least_squares.collinear(variables[0], "abcdef", 1e-12) == []
     variables[0, 4] = variables[0, 1] - 3 * variables[0, 2]
     assert least_squares.collinear(variables[0], "abcdef", 1e-12) == ["b", "c", "e"]
+
+
+def assert_decomposes(found, variables):
+    np.testing.assert_allclose(found.upper.T @ found.basis, variables, atol=1e-10)
+    np.testing.assert_allclose(found.basis @ found.basis.T, np.eye(len(variables)), atol=1e-11)
+    np.testing.assert_allclose(np.tril(found.upper, -1), 0, atol=1e-12)
+
+
+@pytest.mark.parametrize("own_share", [1, 0.1, 1e-6, 0])
+def test_the_basis_of_many_variables_is_orthonormal_however_collinear_they_are(rng, own_share):
+    variables = rng.normal(size=60) + own_share * rng.normal(size=(20, 60))
+    assert_decomposes(QR.of(variables), variables)

@@ -8,11 +8,18 @@ import numpy as np
 from portes_cli.arrays import Floats
 from portes_cli.kernel.likelihood import Likelihood
 from portes_cli.models.common.arma_likelihood import Orders
-from portes_cli.models.common.search import OBSERVED_TOLERANCE, Maximum, highest_maximum
+from portes_cli.models.common.search import (
+    COARSE_TOLERANCE,
+    OBSERVED_TOLERANCE,
+    Maximum,
+    highest_maximum,
+)
 from portes_cli.numerics.standard_errors import approximate_errors
 
 # A maximum is sharp if no partial autocorrelation has a standard error above this.
 _SHARP = 0.1
+# With so many slopes, each well determined, a multistart holds them.
+_MANY_SLOPES, _ROWS_A_SLOPE = 12, 15
 
 
 def _ridge_starts(orders: Orders, ar_root: float, ma_root: float, cycles: bool) -> list[Floats]:
@@ -79,5 +86,17 @@ def maximise(
     if first.converged and is_global_maximum(orders, first.point, first.curvature):
         return first
     starts, likely = dispersed_starts(orders, fixed)
-    highest = highest_maximum(likelihood, np.vstack([starts, first.point]), bounds)
-    return highest._replace(other_starts=highest.other_starts[:likely])
+    starts = np.vstack([starts, first.point])
+    if likelihood.profiled_slopes < _MANY_SLOPES or n < _ROWS_A_SLOPE * likelihood.profiled_slopes:
+        highest = highest_maximum(likelihood, starts, bounds)
+        return highest._replace(other_starts=highest.other_starts[:likely])
+    # Slopes cost far more than all else, and are much the same at any maximum. So they are held
+    # while the maxima are sought, and then freed at the best two of those.
+    adjusted = likelihood.about_slopes_at(first.point, profiled=False)
+    held = highest_maximum(adjusted, starts, bounds, COARSE_TOLERANCE)
+    freed = (
+        highest_maximum(likelihood.about_slopes_at(point, profiled=True), point[None], bounds)
+        for point in (held.point, *held.local_maxima[:1])
+    )
+    highest = min(first, *freed, key=lambda one: (not one.converged, one.value))
+    return highest._replace(other_starts=held.other_starts[:likely], local_maxima=held.local_maxima)
