@@ -357,6 +357,10 @@ class Model(ABC):
         """Its regressors, in models that choose their own orders."""
         return ()
 
+    def with_order_surcharge(self, surcharge: float) -> "Model":
+        """Itself, if it can add this to its criterion for each coefficient that it may choose."""
+        return self
+
     def with_more_lags(self, lag: int) -> Sequence["Model"]:
         """One more term, or terms up to this lag."""
         return ()

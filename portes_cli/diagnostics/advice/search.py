@@ -1,11 +1,11 @@
 """A forward search: each repair in turn is fitted on top of the best model so far."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 
 import numpy as np
 
-from portes_cli.diagnostics.advice.repairs import Repair
+from portes_cli.diagnostics.advice.repairs import Repair, Stage
 from portes_cli.diagnostics.advice.trial import Candidate, Comparison, Trial
 from portes_cli.diagnostics.case import Case, are_few
 from portes_cli.errors import DataError, UsageError
@@ -36,18 +36,32 @@ class Search:
             return trial
         return None
 
-    def improvements(self, repairs: Iterable[Repair]) -> Iterator[tuple[Repair, Trial]]:
-        """Each repair that helps, with the model that has it and those before it."""
-        best = self.start
-        for repair in sorted(dict.fromkeys(repairs), key=lambda one: one.stage) if best else ():
-            assert best is not None
-            found = min(self._trials(repair, best), key=lambda one: one.score, default=best)
-            if found.score < best.score - LEAST_GAIN:
-                best = found
-                yield repair, best
+    def improvements(self, repairs: Collection[Repair]) -> Iterator[list[tuple[Repair, Trial]]]:
+        """The repairs that help, each with the model that has it and those before it.
 
-    def _trials(self, repair: Repair, best: Trial) -> Iterator[Trial]:
+        Small models forecast better, so lags and waves first cost what BIC charges, as in X-13.
+        Only if the caller asks on do they cost what AICc does, and are more lags tried.
+        """
+        ordered = sorted(dict.fromkeys(repairs), key=lambda one: one.stage)
+        yield self._forward([x for x in ordered if x.stage != Stage.LAGS], self.comparison.bic_less_aic)
+        if any(one.stage in (Stage.ORDERS, Stage.SEASON, Stage.LAGS) for one in ordered):
+            yield self._forward(ordered, 0.0)
+
+    def _forward(self, repairs: list[Repair], surcharge: float) -> list[tuple[Repair, Trial]]:
+        def cost(trial: Trial) -> float:
+            return trial.score + surcharge * trial.terms
+
+        best, found = self.start, []
+        for repair in repairs if best else ():
+            assert best is not None
+            own = min(self._trials(repair, best, surcharge), key=cost, default=best)
+            if cost(own) < cost(best) - LEAST_GAIN:
+                found.append((repair, best := own))
+        return found
+
+    def _trials(self, repair: Repair, best: Trial, surcharge: float) -> Iterator[Trial]:
         with suppress(*_UNFIT):
-            for trial in filter(None, map(self.tried, repair.alternatives(self._case, best))):
-                if are_few(trial.fitted.detected, trial.series.values.shape[1]):
+            for series, model in repair.alternatives(self._case, best):
+                trial = self.tried(Candidate(series, model.with_order_surcharge(surcharge)))
+                if trial and are_few(trial.fitted.detected, trial.series.values.shape[1]):
                     yield trial

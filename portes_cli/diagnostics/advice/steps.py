@@ -1,9 +1,10 @@
 """From the repairs that the questions propose to a step that has been tried."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from portes_cli.diagnostics.advice.repairs import Repair
 from portes_cli.diagnostics.advice.search import LEAST_GAIN, Search
 from portes_cli.diagnostics.advice.spelling import pinned
 from portes_cli.diagnostics.advice.trial import Trial
@@ -88,10 +89,8 @@ class Adviser:
         search = Search(replace(self._case, plan=plan, series=series))
         if (start := search.start) is None:
             return Advice(remark="This model has no likelihood by which to compare it with others.")
-        found = list(search.improvements(self._repairs))
         least_gain = LEAST_GAIN if self._failed else _GAIN_AFTER_A_PASS
-        while found:
-            helped, best = {repair for repair, _ in found}, found.pop()[1]
+        for helped, best in _best_first(search.improvements(self._repairs)):
             candidate, call = pinned(best, plan.invocation, start)
             trial = search.tried(candidate)
             if trial is None or not trial.score < start.score - least_gain:
@@ -136,7 +135,7 @@ class Adviser:
         if self._case.causes == ["bias"]:
             return Advice()  # its finding has the correction
         search = Search(self._case)
-        for _, best in list(search.improvements(self._repairs))[-1:]:
+        for _, best in _best_first(search.improvements(self._repairs)):
             missed = f"{best.chosen.description} predicts their errors ({_gain(search, best)})."
             return Advice(remark=f"{missed} {_OF_FORECASTS}")
         return Advice(remark=_OF_FORECASTS)
@@ -146,6 +145,15 @@ class Adviser:
         plan = replace(move.plan, standard_errors=False)
         found = attempt(lambda: gather(plan, verdict, [move.series], self._pool))
         return not isinstance(found, Message) and found[0].answers[OVERALL].p_value > plan.alpha
+
+
+def _best_first(
+    searches: Iterable[list[tuple[Repair, Trial]]],
+) -> Iterator[tuple[set[Repair], Trial]]:
+    """Each model with the repairs that made it. One may prove unfit, and then fewer may do."""
+    for found in searches:
+        while found:
+            yield {repair for repair, _ in found}, found.pop()[1]
 
 
 def _gain(search: Search, trial: Trial) -> str:

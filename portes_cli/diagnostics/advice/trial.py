@@ -30,7 +30,8 @@ class Trial(NamedTuple):
     fitted: Fitted
     log_likelihood: float
     aicc: float
-    score: float  # the AICc and the surcharges; smaller is better
+    score: float  # the AICc, and a surcharge for each term that a search has placed
+    terms: int  # the coefficients of lags and of waves
 
     @property
     def chosen(self) -> Model:
@@ -47,6 +48,7 @@ class Comparison:
         # An outlier is the best of n dates, and a trend that of many stretches of a random walk.
         # By chance each gains about this much (Foster and George 1994; Dickey and Fuller 1981).
         self._surcharge = 2 * math.log(length)
+        self.bic_less_aic = max(math.log(length) - 2, 0.0)
 
     def tried(self, candidate: Candidate) -> Trial:
         fitted = fit(candidate.model, candidate.series)
@@ -58,7 +60,9 @@ class Comparison:
         if aicc is None or not math.isfinite(aicc):
             raise DataError("the model has too many parameters to be compared")
         searched = len(chosen.events.outliers) + chosen.has_trend
-        return Trial(*candidate, fitted, likelihood, aicc, aicc + self._surcharge * searched)
+        waves = sum(2 * chosen.harmonics(period) for period in chosen.periods)
+        terms = len(fitted.coefficient_lags) + waves
+        return Trial(*candidate, fitted, likelihood, aicc, aicc + self._surcharge * searched, terms)
 
     def narrowing(self, before: Trial, after: Trial) -> float:
         """The share by which one-step forecast intervals shrink, in geometric mean."""

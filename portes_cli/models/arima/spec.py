@@ -46,6 +46,7 @@ class ArimaSpec(SpecWithRegression):
     period_is_given: bool
     residuals: str
     cov: Floats | None
+    order_surcharge: float = 0.0  # what a search adds to the AICc for each AR or MA coefficient
     multivariate = True
 
     @classmethod
@@ -195,6 +196,9 @@ class ArimaSpec(SpecWithRegression):
     def with_term(self, term: str) -> Sequence[Model]:
         """A search has weighed them already."""
         return () if self.is_automatic else super().with_term(term)
+
+    def with_order_surcharge(self, surcharge: float) -> Self:
+        return replace(self, order_surcharge=surcharge)
 
     def with_more_lags(self, lag: int) -> Sequence[Model]:
         return [self.restructured(**orders) for orders in self.arma.regular.longer(lag)]

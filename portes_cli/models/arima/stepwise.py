@@ -105,7 +105,8 @@ class Stepwise:
             for place in np.argwhere(fits):
                 orders = self._orders((place + np.array(self._ranges)[:, 0]).tolist())
                 fits[tuple(place)] = data.size(orders) <= limits.MAX_DESIGN_VALUES
-        return np.where(fits, 2 * (count + 1) * n / np.maximum(n - count - 2, 1), math.inf)
+        penalties = 2 * (count + 1) * n / np.maximum(n - count - 2, 1)
+        return np.where(fits, penalties + self._forms.asked.order_surcharge * total, math.inf)
 
     def refuse_exact_series(self) -> None:
         """The search would pass an exact recursion by, as its roots lie on the unit circle."""

@@ -25,9 +25,10 @@ class Lags(NamedTuple):
         return {"p": self.p, "q": self.q, "ar": written(self.ar), "ma": written(self.ma)}
 
     def longer(self, lag: int) -> list[Document]:
-        """Orders with one more term of either kind, or with autoregressive terms up to a lag."""
+        """Orders with one more term of either kind, or of an autoregression up to a lag."""
         p, q = self.p or 0, self.q or 0
-        return [{"q": q + 1}, *({"p": order} for order in sorted({p + 1, max(lag, p + 1)}))]
+        # A long autoregression needs no MA part, with which its likelihood has many maxima.
+        return [{"q": q + 1}, {"p": p + 1}, *[{"p": lag, "q": 0}] * (lag > p + 1)]
 
     def missing(self) -> list[str]:
         parts = (("ar", self.p, self.ar), ("ma", self.q, self.ma))
