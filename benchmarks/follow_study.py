@@ -1,4 +1,4 @@
-"""`check --follow`: its forecasts out of sample, its chains of advice, and what it does to noise."""
+"""`check --follow`: its forecasts out of sample, its chains of advice, and white noise."""
 
 import json
 from collections.abc import Iterator
@@ -32,7 +32,13 @@ def _retail() -> list[object]:
         kept = portes_cli.fit(**series, model=result.to_spec(), end="2019", fixed=True, holdout=36)
         logs.append(np.log(kept.holdout_rmse / own["holdout_rmse"]))
         passed.append(not result.reject)
-    return ["Retail sales in logarithms, 2017–2019", len(logs), "X-13", _ratio(logs), _share(passed)]
+    return [
+        "Retail sales in logarithms, 2017–2019",
+        len(logs),
+        "X-13",
+        _ratio(logs),
+        _share(passed),
+    ]
 
 
 def _errors(values: np.ndarray, spec: dict[str, Any], rows: int) -> np.ndarray:
@@ -62,7 +68,9 @@ def _m3(share: float) -> Iterator[list[object]]:
         passed.append(not result.reject)
         further = _chain(result, x)[1:]
         commands = [step.command for step in result.trail] + [r.run.command for r in further]
-        faults += len(set(commands)) < len(commands) or (passed[-1] and any(r.reject for r in further))
+        faults += len(set(commands)) < len(commands) or (
+            passed[-1] and any(r.reject for r in further)
+        )
     yield ["M3, monthly, the last 18 months", len(logs), "`auto[12]`", _ratio(logs), _share(passed)]
     print(f"\nChains on M3 that repeat a model or lose a pass: {faults}")
 
@@ -92,4 +100,6 @@ def main(choice: Choice) -> None:
         return
     headers = ["Data", "Series", "Against", "Ratio of one-step RMSE", "Pass"]
     print_table("`--follow` out of sample", headers, _out_of_sample(choice.share))
-    print_table("`--follow` on white noise", ["Noise", "n", "Series", "No model"], _noise(choice.share))
+    print_table(
+        "`--follow` on white noise", ["Noise", "n", "Series", "No model"], _noise(choice.share)
+    )

@@ -39,7 +39,7 @@ class Stage(IntEnum):
     SEASON = auto()
     REGRESSORS = auto()
     OUTLIERS = auto()
-    LAGS = auto()
+    LAST_RESORT = auto()
     VARIANCE = auto()
     TAILS = auto()
 
@@ -65,7 +65,8 @@ def _on_same_series(
 
 
 def _with_term(term: str, case: Case, trial: Trial) -> Iterable[Model]:
-    return trial.model.with_term(term)
+    """With no model it is left to the search for orders, as a difference forecasts better."""
+    return trial.model.with_term(term) if case.plan.model else ()
 
 
 def _with_chosen_orders(case: Case, trial: Trial) -> Iterable[Model]:
@@ -94,13 +95,15 @@ def _with_calendar(case: Case, trial: Trial) -> Iterator[Model]:
         yield from _with_events(Events(automatic=frozenset(keys)), case, trial)
 
 
-def _with_fourier_terms(case: Case, trial: Trial) -> Iterator[Model]:
+def _with_fourier_terms(is_last_resort: bool, case: Case, trial: Trial) -> Iterator[Model]:
     """For the periods whose harmonics show in the residuals, all at once."""
     periods, chosen = case.evidence.periods, trial.chosen
     residuals, wanted = as_tested(trial.series, trial.fitted.residuals), {}
     for period in periods:
         if chosen.differenced_period and chosen.differenced_period % period == 0:
             continue  # the seasonal difference has removed any fixed pattern
+        if period <= _SHORT_PERIOD and trial.model.chooses_errors and not is_last_resort:
+            continue  # the search for orders has weighed it, and its seasons may evolve
         exact = case.plan.exact_period(period)
         most = most_harmonics(period, [s for s in periods if period % s == 0])
         # Seasonal terms only damp a fixed pattern, and so hide its harmonics.
@@ -145,12 +148,13 @@ CONSTANT = Repair.of_model(Stage.TERMS, partial(_with_term, "constant"))
 TREND = Repair.of_model(Stage.TERMS, partial(_with_term, "trend"))
 ORDERS = Repair.of_model(Stage.ORDERS, _with_chosen_orders)
 LOGARITHM = Repair(Stage.SCALE, _in_logarithms)
-FOURIER_TERMS = Repair.of_model(Stage.SEASON, _with_fourier_terms)
+FOURIER_TERMS = Repair.of_model(Stage.SEASON, partial(_with_fourier_terms, False))
 CALENDAR = Repair.of_model(Stage.REGRESSORS, _with_calendar)
 OUTLIERS = Repair.adding(Events(automatic=frozenset({"outliers"})), Stage.OUTLIERS)
-MORE_LAGS = Repair.of_model(Stage.LAGS, _with_more_lags)
+FIXED_SEASON = Repair.of_model(Stage.LAST_RESORT, partial(_with_fourier_terms, True))
+MORE_LAGS = Repair.of_model(Stage.LAST_RESORT, _with_more_lags)
 VARIANCE_EQUATION = Repair(Stage.VARIANCE, _with_variance_equation)
 HEAVIER_TAILS = Repair.of_model(Stage.TAILS, _with_heavier_tails)
 
 # Any of these faults shows as a correlation, and a strong correlation hides it from its question.
-OF_THE_MEAN = (TREND, ORDERS, LOGARITHM, FOURIER_TERMS, CALENDAR, OUTLIERS, MORE_LAGS)
+OF_THE_MEAN = (TREND, ORDERS, LOGARITHM, FOURIER_TERMS, CALENDAR, OUTLIERS, FIXED_SEASON, MORE_LAGS)

@@ -40,11 +40,13 @@ class Search:
         """The repairs that help, each with the model that has it and those before it.
 
         Small models forecast better, so lags and waves first cost what BIC charges, as in X-13.
-        Only if the caller asks on do they cost what AICc does, and are more lags tried.
+        Only if the caller asks on do they cost what AICc does, and are the last resorts tried.
         """
         ordered = sorted(dict.fromkeys(repairs), key=lambda one: one.stage)
-        yield self._forward([x for x in ordered if x.stage != Stage.LAGS], self.comparison.bic_less_aic)
-        if any(one.stage in (Stage.ORDERS, Stage.SEASON, Stage.LAGS) for one in ordered):
+        yield self._forward(
+            [x for x in ordered if x.stage != Stage.LAST_RESORT], self.comparison.bic_less_aic
+        )
+        if any(one.stage in (Stage.ORDERS, Stage.SEASON, Stage.LAST_RESORT) for one in ordered):
             yield self._forward(ordered, 0.0)
 
     def _forward(self, repairs: list[Repair], surcharge: float) -> list[tuple[Repair, Trial]]:

@@ -10,7 +10,7 @@ from portes_cli.diagnostics.advice.spelling import pinned
 from portes_cli.diagnostics.advice.trial import Trial
 from portes_cli.diagnostics.case import Case
 from portes_cli.diagnostics.evidence import gather
-from portes_cli.diagnostics.invocation import inline_yaml
+from portes_cli.diagnostics.invocation import Invocation, inline_yaml
 from portes_cli.diagnostics.plan import CheckPlan
 from portes_cli.diagnostics.questions.base import Question
 from portes_cli.engine.batch import attempt
@@ -67,23 +67,26 @@ class Adviser:
             return Advice()
         if series.forecast is not None:
             return self._on_forecasts() if may_search else Advice(remark=_OF_FORECASTS)
+        if plan.fixed and plan.model and not is_alone and plan.model.structure() is None:
+            # The file may hold a model for each series, and those cannot be estimated again.
+            exog = list(plan.model.exog) or None
+            call = plan.invocation.changed(model=exog and "regression", exog=exog, holdout=None)
+            return self._untried("a new search for each series", call.changed(follow=True))
         if plan.fixed:
             # The old coefficients have failed, so all the rows are needed for new ones.
             call = plan.invocation.changed(fixed=None, holdout=None)
             plan = replace(plan, fixed=False, holdout=0, invocation=call)
             found = self._searched(plan, series) if may_search else Advice()
-            return found if found.step else self._untried("new estimates, from all the rows", plan)
+            return found if found.step else self._untried("new estimates, from all the rows", call)
         if not may_search:
             change = f"a search for a better model{'' if is_alone else ' of each series'}"
-            return self._untried(
-                change, replace(plan, invocation=plan.invocation.changed(follow=True))
-            )
+            return self._untried(change, plan.invocation.changed(follow=True))
         if series.lacks_periods and "missing" not in plan.invocation.keywords:
             return self._with_gaps()
         return self._searched(plan, series)
 
-    def _untried(self, change: str, plan: CheckPlan) -> Advice:
-        return Advice(Step(change, str(plan.invocation), self._failed))
+    def _untried(self, change: str, call: Invocation) -> Advice:
+        return Advice(Step(change, str(call), self._failed))
 
     def _searched(self, plan: CheckPlan, series: Series) -> Advice:
         search = Search(replace(self._case, plan=plan, series=series))
@@ -127,7 +130,7 @@ class Adviser:
         found = self._searched(plan, aligned) if aligned else Advice()
         if found.step or not self._failed:
             return found
-        advice = self._untried("the missing periods kept as gaps", plan)
+        advice = self._untried("the missing periods kept as gaps", plan.invocation)
         return advice._replace(move=aligned and Move(plan, aligned))
 
     def _on_forecasts(self) -> Advice:

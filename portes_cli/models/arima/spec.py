@@ -214,11 +214,10 @@ class ArimaSpec(SpecWithRegression):
         p, q, *_ = self.arma.regular
         if p is None or q is None or any(self.arma.seasonal[:2]):
             return ()
-        if (p or q) and self.regression.given_names:
-            return ()
         ((d, seasonal_d),) = self.differences(1)
         steps = ("diff",) * d + (f"diff:{self.arma.period}",) * seasonal_d
-        return [(model, steps) for model in self.with_garch(p, q)]
+        form = "regression" if p and self.regression.given_names else "armax"
+        return [(model, steps) for model in self.with_garch(p=p, q=q, form=form)]
 
     def coefficients_by_name(self) -> list[tuple[str, float]]:
         level = "drift" if self.regression.differenced else "mean"

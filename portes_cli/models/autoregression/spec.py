@@ -157,7 +157,7 @@ class AutoregressionSpec(SpecWithRegression):
         return self.with_more_lags(period)[-1:] if (self.p or 0) < period else ()
 
     def with_variance_equation(self) -> Sequence[tuple[Model, tuple[str, ...]]]:
-        return [(model, ()) for model in self.with_garch(self.p or 0, 0)]
+        return [(model, ()) for model in self.with_garch(p=self.p or 0)]
 
     def missing_coefficients(self) -> list[str]:
         return self.arma.missing() + self.regression.missing()

@@ -340,9 +340,9 @@ class SpecWithRegression(Spec):
             structures.append(orders | trend | {"seasonal": seasonal})
         return list(map(self.recast, structures))
 
-    def with_garch(self, p: int, q: int) -> list["SpecWithRegression"]:
+    def with_garch(self, **mean: object) -> list["SpecWithRegression"]:
         """Its regression and this ARMA part, with each of the usual variance equations."""
-        mean = {"p": p, "q": q, "deterministic": self.regression.values()["deterministic"]}
+        mean["deterministic"] = self.regression.values()["deterministic"]
         kinds = ("garch", "gjr")
         return [self.recast({"model": "garch", "variance": kind} | mean) for kind in kinds]
 

@@ -6,6 +6,7 @@
     gjr      σ²_t = ω + Σ (α_i + γ_i [ε_{t−i} < 0]) ε²_{t−i} + Σ β_j σ²_{t−j}
     egarch   log σ²_t = ω + Σ (α_i (|z_{t−i}| − √(2/π)) + γ_i z_{t−i}) + Σ β_j log σ²_{t−j}
 
+With `form: regression`, φ(B) acts on y_t − slopes·x_t, as it does in `arima`.
 z_t is independent noise of variance 1: normal, or Student's t with `df` degrees of freedom. There
 are `arch` weights α and γ, and `garch` weights β. The fit maximises the likelihood over all n rows,
 and the residuals are the z_t. As in R's fGarch, the first max(p, q) of the ε are 0, and the first

@@ -28,6 +28,8 @@ class GarchFilter(Filter):
         require_observations(series, spec.name, self._first + variance.arch + variance.garch + 1)
         self._filtered = moving_average(series.values, -self._ar)
         self._inputs = spec.regression.inputs(series.exog, 1, n)
+        if spec.is_regression and (effect := spec.regression.effect(series.exog, 1, n)) is not None:
+            self._inputs = self._inputs + moving_average(effect, -self._ar) - effect
         smoothed = self._filtered - self._inputs
         smoothed[:, : self._first] = 0
         self.errors = autoregress(smoothed[None], -self._ma)[0]

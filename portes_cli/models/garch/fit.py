@@ -44,6 +44,7 @@ class GarchFit(Fitted):
 
     def __init__(self, spec: GarchSpec, series: Series) -> None:
         self._n, self._variance = series.values.shape[1], spec.variance
+        self._is_regression = spec.is_regression
         _check_size(spec, series)
         mean = self._mean = Mean(spec, series)
         self.coefficient_lags = mean.orders.coefficient_lags
@@ -71,7 +72,10 @@ class GarchFit(Fitted):
 
     def _likelihood(self, series: Floats, signs: Floats | None = None) -> Likelihood:
         mean, count = self._mean, len(self._bounds.lower)
-        settings = (*mean.orders, *self._variance.settings(signs_held=signs is not None))
+        settings = (
+            *mean.orders,
+            *self._variance.settings(signs is not None, 0, self._is_regression),
+        )
         constants = mean.projections if signs is None else np.append(mean.projections, signs)
         return Likelihood("garch", count, series, settings, mean.regressors, constants)
 
@@ -114,9 +118,14 @@ class GarchFit(Fitted):
                 "The fitted variance settles far from any level that the series had, so the "
                 "replicates start from its first value.",
             )
+        self._effect = (
+            fitted.regression.effect(series.exog, 1, self._n) if spec.is_regression else None
+        )
+        if self._effect is not None:  # it stands outside the recursion
+            fitted = replace(fitted, regression=fitted.regression._replace(slopes=None))
         return replicating(
             fitted.arma,
-            self._mean.y,
+            self._mean.y if self._effect is None else self._mean.y - self._effect,
             lambda arma: GarchProcess(
                 replace(fitted, arma=arma), self._n, None, series.exog, first
             ),
@@ -154,7 +163,8 @@ class GarchFit(Fitted):
 
     def simulate(self, noise: Noise, size: int) -> Floats:
         """In the units of the search."""
-        return self._process(noise, size)
+        drawn = self._process(noise, size)
+        return drawn if self._effect is None else drawn + self._effect
 
     def refit(self, batch: Floats) -> list[Refits]:
         likelihood = self._likelihood(batch[:, 0])

@@ -21,13 +21,15 @@ from portes_cli.series import Series
 class Mean:
     def __init__(self, spec: GarchSpec, series: Series) -> None:
         orders = self.orders = Orders.of(spec.arma)
-        part, n, first = spec.regression, series.values.shape[1], orders.reach
+        part, n = spec.regression, series.values.shape[1]
         self.names = [*orders.names(), *part.names]
         self._has_constant = spec.has_constant
         self._level = float(series.values.mean()) if spec.has_constant else 0.0
         y = series.values - self._level
+        self._is_regression, self._terms = spec.is_regression, part.terms
 
-        # The first errors are 0 whatever the regressors are, so those rows tell nothing of them.
+        # The first errors are 0, so those rows tell nothing unless φ(B) reaches back to them.
+        first = 0 if spec.is_regression and orders.p else orders.reach
         basis = Basis(part.design(part.regressor_values(series.exog, n), first, n))
         self.regressors = np.zeros((len(basis), n))
         self.regressors[:, first:] = basis.vectors * math.sqrt(n - first)
@@ -42,19 +44,31 @@ class Mean:
         self.start = np.concatenate([partials, np.zeros(orders.q + len(basis))])
         self.scale = math.sqrt(np.mean(left**2) * np.prod(1 - partials**2))
         self.y = y / self.scale
-        lagged = np.array([self.y[0, first - lag : n - lag] for lag in (0, *lags)])
+        shifts = [0, *(0 if spec.is_regression else lag for lag in lags)]
+        lagged = np.array([self.y[0, first - lag : n - lag] for lag in shifts])
         self.projections = lagged @ self.regressors[:, first:].T / (n - first)
 
     def reported(self, points: Floats, in_data_units: bool = True) -> Floats:
         """The coefficients, from parameters (count, variants)."""
         ar, ma = self.orders.polynomials(points)
         slopes = points[self.orders.total :] + self.projections[0, :, None]
-        slopes = self._to_design @ (slopes - self.projections[1:].T @ ar)
+        if self._is_regression:
+            slopes = self._in_equation(self._to_design @ slopes, ar)
+        else:
+            slopes = self._to_design @ (slopes - self.projections[1:].T @ ar)
         if in_data_units:
             slopes *= self.scale
             if self._has_constant:
                 slopes[0] += self._level * (1 - ar.sum(axis=0))
         return np.concatenate([ar, ma, slopes])
+
+    def _in_equation(self, slopes: Floats, ar: Floats) -> Floats:
+        """A spec's constant and trend are those of φ(B)(a + b·t)."""
+        line = slopes[: len(self._terms)].copy()
+        slopes[: len(line)] *= 1 - ar.sum(axis=0)
+        if "trend" in self._terms:
+            slopes[0] += np.arange(1, len(ar) + 1) @ ar * line[1]
+        return slopes
 
     def filled_in(self, spec: GarchSpec, coefficients: Floats) -> GarchSpec:
         ar, ma, slopes = np.split(coefficients, [self.orders.p, self.orders.total])

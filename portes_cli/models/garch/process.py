@@ -37,7 +37,9 @@ class GarchProcess(Process):
             per_series(regression.constant, 1), per_series(regression.trend, 1), n
         )
         if (effect := regression.effect(exog, 1, n)) is not None:
-            self._level = self._level + self._filter.driven_path(effect)
+            self._level = self._level + (
+                effect if spec.is_regression else self._filter.driven_path(effect)
+            )
         self.warnings = self._filter.warnings
         if not settles(variance):
             first, needed = variance.omega, 0

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from portes_cli.arrays import Floats
+from portes_cli.errors import UsageError
 from portes_cli.models.base import Model
 from portes_cli.models.common import equation
 from portes_cli.models.common.arma import Arma
@@ -23,24 +24,30 @@ _MEANS = {"ar": ("p",), "ma": ("q",), "arma": ("p", "q")}
 class GarchSpec(SpecWithRegression):
     arma: Arma
     variance: Variance
+    is_regression: bool = False  # with ARMA errors; else the regressors stand beside the lags
     fits_variance = True
 
     @classmethod
     def keys(cls, model: str) -> tuple[str, ...]:
         return (
-            *("p", "q", "arch", "garch", "variance", "errors", "deterministic", *REGRESSOR_KEYS),
+            *("p", "q", "arch", "garch", "variance", "errors", "form", "deterministic"),
+            *REGRESSOR_KEYS,
             *("ar", "ma", "ma_sign", "constant", "trend", "slopes"),
             *("omega", "alpha", "gamma", "beta", "df"),
         )
 
     @classmethod
     def read(cls, model: str, fields: Fields) -> Self:
-        return cls(
+        spec = cls(
             model=model,
             arma=Arma.read(fields),
             regression=Regression.read(fields),
             variance=Variance.read(fields),
+            is_regression=fields.choice("form", ("armax", "regression")) == "regression",
         )
+        if spec.is_regression and spec.regression.terms == ("trend",):
+            raise UsageError("form: regression has no trend alone", "use `deterministic: both`")
+        return spec
 
     @classmethod
     def expand(cls, shorthand: str) -> Document | None:
@@ -65,7 +72,7 @@ class GarchSpec(SpecWithRegression):
         values = self.arma.values() | self.regression.values() | self.variance.values()
         if self.regression.terms == ("constant",):
             values["deterministic"] = None
-        return values
+        return values | {"form": "regression" if self.is_regression else None}
 
     @property
     def name(self) -> str:
@@ -112,8 +119,11 @@ class GarchSpec(SpecWithRegression):
 
     def equation(self) -> str:
         terms = equation.deterministic_terms(self.regression)
-        terms += equation.regressor_terms(self.regression)
-        return f"{equation.arma_equation(self.arma, 1, 'y(t)', terms)}; {self.variance.equation()}"
+        series, slopes = "y(t)", equation.regressor_terms(self.regression)
+        if self.is_regression and slopes:
+            series, slopes = f"({' − '.join([series, *slopes])})", []
+        mean = equation.arma_equation(self.arma, 1, series, [*terms, *slopes])
+        return f"{mean}; {self.variance.equation()}"
 
     def polynomials(self) -> dict[str, Floats]:
         return self.arma.polynomials(1) | {"variance": self.variance.polynomial()}

@@ -98,9 +98,12 @@ class Variance(NamedTuple):
     def name(self) -> str:
         return f"{_NAMES[self.kind]}({self.arch},{self.garch})"
 
-    def settings(self, signs_held: bool = False, powers: int = 0) -> tuple[int, ...]:
+    def settings(
+        self, signs_held: bool = False, powers: int = 0, regression: bool = False
+    ) -> tuple[int, ...]:
         """The kernel's `Garch`."""
-        return (KINDS.index(self.kind), self.arch, self.garch, self.student, signs_held, powers)
+        own = (KINDS.index(self.kind), self.arch, self.garch, self.student)
+        return (*own, signs_held, powers, regression)
 
     def polynomial(self) -> Floats:
         """The autoregression (order, 1, 1) that the mean of σ², or of log σ², follows."""

@@ -20,11 +20,12 @@ typedef struct {
     bool student;
     bool signs_held; /* see `egarch_variances` */
     Index powers;    /* see draws.c; 0 for a likelihood */
+    bool regression; /* see mean.c */
 } Garch;
 
 static Garch garch_of(const Model *model) {
     const Index *own = model->settings + 5;
-    return (Garch){(VarianceKind)own[0], own[1], own[2], own[3], own[4], own[5]};
+    return (Garch){(VarianceKind)own[0], own[1], own[2], own[3], own[4], own[5], own[6]};
 }
 
 #include "garch/densities.c"
