@@ -16,7 +16,6 @@ from portes_cli.io.reading.text.records import (
     is_value,
     is_word,
 )
-from portes_cli.io.reading.time.dates import is_time
 from portes_cli.io.reading.time.months import PART_WORDS
 from portes_cli.io.reading.time.signs import names_a_time
 
@@ -100,7 +99,7 @@ def _header_of_periods(records: Sequence[Record]) -> int | None:
     """Years or months as names look like data, but for their order."""
     for at, (record, below) in enumerate(pairwise(records[:JUDGED_ROWS])):
         if len(record.cells) > 3 and (periods := periods_in(record.cells)):
-            is_labelled = not is_number(record.cells[0]) and not is_time(record.cells[0])
+            is_labelled = not is_value(record.cells[0]) or is_word(record.cells[-1])
             is_written = not is_number(record.cells[periods.columns[0]])
             if (is_labelled or is_written) and not periods_in(below.cells):
                 return at

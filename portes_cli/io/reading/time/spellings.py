@@ -83,7 +83,9 @@ def _split_date(text: str) -> Stamp | None:
     fields = [months.get(t) or int(t) for t in tokens if t in months or "0" <= t[0] <= "9"]
     separator = text.strip("0123456789")[:1]
     is_even = separator in ("-", "/", ".") and text.rstrip(".").count(separator) == 2
-    match shape, fields:
+    match shape, fields:  # the commonest first
+        case "n n yyyy" | "n n n", [month, day, year] if is_even and len(tokens[2]) > 1:
+            return Stamp("us", year, month, day, 0, False, shape == "n n n", separator)
         case ("yyyy", [year]) | ("yyyy y n", [year, 0]) if text.removesuffix("jj00").isdigit():
             return Stamp("Y", year)
         case "yyyy yyyy", [year, following] if following == year + 1 and separator in "-/":
@@ -115,8 +117,6 @@ def _split_date(text: str) -> Stamp | None:
             return Stamp("us", year, month, day, short_year=shape.endswith(" n"))
         case "mon n yyyy" | "mon n n", [month, day, year]:
             return Stamp("us", year, month, day, short_year=shape.endswith(" n"))
-        case "n n yyyy" | "n n n", [month, day, year] if is_even and len(tokens[2]) > 1:
-            return Stamp("us", year, month, day, 0, False, shape == "n n n", separator)
     return None
 
 
