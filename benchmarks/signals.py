@@ -5,6 +5,7 @@ Run it as `python -m benchmarks.signals [TRIALS [SEED]]`. It exits with 1 if any
 
 import os
 import random
+import re
 import signal
 import subprocess
 import sys
@@ -29,6 +30,7 @@ WORK = {
     "own statistic": f"test {SAMPLES}/lynx.csv -t {_OWN_STATISTIC} --nrep 9000000 -o out.csv",
 }
 _SHARED_MEMORY = Path("/dev/shm")  # named semaphores are files there
+_LONG_RUN = re.compile(r"^portes: warning: .* each will take ")
 _STOPS = [signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGKILL]
 
 
@@ -88,13 +90,14 @@ def trial(work: str, target: str, number: int, cpu_seconds: float) -> tuple[floa
             raise
         is_kept = os.listdir(folder) == [earlier.name] and earlier.read_bytes() == b"earlier"
     status = -number if number == signal.SIGKILL else 128 + number
-    lines = 0
+    # These runs are long, and may have said so.
+    said, lines = [line for line in errors.splitlines() if not _LONG_RUN.search(line)], 0
     if target == "a worker":
         status, lines = 1, 1
     faults = {
         f"took {seconds:.1f} s": seconds > PROMISED_SECONDS,
         f"status {process.returncode}": process.returncode != status,
-        f"said {errors!r}": len(errors.splitlines()) != lines,
+        f"said {errors!r}": len(said) != lines,
         "changed the folder": not is_kept,
         f"left files in {_SHARED_MEMORY}": not set(_SHARED_MEMORY.iterdir()) <= semaphores,
     }

@@ -167,8 +167,8 @@ def long_series(folder: Path) -> None:
     for name, file in ADVISED.items():
         provide(folder, [file])
         first = [*PORTES, "check", file, "-q", "--format", "json"]
-        advice = json.loads(subprocess.check_output(first, cwd=folder))["next_command"]
-        command = f"{advice.removeprefix('portes ')} -q"
+        (result,) = json.loads(subprocess.check_output(first, cwd=folder))["results"]
+        command = f"{result['next_command'].removeprefix('portes ')} -q"
         cases.append((f"`check` of what it suggests first, {name}", command, 100, None))
     (whole,) = timed(folder, f"fit no_gap.csv {LONG_SEASON}")
     name = "`arima(1,0,0)(0,1,0)[288]`, 105,120 rows, one gap; the target is 3 times that with none"
