@@ -41,7 +41,7 @@ class Likelihood:
         constants: Floats = _NOTHING,
         profiled: bool = False,
     ) -> None:
-        self._family = family
+        self.family = family
         self.count, self.members, self.n = count, len(series), series.shape[-1]
         self.k = series.shape[1] if series.ndim == 3 else 1
         if len(regressors) and regressors.shape[1] != self.n:
@@ -55,15 +55,23 @@ class Likelihood:
         )
         self.pointer = ctypes.addressof(self._struct)
 
+    def in_family(self, family: str) -> "Likelihood":
+        """The same arguments, for a family that takes them too."""
+        series, regressors, settings, constants = self._arrays
+        profiled = bool(self.profiled_slopes)
+        return Likelihood(family, self.count, series, settings, regressors, constants, profiled)
+
     def about_slopes_at(self, point: Floats, profiled: bool) -> "Likelihood":
-        """Of a lone profiled member, less its regression at this point.
+        """Of a lone member, less any profiled regression at this point.
 
         If it is still `profiled`, its values are the same, but a search starts from those slopes.
         """
+        if not self.profiled_slopes:
+            return self
         series, regressors, settings, constants = self._arrays
         adjusted = series - self.outputs(point[None], self.n)[:, self.n :] @ regressors
         kept = regressors if profiled else _NOTHING
-        return Likelihood(self._family, self.count, adjusted, settings, kept, constants, profiled)
+        return Likelihood(self.family, self.count, adjusted, settings, kept, constants, profiled)
 
     def workspace(self, entries: Entries, tries: int = 0) -> Any:
         return np.empty(entries.workspace(self.pointer, tries), dtype=np.uint8)

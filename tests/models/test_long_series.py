@@ -64,6 +64,13 @@ def test_a_multistart_that_holds_many_slopes_finds_as_high_a_maximum(monkeypatch
     assert quick.aicc < fit(y, spec, missing="keep").aicc + 0.01
 
 
+def test_a_multistart_on_the_factored_likelihood_finds_as_high_a_maximum(monkeypatch):
+    y = drawn({"ar": [0.8], "ma": [-0.4], "seasonal": {"period": 40, "ma": [-0.6]}}, 400)
+    quick = fit(y, "arima(2,0,2)(0,0,1)[40]")
+    monkeypatch.setattr(search, "_MANY_CYCLES", 100)
+    assert quick.aicc < fit(y, "arima(2,0,2)(0,0,1)[40]").aicc + 0.01
+
+
 def test_several_periods_give_seasonal_terms_to_the_shortest_and_fourier_terms_to_the_rest():
     model = load_model("auto[168,24]", None).document()
     assert model["seasonal"]["period"] == 24

@@ -20,6 +20,8 @@ from portes_cli.numerics.standard_errors import approximate_errors
 _SHARP = 0.1
 # With so many slopes, each well determined, a multistart holds them.
 _MANY_SLOPES, _ROWS_A_SLOPE = 12, 15
+# With an MA lag this long, and cycles enough to outweigh the start, it uses factored.c.
+_LONG_SEASONAL_MA, _MANY_CYCLES = 40, 10
 
 
 def _ridge_starts(orders: Orders, ar_root: float, ma_root: float, cycles: bool) -> list[Floats]:
@@ -87,16 +89,26 @@ def maximise(
         return first
     starts, likely = dispersed_starts(orders, fixed)
     starts = np.vstack([starts, first.point])
-    if likelihood.profiled_slopes < _MANY_SLOPES or n < _ROWS_A_SLOPE * likelihood.profiled_slopes:
+    quick = _quick_likelihood(likelihood, orders, n, first.point)
+    if quick is likelihood:
         highest = highest_maximum(likelihood, starts, bounds)
         return highest._replace(other_starts=highest.other_starts[:likely])
-    # Slopes cost far more than all else, and are much the same at any maximum. So they are held
-    # while the maxima are sought, and then freed at the best two of those.
-    adjusted = likelihood.about_slopes_at(first.point, profiled=False)
-    held = highest_maximum(adjusted, starts, bounds, COARSE_TOLERANCE)
-    freed = (
+    found = highest_maximum(quick, starts, bounds, COARSE_TOLERANCE)
+    finished = (
         highest_maximum(likelihood.about_slopes_at(point, profiled=True), point[None], bounds)
-        for point in (held.point, *held.local_maxima[:1])
+        for point in (found.point, *found.local_maxima[:1])
     )
-    highest = min(first, *freed, key=lambda one: (not one.converged, one.value))
-    return highest._replace(other_starts=held.other_starts[:likely], local_maxima=held.local_maxima)
+    highest = min(first, *finished, key=lambda one: (not one.converged, one.value))
+    return highest._replace(
+        other_starts=found.other_starts[:likely], local_maxima=found.local_maxima
+    )
+
+
+def _quick_likelihood(likelihood: Likelihood, orders: Orders, n: int, point: Floats) -> Likelihood:
+    """One with much the same maxima, where this one is too costly for a multistart."""
+    if _MANY_SLOPES <= likelihood.profiled_slopes <= n / _ROWS_A_SLOPE:
+        likelihood = likelihood.about_slopes_at(point, profiled=False)
+    is_costly = orders.seasonal_q * orders.period >= _LONG_SEASONAL_MA
+    if likelihood.family == "arma" and is_costly and n >= _MANY_CYCLES * orders.period:
+        likelihood = likelihood.in_family("factored")
+    return likelihood
