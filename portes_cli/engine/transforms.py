@@ -93,7 +93,11 @@ def further_transformed(series: Series, steps: Sequence[str]) -> Series:
     result = transformed(series, transforms, of_exog)
     if result.error is not None:
         raise DataError(result.error)
+    predictors = series.predictors
+    for step in of_exog:
+        predictors = tuple(x._replace(values=difference(x.values, step.lag)) for x in predictors)
     return result._replace(
+        predictors=predictors,
         transforms=(*series.transforms, *steps),
         exog_transforms=(*series.exog_transforms, *map(str, of_exog)),
     )

@@ -6,13 +6,13 @@ from functools import partial
 from typing import NamedTuple
 
 from portes_cli.diagnostics.advice.steps import Advice, Adviser
+from portes_cli.diagnostics.advice.trial import prepared_like
 from portes_cli.diagnostics.case import Case, Evidence
 from portes_cli.diagnostics.evidence import gather
 from portes_cli.diagnostics.plan import CheckPlan
 from portes_cli.diagnostics.questions.base import Question
 from portes_cli.engine.batch import attempt
 from portes_cli.engine.pools import Pool
-from portes_cli.engine.transforms import further_transformed
 from portes_cli.messages import Message
 from portes_cli.models.loading import load_spec
 from portes_cli.results.check_fields import OVERALL, TakenStep
@@ -20,6 +20,9 @@ from portes_cli.series import Series
 
 # Each step lowers the criterion, so none repeats a model. This bounds the time.
 _MOST_STEPS = 8
+# In a long series some term is always significant. Two steps in a row that narrow the forecast
+# intervals by less than this, for the same causes, end the search.
+_SLIGHT = 0.01
 
 
 class Checked(NamedTuple):
@@ -53,7 +56,7 @@ def checked(
             model=load_spec("regression"),
             invocation=plan.invocation.changed(model="regression"),
         )
-    series = further_transformed(series, last.series.transforms[len(series.transforms) :])
+    series = prepared_like(last.series, series)
     return [Checked(plan, series, gather(plan, questions, [series], pool)[0], last.trail, Advice())]
 
 
@@ -63,6 +66,7 @@ def _followed(
     """By its own p-values, so that a series gets the same model alone and in a batch."""
     now = Checked(plan, series, gather(plan, questions, [series], pool)[0])
     topics = tuple(question.topic for question in questions)
+    slight_for = None
     while len(now.trail) < _MOST_STEPS:
         answers = now.evidence.answers
         rejected = frozenset(name for name, one in answers.items() if one.p_value <= plan.alpha)
@@ -72,6 +76,10 @@ def _followed(
         advice = Adviser(case, questions, pool).advice(is_alone=True)
         if advice.step is None or (move := advice.move) is None:
             return now._replace(advice=advice)
+        if move.narrowing < _SLIGHT and case.causes == slight_for:
+            remark = "Further repairs gain next to nothing: look for a missing regressor."
+            return now._replace(advice=Advice(remark=remark))
+        slight_for = case.causes if move.narrowing < _SLIGHT else None
         found = attempt(partial(gather, move.plan, questions, [move.series], pool))
         if isinstance(found, Message):
             remark = f"A better model fits, but could not be checked: {found.cause}."

@@ -3,6 +3,7 @@
 A repair asks the model to change itself, and never which family it is.
 """
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from enum import IntEnum, auto
 from functools import partial
@@ -14,12 +15,14 @@ from portes_cli.diagnostics import features
 from portes_cli.diagnostics.advice.trial import Candidate, Trial
 from portes_cli.diagnostics.case import Case
 from portes_cli.diagnostics.masking import as_tested
+from portes_cli.engine.lags import with_regressor
 from portes_cli.engine.transforms import further_transformed
 from portes_cli.models.base import Model
 from portes_cli.models.common.seasons import LONGEST_PERIOD, most_harmonics
+from portes_cli.models.events.scan import critical_value, robust_deviation
 from portes_cli.models.events.terms import Events
 from portes_cli.models.loading import white_noise_spec
-from portes_cli.statistics.calendar import FEWEST_YEARS
+from portes_cli.numerics.gaps import without_gaps
 
 _LONGEST_AR = 24
 # Up to this period, a mean for each season costs few terms.
@@ -28,6 +31,9 @@ _SHORT_PERIOD = 12
 _FIRST_HARMONICS = 2
 # GARCH estimates are poor in shorter series.
 _GARCH_LENGTH = 200
+# The advice names up to 20 outliers, and a filter echoes some of them.
+_MOST_FAR = 30
+_LONG = 1500
 
 
 class Stage(IntEnum):
@@ -54,8 +60,12 @@ class Repair(NamedTuple):
         return cls(stage, partial(_on_same_series, models))
 
     @classmethod
-    def adding(cls, events: Events, stage: Stage = Stage.REGRESSORS) -> "Repair":
-        return cls.of_model(stage, partial(_with_events, events))
+    def adding(cls, events: Events) -> "Repair":
+        return cls.of_model(Stage.REGRESSORS, partial(_with_events, events))
+
+    @classmethod
+    def adding_regressor(cls, column: str, lag: int) -> "Repair":
+        return cls(Stage.REGRESSORS, partial(_with_regressor, column, lag))
 
 
 def _on_same_series(
@@ -85,14 +95,27 @@ def _with_events(events: Events, case: Case, trial: Trial) -> Iterator[Model]:
         yield model.with_events(model.events.plus(events))
 
 
+def _with_regressor(column: str, lag: int, case: Case, trial: Trial) -> Iterator[Candidate]:
+    series = with_regressor(trial.series, column, lag)
+    for model in _taking_regressors(case, trial):
+        yield Candidate(series, model.with_exog(series.exog_names))
+
+
+def _with_outliers(longest: float, case: Case, trial: Trial) -> Iterable[Model]:
+    """Where very many residuals stand out, they are a distribution, and a search would be long."""
+    residuals = without_gaps(trial.fitted.residuals)
+    is_far = np.abs(residuals - np.median(residuals, axis=1, keepdims=True)) > (
+        critical_value(residuals.size) * robust_deviation(residuals)[:, None]
+    )
+    if case.length > longest or np.count_nonzero(is_far.any(axis=0)) > _MOST_FAR:
+        return ()
+    return _with_events(Events(automatic=frozenset({"outliers"})), case, trial)
+
+
 def _with_calendar(case: Case, trial: Trial) -> Iterator[Model]:
     timeline = trial.series.timeline
     if timeline.is_daily or timeline.months in (1, 3):
-        keys = {"calendar"}
-        has_years = timeline.is_daily and len(timeline) >= FEWEST_YEARS * 365
-        if has_years and not trial.model.events.holidays:
-            keys.add("holidays")
-        yield from _with_events(Events(automatic=frozenset(keys)), case, trial)
+        yield from _with_events(Events(automatic=frozenset({"calendar"})), case, trial)
 
 
 def _with_fourier_terms(is_last_resort: bool, case: Case, trial: Trial) -> Iterator[Model]:
@@ -150,11 +173,22 @@ ORDERS = Repair.of_model(Stage.ORDERS, _with_chosen_orders)
 LOGARITHM = Repair(Stage.SCALE, _in_logarithms)
 FOURIER_TERMS = Repair.of_model(Stage.SEASON, partial(_with_fourier_terms, False))
 CALENDAR = Repair.of_model(Stage.REGRESSORS, _with_calendar)
-OUTLIERS = Repair.adding(Events(automatic=frozenset({"outliers"})), Stage.OUTLIERS)
+OUTLIERS = Repair.of_model(Stage.OUTLIERS, partial(_with_outliers, math.inf))
+# A few outliers hardly move the fit of a long series, whose search takes seconds.
+OUTLIERS_IF_SHORT = Repair.of_model(Stage.OUTLIERS, partial(_with_outliers, _LONG))
 FIXED_SEASON = Repair.of_model(Stage.LAST_RESORT, partial(_with_fourier_terms, True))
 MORE_LAGS = Repair.of_model(Stage.LAST_RESORT, _with_more_lags)
 VARIANCE_EQUATION = Repair(Stage.VARIANCE, _with_variance_equation)
 HEAVIER_TAILS = Repair.of_model(Stage.TAILS, _with_heavier_tails)
 
 # Any of these faults shows as a correlation, and a strong correlation hides it from its question.
-OF_THE_MEAN = (TREND, ORDERS, LOGARITHM, FOURIER_TERMS, CALENDAR, OUTLIERS, FIXED_SEASON, MORE_LAGS)
+OF_THE_MEAN = (
+    TREND,
+    ORDERS,
+    LOGARITHM,
+    FOURIER_TERMS,
+    CALENDAR,
+    OUTLIERS_IF_SHORT,
+    FIXED_SEASON,
+    MORE_LAGS,
+)

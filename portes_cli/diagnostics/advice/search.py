@@ -1,6 +1,6 @@
 """A forward search: each repair in turn is fitted on top of the best model so far."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Hashable, Iterator
 from contextlib import suppress
 
 import numpy as np
@@ -21,7 +21,8 @@ class Search:
     """From the model of a case. `start` is None if that cannot be fitted or compared."""
 
     def __init__(self, case: Case) -> None:
-        self._case, self.count, series = case, 0, case.series
+        self._case, series = case, case.series
+        self._tried: dict[Hashable, Trial | None] = {}
         if case.plan.holdout:  # those rows must not take part in any choice
             series = series.head(series.values.shape[1] - case.plan.holdout)
         period = min((s for s in case.evidence.periods if s <= LONGEST_PERIOD), default=0)
@@ -29,25 +30,33 @@ class Search:
         model = case.plan.model_for(series) or white_noise_spec(len(series.values))
         self.start = self.tried(Candidate(series, model))
 
-    def tried(self, candidate: Candidate) -> Trial | None:
-        with suppress(*_UNFIT):
-            trial = self.comparison.tried(candidate)
-            self.count += 1
-            return trial
-        return None
+    def tried(self, candidate: Candidate, surcharge: float = 0.0) -> Trial | None:
+        """A model that chooses its orders pays the surcharge for each."""
+        series, model = candidate
+        key = (series.transforms, model.description, model.events, surcharge * model.chooses_errors)
+        if key not in self._tried:
+            self._tried[key] = None
+            with suppress(*_UNFIT):
+                own = Candidate(series, model.with_order_surcharge(surcharge))
+                self._tried[key] = self.comparison.tried(own)
+        return self._tried[key]
+
+    @property
+    def count(self) -> int:
+        """Of the fits, but for the first."""
+        return sum(trial is not None for trial in self._tried.values()) - 1
 
     def improvements(self, repairs: Collection[Repair]) -> Iterator[list[tuple[Repair, Trial]]]:
         """The repairs that help, each with the model that has it and those before it.
 
-        Small models forecast better, so lags and waves first cost what BIC charges, as in X-13.
+        Small models forecast better, so parameters first cost what BIC charges, as in X-13.
         Only if the caller asks on do they cost what AICc does, and are the last resorts tried.
         """
         ordered = sorted(dict.fromkeys(repairs), key=lambda one: one.stage)
         yield self._forward(
             [x for x in ordered if x.stage != Stage.LAST_RESORT], self.comparison.bic_less_aic
         )
-        if any(one.stage in (Stage.ORDERS, Stage.SEASON, Stage.LAST_RESORT) for one in ordered):
-            yield self._forward(ordered, 0.0)
+        yield self._forward(ordered, 0.0)
 
     def _forward(self, repairs: list[Repair], surcharge: float) -> list[tuple[Repair, Trial]]:
         def cost(trial: Trial) -> float:
@@ -63,7 +72,7 @@ class Search:
 
     def _trials(self, repair: Repair, best: Trial, surcharge: float) -> Iterator[Trial]:
         with suppress(*_UNFIT):
-            for series, model in repair.alternatives(self._case, best):
-                trial = self.tried(Candidate(series, model.with_order_surcharge(surcharge)))
+            for candidate in repair.alternatives(self._case, best):
+                trial = self.tried(candidate, surcharge)
                 if trial and are_few(trial.fitted.detected, trial.series.values.shape[1]):
                     yield trial

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from portes_cli.diagnostics.advice.repairs import Repair
 from portes_cli.diagnostics.advice.search import LEAST_GAIN, Search
 from portes_cli.diagnostics.advice.spelling import pinned
-from portes_cli.diagnostics.advice.trial import Trial
+from portes_cli.diagnostics.advice.trial import Trial, prepared_like
 from portes_cli.diagnostics.case import Case
 from portes_cli.diagnostics.evidence import gather
 from portes_cli.diagnostics.invocation import Invocation, inline_yaml
@@ -15,7 +15,6 @@ from portes_cli.diagnostics.plan import CheckPlan
 from portes_cli.diagnostics.questions.base import Question
 from portes_cli.engine.batch import attempt
 from portes_cli.engine.pools import Pool
-from portes_cli.engine.transforms import further_transformed
 from portes_cli.messages import Message
 from portes_cli.results.check_fields import OVERALL, Step
 from portes_cli.results.report import after
@@ -35,6 +34,7 @@ class Move(NamedTuple):
     plan: CheckPlan
     series: Series
     aicc_gain: float | None = None
+    narrowing: float = 1.0  # of the forecast intervals, as a share
 
 
 class Advice(NamedTuple):
@@ -62,10 +62,11 @@ class Adviser:
         plan, series = self._case.plan, self._case.series
         is_cheap = is_alone and series.values.size <= _MOST_VALUES
         may_search = is_cheap or bool(plan.follows and self._failed)
+        of_forecasts = series.forecast is not None or series.horizon > 1
         is_kept = plan.fixed or plan.holdout
-        if not self._failed and (is_kept or series.forecast or not (self._repairs and may_search)):
+        if not self._failed and (is_kept or of_forecasts or not (self._repairs and may_search)):
             return Advice()
-        if series.forecast is not None:
+        if of_forecasts:
             return self._on_forecasts() if may_search else Advice(remark=_OF_FORECASTS)
         if plan.fixed and plan.model and not is_alone and plan.model.structure() is None:
             # The file may hold a model for each series, and those cannot be estimated again.
@@ -100,17 +101,24 @@ class Adviser:
                 continue
             added = trial.series.transforms[len(series.transforms) :]
             own = replace(plan, model=trial.model, invocation=call)
-            move = Move(own, further_transformed(series, added), start.aicc - trial.aicc)
+            if not {*(periods := self._case.evidence.periods)} <= own.wanted_periods(series):
+                # Only the old model named them, and they must still be checked.
+                call = call.changed(period=",".join(map(str, periods)))
+                own = replace(own, periods=periods, invocation=call)
+            narrowing = search.comparison.narrowing(start, trial)
+            move = Move(
+                own, prepared_like(trial.series, series), start.aicc - trial.aicc, narrowing
+            )
             if self._failed or self._passes(move):
                 names = (name for name, repairs in self._proposed.items() if helped & {*repairs})
                 model = after(trial.chosen.description + "," * bool(added), added)
                 change = f"{model} ({_gain(search, trial)})"
-                note = f"The advice is the best of {search.count - 1} fits. {WEAKER}"
+                note = f"The advice is the best of {search.count} fits. {WEAKER}"
                 return Advice(
                     Step(change, str(call), self._failed or frozenset(names)), move, "", note
                 )
         if not self._failed:
-            return Advice(note="No repair both helps and keeps the pass." * (search.count > 1))
+            return Advice(note="No repair both helps and keeps the pass." * (search.count > 0))
         if plan.holdout:
             return Advice(
                 remark="No repair helps on the earlier rows: the series may have changed."
@@ -137,6 +145,8 @@ class Adviser:
         """A model of the errors would pass, and leave the forecasts as they are: it is no step."""
         if self._case.causes == ["bias"]:
             return Advice()  # its finding has the correction
+        if self._case.series.horizon > 1:
+            return Advice(remark=_OF_FORECASTS)  # a moving average would predict even sound ones
         search = Search(self._case)
         for _, best in _best_first(search.improvements(self._repairs)):
             missed = f"{best.chosen.description} predicts their errors ({_gain(search, best)})."

@@ -10,7 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from portes_cli.arrays import Floats
+from portes_cli.engine.lags import lagged_name, with_regressor
 from portes_cli.engine.testing import fit
+from portes_cli.engine.transforms import further_transformed
 from portes_cli.errors import DataError
 from portes_cli.models.base import Fitted, Model
 from portes_cli.numerics.gaps import present_times, without_gaps
@@ -31,11 +33,23 @@ class Trial(NamedTuple):
     log_likelihood: float
     aicc: float
     score: float  # the AICc, and a surcharge for each term that a search has placed
-    terms: int  # the coefficients of lags and of waves
+    terms: int  # the parameters, but for those of events
 
     @property
     def chosen(self) -> Model:
         return self.fitted.model or self.model
+
+
+def prepared_like(earlier: Series, series: Series) -> Series:
+    """With the regressors and the transforms that repairs have given to its earlier rows."""
+    for column, _, lags, *_ in earlier.predictors:
+        for lag in (x for x in lags if lagged_name(column, x) not in series.exog_names):
+            series = with_regressor(series, column, lag)
+    if series.exog is not None and series.exog_names != earlier.exog_names:
+        places = list(map(series.exog_names.index, earlier.exog_names))
+        series = series._replace(exog=series.exog[places], exog_names=earlier.exog_names)
+    steps = earlier.transforms[len(series.transforms) :]
+    return further_transformed(series, steps) if steps else series
 
 
 class Comparison:
@@ -60,8 +74,7 @@ class Comparison:
         if aicc is None or not math.isfinite(aicc):
             raise DataError("the model has too many parameters to be compared")
         searched = len(chosen.events.outliers) + chosen.has_trend
-        waves = sum(2 * chosen.harmonics(period) for period in chosen.periods)
-        terms = len(fitted.coefficient_lags) + waves
+        terms = count - len(chosen.events.names)
         return Trial(*candidate, fitted, likelihood, aicc, aicc + self._surcharge * searched, terms)
 
     def narrowing(self, before: Trial, after: Trial) -> float:

@@ -87,10 +87,10 @@ class Calendar(Question):
         )
 
     def repairs(self, case: Case) -> Iterable[Repair]:
-        days = _found(case).days
-        monthly = tuple(f"{month:02}-{day:02}" for day in days for month in range(1, 13))
-        named = [Repair.adding(Events(holidays=monthly))] if days else []
-        return (*named, repairs.LOGARITHM, repairs.CALENDAR, repairs.OUTLIERS)
+        _, days, dates = _found(case)
+        monthly = [f"{month:02}-{day:02}" for day in days for month in range(1, 13)]
+        named = [Repair.adding(Events(holidays=tuple(own))) for own in (monthly, dates) if own]
+        return (repairs.LOGARITHM, repairs.CALENDAR, *named, repairs.OUTLIERS_IF_SHORT)
 
 
 def _found(case: Case) -> Found:

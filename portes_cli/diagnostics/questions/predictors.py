@@ -5,13 +5,14 @@ The columns of --against, and the model's regressors at the lags that it lacks, 
 are correlated by chance far more often than two white ones.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from portes_cli.arrays import Floats
+from portes_cli.diagnostics.advice.repairs import Repair
 from portes_cli.diagnostics.case import Case
 from portes_cli.diagnostics.masking import as_tested
 from portes_cli.diagnostics.prewhitening import filtered, prewhitened, standardised
@@ -201,6 +202,9 @@ class Predictors(Question):
         lacking = " that the model lacks" if case.series.exog_names else ""
         columns = listing(names, "or")
         return f"No sign of a correlation with {columns}, at lags {first} to {last}{lacking}."
+
+    def repairs(self, case: Case) -> Iterable[Repair]:
+        return [Repair.adding_regressor(lead.column, lead.lag) for lead in leads(case)]
 
     def figures(self, case: Case) -> list[Figure]:
         comparison = case.once(_comparison)

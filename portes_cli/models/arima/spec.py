@@ -191,7 +191,13 @@ class ArimaSpec(SpecWithRegression):
 
     def structure(self) -> Document:
         season = {k: v for k, v in (self._season() or {}).items() if k not in ("ar", "ma")}
-        return super().structure() | ({"seasonal": season} if season else {})
+        has_terms = any(season.get(key) for key in "pdq")
+        return super().structure() | ({"seasonal": season} if has_terms else {})
+
+    @property
+    def shorthand(self) -> str:
+        plain = replace(self, arma=self.arma._replace(period=1))
+        return (self if "seasonal" in self.structure() else plain).name.lower()
 
     def with_term(self, term: str) -> Sequence[Model]:
         """A search has weighed them already."""

@@ -330,7 +330,10 @@ class SpecWithRegression(Spec):
         """A trend is kept, beside models that may take it by a difference."""
         trend = {"deterministic": "both"} if self.has_trend else {}
         if len(series.values) > 1:
-            return [self.recast({"model": "var", "p": "aic", **trend})]
+            # Series in levels may be cointegrated.
+            restricted = {"deterministic": "restricted-trend"} if trend else {}
+            in_levels = [] if series.differences else [{"model": "vecm", **restricted}]
+            return list(map(self.recast, [{"model": "var", "p": "aic", **trend}, *in_levels]))
         period = 1 if self.harmonics(period) else period
         orders = {"p": "auto", "q": "auto"}
         seasonal = {"period": period} | (orders if period > 1 else {})
