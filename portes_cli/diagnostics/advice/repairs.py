@@ -34,6 +34,8 @@ _GARCH_LENGTH = 200
 # The advice names up to 20 outliers, and a filter echoes some of them.
 _MOST_FAR = 30
 _LONG = 1500
+# Of the length times the longest lag. Past it, each multistart takes seconds.
+_MOST_WORK = 150_000
 
 
 class Stage(IntEnum):
@@ -144,6 +146,8 @@ def _with_fourier_terms(is_last_resort: bool, case: Case, trial: Trial) -> Itera
 def _with_more_lags(case: Case, trial: Trial) -> Iterator[Model]:
     """Up to the lag that is most to blame, or one more of a kind."""
     residuals, periods = as_tested(trial.series, trial.fitted.residuals), case.evidence.periods
+    if case.length * max(trial.fitted.coefficient_lags, default=1) > _MOST_WORK:
+        return
     lags = range(1, min(features.longest_short_lag(residuals.shape[1]), _LONGEST_AR) + 1)
     yield from trial.chosen.with_more_lags(features.lags_to_blame(residuals, lags)[0].lag)
     for period in (s for s in periods if s <= LONGEST_PERIOD):

@@ -68,6 +68,8 @@ class Search:
             own = min(self._trials(repair, best, surcharge), key=cost, default=best)
             if cost(own) < cost(best) - LEAST_GAIN:
                 found.append((repair, best := own))
+            elif own.chosen.description == best.chosen.description:
+                best = own  # the same model, but its orders can follow the later repairs
         return found
 
     def _trials(self, repair: Repair, best: Trial, surcharge: float) -> Iterator[Trial]:

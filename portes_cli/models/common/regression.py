@@ -19,6 +19,8 @@ from portes_cli.spec.fields import Document, Fields
 
 REGRESSOR_KEYS = ("exog", "fourier", *KEYS, "times")
 _DETERMINISTIC = ("constant", "none", "trend", "both")
+# Past this period, a second seasonal lag makes a check take many seconds.
+_COSTLY_PERIOD = 24
 _DIFFERENCED_AWAY = "the model has that season already; drop it, or its Fourier terms"
 
 
@@ -336,11 +338,14 @@ class SpecWithRegression(Spec):
             return list(map(self.recast, [{"model": "var", "p": "aic", **trend}, *in_levels]))
         period = 1 if self.harmonics(period) else period
         orders = {"p": "auto", "q": "auto"}
-        seasonal = {"period": period} | (orders if period > 1 else {})
-        differenced = seasonal | ({"d": "auto"} if period > 1 else {})
-        structures = [orders | {"d": "auto", "seasonal": differenced}]
-        if trend:
-            structures.append(orders | trend | {"seasonal": seasonal})
+        seasons: list[Document] = [{"period": period, **orders}] if period > 1 else []
+        if period == 1 or period > _COSTLY_PERIOD:
+            seasons = [{"period": 1}, *[{"period": period, "p": 1, "q": 1}] * (period > 1)]
+        structures = [
+            orders | {"d": "auto", "seasonal": own | ({"d": "auto"} if own["period"] > 1 else {})}
+            for own in seasons
+        ]
+        structures += [orders | trend | {"seasonal": own} for own in seasons if trend]
         return list(map(self.recast, structures))
 
     def with_garch(self, **mean: object) -> list["SpecWithRegression"]:
