@@ -17,6 +17,7 @@ from benchmarks import (
     check_study,
     designs,
     events_study,
+    follow_study,
     hard_data,
     kept_study,
     outlier_study,
@@ -144,7 +145,7 @@ def power(cells: list[Cell]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    others = ("claims", "power", "check", "events", "hard", "outliers", "kept", "public")
+    others = ("claims", "power", "check", "events", "hard", "outliers", "kept", "follow", "public")
     parts = ", ".join([*LEVELS, *others, *several_study.PARTS])
     parser.add_argument("words", nargs="*", help=f"a part ({parts}), or words of a row's name")
     parser.add_argument("--share", type=float, default=1.0, help="of the series, such as 0.1")
@@ -159,6 +160,7 @@ def main() -> None:
     hard_data.main(choice)
     outlier_study.main(choice)
     kept_study.main(choice)
+    follow_study.main(choice)
     several_study.main(choice)
     print(f"\nIt took {(time.perf_counter() - start) / 60:.1f} minutes on {machine()}.")
 

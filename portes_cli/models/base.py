@@ -361,6 +361,10 @@ class Model(ABC):
         """Itself, if it can add this to its criterion for each coefficient that it may choose."""
         return self
 
+    def with_usual_orders(self) -> Sequence["Model"]:
+        """In place of its search: models that suit most series, whatever a pretest says."""
+        return ()
+
     def with_more_lags(self, lag: int) -> Sequence["Model"]:
         """One more term, or terms up to this lag."""
         return ()

@@ -41,9 +41,10 @@ class Halves(Question):
 def in_verdict(request, monkeypatch):
     """It takes the place of `outliers`, which would find the same shift."""
     monkeypatch.setattr(steps, "_GAIN_AFTER_A_PASS", 0)
-    outliers, QUESTIONS[-1] = QUESTIONS[-1], Halves(request.param)
+    registered = list(QUESTIONS)
+    QUESTIONS[:] = [x for x in registered if x.topic.name != "outliers"] + [Halves(request.param)]
     yield request.param
-    QUESTIONS[-1] = outliers
+    QUESTIONS[:] = registered
 
 
 @pytest.fixture

@@ -3,7 +3,6 @@
 A repair asks the model to change itself, and never which family it is.
 """
 
-import math
 from collections.abc import Callable, Iterable, Iterator
 from enum import IntEnum, auto
 from functools import partial
@@ -47,6 +46,7 @@ class Stage(IntEnum):
     SEASON = auto()
     REGRESSORS = auto()
     OUTLIERS = auto()
+    USUAL_ORDERS = auto()
     LAST_RESORT = auto()
     VARIANCE = auto()
     TAILS = auto()
@@ -88,6 +88,10 @@ def _with_chosen_orders(case: Case, trial: Trial) -> Iterable[Model]:
     return model.with_chosen_orders(trial.series, period)
 
 
+def _with_usual_orders(case: Case, trial: Trial) -> Iterable[Model]:
+    return [model.with_events(trial.chosen.events) for model in trial.model.with_usual_orders()]
+
+
 def _taking_regressors(case: Case, trial: Trial) -> Iterable[Model]:
     return [trial.model] if trial.model.takes_regressors else _with_chosen_orders(case, trial)
 
@@ -103,13 +107,13 @@ def _with_regressor(column: str, lag: int, case: Case, trial: Trial) -> Iterator
         yield Candidate(series, model.with_exog(series.exog_names))
 
 
-def _with_outliers(longest: float, case: Case, trial: Trial) -> Iterable[Model]:
+def _with_outliers(case: Case, trial: Trial) -> Iterable[Model]:
     """Where very many residuals stand out, they are a distribution, and a search would be long."""
     residuals = without_gaps(trial.fitted.residuals)
     is_far = np.abs(residuals - np.median(residuals, axis=1, keepdims=True)) > (
         critical_value(residuals.size) * robust_deviation(residuals)[:, None]
     )
-    if case.length > longest or np.count_nonzero(is_far.any(axis=0)) > _MOST_FAR:
+    if np.count_nonzero(is_far.any(axis=0)) > _MOST_FAR:
         return ()
     return _with_events(Events(automatic=frozenset({"outliers"})), case, trial)
 
@@ -167,6 +171,17 @@ def _with_variance_equation(case: Case, trial: Trial) -> Iterator[Candidate]:
             yield Candidate(further_transformed(trial.series, differences), model)
 
 
+def _with_large_errors_modelled(case: Case, trial: Trial) -> Iterator[Candidate]:
+    """Volatility clustering looks like outliers, so the two compete.
+
+    A few outliers hardly move the fit of a long series, whose search takes seconds.
+    """
+    if case.length <= _LONG:
+        yield from OUTLIERS.alternatives(case, trial)
+    if "variance" in case.rejected:
+        yield from _with_variance_equation(case, trial)
+
+
 def _with_heavier_tails(case: Case, trial: Trial) -> Iterable[Model]:
     return trial.chosen.with_heavier_tails()
 
@@ -177,9 +192,9 @@ ORDERS = Repair.of_model(Stage.ORDERS, _with_chosen_orders)
 LOGARITHM = Repair(Stage.SCALE, _in_logarithms)
 FOURIER_TERMS = Repair.of_model(Stage.SEASON, partial(_with_fourier_terms, False))
 CALENDAR = Repair.of_model(Stage.REGRESSORS, _with_calendar)
-OUTLIERS = Repair.of_model(Stage.OUTLIERS, partial(_with_outliers, math.inf))
-# A few outliers hardly move the fit of a long series, whose search takes seconds.
-OUTLIERS_IF_SHORT = Repair.of_model(Stage.OUTLIERS, partial(_with_outliers, _LONG))
+OUTLIERS = Repair.of_model(Stage.OUTLIERS, _with_outliers)
+LARGE_ERRORS = Repair(Stage.OUTLIERS, _with_large_errors_modelled)
+USUAL_ORDERS = Repair.of_model(Stage.USUAL_ORDERS, _with_usual_orders)
 FIXED_SEASON = Repair.of_model(Stage.LAST_RESORT, partial(_with_fourier_terms, True))
 MORE_LAGS = Repair.of_model(Stage.LAST_RESORT, _with_more_lags)
 VARIANCE_EQUATION = Repair(Stage.VARIANCE, _with_variance_equation)
@@ -192,7 +207,8 @@ OF_THE_MEAN = (
     LOGARITHM,
     FOURIER_TERMS,
     CALENDAR,
-    OUTLIERS_IF_SHORT,
+    LARGE_ERRORS,
+    USUAL_ORDERS,
     FIXED_SEASON,
     MORE_LAGS,
 )

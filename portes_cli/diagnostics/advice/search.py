@@ -26,8 +26,8 @@ class Search:
         if case.plan.holdout:  # those rows must not take part in any choice
             series = series.head(series.values.shape[1] - case.plan.holdout)
         period = min((s for s in case.evidence.periods if s <= LONGEST_PERIOD), default=0)
-        self.comparison = Comparison(series, 1 + period)
         model = case.plan.model_for(series) or white_noise_spec(len(series.values))
+        self.comparison = Comparison(Candidate(series, model), 1 + period)
         self.start = self.tried(Candidate(series, model))
 
     def tried(self, candidate: Candidate, surcharge: float = 0.0) -> Trial | None:
@@ -68,7 +68,7 @@ class Search:
             own = min(self._trials(repair, best, surcharge), key=cost, default=best)
             if cost(own) < cost(best) - LEAST_GAIN:
                 found.append((repair, best := own))
-            elif own.chosen.description == best.chosen.description:
+            elif repair.stage == Stage.ORDERS and own.chosen.description == best.chosen.description:
                 best = own  # the same model, but its orders can follow the later repairs
         return found
 

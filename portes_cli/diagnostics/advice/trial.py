@@ -55,7 +55,8 @@ def prepared_like(earlier: Series, series: Series) -> Series:
 class Comparison:
     """Of the models of one series. All rows count but the first `lost`, which differences use."""
 
-    def __init__(self, series: Series, lost: int) -> None:
+    def __init__(self, start: Candidate, lost: int) -> None:
+        series, self._has_trend = start.series, start.model.has_trend
         self._transforms, length = series.transforms, series.lost + series.values.shape[1]
         self._rows = min(length - min(lost, length // 4), series.values.shape[1])
         self._values = without_gaps(series.values[:, -self._rows :])
@@ -67,13 +68,14 @@ class Comparison:
     def tried(self, candidate: Candidate) -> Trial:
         fitted = fit(candidate.model, candidate.series)
         chosen, likelihood = fitted.model or candidate.model, self._log_likelihood(fitted)
+        count = len(fitted.estimates())
         if "log" in candidate.series.transforms[len(self._transforms) :]:
             likelihood -= float(np.log(self._values).sum())
-        count = len(fitted.estimates())
+            count += 1  # the power of Box and Cox
         aicc = Criteria.of(likelihood, self._values.size, count).aicc
         if aicc is None or not math.isfinite(aicc):
             raise DataError("the model has too many parameters to be compared")
-        searched = len(chosen.events.outliers) + chosen.has_trend
+        searched = len(chosen.events.outliers) + (chosen.has_trend and not self._has_trend)
         terms = count - len(chosen.events.names)
         return Trial(*candidate, fitted, likelihood, aicc, aicc + self._surcharge * searched, terms)
 

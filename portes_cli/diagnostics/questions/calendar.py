@@ -90,7 +90,8 @@ class Calendar(Question):
         _, days, dates = _found(case)
         monthly = [f"{month:02}-{day:02}" for day in days for month in range(1, 13)]
         named = [Repair.adding(Events(holidays=tuple(own))) for own in (monthly, dates) if own]
-        return (repairs.LOGARITHM, repairs.CALENDAR, *named, repairs.OUTLIERS_IF_SHORT)
+        others = (repairs.LOGARITHM, repairs.LARGE_ERRORS, repairs.USUAL_ORDERS)
+        return (repairs.CALENDAR, *named, *others)
 
 
 def _found(case: Case) -> Found:

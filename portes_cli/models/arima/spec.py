@@ -206,6 +206,14 @@ class ArimaSpec(SpecWithRegression):
     def with_order_surcharge(self, surcharge: float) -> Self:
         return replace(self, order_surcharge=surcharge)
 
+    def with_usual_orders(self) -> Sequence[Model]:
+        """Exponential smoothing, and the airline model."""
+        if not self.chooses_orders:
+            return ()
+        own: Document = {"d": 1, "q": 1}
+        airline = own | {"seasonal": own | {"period": self.arma.period}}
+        return list(map(self.recast, [own, *[airline] * (self.arma.period > 1)]))
+
     def with_more_lags(self, lag: int) -> Sequence[Model]:
         return [self.restructured(**orders) for orders in self.arma.regular.longer(lag)]
 
