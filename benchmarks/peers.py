@@ -1,7 +1,7 @@
 """portes beside statsforecast on M3's monthly series, and beside arch on DAX returns, on one core.
 
-Our times are those of whole commands on all the series. A peer's leave out start-up and a first
-call, and are for an evenly spaced sample.
+Our times are those of whole commands: `fit` on all the series, and `test` on every eighth. A peer's
+leave out start-up and a first call, and are for an evenly spaced sample.
 """
 
 import time
@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 from benchmarks.reporting import PORTES, SAMPLES, print_table
 from benchmarks.timing import run_once
 
-_SAMPLE = 30
+_SAMPLE, _TESTED_ONE_IN = 30, 8
 
 
 def _seconds_each(fit: Callable[[np.ndarray], object], sample: Sequence[np.ndarray]) -> float:
@@ -46,17 +46,18 @@ def _rows(folder: Path) -> Iterator[list[str]]:
     from statsforecast.models import AutoARIMA, AutoETS
 
     monthly = [np.asarray(series["x"], dtype=float) for series in M3.subset("monthly")]
-    lines = (f"{key},{value}\n" for key, y in enumerate(monthly) for value in y)
-    (folder / "m3.csv").write_text("id,y\n" + "".join(lines))
     sample = [monthly[i] for i in np.linspace(0, len(monthly) - 1, _SAMPLE, dtype=int)]
 
-    def ours(*command: str) -> float:
+    def ours(*command: str, one_in: int = 1) -> float:
+        own = monthly[::one_in]
+        lines = (f"{key},{value}\n" for key, y in enumerate(own) for value in y)
+        (folder / "m3.csv").write_text("id,y\n" + "".join(lines))
         words = [*PORTES, *command, "m3.csv", "--by", "id", "-q", "-o", "out.csv"]
-        return run_once(words, folder)[0] / len(monthly)
+        return run_once(words, folder)[0] / len(own)
 
     arima = _seconds_each(AutoARIMA(season_length=12).fit, sample)
     yield _row("M3, `fit`, `auto[12]`", ours("fit", "-m", "auto[12]"), "`AutoARIMA`", arima, 50)
-    tested = ours("test", "-m", "auto[12]", "--early-stop")
+    tested = ours("test", "-m", "auto[12]", "--early-stop", one_in=_TESTED_ONE_IN)
     yield _row("M3, `test --early-stop`, `auto[12]`", tested, "its fit alone", arima, 4)
     ets = _seconds_each(AutoETS(season_length=12).fit, sample)
     yield _row("M3, `fit`, `ets[12]`", ours("fit", "-m", "ets[12]"), "`AutoETS`", ets, 10)
