@@ -194,7 +194,7 @@ RATES = {
             "ar(1)"), (90, 100)),
         Rate(_check("+10σ on the last value", partial(_shifted, 1, 0, False), 100), AT_MOST_7),
         *(Rate(_check(f"A shock of 12σ in the last 12 rows of {name}; {model}",
-            partial(_shocked, coefficient), 100, model), AT_MOST_7)
+            partial(_shocked, coefficient), 100, model, series=1500), AT_MOST_7)
             for name, coefficient, model in (
                 ("a random walk", 1, "arima(0,1,0)"), ("an AR(0.8)", 0.8, "ar(1)"))),
         Rate(_with_scales("Skewed noise whose σ grows 40 times", _centred_exponential,
