@@ -6,7 +6,7 @@ KERNEL := portes_cli/kernel/build.py
 .PHONY: demo test lint kernel sanitize cross bench signals sweep study docs clean
 
 demo: kernel
-	$(BIN)/portes check sample_data/air_passengers.csv --transform log --model auto
+	$(BIN)/portes check sample_data/air_passengers.csv --follow
 
 test: lint kernel
 	$(BIN)/pytest -n auto

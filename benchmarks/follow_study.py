@@ -96,7 +96,7 @@ def _out_of_sample(share: float) -> Iterator[list[object]]:
 
 
 def main(choice: Choice) -> None:
-    if choice.words and "follow" not in choice.words:
+    if choice.words and "advice" not in choice.words:
         return
     headers = ["Data", "Series", "Against", "Ratio of one-step RMSE", "Pass"]
     print_table("`--follow` out of sample", headers, _out_of_sample(choice.share))

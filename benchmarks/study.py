@@ -145,7 +145,7 @@ def power(cells: list[Cell]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    others = ("claims", "power", "check", "events", "hard", "outliers", "kept", "follow", "public")
+    others = ("claims", "power", "check", "events", "hard", "outliers", "kept", "advice", "public")
     parts = ", ".join([*LEVELS, *others, *several_study.PARTS])
     parser.add_argument("words", nargs="*", help=f"a part ({parts}), or words of a row's name")
     parser.add_argument("--share", type=float, default=1.0, help="of the series, such as 0.1")
