@@ -3,7 +3,7 @@ BIN := .venv/bin
 
 KERNEL := portes_cli/kernel/build.py
 
-.PHONY: demo test lint kernel sanitize cross bench signals sweep study docs clean
+.PHONY: demo test lint kernel sanitize dist bench signals sweep study docs clean
 
 demo: kernel
 	$(BIN)/portes check sample_data/air_passengers.csv --follow
@@ -28,12 +28,15 @@ sanitize: .venv/.installed-dev
 	PORTES_KERNEL=$(CURDIR)/build/sanitized.so LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
 		ASAN_OPTIONS=detect_leaks=0 $(BIN)/pytest -n auto --capture=sys tests/kernel tests/models
 
-# Compiles the kernel for other systems. It does not run it there.
-cross: .venv/.installed
-	$(BIN)/python -m pip install --quiet ziglang
-	$(BIN)/python $(KERNEL) --target aarch64-macos --output build/aarch64-macos.dylib
-	$(BIN)/python $(KERNEL) --target x86_64-windows-gnu --output build/x86_64-windows.dll
-	$(BIN)/python $(KERNEL) --target aarch64-linux-gnu --output build/aarch64-linux.so
+# The sdist, and from it a wheel for each system, all on this machine.
+dist: .venv/.installed-dist
+	rm -rf dist build/sdist
+	$(BIN)/python -m hatchling build -t sdist
+	mkdir -p build/sdist && tar -xzf dist/*.tar.gz -C build/sdist --strip-components 1
+	cd build/sdist && for system in $$($(CURDIR)/$(BIN)/python hatch_build.py); do \
+		PORTES_PLATFORM=$$system $(CURDIR)/$(BIN)/python -m hatchling build -t wheel -d $(CURDIR)/dist || exit 1; \
+	done
+	$(BIN)/python -m twine check --strict dist/*
 
 # An installed wheel has its bytecode, so the checkout is timed with it too.
 bench: .venv/.installed-peers kernel
@@ -68,6 +71,10 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	$(BIN)/python -m compileall -q portes_cli
 	touch $@ .venv/.installed
+
+.venv/.installed-dist: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet hatchling twine ziglang
+	touch $@
 
 .venv/.installed-peers: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[peers]'
