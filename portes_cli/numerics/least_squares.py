@@ -79,7 +79,7 @@ def gram_factor(variables: Floats) -> Floats:
 
 
 class QR(NamedTuple):
-    """Of variables (count, n), which are `upper.T @ basis`."""
+    """Of variables (count, n), which are `upper.T @ basis`. It can gain and lose some."""
 
     basis: Floats
     upper: Floats
@@ -95,6 +95,27 @@ class QR(NamedTuple):
                 return cls(inverse @ variables, lower.T)
         columns, upper = np.linalg.qr(variables.T)
         return cls(np.ascontiguousarray(columns.T), upper)
+
+    def extended(self, variables: Floats) -> "QR":
+        """By Gram–Schmidt, whose second pass removes the rounding of the first."""
+        known = np.zeros((len(variables), len(self.basis)))
+        for _ in range(2):
+            known += (shares := variables @ self.basis.T)
+            variables = variables - shares @ self.basis
+        own = QR.of(variables)
+        upper = np.block([[self.upper, known.T], [np.zeros_like(known), own.upper]])
+        return QR(np.vstack([self.basis, own.basis]), upper)
+
+    def keeping(self, places: Sequence[int]) -> "QR":
+        """The places rise. Only what follows the first that is dropped must be rotated."""
+        if len(places) == len(self.basis):
+            return self
+        same = sum(place == at for at, place in enumerate(places))
+        upper = self.upper[:, list(places)]
+        rotation, later = QR.of(upper[same:, same:].T)
+        upper[same : len(places), same:] = later
+        basis = np.vstack([self.basis[:same], rotation @ self.basis[same:]])
+        return QR(basis, upper[: len(places)])
 
 
 class Basis:

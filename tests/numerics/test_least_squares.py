@@ -58,3 +58,9 @@ def assert_decomposes(found, variables):
 def test_the_basis_of_many_variables_is_orthonormal_however_collinear_they_are(rng, own_share):
     variables = rng.normal(size=60) + own_share * rng.normal(size=(20, 60))
     assert_decomposes(QR.of(variables), variables)
+
+
+@pytest.mark.parametrize("places", [[], [0, 1], [1, 2, 4], [0, 3], [0, 1, 2, 3, 4]])
+def test_a_decomposition_loses_and_gains_variables(rng, places):
+    old, new = rng.normal(size=(5, 30)), rng.normal(size=(2, 30))
+    assert_decomposes(QR.of(old).keeping(places).extended(new), np.vstack([old[places], new]))

@@ -13,6 +13,7 @@ import numpy as np
 from portes_cli.arrays import Floats
 from portes_cli.models.events.filters import ErrorFilter
 from portes_cli.models.events.scan import robust_deviation
+from portes_cli.numerics.least_squares import QR
 from portes_cli.numerics.sparsity import mostly_repeats
 
 # A regressor that keeps less than this share of its length is a combination of the others.
@@ -46,15 +47,14 @@ class Effects:
         return np.vstack([self.fixed, *self.chosen.values()])
 
     @cached_property
-    def _factor(self) -> tuple[Floats, Floats, Floats]:
+    def _factor(self) -> tuple[Floats, QR]:
         """The whitened series, and the QR decomposition of the whitened regressors."""
         white = self.errors(np.vstack([self.y, self._design]))
-        columns, upper = np.linalg.qr(white[1:].T)
-        return white[0], np.ascontiguousarray(columns.T), upper
+        return white[0], QR.of(white[1:])
 
     @property
     def basis(self) -> Floats:
-        return self._factor[1]
+        return self._factor[1].basis
 
     def beyond(self, white: Floats) -> Floats:
         """What the regressors leave of whitened rows."""
@@ -76,7 +76,7 @@ class Effects:
 
     @cached_property
     def _slopes(self) -> Floats:
-        white, basis, upper = self._factor
+        white, (basis, upper) = self._factor
         return np.linalg.solve(upper, basis @ white)
 
     @property
@@ -87,7 +87,8 @@ class Effects:
     def ratios(self) -> Floats:
         """The t-ratios of the chosen regressors."""
         variance = self.sum_of_squares / max(self.count - len(self.basis), 1)
-        errors = _lengths(np.linalg.inv(self._factor[2])) * max(variance**0.5, self._rounding)
+        inverse = np.linalg.inv(self._factor[1].upper)
+        errors = _lengths(inverse) * max(variance**0.5, self._rounding)
         return (self._slopes / errors)[len(self.fixed) :]
 
     @property
@@ -153,7 +154,17 @@ class Effects:
         return float(-self.count * np.log1p(-min(share, 1 - 1e-16)) - (after - before))
 
     def with_chosen(self, chosen: Mapping[Any, Floats]) -> "Effects":
-        return Effects(self.y, self.errors, self.fixed, chosen)
+        """It updates the decomposition, which is far cheaper than making another."""
+        effects, keys = Effects(self.y, self.errors, self.fixed, chosen), list(chosen)
+        kept = list(range(first := len(self.fixed)))
+        for at, (key, row) in enumerate(self.chosen.items(), first):
+            if keys[len(kept) - first :][:1] == [key] and chosen[key] is row:
+                kept.append(at)
+        white, factor = self._factor[0], self._factor[1].keeping(kept)
+        if added := list(chosen.values())[len(kept) - first :]:
+            factor = factor.extended(self.errors(np.array(added)))
+        effects._factor = white, factor
+        return effects
 
     def refitted(self) -> "Effects":
         errors, deviance = self.errors.estimated(self.y - self._slopes @ self._design)
