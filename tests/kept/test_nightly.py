@@ -220,3 +220,12 @@ def test_each_series_of_a_batch_is_judged_by_its_own_stored_model(tmp_path):
 def test_no_result_depends_on_the_cores():
     results = [portest(AIR, "ar(aic)", holdout=30, nrep=30, ncores=n) for n in (1, 2)]
     assert results[0].rows == results[1].rows
+
+
+@pytest.mark.parametrize("fixed", [False, True])
+def test_gaps_before_the_held_out_rows_fail_no_replicate(fixed):
+    y = np.random.default_rng(0).normal(size=100)
+    y[[20, 41]] = np.nan
+    spec = fit(y[:80], "arma(1,0)", missing="keep").to_spec()
+    result = check(y, spec, missing="keep", holdout=20, fixed=fixed, nrep=39)
+    assert (result.n, result.failed_reps, result.reject) == (20, 0, False)

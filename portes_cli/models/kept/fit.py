@@ -112,14 +112,15 @@ class KeptFit(Fitted):
         return self.filter.residuals[:, : seen - len(self._present)]
 
     def simulate(self, noise: Noise, size: int) -> Floats:
-        return np.where(self._present, self.filter.simulate(noise, size), np.nan)
+        """`refit` puts in the gaps: here, one before the judged rows would pass for a failure."""
+        return np.where(self._present, self.filter.simulate(noise, size), 0.0)
 
     def _filter_of(self, values: Floats) -> Filter:
         return self.model.filter(self.series._replace(values=values))
 
     def refit(self, batch: Floats) -> list[Refits]:
         found = []
-        for values in batch:
+        for values in np.where(self._present, batch, np.nan):
             with suppress(DataError):
                 residuals = self._filter_of(values).residuals
                 if residuals.shape[1] >= self.holdout + (self.earlier_size is not None):
