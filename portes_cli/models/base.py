@@ -279,6 +279,11 @@ class Model(ABC):
         return False
 
     @property
+    def hides_regressors(self) -> bool:
+        """It has some that are no columns of the data, so no other model can take them over."""
+        return False
+
+    @property
     def periods(self) -> tuple[int, ...]:
         return ()
 

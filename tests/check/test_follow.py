@@ -2,13 +2,16 @@
 
 import json
 import shlex
+import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 import yaml
 
 import portes_cli
-from portes_cli import UsageError, check, fit
+from portes_cli import UsageError, check, fit, simulate
 from tests.helpers import SAMPLES
 
 AIR, NILE = SAMPLES / "air_passengers.csv", SAMPLES / "nile.csv"
@@ -83,3 +86,61 @@ def test_a_fixed_model_that_fails_is_estimated_again(noise):
     assert not eval(command, {"portes_cli": portes_cli, "data": noise + 3}).reject
     with pytest.raises(UsageError, match="drop one"):
         check(noise, spec, fixed=True, follow=True)
+
+
+@pytest.fixture
+def lacking_months():
+    """An AR(1) whose table lacks three months."""
+    months = np.arange("2000-01", "2010-01", dtype="M8[M]").astype(str)
+    values, kept = np.ravel(simulate(ar=[0.8], n=120, seed=1)), np.arange(120) % 31 != 30
+    return {"month": months[kept], "y": values[kept]}
+
+
+def test_a_search_before_held_out_rows_keeps_the_gaps_unless_told_otherwise(lacking_months):
+    options = {"follow": True, "holdout": 12, "nrep": 39}
+    kept = check(lacking_months, "ar(0)", **options)
+    assert "missing='keep'" in kept.run.command and not kept.warnings
+    assert kept.trail[0].aicc_gain is None  # `ar` takes no gaps, so there is nothing to compare
+    again = eval(kept.run.command, {"portes_cli": portes_cli, "data": lacking_months})
+    assert (again.model, again.p_value) == (kept.model, kept.p_value)
+    assert "missing='drop'" in check(lacking_months, missing="drop", **options).run.command
+
+
+def test_a_pipe_with_missing_periods_is_told_to_follow_again(lacking_months, write_csv):
+    text = Path(write_csv(lacking_months)).read_text()
+    command = [sys.executable, "-m", "portes_cli", "check", "--follow", "--nrep", "39"]
+    out = subprocess.run(command, input=text, capture_output=True, text=True, check=True).stdout
+    assert out.splitlines()[-1].endswith("--missing keep --follow")
+
+
+@pytest.mark.parametrize("follow", [False, True])
+def test_a_zero_among_the_held_out_rows_rules_out_the_logarithm(follow):
+    values = np.exp(0.3 * np.random.default_rng(0).normal(size=120).cumsum())
+    assert "log" in check(values, "ar(0)", holdout=30, nrep=39).next_command
+    values[-1] = 0
+    result = check(values, "ar(0)", holdout=30, follow=follow, nrep=39)
+    assert "log" not in (result.run.command if follow else result.next_command)
+
+
+def test_a_trend_that_shows_as_a_held_out_bias_is_advised(noise):
+    result = check(noise + np.linspace(0, 3, len(noise)), "ar(0)", holdout=20, nrep=39)
+    assert "bias" in result.problems and "autocorrelation" not in result.problems
+    assert "trend" in result.steps[0].change
+
+
+def test_one_series_of_a_stored_batch_gets_a_command_that_runs(portes, write_csv, noise, tmp_path):
+    stored = tmp_path / "models.yaml"
+    portes("fit", write_csv({"a": noise, "b": noise}), "--each", "-m", "ar(1)", "-o", stored)
+    nightly = [write_csv({"a": noise + 3}), "-m", stored, "--fixed", "--nrep", 39]
+    command = portes("check", *nightly).out.splitlines()[-1]
+    status, out, _ = portes(*shlex.split(command)[1:])
+    assert status == 0 and "Passes" in out
+
+
+def test_the_regressors_inside_a_fitted_model_are_not_dropped(noise):
+    from statsmodels.tsa.statespace.structural import UnobservedComponents
+
+    y = np.ravel(simulate(ar=[0.8], n=len(noise), seed=1)) + 0.3 * noise
+    fitted = UnobservedComponents(y, "dconstant", exog=noise).fit(disp=0)
+    result = check(fitted, fixed=True, nrep=39)
+    assert result.reject and "model=" not in result.next_command

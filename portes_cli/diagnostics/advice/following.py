@@ -1,10 +1,11 @@
 """`check --follow`: the advice is taken until the check passes or nothing helps."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+from portes_cli.diagnostics.advice.repairs import Repair, unsuitable_for
 from portes_cli.diagnostics.advice.steps import Advice, Adviser
 from portes_cli.diagnostics.advice.trial import prepared_like
 from portes_cli.diagnostics.case import Case, Evidence
@@ -23,6 +24,7 @@ _MOST_STEPS = 8
 # In a long series some term is always significant. Two steps in a row that narrow the forecast
 # intervals by less than this, for the same causes, end the search.
 _SLIGHT = 0.01
+_ONLY_LATER = "The search saw only the earlier rows: the series may have changed since."
 
 
 class Checked(NamedTuple):
@@ -44,11 +46,10 @@ def checked(
     if not plan.holdout:
         return [_followed(plan, questions, series, pool)]
     # The held-out rows take no part in the search, and so they judge its result fairly.
-    if series.lacks_periods and series.aligned is not None:
-        plan = replace(plan, invocation=plan.invocation.changed(missing="keep"))
-        series = series.aligned
-    earlier = series.head(max(series.values.shape[1] - plan.holdout, 0))
-    last = _followed(replace(plan, holdout=0), questions, earlier, pool)
+    earlier, barred = _earlier(series, plan.holdout), unsuitable_for(series)
+    last = _followed(replace(plan, holdout=0), questions, earlier, pool, barred)
+    if series.aligned is not None and last.series.aligned is None:
+        series = series.aligned  # a step has kept the missing periods as gaps
     plan = replace(last.plan, holdout=plan.holdout)
     if plan.model is None:
         plan = replace(
@@ -57,11 +58,22 @@ def checked(
             invocation=plan.invocation.changed(model="regression"),
         )
     series = prepared_like(last.series, series)
-    return [Checked(plan, series, gather(plan, questions, [series], pool)[0], last.trail, Advice())]
+    remark = (last.advice and last.advice.remark) or _ONLY_LATER
+    (evidence,) = gather(plan, questions, [series], pool)
+    return [Checked(plan, series, evidence, last.trail, Advice(remark=remark))]
+
+
+def _earlier(series: Series, holdout: int) -> Series:
+    earlier = series.head(max(series.values.shape[1] - holdout, 0))
+    return earlier._replace(aligned=series.aligned and _earlier(series.aligned, holdout))
 
 
 def _followed(
-    plan: CheckPlan, questions: Sequence[Question], series: Series, pool: Pool
+    plan: CheckPlan,
+    questions: Sequence[Question],
+    series: Series,
+    pool: Pool,
+    barred: Collection[Repair] = (),
 ) -> Checked:
     """By its own p-values, so that a series gets the same model alone and in a batch."""
     now = Checked(plan, series, gather(plan, questions, [series], pool)[0])
@@ -73,7 +85,7 @@ def _followed(
         if OVERALL not in rejected:
             break
         case = Case(now.plan, now.series, now.evidence, topics, rejected)
-        advice = Adviser(case, questions, pool).advice(is_alone=True)
+        advice = Adviser(case, questions, pool, barred).advice(is_alone=True)
         if advice.step is None or (move := advice.move) is None:
             return now._replace(advice=advice)
         if move.narrowing < _SLIGHT and case.causes == slight_for:

@@ -22,6 +22,7 @@ from portes_cli.models.events.scan import critical_value, robust_deviation
 from portes_cli.models.events.terms import Events
 from portes_cli.models.loading import white_noise_spec
 from portes_cli.numerics.gaps import without_gaps
+from portes_cli.series import Series
 
 _LONGEST_AR = 24
 # Up to this period, a mean for each season costs few terms.
@@ -160,8 +161,7 @@ def _with_more_lags(case: Case, trial: Trial) -> Iterator[Model]:
 
 def _in_logarithms(case: Case, trial: Trial) -> Iterator[Candidate]:
     series = trial.series
-    is_raw = not (series.transforms or series.forecast or trial.model.own_distribution)
-    if is_raw and np.nanmin(series.values) > 0:
+    if not (series.transforms or series.forecast or trial.model.own_distribution):
         yield Candidate(further_transformed(series, ["log"]), trial.model)
 
 
@@ -212,3 +212,8 @@ OF_THE_MEAN = (
     FIXED_SEASON,
     MORE_LAGS,
 )
+
+
+def unsuitable_for(series: Series) -> set[Repair]:
+    """By all its rows, as a repair must also apply to those that are held out from the search."""
+    return set() if np.nanmin(series.values) > 0 else {LOGARITHM}

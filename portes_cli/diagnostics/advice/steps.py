@@ -1,21 +1,22 @@
 """From the repairs that the questions propose to a step that has been tried."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from portes_cli.diagnostics.advice.repairs import Repair
+from portes_cli.diagnostics.advice.repairs import OF_THE_MEAN, Repair, unsuitable_for
 from portes_cli.diagnostics.advice.search import LEAST_GAIN, Search
-from portes_cli.diagnostics.advice.spelling import pinned
+from portes_cli.diagnostics.advice.spelling import pinned, spelled
 from portes_cli.diagnostics.advice.trial import Trial, prepared_like
 from portes_cli.diagnostics.case import Case
 from portes_cli.diagnostics.evidence import gather
-from portes_cli.diagnostics.invocation import Invocation, inline_yaml
+from portes_cli.diagnostics.invocation import Invocation
 from portes_cli.diagnostics.plan import CheckPlan
 from portes_cli.diagnostics.questions.base import Question
 from portes_cli.engine.batch import attempt
 from portes_cli.engine.pools import Pool
 from portes_cli.messages import Message
+from portes_cli.models.kept.batch import ModelsByName
 from portes_cli.results.check_fields import OVERALL, Step
 from portes_cli.results.report import after
 from portes_cli.series import Series
@@ -47,7 +48,9 @@ class Advice(NamedTuple):
 class Adviser:
     """The verdict comes first: until it passes, the other questions may only reflect it."""
 
-    def __init__(self, case: Case, questions: Sequence[Question], pool: Pool) -> None:
+    def __init__(
+        self, case: Case, questions: Sequence[Question], pool: Pool, barred: Collection[Repair] = ()
+    ) -> None:
         self._case, self._questions, self._pool = case, questions, pool
         self._failed = frozenset([OVERALL, *case.causes] if case.causes else [])
         asking = case.causes or case.rejected - {t.name for t in case.topics if t.in_verdict}
@@ -56,7 +59,12 @@ class Adviser:
             for question in questions
             if question.topic.name in asking
         }
-        self._repairs = [repair for own in self._proposed.values() for repair in own]
+        repairs = [repair for own in self._proposed.values() for repair in own]
+        if self._failed and case.plan.holdout and not case.plan.fixed:
+            # In a few later rows, any fault of the mean may show as a bias or a break.
+            repairs += OF_THE_MEAN
+        barred = {*barred, *unsuitable_for(case.series)}
+        self._repairs = [repair for repair in repairs if repair not in barred]
 
     def advice(self, is_alone: bool) -> Advice:
         plan, series = self._case.plan, self._case.series
@@ -68,11 +76,11 @@ class Adviser:
             return Advice()
         if of_forecasts:
             return self._on_forecasts() if may_search else Advice(remark=_OF_FORECASTS)
-        if plan.fixed and plan.model and not is_alone and plan.model.structure() is None:
-            # The file may hold a model for each series, and those cannot be estimated again.
+        if isinstance(plan.model, ModelsByName):  # these cannot be estimated again
             exog = list(plan.model.exog) or None
             call = plan.invocation.changed(model=exog and "regression", exog=exog, holdout=None)
-            return self._untried("a new search for each series", call.changed(follow=True))
+            change = f"a new search{'' if is_alone else ' for each series'}"
+            return self._untried(change, call.changed(follow=True))
         if plan.fixed:
             # The old coefficients have failed, so all the rows are needed for new ones.
             call = plan.invocation.changed(fixed=None, holdout=None)
@@ -89,7 +97,10 @@ class Adviser:
     def _untried(self, change: str, call: Invocation) -> Advice:
         return Advice(Step(change, str(call), self._failed))
 
-    def _searched(self, plan: CheckPlan, series: Series) -> Advice:
+    def _searched(self, plan: CheckPlan, series: Series, is_own: bool = True) -> Advice:
+        """A gain is told only where the search starts from the user's own model."""
+        if plan.model is not None and plan.model.hides_regressors:
+            return Advice(remark="No repair could keep its regressors: change it in its library.")
         search = Search(replace(self._case, plan=plan, series=series))
         if (start := search.start) is None:
             return Advice(remark="This model has no likelihood by which to compare it with others.")
@@ -106,14 +117,15 @@ class Adviser:
                 call = call.changed(period=",".join(map(str, periods)))
                 own = replace(own, periods=periods, invocation=call)
             narrowing = search.comparison.narrowing(start, trial)
-            move = Move(
-                own, prepared_like(trial.series, series), start.aicc - trial.aicc, narrowing
-            )
+            gain = start.aicc - trial.aicc if is_own else None
+            move = Move(own, prepared_like(trial.series, series), gain, narrowing)
             if self._failed or self._passes(move):
                 names = (name for name, repairs in self._proposed.items() if helped & {*repairs})
                 model = after(trial.chosen.description + "," * bool(added), added)
-                change = f"{model} ({_gain(search, trial)})"
+                change = f"{model} ({_gain(search, trial) if is_own else 'which takes gaps'})"
+                # Under --follow, the verdict says so.
                 note = f"The advice is the best of {search.count} fits. {WEAKER}"
+                note = "" if plan.follows else note
                 return Advice(
                     Step(change, str(call), self._failed or frozenset(names)), move, "", note
                 )
@@ -129,17 +141,20 @@ class Adviser:
         """No model suits lags that are misaligned, so the search is of the series with its gaps."""
         plan, aligned = self._case.plan, self._case.series.aligned
         plan = replace(plan, invocation=plan.invocation.changed(missing="keep"))
+        change, is_own = "the missing periods kept as gaps", True
         if plan.model is not None and not plan.model.takes_gaps:
             others = plan.model.with_chosen_orders(self._case.series, 1)
             if not (others and others[0].takes_gaps):
                 return Advice(remark="Fill the missing periods first: this model takes no gaps.")
-            text = inline_yaml(others[0].structure())
-            plan = replace(plan, model=others[0], invocation=plan.invocation.changed(model=text))
-        found = self._searched(plan, aligned) if aligned else Advice()
+            model, call = spelled(others[0], plan.invocation, plan.model)
+            plan = replace(plan, model=model, invocation=call)
+            change, is_own = f"{change}, in an ARIMA model", False
+        found = self._searched(plan, aligned, is_own) if aligned else Advice()
         if found.step or not self._failed:
             return found
-        advice = self._untried("the missing periods kept as gaps", plan.invocation)
-        return advice._replace(move=aligned and Move(plan, aligned))
+        if aligned is None:  # a pipe cannot be read again, so the next run has to do the search
+            return self._untried(change, plan.invocation.changed(follow=plan.follows or None))
+        return self._untried(change, plan.invocation)._replace(move=Move(plan, aligned))
 
     def _on_forecasts(self) -> Advice:
         """A model of the errors would pass, and leave the forecasts as they are: it is no step."""
@@ -171,6 +186,8 @@ def _best_first(
 
 def _gain(search: Search, trial: Trial) -> str:
     assert search.start is not None
-    gain = f"AICc lower by {search.start.aicc - trial.aicc:.0f}"
+    lower = search.start.aicc - trial.aicc
+    # The search also charges for each outlier, so it may prefer a model whose AICc is no lower.
+    gain = f"AICc lower by {lower:.0f}" if lower >= 1 else "fewer outliers"
     narrowing = 100 * search.comparison.narrowing(search.start, trial)
     return gain + f", forecast intervals {min(narrowing, 99):.0f}% narrower" * (narrowing >= 1)

@@ -39,6 +39,7 @@ class GivenModel(Model):
         self.fixed = {name: named[name] for name in results.fixed_params}
         self.values = np.array(model.endog, dtype=float).T
         self._own_gaps = np.isnan(self.values)
+        self._has_exog = model.exog is not None
         self._name = type(model).__name__
         self._simulates = not type(model).simulate.__module__.startswith("statsmodels.")
         self._converged = converged(results)
@@ -65,6 +66,10 @@ class GivenModel(Model):
     @property
     def own_distribution(self) -> str | None:
         return "own" if self._simulates else None
+
+    @property
+    def hides_regressors(self) -> bool:
+        return self._has_exog
 
     def document(self) -> Document:
         return {"model": self.name}
