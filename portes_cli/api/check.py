@@ -190,8 +190,10 @@ def check(
     horizon = checked_horizon(horizon, loaded, holdout)
     if follow and fixed:
         raise UsageError("--follow changes the model, and --fixed keeps it", "drop one of them")
-    # A search finds the model that held-out rows are to judge.
-    keeping = keeping_options(loaded or (white_noise_spec(1) if follow else None), holdout, fixed)
+    # A search finds the model that held-out rows are to judge. One of forecast errors would only
+    # hide their faults.
+    searches = follow and options.get("forecast") is None
+    keeping = keeping_options(loaded or (white_noise_spec(1) if searches else None), holdout, fixed)
     if fixed:
         # A next command estimates again, and so must name the transforms itself.
         keywords = {**invocation.keywords, **recorded_transforms(loaded, options)}

@@ -9,7 +9,7 @@ from portes_cli.arrays import Floats
 from portes_cli.numerics.gaps import without_gaps
 from portes_cli.results.base import Records, SeriesResult, copied, plain_error, remarks
 from portes_cli.results.check_fields import CheckFields
-from portes_cli.results.report import Report
+from portes_cli.results.report import Report, after
 from portes_cli.spec.fields import SCHEMA
 
 _FIELDS = {
@@ -38,6 +38,8 @@ class CheckResult(CheckFields, SeriesResult):
         The number of residuals checked, and of columns.
     model, description : dict and str, or None
         The fitted spec, and its name.
+    model_text : str or None
+        That name as the tables show it: under `follow`, with the transforms.
     periods : tuple of int
         The seasons that were checked.
     seed, failed_reps : int
@@ -77,6 +79,13 @@ class CheckResult(CheckFields, SeriesResult):
         Why the series could not be checked. The numbers are then None.
     """
 
+    @property
+    def model_text(self) -> str | None:
+        """For a table of series. A search chooses the transforms too, so they belong in it."""
+        if self.description is None or not self.run.follows:
+            return self.description
+        return after(self.description, self.run.transforms)
+
     def to_dict(self) -> dict[str, Any]:
         values = {key: getattr(self, key) for key in _KEYS.split()}
         values |= {
@@ -108,7 +117,7 @@ class CheckResult(CheckFields, SeriesResult):
         rows = []
         for one in results:
             answers: list[Any] = list(one.checks) or [(None,) * 6]
-            shared = (one.n, one.description, plain_error(one))
+            shared = (one.n, one.model_text, plain_error(one))
             rows += [(one.series, *answer[:5], *shared, answer[-1]) for answer in answers]
         return Records(_FIELDS, rows)
 

@@ -11,7 +11,7 @@ import pytest
 import yaml
 
 import portes_cli
-from portes_cli import UsageError, check, fit, simulate
+from portes_cli import DataError, UsageError, check, fit, simulate
 from tests.helpers import SAMPLES
 
 AIR, NILE = SAMPLES / "air_passengers.csv", SAMPLES / "nile.csv"
@@ -144,3 +144,38 @@ def test_the_regressors_inside_a_fitted_model_are_not_dropped(noise):
     fitted = UnobservedComponents(y, "dconstant", exog=noise).fit(disp=0)
     result = check(fitted, fixed=True, nrep=39)
     assert result.reject and "model=" not in result.next_command
+
+
+def test_a_fixed_model_is_told_to_keep_the_gaps_before_it_is_given_up(write_csv):
+    months = np.arange("2000-01", "2010-01", dtype="M8[M]").astype(str)
+    values = 5 * np.sin(np.arange(120) * np.pi / 6) + np.random.default_rng(0).normal(size=120)
+    data = {"month": np.delete(months, [30, 31, 70]), "y": np.delete(values, [30, 31, 70])}
+    model = {"model": "arima", "fourier": [{"period": 12, "harmonics": 1}]}
+    spec = fit(data, model, missing="keep").to_spec()
+    command = check(data, spec, fixed=True, nrep=39).next_command
+    assert "fixed=True" in command and "missing='keep'" in command
+    assert not eval(command, {"portes_cli": portes_cli, "data": data}).reject
+
+
+def test_no_constant_takes_the_bias_out_of_held_out_forecasts(noise):
+    data = {"actual": noise + 3, "flat": np.zeros(len(noise))}
+    with pytest.raises(UsageError, match="--start"):
+        check(data, columns="actual", forecast="flat", follow=True, holdout=24)
+
+
+def test_several_white_series_are_held_out_against_their_means(noise):
+    result = check(noise.reshape(-1, 2), follow=True, holdout=15, nrep=39)
+    assert (result.n, result.k, result.trail) == (15, 2, ())
+
+
+@pytest.mark.parametrize("holdout", [117, 120])
+def test_too_few_rows_for_the_search_are_put_down_to_the_holdout(noise, holdout):
+    with pytest.raises(DataError, match="hold out fewer"):
+        check(noise, follow=True, holdout=holdout, nrep=39)
+
+
+@pytest.mark.parametrize("form", ["csv", "html"])
+def test_a_table_of_series_names_the_transform_of_each(portes, write_csv, noise, form):
+    path = write_csv({"growth": np.exp(0.3 * noise.cumsum()), "noise": noise})
+    out = portes("check", path, "--each", "--follow", "--nrep", 39, "-f", form).out
+    assert ("after log," if form == "csv" else "after log</td>") in out.replace('log"', "log")

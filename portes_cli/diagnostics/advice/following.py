@@ -14,7 +14,9 @@ from portes_cli.diagnostics.plan import CheckPlan
 from portes_cli.diagnostics.questions.base import Question
 from portes_cli.engine.batch import attempt
 from portes_cli.engine.pools import Pool
+from portes_cli.errors import DataError
 from portes_cli.messages import Message
+from portes_cli.models.kept.fit import before_holdout
 from portes_cli.models.loading import load_spec
 from portes_cli.results.check_fields import OVERALL, TakenStep
 from portes_cli.series import Series
@@ -47,16 +49,16 @@ def checked(
         return [_followed(plan, questions, series, pool)]
     # The held-out rows take no part in the search, and so they judge its result fairly.
     earlier, barred = _earlier(series, plan.holdout), unsuitable_for(series)
-    last = _followed(replace(plan, holdout=0), questions, earlier, pool, barred)
+    try:
+        last = _followed(replace(plan, holdout=0), questions, earlier, pool, barred)
+    except DataError as error:
+        raise before_holdout(error, earlier.values.shape[1], plan.holdout) from None
     if series.aligned is not None and last.series.aligned is None:
         series = series.aligned  # a step has kept the missing periods as gaps
     plan = replace(last.plan, holdout=plan.holdout)
-    if plan.model is None:
-        plan = replace(
-            plan,
-            model=load_spec("regression"),
-            invocation=plan.invocation.changed(model="regression"),
-        )
+    if plan.model is None:  # the held-out rows are judged by the earlier mean
+        text = "regression" if len(series.values) == 1 else "var(0)"
+        plan = replace(plan, model=load_spec(text), invocation=plan.invocation.changed(model=text))
     series = prepared_like(last.series, series)
     remark = (last.advice and last.advice.remark) or _ONLY_LATER
     (evidence,) = gather(plan, questions, [series], pool)

@@ -26,6 +26,7 @@ _MOST_VALUES = 50_000
 # A model that passes is given up only for one that leaves it next to no support.
 _GAIN_AFTER_A_PASS = 10.0
 WEAKER = "A pass that a search has found is weaker evidence than that of a model chosen beforehand."
+_GAPS = "the missing periods kept as gaps"
 _OF_FORECASTS = "Change the forecasting method, and check the new forecasts."
 
 
@@ -76,6 +77,10 @@ class Adviser:
             return Advice()
         if of_forecasts:
             return self._on_forecasts() if may_search else Advice(remark=_OF_FORECASTS)
+        is_misaligned = series.lacks_periods and "missing" not in plan.invocation.keywords
+        model = self._case.evidence.model
+        if plan.fixed and is_misaligned and model is not None and model.takes_gaps:
+            return self._untried(_GAPS, plan.invocation.changed(missing="keep", fixed=True))
         if isinstance(plan.model, ModelsByName):  # these cannot be estimated again
             exog = list(plan.model.exog) or None
             call = plan.invocation.changed(model=exog and "regression", exog=exog, holdout=None)
@@ -90,9 +95,7 @@ class Adviser:
         if not may_search:
             change = f"a search for a better model{'' if is_alone else ' of each series'}"
             return self._untried(change, plan.invocation.changed(follow=True))
-        if series.lacks_periods and "missing" not in plan.invocation.keywords:
-            return self._with_gaps()
-        return self._searched(plan, series)
+        return self._with_gaps() if is_misaligned else self._searched(plan, series)
 
     def _untried(self, change: str, call: Invocation) -> Advice:
         return Advice(Step(change, str(call), self._failed))
@@ -141,7 +144,7 @@ class Adviser:
         """No model suits lags that are misaligned, so the search is of the series with its gaps."""
         plan, aligned = self._case.plan, self._case.series.aligned
         plan = replace(plan, invocation=plan.invocation.changed(missing="keep"))
-        change, is_own = "the missing periods kept as gaps", True
+        change, is_own = _GAPS, True
         if plan.model is not None and not plan.model.takes_gaps:
             others = plan.model.with_chosen_orders(self._case.series, 1)
             if not (others and others[0].takes_gaps):

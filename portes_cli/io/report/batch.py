@@ -47,7 +47,7 @@ def _table(ordered: Sequence[CheckFields], pictured: Sequence[int]) -> str:
     asked = {row.check for result in ordered for row in result.checks}
     names = dict.fromkeys([OVERALL, *(topic.name for topic in ordered[0].run.ordered())])
     checks = [check for check in names if check in asked]
-    has_models = len({result.description for result in ordered if result.error is None}) > 1
+    has_models = len({result.model_text for result in ordered if result.error is None}) > 1
     headers = [
         ("Series", "text"),
         ("Verdict", "text"),
@@ -98,6 +98,6 @@ def _row(result: CheckFields, anchor: str | None, checks: Sequence[str], has_mod
         cells.append(f'<td class="{kind}">{row.p_text if row else ""}</td>')
     cells.append(f'<td class="number">{result.n or ""}</td>')
     if has_models:
-        cells.append(f'<td class="model">{text(result.description or "")}</td>')
+        cells.append(f'<td class="model">{text(result.model_text or "")}</td>')
     kinds = "error" if result.error else " ".join(row.check for row in found)
     return f'<tr data-found="{kinds}">{"".join(cells)}</tr>'

@@ -164,9 +164,7 @@ class HeldOut(KeptFit):
         try:
             self.training = training = self._estimated(series.values)
         except DataError as error:
-            cause = f"in the {rows} rows before --holdout {holdout}: {error.message.cause}"
-            remedy = ", or ".join(filter(None, [error.message.remedy, "hold out fewer"]))
-            raise DataError(cause, remedy, error.message.kind) from None
+            raise before_holdout(error, rows, holdout) from None
         super().__init__(training.model or model, series, holdout, rows)
         self.warnings = (*training.warnings, *self.warnings)
         self.estimate_warnings, self.detected = training.estimate_warnings, training.detected
@@ -208,6 +206,12 @@ class HeldOut(KeptFit):
     def earlier_residuals(self) -> Floats:
         residuals = self.training.residuals
         return residuals[:, : np.flatnonzero(present_times(residuals))[-1] + 1]
+
+
+def before_holdout(error: DataError, rows: int, holdout: int) -> DataError:
+    cause = f"in the {rows} rows before --holdout {holdout}: {error.message.cause}"
+    remedy = ", or ".join(filter(None, [error.message.remedy, "hold out fewer"]))
+    return DataError(cause, remedy, error.message.kind)
 
 
 def _size(residuals: Floats) -> Floats:
