@@ -38,8 +38,6 @@ class CheckResult(CheckFields, SeriesResult):
         The number of residuals checked, and of columns.
     model, description : dict and str, or None
         The fitted spec, and its name.
-    model_text : str or None
-        That name as the tables show it: under `follow`, with the transforms.
     periods : tuple of int
         The seasons that were checked.
     seed, failed_reps : int
@@ -79,13 +77,6 @@ class CheckResult(CheckFields, SeriesResult):
         Why the series could not be checked. The numbers are then None.
     """
 
-    @property
-    def model_text(self) -> str | None:
-        """For a table of series. A search chooses the transforms too, so they belong in it."""
-        if self.description is None or not self.run.follows:
-            return self.description
-        return after(self.description, self.run.transforms)
-
     def to_dict(self) -> dict[str, Any]:
         values = {key: getattr(self, key) for key in _KEYS.split()}
         values |= {
@@ -117,7 +108,7 @@ class CheckResult(CheckFields, SeriesResult):
         rows = []
         for one in results:
             answers: list[Any] = list(one.checks) or [(None,) * 6]
-            shared = (one.n, one.model_text, plain_error(one))
+            shared = (one.n, model_text(one), plain_error(one))
             rows += [(one.series, *answer[:5], *shared, answer[-1]) for answer in answers]
         return Records(_FIELDS, rows)
 
@@ -126,6 +117,13 @@ class CheckResult(CheckFields, SeriesResult):
         from portes_cli.results.check_report import many_series
 
         return many_series(results)
+
+
+def model_text(result: CheckFields) -> str | None:
+    """For a table of series. A search chooses the transforms too, so they belong in it."""
+    if result.description is None or not result.run.follows:
+        return result.description
+    return after(result.description, result.run.transforms)
 
 
 def _constant(values: Floats) -> dict[str, Any]:

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import yaml
 
+import portes_cli
 from portes_cli import DataError, UsageError, check, fit, invertq, portest, simulate
 
 AIR = Path(__file__).parents[2] / "sample_data" / "air_passengers.csv"
@@ -229,3 +230,12 @@ def test_gaps_before_the_held_out_rows_fail_no_replicate(fixed):
     spec = fit(y[:80], "arma(1,0)", missing="keep").to_spec()
     result = check(y, spec, missing="keep", holdout=20, fixed=fixed, nrep=39)
     assert (result.n, result.failed_reps, result.reject) == (20, 0, False)
+
+
+@pytest.mark.parametrize("outlier", ["tc:1952-02", "ls:1952-02"])
+def test_a_window_that_has_left_an_outlier_behind_is_checked_and_advised(outlier):
+    spec = fit(dated(PASSENGERS), AIRLINE, transform="log", outliers=outlier).to_spec()
+    data = rows(dated(PASSENGERS * np.where(np.arange(144) < 138, 1, 1.5)), slice(39, None))
+    result = check(data, spec, fixed=True, holdout=24, nrep=39)
+    assert "break" in result.problems and outlier not in result.next_command
+    assert eval(result.next_command, {"portes_cli": portes_cli, "data": data}).error is None

@@ -89,9 +89,10 @@ class Adviser:
         if plan.fixed:
             # The old coefficients have failed, so all the rows are needed for new ones.
             call = plan.invocation.changed(fixed=None, holdout=None)
-            plan = replace(plan, fixed=False, holdout=0, invocation=call)
+            plan = _for_these_rows(replace(plan, fixed=False, holdout=0, invocation=call), series)
             found = self._searched(plan, series) if may_search else Advice()
-            return found if found.step else self._untried("new estimates, from all the rows", call)
+            change = "new estimates, from all the rows"
+            return found if found.step else self._untried(change, plan.invocation)
         if not may_search:
             change = f"a search for a better model{'' if is_alone else ' of each series'}"
             return self._untried(change, plan.invocation.changed(follow=True))
@@ -176,6 +177,18 @@ class Adviser:
         plan = replace(move.plan, standard_errors=False)
         found = attempt(lambda: gather(plan, verdict, [move.series], self._pool))
         return not isinstance(found, Message) and found[0].answers[OVERALL].p_value > plan.alpha
+
+
+def _for_these_rows(plan: CheckPlan, series: Series) -> CheckPlan:
+    """Without the outliers that a later window has left behind, which cannot be estimated."""
+    if (model := plan.model) is None or series.in_batch:
+        return plan
+    within = tuple(one for one in model.events.outliers if one.is_within(series.timeline))
+    if within == model.events.outliers:
+        return plan
+    fewer = model.with_events(model.events._replace(outliers=within))
+    fewer, call = spelled(fewer, plan.invocation, model)
+    return replace(plan, model=fewer, invocation=call)
 
 
 def _best_first(

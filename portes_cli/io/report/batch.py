@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from portes_cli.io.report.series import badge, banner, facts_html, series_html, warnings_html
 from portes_cli.results import check_report
+from portes_cli.results.check import model_text
 from portes_cli.results.check_fields import OVERALL, CheckFields
 from portes_cli.results.markup import text
 from portes_cli.results.report import sentence
@@ -47,7 +48,7 @@ def _table(ordered: Sequence[CheckFields], pictured: Sequence[int]) -> str:
     asked = {row.check for result in ordered for row in result.checks}
     names = dict.fromkeys([OVERALL, *(topic.name for topic in ordered[0].run.ordered())])
     checks = [check for check in names if check in asked]
-    has_models = len({result.model_text for result in ordered if result.error is None}) > 1
+    has_models = len({model_text(result) for result in ordered if result.error is None}) > 1
     headers = [
         ("Series", "text"),
         ("Verdict", "text"),
@@ -98,6 +99,6 @@ def _row(result: CheckFields, anchor: str | None, checks: Sequence[str], has_mod
         cells.append(f'<td class="{kind}">{row.p_text if row else ""}</td>')
     cells.append(f'<td class="number">{result.n or ""}</td>')
     if has_models:
-        cells.append(f'<td class="model">{text(result.model_text or "")}</td>')
+        cells.append(f'<td class="model">{text(model_text(result) or "")}</td>')
     kinds = "error" if result.error else " ".join(row.check for row in found)
     return f'<tr data-found="{kinds}">{"".join(cells)}</tr>'

@@ -11,6 +11,7 @@ import numpy as np
 
 from portes_cli.arrays import Floats
 from portes_cli.errors import DataError, UsageError
+from portes_cli.models.events.times import rows_since
 from portes_cli.series import Series
 from portes_cli.timeline import Timeline
 
@@ -87,11 +88,14 @@ class Outlier(NamedTuple):
         )
 
     def values(self, series: Series) -> Floats:
-        """Over the whole timeline. It may lie outside, unless its decay would reach in."""
+        """Over the whole timeline. It may lie outside, where a decay still reaches in."""
         timeline = series.timeline
         places, values = self.places(timeline), np.zeros(len(timeline))
         if self.kind == "tc" and not places and places.start < len(values):
-            raise self.outside(timeline)
+            age = rows_since(self.time, timeline) if places.stop == 0 else None
+            if age is None:
+                raise self.outside(timeline)
+            return decay(series) ** (age + np.arange(len(values)))
         if self.kind == "ls":
             values[places.start :] = 1
         elif self.kind == "ao":

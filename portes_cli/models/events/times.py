@@ -125,3 +125,20 @@ def _step_of(timeline: Timeline) -> str:
         length = max(round(timeline.step * _TICKS_A_DAY["us"]), 1)
     name = next(name for name, size in sizes.items() if length % size == 0)
     return name if length == sizes[name] else f"{length // sizes[name]} {name}s"
+
+
+def rows_since(time: str, timeline: Timeline) -> int | None:
+    """From a time to the first of the timeline, at its usual step."""
+    ticks = timeline.labels.ticks
+    if not timeline.is_dated:
+        is_number = timeline.labels.unit == "number"
+        return round((ticks[0] - float(time)) / np.median(np.diff(ticks))) if is_number else None
+    span, first = parse_span(time), parse_span(timeline.label(0))
+    if span is None or first is None:
+        return None
+    days = np.array([span[0], first[0]]).astype("M8[D]")
+    if timeline.months:
+        return int(np.diff(months_of(days.astype(np.int64)) // timeline.months)[0])
+    if timeline.is_daily and (weekdays(timeline.days) < 5).all():
+        return int(np.busday_count(*days))
+    return round(float((first[0] - span[0]) / np.timedelta64(1, "D")) / timeline.step)

@@ -5,19 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from portes_cli.arrays import Floats
 from portes_cli.errors import DataError
 from portes_cli.messages import Message
 from portes_cli.models.base import Model
 from portes_cli.models.common.regression import SpecWithRegression
 from portes_cli.models.events.holidays import coverage_notes
-from portes_cli.models.events.outliers import Outlier, decay
-from portes_cli.models.events.terms import Events, as_transformed
-from portes_cli.models.events.times import Times
+from portes_cli.models.events.terms import Events
+from portes_cli.models.events.times import Times, rows_since
 from portes_cli.results.report import listing
 from portes_cli.series import Series
 from portes_cli.spec.record import FitRecord
-from portes_cli.timeline import Timeline, months_of, parse_span, weekdays
 
 _MOST_LISTED = 4
 
@@ -39,20 +36,9 @@ def with_regressors(model: Model, series: Series) -> Series:
                 "fit the model again",
             )
     if events:
-        rows += list(events._replace(outliers=()).rows(series))
-        rows += list(as_transformed([_levels(one, series) for one in events.outliers], series))
+        rows += list(events.rows(series))
     exog = np.array(rows) if rows else None
     return series._replace(exog=exog, exog_names=model.regression.given_names)
-
-
-def _levels(outlier: Outlier, series: Series) -> Floats:
-    """A temporary change from before the first row has yet to die out."""
-    timeline = series.timeline
-    if outlier.kind == "tc" and outlier.places(timeline).stop == 0:
-        age = _rows_since(outlier.time, timeline)
-        if age is not None:
-            return decay(series) ** (age + np.arange(len(timeline)))
-    return outlier.values(series)
 
 
 def unestimated_events(model: Model, series: Series, fitted_rows: int) -> list[Message]:
@@ -94,9 +80,9 @@ def rows_later(record: FitRecord | None, series: Series) -> int | None:
         return later if later or recorded is None or math.isclose(first, recorded) else None
     if record.end is not None and record.rows is not None:
         # The end is nearer, and a count from there passes over fewer irregular times.
-        since = -end[0] if end else _rows_since(record.end, timeline)
+        since = -end[0] if end else rows_since(record.end, timeline)
         return None if since is None else record.rows - 1 + since + series.lost
-    since = _rows_since(record.start, timeline)
+    since = rows_since(record.start, timeline)
     return None if since is None else since + series.lost
 
 
@@ -104,23 +90,6 @@ def rows_seen(record: FitRecord | None, series: Series) -> int:
     """The rows from the series' first to the last of the fit; 0 if that cannot be told."""
     later = rows_later(record, series)
     return 0 if record is None or later is None else max((record.rows or 0) - later, 0)
-
-
-def _rows_since(time: str, timeline: Timeline) -> int | None:
-    """From a time to the first of the timeline, at its usual step."""
-    ticks = timeline.labels.ticks
-    if not timeline.is_dated:
-        is_number = timeline.labels.unit == "number"
-        return round((ticks[0] - float(time)) / np.median(np.diff(ticks))) if is_number else None
-    span, first = parse_span(time), parse_span(timeline.label(0))
-    if span is None or first is None:
-        return None
-    days = np.array([span[0], first[0]]).astype("M8[D]")
-    if timeline.months:
-        return int(np.diff(months_of(days.astype(np.int64)) // timeline.months)[0])
-    if timeline.is_daily and (weekdays(timeline.days) < 5).all():
-        return int(np.busday_count(*days))
-    return round(float((first[0] - span[0]) / np.timedelta64(1, "D")) / timeline.step)
 
 
 def moved_to(model: Model, series: Series) -> tuple[Model, int, list[Message]]:
