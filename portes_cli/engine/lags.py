@@ -5,13 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from portes_cli.arrays import Floats
+from portes_cli.engine.regressor_names import lagged_name
 from portes_cli.engine.transforms import with_regressors, without_outer_gaps
 from portes_cli.errors import DataError
 from portes_cli.series import Predictor, Series, Use
-
-
-def lagged_name(column: str, lag: int) -> str:
-    return f"{column}.L{lag}" if lag else column
 
 
 def predictors_of(series: Series) -> tuple[Predictor, ...]:

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from portes_cli.arrays import Floats
-from portes_cli.engine.lags import lagged_name, with_regressor
+from portes_cli.engine.lags import with_regressor
+from portes_cli.engine.regressor_names import lagged_name
 from portes_cli.engine.testing import fit
 from portes_cli.engine.transforms import further_transformed
 from portes_cli.errors import DataError

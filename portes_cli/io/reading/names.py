@@ -66,10 +66,10 @@ def _folded(name: str) -> str:
 
 class ColumnFinder:
     def __init__(self, table: Table) -> None:
-        names, self._shown, self._source = table.names, table.shown, table.source
+        names, self.shown, self._source = table.names, table.shown, table.source
         self._exact: dict[str, list[int]] = {}
         self._loose: dict[str, list[int]] = {}
-        for at, shown in enumerate(self._shown):
+        for at, shown in enumerate(self.shown):
             for name in {names[at] or shown, shown}:
                 self._exact.setdefault(name, []).append(at)
                 self._loose.setdefault(_folded(name), []).append(at)
@@ -87,7 +87,7 @@ class ColumnFinder:
             found += self.matches(name) if is_alias else [self.find(name, flag)]
         if len(set(found)) < len(found):
             twice = next(at for at in found if found.count(at) > 1)
-            raise UsageError(f"{flag} names {quote(self._shown[twice])} twice", "name it once")
+            raise UsageError(f"{flag} names {quote(self.shown[twice])} twice", "name it once")
         return tuple(found)
 
     def find(self, name: str, flag: str) -> int:
@@ -101,13 +101,13 @@ class ColumnFinder:
         if not (text := name.strip()):
             raise UsageError(f"{flag} has an empty name", "give names or positions, such as a,b")
         if not (text.isdecimal() and len(text) < 10):
-            known = [name if name.isprintable() else repr(name) for name in self._shown]
+            known = [name if name.isprintable() else repr(name) for name in self.shown]
             remedy = suggest(name, (name[:60] for name in known))
             raise self._source.error(f"no column {quote(name)} for {flag}", remedy)
         if int(text) == 0:
             raise UsageError(f"{flag} counts columns from 1, so there is no column 0")
-        if int(text) > len(self._shown):
-            remedy = f"it has {counted(len(self._shown), 'column')}"
+        if int(text) > len(self.shown):
+            remedy = f"it has {counted(len(self.shown), 'column')}"
             raise self._source.error(f"no column {text} for {flag}", remedy)
         return int(text) - 1
 

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from portes_cli.engine.regressor_names import find_regressors
 from portes_cli.errors import UsageError
 from portes_cli.io.reading.columns import Numbers, Text
 from portes_cli.io.reading.names import ColumnFinder, names_a_key, words_of
 from portes_cli.io.reading.numbers import gap_mark, is_missing, is_number
 from portes_cli.io.reading.roles.forecasts import actual_column, cutoff_column, point_to_forecast
-from portes_cli.io.reading.roles.regressors import find_regressors
 from portes_cli.io.reading.table import Reading, Table
 from portes_cli.io.reading.time.detection import TimeColumns, detect_time
 from portes_cli.io.reading.time.loading import named_time
@@ -54,7 +54,8 @@ def assign_roles(table: Table, *, bare: bool = False) -> Roles:
     options, finder = table.source.options, ColumnFinder(table)
     tested = finder.find_all(options.columns, "--column")
     forecasts = finder.find_all(options.forecast, "--forecast")
-    exog, against, values, table.source.uses = find_regressors(table, finder)
+    regressors = find_regressors(options.exog, options.against, finder)
+    exog, against, values, table.source.uses = regressors
     keys = finder.find_all(options.by, "--by")
     is_named = options.time is not None and not options.no_time
     time = finder.find_all([str(options.time)] if is_named else [], "--time")

@@ -8,21 +8,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from portes_cli.io.reading.columns import Numbers, Text, factorize
-from portes_cli.io.reading.names import ColumnFinder
 from portes_cli.io.reading.numbers import MISSING
 from portes_cli.io.reading.source import Source
-from portes_cli.io.reading.table import Table
 from portes_cli.io.reading.wording import listing, quote
 
 MOST_VALUES = 200  # more than the hours of a week; past that, the column is a remark or a key
 _GAPS = MISSING - {"none", "-"}  # which, among words, are values like any other
-
-
-def split_dummy(name: str, table: Table, finder: ColumnFinder) -> tuple[str, str | None]:
-    """The column that a regressor's name stands for, and its value if it names one."""
-    owners = (x for x in table.shown if name.startswith(f"{x}:") and not finder.matches(name))
-    owner = max(owners, key=len, default=None)
-    return (name, None) if owner is None else (owner, name.removeprefix(f"{owner}:"))
 
 
 def dummies(name: str, text: Text, named: Sequence[str], source: Source) -> dict[str, Numbers]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from portes_cli.arrays import Ints, Mask
+from portes_cli.arrays import Mask
 from portes_cli.errors import DataError
 from portes_cli.io.reading.series.codes import code_warnings
 from portes_cli.io.reading.series.frame import Frame
@@ -12,6 +12,7 @@ from portes_cli.io.reading.series.span import renumbered, within_span
 from portes_cli.io.reading.time.calendar import Rhythm, rhythms, share_times
 from portes_cli.io.reading.wording import quote, span_note
 from portes_cli.messages import Message
+from portes_cli.numerics.horizons import horizon_and_windows
 from portes_cli.series import Series
 from portes_cli.time_labels import TimeLabels
 
@@ -89,7 +90,7 @@ def _cut(frame: Frame) -> list[Series]:
         labels = times and TimeLabels(times.ticks[within], times.unit, times.utc)
         warnings = shared + frame.warnings.get(group, ())
         coded = codes.get(group)
-        ahead = None if frame.horizons is None else _horizon_and_windows(frame.horizons[within])
+        ahead = None if frame.horizons is None else horizon_and_windows(frame.horizons[within])
         for (span, columns, name, used), is_clean in zip(selections, clean[group], strict=True):
             if keys is not None:
                 name = f"{keys[group]}:{name}" if names_columns else keys[group]
@@ -107,17 +108,6 @@ def _cut(frame: Frame) -> list[Series]:
                 series = _repaired(series, frame, group, used)
             found.append(series)
     return found
-
-
-def _horizon_and_windows(ahead: Ints) -> tuple[int, Ints | None]:
-    """From each row's horizon, which is 0 in a period that has no forecast.
-
-    The windows are numbered if every row but a window's first shares the origin of the row before.
-    """
-    known = ahead[ahead > 0]
-    furthest = int(known.max(initial=0))
-    are_windows = furthest > 1 and ((known[1:] == 1) | (np.diff(known) == 1)).all()
-    return furthest, np.cumsum(ahead == 1) if are_windows and (known[1:] == 1).any() else None
 
 
 def _descriptions(frame: Frame) -> list[tuple[tuple[int, ...], tuple[str, ...]]]:

@@ -14,6 +14,7 @@ from portes_cli.io.reading.time.calendar import TICKS_A_DAY
 from portes_cli.io.reading.time.loading import FREQUENCIES, as_times
 from portes_cli.io.reading.wording import counted, quote
 from portes_cli.messages import Message
+from portes_cli.numerics.horizons import steps_ahead
 
 # Month 0 or 13, week 99, quarter 5, a year, or a span of years.
 _WHOLE_YEAR = r"(?i)(\d{4}\W?)?([mw]?(00?|13|99)|q0?5)$|5$|\d{4}( ?[-–] ?\d{4}|JJ00)?$"
@@ -124,30 +125,19 @@ def by_horizon(
     else:
         return keys, None
     series = series_codes(keys)[0] if keys else np.zeros(len(times.ticks), dtype=np.intp)
-    ahead, overlaps = _horizons(*ticks, series)
+    ahead, overlaps = steps_ahead(*ticks, series)
     if overlaps and 0 < ahead.min() < ahead.max():
         source.notes.append("The forecasts overlap, so each horizon h is a series of its own.")
         keys = [*keys, Text([f"h={h}" for h in range(ahead.max() + 1)], ahead.astype(np.int32))]
         # Within one horizon, a step is as long as the cutoffs are apart.
-        ahead = _horizons(*ticks, series_codes(keys)[0])[0]
+        ahead = steps_ahead(*ticks, series_codes(keys)[0])[0]
     return keys, ahead
-
-
-def _horizons(times: Floats, cutoffs: Floats, series: Ints) -> tuple[Ints, bool]:
-    """How many of its series' times each row lies past its cutoff, and whether any time repeats."""
-    distinct, ranks = np.unique(np.append(times, cutoffs), return_inverse=True)
-    ahead, made = np.split(np.tile(series, 2) * np.int64(len(distinct)) + ranks, 2)
-    known = np.unique(ahead)
-    steps = np.searchsorted(known, ahead, "right") - np.searchsorted(known, made, "right")
-    return steps, len(known) < len(ahead)
 
 
 def horizon_warnings(source: Source, ahead: Ints, bounds: Ints) -> dict[int, Message]:
     furthest = np.maximum.reduceat(ahead, bounds[:-1]).tolist()
     cause = "the forecasts reach {} steps past their cutoff, and even the best such errors are "
-    cause, remedy = (
-        cause + "correlated up to lag {}",
-        "use portes check with no model, which allows for that",
-    )
+    cause += "correlated up to lag {}"
+    remedy = "use portes check with no model, which allows for that"
     far = {series: cause.format(h, h - 1) for series, h in enumerate(furthest) if h > 1}
     return {series: source.message("multi-step", text, remedy) for series, text in far.items()}
