@@ -11,6 +11,7 @@ from portes_cli.diagnostics.advice.steps import WEAKER, Advice, Adviser
 from portes_cli.diagnostics.case import Case
 from portes_cli.diagnostics.events import explanation, fit_picture, outlier_estimates
 from portes_cli.diagnostics.features import longest_short_lag
+from portes_cli.diagnostics.horizon import UNTESTED
 from portes_cli.diagnostics.plan import CheckPlan
 from portes_cli.diagnostics.questions import QUESTIONS
 from portes_cli.diagnostics.warnings.overlooked import overlooked_lag, overlooked_season
@@ -69,7 +70,9 @@ def _result(
     for name, q_value in q_values.items():
         answer, rejected = evidence.answers[name], name in case.rejected
         own = [str(step) for step in steps if rejected and name in step.checks]
-        if rejected and name in case.explained:
+        if answer.strongest.name == UNTESTED:
+            findings[name] = f"Not tested: there are {UNTESTED}."
+        elif rejected and name in case.explained:
             findings[name] = explanation(case, questions[name].topic.fault)
         elif rejected:
             findings[name] = questions[name].finding(
@@ -114,6 +117,7 @@ def _result(
             transforms=series.transforms,
             subject=case.subject,
             horizon=series.horizon,
+            is_tested=evidence.answers[OVERALL].strongest.name != UNTESTED,
             findings=findings,
             follows=plan.follows,
             record=record_of(series.head(length - plan.holdout) if plan.holdout else series),

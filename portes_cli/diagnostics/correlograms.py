@@ -48,7 +48,7 @@ def diagnostics_of_check(
     cycles = 3 if period <= _SHOWN_LAGS else 2
     count = min(max(_SHOWN_LAGS, cycles * period + 2), residuals.shape[1] // 2)
     tested = as_tested(series, residuals)
-    if series.horizon > 1:
+    if series.horizon > 1 and not horizon.is_too_short(series):
         curve = horizon.correlogram(series, tested, count, alpha)
         return Diagnostics(series.columns, residuals, None, (curve,), tested is not residuals)
     values, errors = robust_correlations(tested[:SHOWN_COMPONENTS], count)

@@ -59,7 +59,8 @@ def gather(
         levelled = series._replace(values=scaled.residuals)
         judged = subject._replace(series=levelled, fitted=horizon.fit(levelled))
     answers, failed = _test(plan, judged, verdict, "wild", pool)
-    warnings = [*(model.warnings_for(series) if model else ()), *fitted.warnings]
+    of_fit = judged.fitted.warnings if series.horizon > 1 else fitted.warnings
+    warnings = [*(model.warnings_for(series) if model else ()), *of_fit]
     warnings += [warning for question in questions for warning in question.warnings(subject)]
     subject = subject.one_step
     if fitted.is_kept:
@@ -181,7 +182,10 @@ def _test(
     plan: CheckPlan, subject: Subject, questions: Sequence[Question], innov: str, pool: Pool
 ) -> tuple[dict[str, Answer], int]:
     """The answers to those of the questions that apply, and the refits that failed."""
-    asked = [(q.topic.name, statistic) for q in questions for statistic in q.statistics(subject)]
+    if horizon.is_too_short(subject.series):
+        asked = horizon.untested(subject.periods)
+    else:
+        asked = [(q.topic.name, one) for q in questions for one in q.statistics(subject)]
     if not asked:
         return {}, 0
     names, statistics = zip(*asked, strict=True)

@@ -7,20 +7,20 @@ import numpy as np
 
 from portes_cli.arrays import Floats, Ints
 from portes_cli.diagnostics.features import Lag
-from portes_cli.errors import DataError
 from portes_cli.messages import Message
 from portes_cli.models.base import Fitted
 from portes_cli.numerics.gaps import without_gaps
 from portes_cli.numerics.normal import normal_quantile
 from portes_cli.results.verdict import Correlogram
 from portes_cli.series import Series
-from portes_cli.statistics.base import Statistic, measure
+from portes_cli.statistics.base import Statistic, measure, with_p_value
 from portes_cli.statistics.mean import long_run_squared_mean
 from portes_cli.statistics.multi_step import BeyondHorizon, signed_sum, sum_of_squares
 
 # In horizons, each of which is worth about one independent value. With fewer than the first there
 # is no test, and with fewer than the second it has next to no power.
 _FEWEST, _FEW = 3, 8
+UNTESTED = "too few rows for the horizon"
 _USUAL_LAGS, _FEWEST_SUMMED, _SEASONAL_LAGS = 12, 4, 3
 _OF_SEASON = 0.5  # in each of its four statistics, where the short lags have 1 in all
 
@@ -42,9 +42,19 @@ def _length_warnings(series: Series) -> list[Message]:
     cause = f"too few rows for a horizon of {horizon}: {n} errors are worth about "
     cause += f"{n / horizon:.2g} independent one{'s' * (n != horizon)}"
     remedy = f"use {_FEW * horizon} rows or more, as from more windows, or a shorter horizon"
-    if n < _FEWEST * horizon:
-        raise DataError(f"{cause}, and {_FEWEST} are needed", remedy, "too-short")
-    return [Message("short-for-horizon", f"{cause}, so only a gross fault can show", remedy)]
+    cause += ", so nothing can fail" if is_too_short(series) else ", so only a gross fault can show"
+    return [Message("short-for-horizon", cause, remedy)]
+
+
+def is_too_short(series: Series) -> bool:
+    """For any test. The verdict is then inconclusive."""
+    return series.horizon > 1 and without_gaps(series.values).shape[1] < _FEWEST * series.horizon
+
+
+def untested(periods: Sequence[int]) -> list[tuple[str, Statistic]]:
+    """The rows that every check of forecasts has, with p-values of 1."""
+    names = ["autocorrelation", *["season"] * bool(periods), "bias"]
+    return [(name, with_p_value(UNTESTED, 1.0)) for name in names]
 
 
 def _notes(series: Series) -> tuple[str, ...]:

@@ -118,6 +118,7 @@ class Run(NamedTuple):
     horizon: int = 0  # of the forecasts, if it is known
     follows: bool = False  # `command` is then the plain one for the last model
     record: FitRecord | None = None  # of the data, for a stored spec
+    is_tested: bool = True  # not if there are too few rows for the horizon
 
     def ordered(self) -> list[Topic]:
         """As people read them: the questions of the verdict, the verdict, and then the rest."""

@@ -21,7 +21,7 @@ _WORST_SHOWN = 10
 def status(topic: Topic, row: Check, result: CheckFields) -> str:
     """Only the verdict, and what brought it down, can fail; the rest is worth a look."""
     if not row.reject:
-        return "ok"
+        return "ok" if result.run.is_tested or not topic.in_verdict else "–"
     return "fails" if result.reject and topic.in_verdict else "note"
 
 
@@ -38,7 +38,7 @@ def is_inconclusive(result: CheckFields) -> bool:
 def verdict_word(result: CheckFields) -> str:
     if result.error is not None:
         return "error"
-    if is_inconclusive(result):
+    if is_inconclusive(result) or not result.run.is_tested:
         return "inconclusive"
     return ("fails" if result.reject else "passes") + ("?" if caveat(result) else "")
 
@@ -48,6 +48,8 @@ def verdict_text(result: CheckFields) -> str:
         result.run.alpha, "p-value", result.p_value, result.q_value, result.upper_bound
     )
     ending, subject = f", but {caveat(result)}." if caveat(result) else ".", result.run.subject
+    if not result.run.is_tested:
+        return f"Inconclusive: there are too few {subject} for a horizon of {result.run.horizon}."
     if is_inconclusive(result):
         return verdict.inconclusive_text(level)
     is_ahead = result.run.horizon > 1
@@ -154,6 +156,8 @@ def batch_verdict(results: Sequence[CheckFields]) -> str:
     text = verdict.batch_verdict(results, rejects, results[0].run.alpha, "fail")
     if count := sum(bool(result.trail) and not result.reject for result in results):
         text += f" A search found the model of {count} that pass, which is weaker evidence."
+    if count := sum(not result.run.is_tested for result in results):
+        text += f" With too few rows for the horizon, the verdict on {count} is inconclusive."
     if count := sum(map(is_inconclusive, results)):
         return f"{text} With so few replicates, the verdict on {count} is inconclusive."
     return text

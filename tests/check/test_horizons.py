@@ -132,8 +132,21 @@ def test_too_few_rows_are_told():
     result = check(ahead(12, 60), horizon=12, nrep=19)
     assert [warning.kind for warning in result.warnings] == ["short-for-horizon"]
     assert "too few" in str(result)
-    with pytest.raises(DataError, match="too few rows for a horizon of 12"):
-        checked(backtest(12, 12, 2))
+
+
+@pytest.mark.parametrize(
+    ("h", "windows", "keywords"), [(12, 1, {}), (12, 2, {"against": "Naive-lo-80"}), (30, 2, {})]
+)
+def test_too_few_rows_for_any_test_are_inconclusive(h, windows, keywords, tmp_path):
+    result = checked(backtest(h, h, windows, drift=1), report=tmp_path / "r.html", **keywords)
+    assert (result.reject, result.p_value, result.get("bias").p_value) == (False, 1, 1)
+    assert "short-for-horizon" in [warning.kind for warning in result.warnings]
+    assert "Inconclusive" in str(result)
+    assert "Inconclusive" in (tmp_path / "r.html").read_text()
+
+
+def test_a_horizon_past_the_length_is_inconclusive():
+    assert "Inconclusive" in str(check(noise(10), horizon=40, nrep=19))
 
 
 @pytest.mark.parametrize(
