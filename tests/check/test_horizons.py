@@ -113,6 +113,13 @@ def test_sales_with_a_launch_and_peaks(keywords):
     assert not checked(table.drop(columns="cutoff") if keywords else table, **keywords).reject
 
 
+def test_values_that_look_like_years_make_no_header(tmp_path):
+    table = backtest(4, 4, 10).iloc[:, :5].assign(Naive=1641, y=1500 + np.arange(40) % 4 * 110)
+    table.to_csv(tmp_path / "cv.csv", index=False)
+    (series,) = load_series(tmp_path / "cv.csv", forecast="Naive").series
+    assert (series.name, series.horizon, len(series.rows)) == ("A", 4, 40)
+
+
 def test_cutoffs_come_before_the_flag():
     table = backtest(4, 4, 40)
     assert checked(table, horizon=4, nrep=19).warnings == ()

@@ -15,6 +15,7 @@ _FEWEST_PERIODS = 4
 _HALF_A_YEAR = {"month": 6, "week": 26}
 _AROUND_A_YEAR = r"(?<=^[12])[\s,](?=\d{3}$)|^(?:[XYF]|YR)_?(?=\d)| \[YR.*\]$"
 _YEAR = r"(|.*[^\d.])((?:19|20)\d\d)(?:[-/–]\d\d|/\d{4})?(|[^\d.].*)|'?(\d\d)"
+_WHOLE_DATE = r"\d+\W\w+\W\d"
 
 
 class Periods(NamedTuple):
@@ -65,7 +66,10 @@ def _times(names: Sequence[str]) -> Periods | None:
     are_years = len(labels) == 3 and all(y.isdecimal() and len(y) == 4 for y in labels)
     if (len(columns) < _FEWEST_PERIODS and not are_years) or len(set(labels)) < len(labels):
         return None
-    if all(label.replace(".", "", 1).isdecimal() for label in labels):  # they must count evenly
+    numbers = sum(label.replace(".", "", 1).isdecimal() for label in labels)
+    if 2 * numbers >= len(labels) and any(re.match(_WHOLE_DATE, label) for label in labels):
+        return None  # a dated row, whose values happen to look like years
+    if numbers == len(labels):  # they must count evenly
         values = parse_numbers(labels, ".").values
         step, often = Counter(values[1:] - values[:-1]).most_common(1)[0]
         is_even = 1 <= abs(step) <= (1 if are_years else 10) and often >= 0.6 * (len(labels) - 1)
