@@ -59,7 +59,8 @@ def untested(periods: Sequence[int]) -> list[tuple[str, Statistic]]:
 
 def _notes(series: Series) -> tuple[str, ...]:
     if series.windows is None:
-        tested = f"{series.horizon} steps ahead, so lags below {series.horizon} are not tested"
+        tested = f"{series.horizon} steps ahead{' once differenced' * bool(series.differences)}"
+        tested += f", so lags below {series.horizon} are not tested"
     else:
         tested = (
             f"1 to {series.horizon} steps ahead, so only errors of different windows are paired"

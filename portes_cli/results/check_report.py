@@ -38,9 +38,10 @@ def is_inconclusive(result: CheckFields) -> bool:
 def verdict_word(result: CheckFields) -> str:
     if result.error is not None:
         return "error"
-    if is_inconclusive(result) or not result.run.is_tested:
+    if is_inconclusive(result):
         return "inconclusive"
-    return ("fails" if result.reject else "passes") + ("?" if caveat(result) else "")
+    word = "fails" if result.reject else "passes" if result.run.is_tested else "inconclusive"
+    return word + ("?" if caveat(result) else "")
 
 
 def verdict_text(result: CheckFields) -> str:
@@ -156,8 +157,6 @@ def batch_verdict(results: Sequence[CheckFields]) -> str:
     text = verdict.batch_verdict(results, rejects, results[0].run.alpha, "fail")
     if count := sum(bool(result.trail) and not result.reject for result in results):
         text += f" A search found the model of {count} that pass, which is weaker evidence."
-    if count := sum(not result.run.is_tested for result in results):
-        text += f" With too few rows for the horizon, the verdict on {count} is inconclusive."
     if count := sum(map(is_inconclusive, results)):
         return f"{text} With so few replicates, the verdict on {count} is inconclusive."
     return text

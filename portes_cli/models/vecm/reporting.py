@@ -62,8 +62,8 @@ def notes(asked: VecmSpec, johansen: Johansen) -> tuple[str, ...]:
         else []
     )
     if asked.rank is None:
-        meaning = {0: ", so nothing is cointegrated"}
-        meaning[johansen.singular_values.shape[1]] = ", so every series is stationary"
+        meaning = {0: ", so there is no clear sign of cointegration"}
+        meaning[johansen.singular_values.shape[1]] = ", so every series looks stationary"
         found.append(f"The {tests} chose rank {rank}{meaning.get(rank, '')}.")
     elif asked.rank != rank:
         found.append(f"The {tests} would choose rank {rank}, and not {asked.rank}.")
