@@ -193,7 +193,7 @@ def _test(
     if questions[0].topic.in_verdict:
         hypotheses[OVERALL] = tuple(range(len(names)))
     own = replace(plan, statistics=statistics, hypotheses=(*hypotheses.values(),), innov=innov)
-    fitted = subject.fitted
+    own, fitted = replace(own, by_leverage=OVERALL in hypotheses), subject.fitted
     if innov == "wild" and (stand_in := fitted.for_wild_bootstrap()):
         own, fitted = replace(own, model=None), stand_in
     try:

@@ -11,12 +11,14 @@ from portes_cli.messages import Message
 from portes_cli.models.base import Fitted
 from portes_cli.numerics.correlation import centre
 from portes_cli.numerics.gaps import carried_over_gaps, without_gaps
+from portes_cli.numerics.least_squares import Basis
 from portes_cli.numerics.sparsity import active_span, is_intermittent, is_sparse
 
 DISTRIBUTIONS = ("gaussian", "t", "stable", "bootstrap", "wild")
 Sampler: TypeAlias = Callable[["np.random.Generator", int, int], Floats]
 _SHUFFLED = "The values are intermittent, so replicates shuffle them, and do not change signs."
 _HALF_SHUFFLED = "The values are very skewed, so half the replicates shuffle them."
+_MOST_LEVERAGE = 0.8  # a row that has its own dummy has 1, and no residual
 
 
 class Draws(NamedTuple):
@@ -125,7 +127,21 @@ def _wild_or_shuffled(rows: Floats, rng: "np.random.Generator", size: int, lengt
     return draws
 
 
-def _wild_sampler(innovations: Floats) -> tuple[Sampler, list[str]]:
+def _leverage_scales(fitted: Fitted) -> Floats | float:
+    """1/(1 − h) for each row's leverage h, with a mean of 1 (HC3), for several series.
+
+    The lags of all of them take up so much of the most volatile rows that the residuals understate
+    a change of variance. Signs on those would give replicates that vary too little.
+    """
+    regressors = fitted.observed().extras.get("regressors") if len(fitted.residuals) > 1 else None
+    if regressors is None:
+        return 1.0
+    leverages = (Basis(regressors()[0]).vectors ** 2).sum(axis=0)
+    scales = 1 / (1 - np.minimum(leverages, _MOST_LEVERAGE))
+    return np.asarray(scales / scales.mean())
+
+
+def _wild_sampler(innovations: Floats, scales: Floats | float) -> tuple[Sampler, list[str]]:
     """Random signs, unless a few large values of one sign hold the variance.
 
     Often no two of those meet at any lag. Signs then leave the sums next to no variance, and a
@@ -136,7 +152,7 @@ def _wild_sampler(innovations: Floats) -> tuple[Sampler, list[str]]:
     # A model's recursion runs through a gap, so it needs an innovation of the local size.
     rows = carried_over_gaps(innovations) - without_gaps(innovations).mean(axis=1, keepdims=True)
     if not is_sparse(innovations):
-        return partial(_wild, rows), []
+        return partial(_wild, rows * scales), []
     if all(map(is_intermittent, innovations)):
         return partial(_shuffled, rows), [_SHUFFLED]
     return partial(_wild_or_shuffled, rows), [_HALF_SHUFFLED]
@@ -150,13 +166,13 @@ def t_degrees(name: str, df: float | None, fitted: Fitted) -> float | None:
 
 
 def sampler_of_fit(
-    name: str, df: float | None, fitted: Fitted, columns: Sequence[str]
+    name: str, df: float | None, fitted: Fitted, columns: Sequence[str], by_leverage: bool = False
 ) -> tuple[Sampler, list[str]]:
     """The named distribution, estimated from a fit, with any notes on that estimate."""
     if name in ("gaussian", "t"):
         return elliptical(fitted.covariance, t_degrees(name, df, fitted)), []
     if name == "wild":
-        return _wild_sampler(fitted.innovations)
+        return _wild_sampler(fitted.innovations, _leverage_scales(fitted) if by_leverage else 1.0)
     rows = centre(without_gaps(fitted.innovations))
     if name == "stable":
         sampler, remarks = estimated_stable(rows, columns)

@@ -31,6 +31,7 @@ class Plan:
     squared: bool = False
     innov: str = defaults.INNOV
     dft: float | None = None
+    by_leverage: bool = False  # the wild bootstrap restores what the fit took from each row
     diagnostics: bool = False
     shows_acf: bool = False
     holdout: int = 0  # the last rows, which alone are judged, and which no fit sees

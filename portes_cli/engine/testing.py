@@ -52,7 +52,9 @@ def test_fit(plan: Plan, fitted: Fitted, series: Series, pool: Pool) -> Outcome:
     scorer = Scorer(plan, fitted)
     observed = observe_fit(scorer, fitted, series)
     if plan.monte_carlo:
-        sampler, notes = sampler_of_fit(plan.innov, plan.dft, fitted, series.columns)
+        sampler, notes = sampler_of_fit(
+            plan.innov, plan.dft, fitted, series.columns, plan.by_leverage
+        )
         p_values = rank_among_replicates(observed.ranked, fitted, sampler, scorer, pool)
         p_values = p_values._replace(notes=(*fitted.replicate_notes, *notes))
     else:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from statsmodels.api import OLS
 from statsmodels.tsa.coint_tables import c_sjt
 from statsmodels.tsa.vector_ar.vecm import VECM, coint_johansen, select_coint_rank, select_order
 
@@ -79,14 +80,35 @@ def test_the_order_is_that_of_statsmodels(criterion):
         # MacKinnon, Haug and Michelis (1999), for 1, 2, ... unit roots.
         ("none", [c_sjt(m, -1)[1] for m in range(1, 13)]),
         ("constant", [c_sjt(m, 0)[1] for m in range(1, 13)]),
-        ("restricted-constant", [9.16, 20.26, 35.19, 54.08, 76.97]),
-        ("restricted-trend", [12.52, 25.87, 42.92, 63.88, 88.80]),
+        ("restricted-constant", [9.16, 20.26, 35.19, 54.08, 76.97, 103.85, 134.68, 169.60]),
+        ("restricted-trend", [12.52, 25.87, 42.92, 63.88, 88.80, 117.71, 150.56, 187.47]),
     ],
 )
 def test_critical_values_are_the_published_ones(deterministic, published):
     ours = trace.critical_values(len(published), deterministic)
     np.testing.assert_allclose(ours[::-1], published, rtol=0.015)
     np.testing.assert_allclose(trace.p_values(ours, deterministic), 0.05, rtol=1e-4)
+
+
+@pytest.mark.parametrize("m", [1, 3])
+@pytest.mark.parametrize("deterministic", TERMS)
+def test_p_values_are_uniform_under_the_simulated_limit(deterministic, m):
+    """tr(∫dW F′ (∫F F′)⁻¹ ∫F dW′), with Johansen's F for each kind of deterministic term."""
+    steps = noise(1500, 300, m)
+    walks, times = steps.cumsum(axis=1) - steps, np.ones((1500, 300, 1)).cumsum(axis=1)
+    parts = {
+        "none": [walks],
+        "restricted-constant": [walks, times**0],
+        "constant": [walks[..., 1:], times],
+        "restricted-trend": [walks, times],
+    }
+    terms = np.concatenate(parts[deterministic], axis=2)
+    if deterministic in ("constant", "restricted-trend"):
+        terms -= terms.mean(axis=1, keepdims=True)
+    statistics = ((np.linalg.qr(terms)[0].mT @ steps) ** 2).sum(axis=(1, 2))
+    p_values = trace.p_values(np.tile(statistics[:, None], m), deterministic)[:, 0]
+    assert p_values.mean() == pytest.approx(0.5, abs=0.04)
+    assert np.mean(p_values < 0.1) == pytest.approx(0.1, abs=0.025)
 
 
 @pytest.mark.parametrize("terms", [*TERMS.values()])
@@ -101,6 +123,15 @@ def test_a_fitted_vecm_has_its_whiteness_test(terms):
         whiteness.test_statistic, rel=1e-6 if "co" in terms else 0.02
     )
     np.testing.assert_allclose(fit(theirs).residuals, theirs.resid, atol=1e-7)
+
+
+def test_the_verdicts_wild_replicates_are_scaled_by_leverage():
+    found = fitted(MACRO, "var(2)")
+    design = np.hstack([np.ones((len(MACRO) - 2, 1)), MACRO[1:-1], MACRO[:-2]])
+    scales = 1 / (1 - OLS(MACRO[2:, 0], design).fit().get_influence().hat_matrix_diag)
+    sampler, _ = sampler_of_fit("wild", None, found, "abc", by_leverage=True)
+    sizes = np.abs(Draws.for_block(sampler, 0, 0).draw(1, len(design))[0])
+    np.testing.assert_allclose(sizes, np.abs(found.residuals) * scales / scales.mean(), rtol=1e-5)
 
 
 def test_a_fitted_vecm_with_an_unrestricted_trend_is_refused():
