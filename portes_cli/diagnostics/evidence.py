@@ -63,12 +63,12 @@ def gather(
     warnings = [*(model.warnings_for(series) if model else ()), *of_fit]
     warnings += [warning for question in questions for warning in question.warnings(subject)]
     subject = subject.one_step
-    if fitted.is_kept:
-        subject = subject._replace(fitted=fitted.as_chosen() or fitted)
+    # A search bends the autocorrelations, but hardly the variance or the tails.
+    if chosen := subject.fitted.as_chosen():
+        subject = subject._replace(fitted=chosen)
     elif subject.was_searched:
-        # A search for orders bends the autocorrelations, but hardly the variance or the tails.
         with suppress(DataError):
-            subject = subject._replace(fitted=fitted.as_chosen() or fit(fitted.model, series))
+            subject = subject._replace(fitted=fit(fitted.model, series))
     report = subject.outliers or attempt(
         partial(OutlierReport.of, subject.fitted, subject.series, fitted.detected)
     )

@@ -137,7 +137,7 @@ class Fitted(ABC):
         return Refits(np.ascontiguousarray(self.residuals[None]))
 
     def as_chosen(self) -> "Fitted | None":
-        """After a search: this fit with replicates that skip it, if a new fit would cost much."""
+        """This fit with replicates that skip its search for orders, or among several maxima."""
         return None
 
     def earlier_residuals(self) -> Floats:

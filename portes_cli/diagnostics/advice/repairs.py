@@ -178,7 +178,8 @@ def _with_large_errors_modelled(case: Case, trial: Trial) -> Iterator[Candidate]
     """
     if case.length <= _LONG:
         yield from OUTLIERS.alternatives(case, trial)
-    if "variance" in case.rejected:
+    # `garch` has no seasonal terms, which a seasonal series may yet need.
+    if "variance" in case.rejected and not trial.chosen.differenced_period:
         yield from _with_variance_equation(case, trial)
 
 

@@ -75,8 +75,6 @@ class AutoFit(ArimaFit):
         return self._known[form].likelihood(orders, standardised)
 
     def as_chosen(self) -> Fitted | None:
-        if not self._data.suits_whittle:
-            return None
         return ArimaFit(self.model, self._series, self._maximum.point, self._data)
 
     @property

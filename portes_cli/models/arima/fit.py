@@ -1,5 +1,6 @@
 """`arima` for one series: a regression with seasonal ARIMA errors, by exact likelihood."""
 
+import copy
 import math
 from dataclasses import replace
 from functools import cached_property
@@ -168,6 +169,11 @@ class ArimaFit(Fitted):
         residuals = self._data.residuals(likelihood, found.parameters[members], members)
         residuals *= self._scale
         return [Refits(self._behind_start_up(residuals)[:, None])]
+
+    def as_chosen(self) -> Fitted | None:
+        chosen = copy.copy(self)
+        chosen._maximum = self._maximum._replace(other_starts=self._maximum.other_starts[:0])
+        return chosen
 
     def estimates(self) -> list[tuple[str, float]]:
         names = [*self._orders.names(), *self.model.regression.mean_function_names]

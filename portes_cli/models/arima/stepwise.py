@@ -58,7 +58,8 @@ class Stepwise:
         self._forms, self._period = forms, spec.arma.period
         self._restated: dict[Form, Stepwise] = {}
         regular = min(_MOST_LAGS, n // 3, self._period - 1 if self._period > 1 else _MOST_LAGS)
-        seasonal = min(_MOST_SEASONS, n // (3 * self._period))
+        # A sparing search takes one seasonal lag, as X-13's does: more bring many local maxima.
+        seasonal = min(1 if spec.order_surcharge else _MOST_SEASONS, n // (3 * self._period))
         given = (*spec.arma.regular[:2], *spec.arma.seasonal[:2])
         terms = [form.deterministic]
         if terms == [None] and spec.chooses_orders:
