@@ -13,7 +13,7 @@ from benchmarks import noises
 from benchmarks.reporting import print_table
 from benchmarks.trials import ALPHA, Cell, Choice, asymptotic, results_of, standard_error
 from portes_cli.diagnostics import check
-from portes_cli.diagnostics.advice.steps import Advice, Adviser
+from portes_cli.models.events.report import OutlierReport
 
 _START = 200  # rows that are drawn before a series starts
 
@@ -64,6 +64,8 @@ VECM = [
     asymptotic(_cointegrated("Rank 1, hosking", _vecm(1), 200, "vecm(2,1)", test="hosking")),
     _cointegrated("Rank 1, check", _vecm(1), 100, "vecm", "check"),
     _cointegrated("Rank 1, skewed, spread triples, check", _UNEVEN, 100, "vecm", "check"),
+    _cointegrated("Rank 1, skewed, spread triples, var(2), check", _UNEVEN, 100, "var(2)", "check"),
+    _cointegrated("Power: a lag too few, vecm(1,1), check", _vecm(1), 100, "vecm(1,1)", "check"),
     _cointegrated("Power: a lag too few, vecm(1,1)", _vecm(1), 100, "vecm(1,1)"),
     _cointegrated("Power: rank 2 as vecm(2,0)", _vecm(2), 200, "vecm(2,0)"),
 ]
@@ -107,6 +109,19 @@ def _feedback(rng, reps, n):
 def _counts(rng, reps, n):
     x = _persistent(0.8, _normal, rng, reps, n)
     return np.concatenate([rng.poisson(np.exp(0.5 * x)), x], axis=2)
+
+
+def _fixed_terms(rng, reps, n):
+    """Skewed noise, beside a trend, a step, a pulse and rare promotions."""
+    times = np.arange(n)
+    terms = np.transpose([times, times > 0.7 * n, times == n // 3])
+    parts = [noises.centred_lognormal(rng, reps, n), np.tile(terms, (reps, 1, 1))]
+    return np.concatenate([*parts, _promotions(rng, reps, n)], axis=2)
+
+
+def _many(count, rng, reps, n):
+    others = [_persistent(0.7, _normal, rng, reps, n) for _ in range(count)]
+    return np.concatenate([noises.tripled_spread(rng, reps, n), *others], axis=2)
 
 
 def _led(other, deviation, now, rng, reps, n):
@@ -153,14 +168,28 @@ PREDICTORS = [
         "Own regressor, AR(0.9) errors", partial(_apart, _AR, _AR), model="arima(1,0,0)", exog="y2"
     ),
     _against("Own regressor, Poisson counts", _counts, model=_POISSON, exog="y2"),
-    _against("Power: lag 3, white", partial(_led, _normal, 1, 0), nrep=99),
-    _against("Power: lag 3, white, and a season is asked", partial(_led, _normal, 1, 0), nrep=99),
-    _against("Power: lag 3, AR(0.7)", partial(_led, _MILD, 1.4, 0), nrep=99),
+    _against(
+        "Own trend, step, pulse and promotions, lognormal",
+        _fixed_terms,
+        120,
+        "regression",
+        exog="y2,y3,y4,y5",
+    ),
+    _against(
+        "Twelve own regressors, spread triples",
+        partial(_many, 12),
+        100,
+        "regression",
+        exog=[f"y{at}" for at in range(2, 14)],
+    ),
+    _against("Power: lag 3, white", partial(_led, _normal, 1, 0), nrep=199),
+    _against("Power: lag 3, white, and a season is asked", partial(_led, _normal, 1, 0), nrep=199),
+    _against("Power: lag 3, AR(0.7)", partial(_led, _MILD, 1.4, 0), nrep=199),
     _against(
         "Power: lag 3 of its own regressor",
         partial(_led, _normal, 1, 1),
         model="regression",
-        nrep=99,
+        nrep=199,
         exog="y2",
     ),
 ]
@@ -253,12 +282,12 @@ def _percentage(p_values: list[float]) -> str:
 
 
 def _rows(cells: list[Cell], checks: tuple[str, ...]) -> Iterator[list[object]]:
-    """In this process, where the advice and the questions that no column shows can be left out."""
+    """In this process, where the questions that no column shows can be left out."""
     asked = [q for q in check.QUESTIONS if q.topic.in_verdict or q.topic.name in checks]
     for cell in cells:
         with (
             patch.object(check, "QUESTIONS", asked),
-            patch.object(Adviser, "advice", lambda *_: Advice()),
+            patch.object(OutlierReport, "of", lambda *_: None),
         ):
             results = results_of(cell, cores=1)
         rows = [row for result in results for row in result.get("checks", ())]

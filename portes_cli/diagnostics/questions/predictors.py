@@ -17,7 +17,8 @@ from portes_cli.diagnostics.case import Case
 from portes_cli.diagnostics.masking import as_tested
 from portes_cli.diagnostics.prewhitening import filtered, prewhitened, standardised
 from portes_cli.diagnostics.questions.base import Question, Subject
-from portes_cli.engine.lags import lagged_name, predictors_of
+from portes_cli.engine.lags import predictors_of
+from portes_cli.engine.regressor_names import lagged_name
 from portes_cli.messages import Message
 from portes_cli.numerics.normal import normal_quantile
 from portes_cli.results.check_fields import Figure, Topic
@@ -31,13 +32,13 @@ from portes_cli.statistics.cross_correlation import CrossCorrelations, sums_and_
 from portes_cli.statistics.residuals import Residuals
 
 _USUAL_LAGS, _MOST_LAGS, _ROWS_A_LAG = 12, 24, 5
-# Columns that the user names get half of the verdict's level, and the model's own a sixth. A season
-# has most of the rest, where it is asked about.
-_WEIGHT, _WEIGHT_WITHOUT_SEASON, _OF_OWN_REGRESSORS = 5.0, 1.2, 0.2
+# Columns that the user names get two thirds of the verdict's level, and the model's own a sixth.
+# A season has most of the rest, where it is asked about.
+_WEIGHT, _WEIGHT_WITHOUT_SEASON, _OF_OWN_REGRESSORS = 8.5, 2.0, 0.12
 _STATISTICS = {
-    "the largest cross-correlation": (cross_correlation.largest_lag, 0.6),
-    "the largest distributed lag": (cross_correlation.largest_distributed_lag, 0.3),
-    "the sum of the cross-correlations": (cross_correlation.largest_portmanteau, 0.1),
+    "the largest cross-correlation": (cross_correlation.largest_lag, 0.45),
+    "the largest distributed lag": (cross_correlation.largest_distributed_lag, 0.5),
+    "the sum of the cross-correlations": (cross_correlation.largest_portmanteau, 0.05),
 }
 _MOST_NAMED, _MOST_DRAWN = 3, 6
 
