@@ -104,6 +104,8 @@ LONG_SERIES: list[Case] = [
         None,
     ),
     ("`test`, log air passengers, `auto[12]`", f"test {AIR} auto[12]", 9, None),
+    ("`check --follow`, 29 years of sales", "check sales.csv -q --follow", 30, None),
+    ("The same, 6 years of days", "check days.csv -q --follow --holidays US", 300, None),
 ]
 # `check` is timed on the command that it suggests first for each of these.
 ADVISED = {
