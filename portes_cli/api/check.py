@@ -172,8 +172,8 @@ def check(
     >>> from portes_cli import check, simulate
     >>> series = simulate(ar=[0.5], n=200, seed=1)
     >>> result = check(series)
-    >>> result.reject, result.next_command
-    (True, "portes_cli.check(data, model='arma(1,0)')")
+    >>> result.reject, result.problems[0]
+    (True, 'autocorrelation')
     >>> check(series, follow=True).reject
     False
     """

@@ -65,13 +65,14 @@ def transformed_for(
         elif series.exog is not None and set(model.exog) < set(series.exog_names):
             own = series.exog[[series.exog_names.index(name) for name in model.exog]]
             series = series._replace(exog=own if model.exog else None, exog_names=model.exog)
+    is_on_scale = transforms == ()  # --transform none
     if fixed and model and (record := model.record):
         if transforms is None:
             transforms = parse_transforms(record.transform, "the spec's transform")
         if of_exog is None:
             of_exog = parse_transforms(record.exog_transform, "the spec's exog_transform")
     series = transformed(series, transforms or (), of_exog)
-    warnings = _other_transforms(model, transforms or (), of_exog or ())
+    warnings = () if is_on_scale else _other_transforms(model, transforms or (), of_exog or ())
     return series._replace(warnings=(*series.warnings, *warnings)) if warnings else series
 
 
@@ -90,6 +91,8 @@ def _other_transforms(
             was, now = _spelled(flag, own), _spelled(flag, given)
             cause = f"the spec was fitted with {was}, and this run has {now}"
             remedy = f"{'use' if given else 'add'} {was}" if own else f"drop {flag}"
+            if flag == "--transform" and not given:
+                remedy += ", or --transform none for data on that scale, such as `simulate`'s"
             warnings.append(Message("other-transform", cause, remedy))
     return tuple(warnings)
 

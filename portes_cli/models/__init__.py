@@ -49,7 +49,7 @@ FAMILIES = [
         ("structural", "structural[12]", "structural(trend)[12]"),
     ),
     Family(("glm",), ".glm:GlmFamily"),
-    Family(("vecm",), ".vecm:VecmFamily", ("vecm", "vecm(2)", "vecm(2,1)")),
+    Family(("vecm",), ".vecm:VecmFamily", ("vecm", "vecm(2,1)")),
 ]
 
 

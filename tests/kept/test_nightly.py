@@ -46,13 +46,14 @@ def test_the_held_out_errors_are_those_of_r():
 
 def test_only_fixed_applies_the_recorded_transform(stored):
     (warning,) = fit(AIR, stored).warnings
-    assert (warning.kind, warning.remedy) == ("other-transform", "add --transform log")
+    assert warning.kind == "other-transform" and warning.remedy.startswith("add --transform log")
+    assert fit(AIR, stored, transform="none").warnings == ()
     assert fit(AIR, stored).transforms == ()
     assert fit(AIR, stored, transform="log").warnings == ()
     kept = fit(AIR, stored, fixed=True)
     assert (kept.transforms, kept.warnings) == (("log",), ())
     overruled = fit(AIR, stored, fixed=True, transform="none")
-    assert (overruled.transforms, kinds(overruled)) == ((), ["other-transform"] * 2)
+    assert (overruled.transforms, kinds(overruled)) == ((), ["other-transform"])  # by the units
     assert fit(AIR, fit(AIR, AIRLINE), transform="log").warnings[0].remedy == "drop --transform"
 
 
