@@ -15,6 +15,7 @@ from portes_cli.diagnostics.plan import CheckPlan
 from portes_cli.engine.screening import looks_nonstationary
 from portes_cli.messages import Message
 from portes_cli.models.base import Model
+from portes_cli.models.common.seasons import LONGEST_PERIOD
 from portes_cli.models.events.outliers import Detected
 from portes_cli.results.check_fields import OVERALL, Topic
 from portes_cli.results.estimates import Estimate
@@ -127,7 +128,7 @@ class Case:
             return ", once the peaks are scaled down"
         return "" if self.tested is self.judged else ", once outliers are clipped"
 
-    @property
+    @cached_property
     def has_scaled_peaks(self) -> bool:
         return self.evidence.model is None and peak_scales(self.series).max() > 1
 
@@ -169,6 +170,11 @@ class Case:
         own = [lag for lag in lags if all(lag % period for period in self.evidence.periods)]
         weights = self.evidence.answers["autocorrelation"].strongest.weights
         return features.lags_to_blame(self.tested, own, weights(len(lags)) if weights else None)
+
+    @property
+    def arma_periods(self) -> list[int]:
+        """Those that seasonal ARMA terms can take, the shortest first."""
+        return [period for period in self.evidence.periods if period <= LONGEST_PERIOD]
 
     @cached_property
     def _peaked_periods(self) -> list[int]:

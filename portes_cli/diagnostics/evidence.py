@@ -66,7 +66,7 @@ def gather(
     # A search bends the autocorrelations, but hardly the variance or the tails.
     if chosen := subject.fitted.as_chosen():
         subject = subject._replace(fitted=chosen)
-    elif subject.was_searched and not fitted.is_kept:
+    elif subject.was_searched:
         with suppress(DataError):
             subject = subject._replace(fitted=fit(fitted.model, series))
     report = subject.outliers or attempt(

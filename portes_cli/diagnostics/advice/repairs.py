@@ -17,14 +17,13 @@ from portes_cli.diagnostics.masking import as_tested
 from portes_cli.engine.lags import with_regressor
 from portes_cli.engine.transforms import further_transformed
 from portes_cli.models.base import Model
-from portes_cli.models.common.seasons import LONGEST_PERIOD, most_harmonics
+from portes_cli.models.common.seasons import most_harmonics
 from portes_cli.models.events.scan import critical_value, robust_deviation
 from portes_cli.models.events.terms import Events
 from portes_cli.models.loading import white_noise_spec
 from portes_cli.numerics.gaps import without_gaps
 from portes_cli.series import Series
 
-_LONGEST_AR = 24
 # Up to this period, a mean for each season costs few terms.
 _SHORT_PERIOD = 12
 # A smooth season hides in the low frequencies of a persistent series, so it is tried unseen.
@@ -85,8 +84,7 @@ def _with_term(term: str, case: Case, trial: Trial) -> Iterable[Model]:
 def _with_chosen_orders(case: Case, trial: Trial) -> Iterable[Model]:
     k = len(trial.series.values)
     model = trial.model if trial.model.takes_regressors else white_noise_spec(k)
-    period = min((s for s in case.evidence.periods if s <= LONGEST_PERIOD), default=1)
-    return model.with_chosen_orders(trial.series, period)
+    return model.with_chosen_orders(trial.series, min(case.arma_periods, default=1))
 
 
 def _with_usual_orders(case: Case, trial: Trial) -> Iterable[Model]:
@@ -150,12 +148,12 @@ def _with_fourier_terms(is_last_resort: bool, case: Case, trial: Trial) -> Itera
 
 def _with_more_lags(case: Case, trial: Trial) -> Iterator[Model]:
     """Up to the lag that is most to blame, or one more of a kind."""
-    residuals, periods = as_tested(trial.series, trial.fitted.residuals), case.evidence.periods
     if case.length * max(trial.fitted.coefficient_lags, default=1) > _MOST_WORK:
         return
-    lags = range(1, min(features.longest_short_lag(residuals.shape[1]), _LONGEST_AR) + 1)
+    residuals = as_tested(trial.series, trial.fitted.residuals)
+    lags = range(1, features.longest_short_lag(residuals.shape[1]) + 1)
     yield from trial.chosen.with_more_lags(features.lags_to_blame(residuals, lags)[0].lag)
-    for period in (s for s in periods if s <= LONGEST_PERIOD):
+    for period in case.arma_periods:
         yield from trial.chosen.with_more_seasonal_lags(period)
 
 

@@ -9,7 +9,6 @@ from portes_cli.diagnostics.advice.repairs import Repair, Stage
 from portes_cli.diagnostics.advice.trial import Candidate, Comparison, Trial
 from portes_cli.diagnostics.case import Case, are_few
 from portes_cli.errors import DataError, UsageError
-from portes_cli.models.common.seasons import LONGEST_PERIOD
 from portes_cli.models.loading import white_noise_spec
 
 # Models within 2 of the best AICc have as much support (Burnham and Anderson 2002).
@@ -25,7 +24,7 @@ class Search:
         self._tried: dict[Hashable, Trial | None] = {}
         if case.plan.holdout:  # those rows must not take part in any choice
             series = series.head(series.values.shape[1] - case.plan.holdout)
-        period = min((s for s in case.evidence.periods if s <= LONGEST_PERIOD), default=0)
+        period = min(case.arma_periods, default=0)
         model = case.plan.model_for(series) or white_noise_spec(len(series.values))
         self.comparison = Comparison(Candidate(series, model), 1 + period)
         self.start = self.tried(Candidate(series, model))
@@ -63,8 +62,9 @@ class Search:
             return trial.score + surcharge * trial.terms
 
         best, found = self.start, []
-        for repair in repairs if best else ():
-            assert best is not None
+        if best is None:
+            return []
+        for repair in repairs:
             own = min(self._trials(repair, best, surcharge), key=cost, default=best)
             if cost(own) < cost(best) - LEAST_GAIN:
                 found.append((repair, best := own))

@@ -88,7 +88,7 @@ class Adviser:
             return self._untried(change, call.changed(follow=True))
         if plan.fixed:
             # The old coefficients have failed, so all the rows are needed for new ones.
-            call = plan.invocation.changed(fixed=None, holdout=None)
+            call = plan.invocation.changed(holdout=None)
             plan = _for_these_rows(replace(plan, fixed=False, holdout=0, invocation=call), series)
             found = self._searched(plan, series) if may_search else Advice()
             change = "new estimates, from all the rows"

@@ -68,7 +68,7 @@ class Calendar(Question):
         return [one._replace(weight=weight * _SHARES[one.name]) for one in found]
 
     def finding(self, case: Case) -> str:
-        terms, days, dates = _found(case)
+        terms, days, dates = case.once(_found)
         causes = [_WORDS[term.partition(":")[0]] for term in terms]
         causes += [f"day {day} of the month" for day in days]
         if dates:
@@ -87,7 +87,7 @@ class Calendar(Question):
         )
 
     def repairs(self, case: Case) -> Iterable[Repair]:
-        _, days, dates = _found(case)
+        _, days, dates = case.once(_found)
         monthly = [f"{month:02}-{day:02}" for day in days for month in range(1, 13)]
         named = [Repair.adding(Events(holidays=tuple(own))) for own in (monthly, dates) if own]
         others = (repairs.LOGARITHM, repairs.LARGE_ERRORS, repairs.USUAL_ORDERS)

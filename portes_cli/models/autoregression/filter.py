@@ -5,9 +5,10 @@ import numpy as np
 from portes_cli.arrays import Floats
 from portes_cli.models.autoregression.spec import AutoregressionSpec
 from portes_cli.models.base import Filter, Noise
+from portes_cli.models.common.lagged_regression import from_first_rows
 from portes_cli.models.common.refusals import require_observations
 from portes_cli.models.common.regression import per_series
-from portes_cli.numerics.filters import autoregress, moving_average
+from portes_cli.numerics.filters import moving_average
 from portes_cli.series import Series
 
 
@@ -21,9 +22,7 @@ class LaggedFilter(Filter):
         self.residuals = self.errors = (filtered - inputs)[:, first:]
 
     def simulate(self, noise: Noise, size: int) -> Floats:
-        inputs = np.repeat(self._inputs[None], size, axis=0)
-        inputs[..., len(self._ar) :] += noise.draw(size, self.residuals.shape[1])
-        return autoregress(inputs, self._ar) + self._mean
+        return from_first_rows(self._inputs, self._ar, noise, size) + self._mean
 
 
 class AutoregressionFilter(LaggedFilter):

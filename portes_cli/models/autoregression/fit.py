@@ -17,13 +17,14 @@ from portes_cli.models.common.lagged_regression import (
     choose_orders,
     default_largest_lag,
     design_with_lags,
+    from_first_rows,
     regress,
     stack_lags,
 )
 from portes_cli.models.common.perfect_fit import refuse_exact_recursion
 from portes_cli.models.common.refusals import no_convergence, require_memory, require_observations
 from portes_cli.numerics.correlation import centre
-from portes_cli.numerics.filters import autoregress, moving_average
+from portes_cli.numerics.filters import moving_average
 from portes_cli.numerics.least_squares import BASIS_COPIES, Basis, collinear, gram_factor
 from portes_cli.series import Series
 
@@ -158,9 +159,7 @@ class AutoregressionFit(Fitted):
         return self._errors @ self._errors.T / (self._errors.shape[1] - used)
 
     def simulate(self, noise: Noise, size: int) -> Floats:
-        inputs = np.repeat(self._inputs[None], size, axis=0)
-        inputs[..., len(self._ar) :] += noise.draw(size, self._n - len(self._ar))
-        return autoregress(inputs, self._ar)
+        return from_first_rows(self._inputs, self._ar, noise, size)
 
     def refit(self, batch: Floats) -> list[Refits]:
         return [

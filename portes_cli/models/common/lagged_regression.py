@@ -6,6 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from portes_cli.arrays import Floats, Ints
+from portes_cli.models.base import Noise
+from portes_cli.numerics.filters import autoregress
 from portes_cli.numerics.least_squares import Basis, gram_factor, solve
 
 CRITERIA = ("aic", "bic", "hq", "fpe")
@@ -34,6 +36,13 @@ def regress(y: Floats, lags: Sequence[int], basis: Basis) -> tuple[Floats, Float
     factor = gram_factor(variables).swapaxes(1, 2)
     weights = solve(factor[:, :-k, :-k], factor[:, :-k, -k:]).swapaxes(1, 2)
     return weights, variables[:, -k:] - weights @ variables[:, :-k]
+
+
+def from_first_rows(inputs: Floats, ar: Floats, noise: Noise, size: int) -> Floats:
+    """Series (size, k, n) that `inputs` (k, n) drive, with no noise in the first p rows."""
+    driven = np.repeat(inputs[None], size, axis=0)
+    driven[..., len(ar) :] += noise.draw(size, inputs.shape[1] - len(ar))
+    return autoregress(driven, ar)
 
 
 def default_largest_lag(k: int, n: int, regressors: int) -> int:

@@ -127,6 +127,9 @@ class KeptFit(Fitted):
                     found.append(self._held_out(residuals))
         return [Refits(np.array(found))] if found else []
 
+    def as_chosen(self) -> Fitted | None:
+        return self
+
     def estimates(self) -> list[tuple[str, float]]:
         return self.model.coefficients_by_name()
 

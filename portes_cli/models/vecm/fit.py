@@ -11,13 +11,17 @@ from portes_cli.arrays import Floats
 from portes_cli.errors import DataError
 from portes_cli.models.base import Fitted, Noise, Refits, block_size
 from portes_cli.models.common import estimates
-from portes_cli.models.common.lagged_regression import choose_orders, default_largest_lag
+from portes_cli.models.common.lagged_regression import (
+    choose_orders,
+    default_largest_lag,
+    from_first_rows,
+)
 from portes_cli.models.common.perfect_fit import refuse_exact_recursion
 from portes_cli.models.common.refusals import require_memory, require_observations
 from portes_cli.models.vecm import reporting, trace
 from portes_cli.models.vecm.johansen import Johansen, stack_variables
 from portes_cli.models.vecm.spec import VecmSpec
-from portes_cli.numerics.filters import autoregress, moving_average
+from portes_cli.numerics.filters import moving_average
 from portes_cli.numerics.least_squares import BASIS_COPIES, Basis, collinear, gram_factor
 from portes_cli.results.estimates import Detail
 from portes_cli.series import Series
@@ -144,9 +148,7 @@ class VecmFit(Fitted):
         return self._n - self._largest
 
     def simulate(self, noise: Noise, size: int) -> Floats:
-        inputs = np.repeat(self._inputs[None], size, axis=0)
-        inputs[..., len(self._ar) :] += noise.draw(size, self._n - len(self._ar))
-        return autoregress(inputs, self._ar)
+        return from_first_rows(self._inputs, self._ar, noise, size)
 
     def refit(self, batch: Floats) -> list[Refits]:
         return [
